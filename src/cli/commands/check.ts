@@ -1,0 +1,6 @@
+import { check } from '../../index.js';
+import type { CliOptions, ExitCode } from '../commands.js';
+
+export async function main(options: CliOptions): Promise<ExitCode> {
+  return (await check(options)).ok ? 0 : 1;
+}

@@ -1,0 +1,6 @@
+import { run } from '../../index.js';
+import type { CliOptions, ExitCode } from '../commands.js';
+
+export async function main(options: CliOptions): Promise<ExitCode> {
+  return (await run(options)).ok ? 0 : 1;
+}

@@ -1,0 +1,29 @@
+import { JinstaError } from '../problem.js';
+import type { Edit } from '../store/edit.js';
+import { SavedCall } from '../store/records.js';
+import type { Project } from './project.js';
+import { type Filters, Selection } from './selection.js';
+
+/** Drops the selected calls, without running anything. Gives the calls that are gone. */
+export async function forget(project: Project, options: Filters & { dryRun?: boolean }): Promise<SavedCall[]> {
+  const { paths = [], name, changed, shard } = options;
+  if (paths.length === 0 && !name && changed === undefined && !shard) {
+    throw new JinstaError(
+      'forget needs a path or --name, so that it never drops everything by a slip. To start afresh, delete calls.jin.',
+    );
+  }
+  project.ledger.load();
+  const selection = new Selection(project, options);
+  const calls = selection.plan(false).calls;
+  const named = name === undefined ? undefined : selection.nameTest(calls);
+  const edit: Edit = { remove: calls, add: [] };
+  // A call that several cases saved stays for as long as one of them does.
+  const gone = calls.filter((call) => {
+    const others =
+      named && !selection.functionNames(call).some(named) ? (call.cases ?? []).filter((each) => !named(each)) : [];
+    if (others.length > 0) edit.add.push(SavedCall.from({ ...call.record, cases: others }));
+    return others.length === 0;
+  });
+  if (!options.dryRun) await project.ledger.commit(edit);
+  return gone;
+}

@@ -1,0 +1,68 @@
+import type { FunctionIndex } from '../source/function-index.js';
+import { applyEdit, type Edit, isEmptyEdit } from '../store/edit.js';
+import { type OnDisk, StoreFile } from '../store/file.js';
+import { convertJinstatest } from '../store/jinstatest.js';
+import { Store } from '../store/store.js';
+import { labelOf } from '../values/call.js';
+
+/** The saved calls as runs see them: calls.jin, in whichever format, and the moves that the next write will store. */
+export class Ledger {
+  readonly file: StoreFile;
+  store = new Store();
+  /** What could not be carried over from a jinstatest file. */
+  notes: string[] = [];
+  private disk: OnDisk | undefined;
+  private base = new Store();
+  private deferred: Edit[] = [];
+
+  constructor(
+    root: string,
+    private readonly index: () => FunctionIndex,
+  ) {
+    this.file = new StoreFile(root);
+  }
+
+  get exists(): boolean {
+    return this.disk !== undefined && this.disk.format !== 'absent';
+  }
+
+  /** Takes up what is on disk. Throws a JinstaError for a file that can't be used. */
+  load(): Store {
+    const disk = this.file.read();
+    if (disk === this.disk) return this.store;
+    [this.disk, this.deferred, this.notes] = [disk, [], []];
+    if (disk.format === 'jinstatest') {
+      const converted = convertJinstatest(disk.content, (name) =>
+        this.index().find(name, ({ fn }) => labelOf(fn).split('.').at(-1) === name),
+      );
+      [this.base, this.notes] = [
+        converted.store,
+        converted.left.map((reason) => `Not carried over from jinstatest: ${reason}.`),
+      ];
+    } else this.base = disk.format === 'current' ? disk.store : new Store();
+    this.store = this.base;
+    return this.store;
+  }
+
+  /** Has `edit` count from now on, and be stored with the next write. */
+  defer(edit: Edit): void {
+    this.deferred.push(edit);
+    this.store = applyEdit(this.store, edit);
+  }
+
+  /** Applies `edit` to what is on disk at that moment. Tells whether someone else had written the file meanwhile. */
+  async commit(edit: Edit): Promise<boolean> {
+    if (isEmptyEdit(edit) || (this.file.isUnchanged() && applyEdit(this.store, edit) === this.store)) return false;
+    const { deferred } = this;
+    let foreign = false;
+    await this.file.update(() => {
+      foreign = !this.file.isUnchanged();
+      this.load();
+      const moved = deferred.reduce(applyEdit, this.base);
+      const store = applyEdit(moved, edit);
+      return store === moved ? undefined : { store, backUp: this.disk?.format === 'jinstatest' };
+    });
+    this.load();
+    return foreign;
+  }
+}

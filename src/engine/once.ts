@@ -1,0 +1,36 @@
+import { STORE_NAME } from '../store/records.js';
+import { counted } from '../words.js';
+import { REFUSALS } from './messages.js';
+import { commitPass, makePass, type Pass } from './pass.js';
+import type { Project } from './project.js';
+import { type Filters, Selection } from './selection.js';
+import type { Block, Run } from './verdict.js';
+
+/** One pass over all that the filters select. It writes nothing. */
+export function selectedPass(project: Project, filters: Filters, withProbes: boolean): Promise<Pass> {
+  project.start().ledger.load();
+  return makePass(project, new Selection(project, filters).plan(withProbes));
+}
+
+export async function runOnce(project: Project, options: Filters & { dryRun?: boolean }): Promise<Run> {
+  const pass = await selectedPass(project, options, true);
+  const count = [...pass.savings.values()].reduce((sum, saving) => sum + saving.count, 0);
+  if (!options.dryRun) await commitPass(project, pass);
+  else if (count > 0) pass.run.notes.push(`Would save ${counted(count, 'call')}; nothing was written.`);
+  return pass.run;
+}
+
+export async function checkOnce(project: Project, options: Filters & { strict?: boolean }): Promise<Run> {
+  const { run, probes, savings } = await selectedPass(project, options, true);
+  const report = (block: Block, file: string, line: number | null, message: string): void => {
+    run.problems.push({ block, problem: { file, line, message } });
+  };
+  if (!project.ledger.exists) report('replay', STORE_NAME, null, REFUSALS.noStore);
+  for (const [{ probe }, { count }] of savings)
+    if (count > 0) report('probe', probe.file, probe.line, REFUSALS.unsaved(counted(count, 'call')));
+  if (!options.strict) return run;
+  for (const { probe } of probes) report('probe', probe.file, probe.line, REFUSALS.leftover(probe.identifier));
+  const retired = run.verdicts.filter(({ status }) => status === 'retired').length;
+  if (retired > 0) report('replay', STORE_NAME, null, REFUSALS.retired(counted(retired, 'retired call')));
+  return run;
+}

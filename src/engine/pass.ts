@@ -1,0 +1,101 @@
+import { byCodeUnit } from '../collections.js';
+import type { Problem } from '../problem.js';
+import { joinEdits } from '../store/edit.js';
+import { caseId } from '../store/records.js';
+import { keyOf } from '../values/call.js';
+import { nameCauses } from './causes.js';
+import { replayFollowing } from './follow.js';
+import { type JudgedProbe, judgeProbe, leftOutNotes, runProbe } from './probe.js';
+import type { Project } from './project.js';
+import { Trace } from './replay.js';
+import { planSave, type Saving } from './save.js';
+import type { Plan } from './selection.js';
+import type { Block, BlockProblem, Run, Verdict } from './verdict.js';
+
+/** A run, and all that deciding what to write needs. Making one writes nothing. */
+export interface Pass {
+  run: Run;
+  probes: JudgedProbe[];
+  /** What each `$save` would add. */
+  savings: Map<JudgedProbe, Saving>;
+  trace: Trace;
+}
+
+/** Past this many calls, starting the other sandbox processes at once is worth it. */
+const MANY_CALLS = 20_000;
+
+export function emptyRun(project: Project): Run {
+  return {
+    root: project.root,
+    trigger: [],
+    files: [],
+    verdicts: [],
+    problems: [],
+    notes: [],
+    output: [],
+    saved: 0,
+    leniency: project.settings,
+  };
+}
+
+/** Equal calls are one record, and one line, whichever probes made them. */
+function probeVerdicts(probes: JudgedProbe[]): Verdict[] {
+  const distinct = new Map<string, Verdict>();
+  for (const { verdicts, faulted } of probes) {
+    for (const [call, verdict] of verdicts) {
+      const key = `${keyOf(call)}${JSON.stringify(call.result)}${verdict.status}`;
+      if (!distinct.has(key) || (verdict.kind === 'direct' && distinct.get(key)?.kind !== 'direct'))
+        distinct.set(key, verdict);
+    }
+    for (const verdict of faulted)
+      distinct.set(JSON.stringify([keyOf(verdict.current as Required<Verdict>['current']), verdict.problem]), verdict);
+  }
+  return [...distinct.values()];
+}
+
+/** Each problem once, and only if no call's verdict carries it already. */
+function distinctProblems(verdicts: Verdict[], problems: Record<Block, Problem[]>): BlockProblem[] {
+  const seen = new Set(verdicts.filter(({ problem }) => problem).map(({ problem }) => JSON.stringify(problem)));
+  const isNew = (problem: Problem): boolean => seen.size < seen.add(JSON.stringify(problem)).size;
+  return (['replay', 'probe'] as const).flatMap((block) =>
+    problems[block].filter(isNew).map((problem) => ({ block, problem })),
+  );
+}
+
+/** Replays the plan's calls, runs its probes, and works out what its `$save`s would add. */
+export async function makePass(project: Project, plan: Plan): Promise<Pass> {
+  const [trace, run] = [new Trace(), emptyRun(project)];
+  if (plan.calls.length > MANY_CALLS) project.pool.widen();
+  const [replayed, ran] = await Promise.all([
+    replayFollowing(project, plan.calls, trace, run.notes),
+    Promise.all(plan.probes.map((probe) => runProbe(project, probe, trace))),
+  ]);
+  const regressed = replayed.verdicts.filter(({ status, match }) => status !== 'same' || match);
+  const probes = await Promise.all(ran.map((each) => judgeProbe(project, each, regressed)));
+  const saves = probes.filter(({ probe }) => probe.mode === 'save');
+  const neighbours = { live: new Set(saves.map(({ probe }) => caseId(probe.file, probe.source))), replayed: regressed };
+  const savings = new Map(
+    await Promise.all(saves.map(async (each) => [each, await planSave(project, each, neighbours)] as const)),
+  );
+
+  run.verdicts = replayed.verdicts.concat(probeVerdicts(probes));
+  nameCauses(run.verdicts);
+  run.problems = distinctProblems(run.verdicts, {
+    replay: replayed.problems,
+    probe: [plan, ...probes, ...savings.values()].flatMap(({ problems }) => problems),
+  });
+  const files = new Set([...plan.probes, ...plan.problems].map(({ file }) => file));
+  for (const { file } of run.verdicts) files.add(file);
+  run.files = [...files].sort(byCodeUnit);
+  run.notes.push(...plan.hints, ...probes.flatMap((each) => leftOutNotes(each, project.settings)));
+  if (run.files.length > 0 || project.ledger.store.size === 0) run.notes.push(...project.ledger.notes);
+  run.output = probes.flatMap(({ probe, report }) => report.output.map((text) => ({ file: probe.file, text })));
+  return { run, probes, savings, trace };
+}
+
+/** Writes what the pass's `$save`s add. Tells whether someone else had written calls.jin meanwhile. */
+export async function commitPass(project: Project, { run, savings }: Pass): Promise<boolean> {
+  const foreign = await project.ledger.commit(joinEdits([...savings.values()].map(({ edit }) => edit)));
+  for (const { count } of savings.values()) run.saved += count;
+  return foreign;
+}

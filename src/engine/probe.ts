@@ -1,0 +1,184 @@
+import { getOrCreate, groupBy } from '../collections.js';
+import type { CaseReport, LeftOut, Observed } from '../guest/protocol.js';
+import type { Problem } from '../problem.js';
+import { caseId, type SavedCall } from '../store/records.js';
+import type { Store } from '../store/store.js';
+import { type FunctionRef, functionKey, keyOf, labelOf, sameResult } from '../values/call.js';
+import { some } from '../words.js';
+import type { FileProbe } from './find-probes.js';
+import { CaseJudge, type Files, lineOf, realStop } from './judge-case.js';
+import { type CaseMatch, matchCase } from './match.js';
+import { probeProblem, problemFor } from './messages.js';
+import type { Project } from './project.js';
+import { caseJob, replayAlone, type Trace } from './replay.js';
+import type { Settings } from './settings.js';
+import { currentCall, fails, type Verdict } from './verdict.js';
+
+/** A probe that has run, before its calls are set against the saved ones. */
+export interface ProbeRun {
+  probe: FileProbe;
+  report: CaseReport;
+  files: Files;
+}
+
+export interface JudgedProbe extends ProbeRun {
+  /** One for each call in the report. */
+  verdicts: Map<Observed, Verdict>;
+  faulted: Verdict[];
+  problems: Problem[];
+  /** For each regressed call, the saved call that it contradicts, as a verdict that can be accepted. */
+  contradicts: Map<Observed, Verdict>;
+  /** Where this very probe is saved as a case: its saved calls set against this run. */
+  own: { match: CaseMatch; fails: boolean; covers: Set<unknown> } | undefined;
+}
+
+export async function runProbe(project: Project, probe: FileProbe, trace: Trace): Promise<ProbeRun> {
+  const { store } = project.ledger;
+  const id = caseId(probe.file, probe.source);
+  const job = {
+    ...caseJob(probe.file, probe.source),
+    live: true,
+    allow: project.settings.allow,
+    answers: store.case(id)?.record.answers ?? {},
+  };
+  const result = await project.run({ ...job, files: [...new Set(store.callsVia(id).map(({ file }) => file))] });
+  const report = result.case as CaseReport;
+  trace.add(probe.file, { needs: result.needs, reached: [] });
+  return { probe, report, files: result.files };
+}
+
+/** Saved calls by their inputs, read only for the functions that are asked about. */
+export class SavedIndex {
+  private readonly functions = new Map<string, Map<string, SavedCall[]>>();
+
+  constructor(private readonly store: Store) {}
+
+  like(call: Observed): SavedCall[] {
+    const ofFunction = getOrCreate(this.functions, functionKey(call), () =>
+      groupBy(
+        this.store.group(call.file).calls.filter(({ fn }) => fn === call.fn),
+        (saved) => saved.key,
+      ),
+    );
+    return ofFunction.size === 0 ? [] : (ofFunction.get(keyOf(call)) ?? []);
+  }
+}
+
+function problemsOf({ probe, report }: ProbeRun, settings: Settings): Problem[] {
+  const explained = (fault: object): boolean =>
+    report.faulted.some((call) => JSON.stringify(call.fault) === JSON.stringify(fault));
+  const faults = [...report.stray, ...report.faults, realStop(report) ?? []]
+    .flat()
+    .filter((fault) => !explained(fault));
+  return faults.map((fault) => probeProblem(fault, probe, settings));
+}
+
+/**
+ * Another result for saved inputs is a regression only if the saved call, too, gives that result now.
+ * Otherwise the probe has set up some state, and its call is a new one.
+ */
+async function contradictions(
+  project: Project,
+  calls: Observed[],
+  index: SavedIndex,
+  replayed: Verdict[],
+): Promise<Map<Observed, Verdict>> {
+  const { settings } = project;
+  const rivals = new Map(
+    calls.map((call) => [call, index.like(call).filter(({ record }) => !sameResult(record, call, settings))]),
+  );
+  const wanted = new Set([...rivals.values()].flat());
+  const known = new Map(
+    replayed.filter(({ saved }) => saved && wanted.has(saved)).map((verdict) => [verdict.saved, verdict]),
+  );
+  const unknown = groupBy(
+    [...wanted].filter((saved) => !saved.via && !known.has(saved)),
+    ({ file }) => file,
+  );
+  for (const verdict of (await Promise.all([...unknown.values()].map((group) => replayAlone(project, group)))).flat())
+    known.set(verdict.saved, verdict);
+  const found = new Map<Observed, Verdict>();
+  for (const [call, saved] of rivals) {
+    const verdict = saved
+      .map((each) => known.get(each))
+      .find((each) => each?.status === 'regressed' && sameResult(currentCall(each) as Observed, call, settings));
+    if (verdict) found.set(call, verdict);
+  }
+  return found;
+}
+
+export async function judgeProbe(project: Project, run: ProbeRun, replayed: Verdict[]): Promise<JudgedProbe> {
+  const {
+    settings,
+    ledger: { store },
+  } = project;
+  const { probe, report, files } = run;
+  const savedCase = store.case(caseId(probe.file, probe.source));
+  const match = savedCase && matchCase(savedCase, store.callsVia(savedCase.id), report);
+  const ownVerdicts = match ? new CaseJudge(match, files, settings).judge().verdicts : [];
+  const index = new SavedIndex(store);
+  const contradicts = await contradictions(project, report.calls, index, replayed);
+  for (const verdict of ownVerdicts)
+    if (verdict.status === 'regressed') contradicts.set(verdict.current as Observed, verdict);
+
+  const base = (call: FunctionRef & Pick<Observed, 'kind'>): Omit<Verdict, 'status' | 'saved'> => {
+    const line = lineOf(files, call) ?? (call.file === probe.file ? probe.line : null);
+    return { block: 'probe', file: call.file, fn: call.fn, kind: call.kind, line, caseName: probe.source.name };
+  };
+  const verdicts = new Map(
+    report.calls.map((current): [Observed, Verdict] => {
+      const rival = contradicts.get(current);
+      const saved = rival
+        ? rival.saved
+        : index.like(current).find(({ record }) => sameResult(record, current, settings));
+      const status = rival ? 'regressed' : saved ? 'same' : 'new';
+      return [
+        current,
+        {
+          ...base(current),
+          status,
+          saved,
+          current,
+          faked: !!current.faked,
+          callees: current.callees,
+          change: rival?.change,
+        },
+      ];
+    }),
+  );
+  const faulted = report.faulted.map((current): Verdict => {
+    const verdict = base(current);
+    return {
+      ...verdict,
+      status: 'problem',
+      saved: undefined,
+      current,
+      problem: problemFor(current.fault, verdict, settings),
+    };
+  });
+  const covers = new Set<unknown>([
+    ...(match?.slots.map(({ made }) => made?.call) ?? []),
+    ...ownVerdicts.map(({ current }) => current),
+  ]);
+  return {
+    ...run,
+    verdicts,
+    faulted,
+    problems: problemsOf(run, settings),
+    contradicts,
+    own: match && { match, fails: ownVerdicts.some(fails), covers },
+  };
+}
+
+/** Says which inner calls a probe didn't keep. */
+export function leftOutNotes({ probe, report }: ProbeRun, settings: Settings): string[] {
+  const limits: Record<LeftOut['reason'], string> = {
+    count: `past ${settings.innerCalls} for a function ("innerCalls")`,
+    size: `larger than ${settings.innerCallBytes} bytes ("innerCallBytes")`,
+    total: `past their share of ${settings.innerTotalBytes} bytes ("innerTotalBytes")`,
+  };
+  return [...groupBy(report.leftOut, ({ reason }) => reason)].map(([reason, functions]) => {
+    const names = [...new Set(functions.map(({ fn }) => labelOf(fn)))];
+    return `${probe.file}:${probe.line}: left out inner calls ${limits[reason]}: ${some(names)}.`;
+  });
+}

@@ -1,0 +1,92 @@
+import type { Job, JobResult } from '../sandbox/messages.js';
+import { Pool } from '../sandbox/pool.js';
+import { runToEnd } from '../sandbox/recover.js';
+import { cacheHome } from '../source/cache.js';
+import { ProjectFiles } from '../source/find.js';
+import { FunctionIndex } from '../source/function-index.js';
+import { Sources } from '../source/sources.js';
+import { Ledger } from './ledger.js';
+import { findRoot, readSettings } from './read-settings.js';
+import type { Settings } from './settings.js';
+
+export interface ProjectOptions {
+  /** Where to look for the project, and what relative paths start from. The working folder by default. */
+  cwd?: string;
+  /** These win over jinsta.json. */
+  settings?: Partial<Settings>;
+  /** Save values that look like credentials. */
+  allowSecrets?: boolean;
+}
+
+/** A project's settings, files and saved calls, and the sandbox that runs its code. Close it when done. */
+export class Project {
+  readonly root: string;
+  readonly sources: Sources;
+  readonly ledger: Ledger;
+  readonly pool = new Pool();
+  settings: Settings;
+  files: ProjectFiles;
+  /** Hears of each job when it is asked for and when it is done. */
+  onProgress: ((done: number, total: number) => void) | undefined;
+  private functions: FunctionIndex | undefined;
+  private jobs = { done: 0, total: 0 };
+
+  constructor(readonly options: ProjectOptions) {
+    this.root = findRoot(options.cwd ?? process.cwd());
+    this.settings = readSettings(this.root, options.settings);
+    this.files = new ProjectFiles(this.root, this.settings);
+    this.sources = new Sources(this.root, cacheHome());
+    this.ledger = new Ledger(this.root, () => this.index);
+  }
+
+  get index(): FunctionIndex {
+    this.functions ??= new FunctionIndex(this.files, this.sources);
+    return this.functions;
+  }
+
+  /** Starts the sandbox, or starts it anew if the settings have changed. */
+  start(): this {
+    const { now, timezone, allow, ...rest } = this.settings;
+    const env = allow.includes('env') ? { ...process.env } : {};
+    const setup = { root: this.root, settings: { ...rest, now: Date.parse(now) }, cacheHome: cacheHome(), env };
+    this.pool.configure(setup, { timezone, locale: rest.locale, network: allow.includes('net') });
+    return this;
+  }
+
+  /** Reads jinsta.json and the .gitignore files again. */
+  reconfigure(): void {
+    this.settings = readSettings(this.root, this.options.settings);
+    this.files = new ProjectFiles(this.root, this.settings);
+    this.start();
+  }
+
+  /** Forgets what was read of the source. `layout`: files came or went, or a configuration changed. */
+  refresh(layout: boolean): void {
+    this.functions = undefined;
+    this.jobs = { done: 0, total: 0 };
+    this.sources.refresh(layout);
+    this.pool.tell({ type: 'refresh', layout });
+  }
+
+  async run(job: Job): Promise<JobResult> {
+    const { jobs } = this;
+    this.onProgress?.(jobs.done, ++jobs.total);
+    const result = await runToEnd((each) => this.pool.run(each), job);
+    this.onProgress?.(++jobs.done, jobs.total);
+    return result;
+  }
+
+  close(): void {
+    this.pool.close();
+  }
+}
+
+/** Opens the project for the length of `work`. */
+export async function withProject<T>(options: ProjectOptions, work: (project: Project) => Promise<T> | T): Promise<T> {
+  const project = new Project(options);
+  try {
+    return await work(project);
+  } finally {
+    project.close();
+  }
+}

@@ -1,0 +1,70 @@
+import { realpathSync } from 'node:fs';
+import { join } from 'node:path';
+import { groupBy } from '../collections.js';
+import type { Problem } from '../problem.js';
+import { scanProbes } from '../source/probes.js';
+import { stripProbes } from '../source/strip.js';
+import { decodeExactly, encodeExactly, readBytes } from '../source/text.js';
+import { Claim, writeFailure } from '../store/claim.js';
+import type { FileProbe } from './find-probes.js';
+import { makePass } from './pass.js';
+import type { Project } from './project.js';
+import { type Filters, Selection } from './selection.js';
+
+export interface Stripped {
+  removed: FileProbe[];
+  /** The probes that stay, and the files that couldn't be searched. */
+  problems: Problem[];
+}
+
+const UNSAVED = 'has calls that calls.jin lacks, so it stays. Save them with `jinsta run`, or delete it yourself.';
+
+/** Code is compared without its line ends, since the file is read here with its own. */
+const essence = ({ identifier, source }: Pick<FileProbe, 'identifier' | 'source'>): string =>
+  identifier + source.code.replace(/[^!-~]/g, '');
+
+async function stripFile(root: string, file: string, probes: FileProbe[]): Promise<void> {
+  let claim: Claim | undefined;
+  try {
+    claim = await Claim.take(realpathSync(join(root, file)));
+    const { text, encoding } = decodeExactly(readBytes(join(root, file)) as Buffer);
+    const scan = scanProbes(file, text);
+    const going = scan.probes.filter((found) => probes.some((probe) => essence(probe) === essence(found)));
+    claim.publish([encodeExactly({ text: stripProbes(scan, going, text), encoding })]);
+  } catch (error) {
+    throw writeFailure(file, error);
+  } finally {
+    claim?.release();
+  }
+}
+
+/** Deletes probes from the source. A `$save` goes only if all of its calls are in calls.jin. */
+export async function strip(project: Project, options: Filters & { dryRun?: boolean }): Promise<Stripped> {
+  project.start().ledger.load();
+  const plan = new Selection(project, options).plan(true);
+  const saves = plan.probes.filter(({ mode }) => mode === 'save');
+  const homes = new Set(saves.map(({ file }) => file));
+  const calls = plan.calls.filter(({ via }) => via && homes.has(project.ledger.store.case(via)?.file as string));
+  const { savings } = await makePass(project, { ...plan, probes: saves, calls });
+  const staying = [...savings]
+    .filter(
+      ([judged, saving]) =>
+        saving.count +
+          saving.problems.length +
+          judged.problems.length +
+          judged.faulted.length +
+          judged.contradicts.size >
+        0,
+    )
+    .map(([{ probe }]) => probe);
+  const removed = plan.probes.filter((probe) => !staying.includes(probe));
+  if (!options.dryRun)
+    for (const [file, probes] of groupBy(removed, (probe) => probe.file)) await stripFile(project.root, file, probes);
+  return {
+    removed,
+    problems: [
+      ...plan.problems,
+      ...staying.map(({ file, line, identifier }) => ({ file, line, message: `${identifier} ${UNSAVED}` })),
+    ],
+  };
+}

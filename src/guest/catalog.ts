@@ -1,0 +1,48 @@
+import { getOrCreate } from '../collections.js';
+import type { How, Resolution } from '../source/compiled.js';
+import type { Call } from '../values/call.js';
+import type { Context } from './context.js';
+import type { Host, Loaded, ModuleFactory } from './protocol.js';
+
+/** Remembers the host's answers for the length of a task, whose worlds all load the same modules. */
+export class Catalog {
+  private readonly resolutions = new Map<string, Resolution>();
+  private readonly loaded = new Map<string, Loaded>();
+  private readonly declarations = new Map<string, string[]>();
+  private readonly saved = new Map<string, Call[]>();
+  private readonly factories = new Map<string, ModuleFactory>();
+  private context: Context | undefined;
+
+  constructor(readonly host: Host) {}
+
+  resolve(from: string, specifier: string, how: How): Resolution {
+    return getOrCreate(this.resolutions, `${from}\n${specifier}\n${how}`, () =>
+      this.host.resolve(from, specifier, how),
+    );
+  }
+
+  load(file: string, orEmpty = false): Loaded {
+    return getOrCreate(this.loaded, file, () => JSON.parse(this.host.load(file, orEmpty)));
+  }
+
+  /** For stack traces, which must not load anything. */
+  peek(file: string): Loaded | undefined {
+    return this.loaded.get(file);
+  }
+
+  factory(file: string, context: Context): ModuleFactory {
+    if (context !== this.context) this.factories.clear();
+    this.context = context;
+    return getOrCreate(this.factories, file, () => this.host.factory(file));
+  }
+
+  declaring(name: string): string[] {
+    return getOrCreate(this.declarations, name, () => this.host.declaring(name));
+  }
+
+  savedCalls(file: string, fn: string): Call[] {
+    return getOrCreate(this.saved, `${file}\n${fn}`, () =>
+      this.host.savedCalls(file, fn).map((line) => JSON.parse(line)),
+    );
+  }
+}

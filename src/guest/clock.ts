@@ -1,0 +1,83 @@
+export interface Timer {
+  id: number;
+  due: number;
+  delay: number;
+  repeats: boolean;
+  callback: () => void;
+  /** `false` after `unref()`: it fires when time passes, and doesn't make time pass. */
+  holds: boolean;
+  /** Set while a module loaded, and so no part of any call. */
+  background: boolean;
+}
+
+/** A loop that waits for the time to change would never end, so past this many reads each one takes a millisecond. */
+const FREE_READS = 100_000;
+
+/** Virtual time: it stands still while code runs, and jumps to the next timer when nothing else is left. */
+export class Clock {
+  firings = 0;
+  private timers: Timer[] = [];
+  private ticks: (() => void)[] = [];
+  private lastId = 0;
+  private reads = 0;
+
+  constructor(private time: number) {}
+
+  read(): number {
+    return ++this.reads > FREE_READS ? ++this.time : this.time;
+  }
+
+  /** Starts a call afresh: only what loading left behind stays. */
+  restart(time: number): void {
+    this.time = time;
+    this.firings = 0;
+    this.reads = 0;
+    if (this.ticks.length > 0) this.ticks = [];
+    if (this.timers.length > 0) this.timers = this.timers.filter((timer) => timer.background && !timer.repeats);
+  }
+
+  add(callback: () => void, delay: number, repeats: boolean, background: boolean): Timer {
+    const timer = { id: ++this.lastId, due: 0, delay, repeats, callback, holds: true, background };
+    this.arm(timer);
+    return timer;
+  }
+
+  /** Keeps the timers sorted, latest first. Of two that are due together, the one armed first fires first. */
+  arm(timer: Timer): void {
+    timer.due = this.time + timer.delay;
+    let [low, high] = [0, this.timers.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if ((this.timers[middle] as Timer).due > timer.due) low = middle + 1;
+      else high = middle;
+    }
+    this.timers.splice(low, 0, timer);
+  }
+
+  cancel(id: number): void {
+    const index = this.timers.findLastIndex((timer) => timer.id === id);
+    if (index !== -1) this.timers.splice(index, 1);
+  }
+
+  nextTick(callback: () => void): void {
+    this.ticks.push(callback);
+  }
+
+  takeTicks(): (() => void)[] {
+    return this.ticks.splice(0);
+  }
+
+  get hasTicks(): boolean {
+    return this.ticks.length > 0;
+  }
+
+  /** Moves on to the next timer. `waiting`: something is unsettled, so even a background timer may be what it waits for. */
+  advance(waiting: boolean): Timer | undefined {
+    if (!this.timers.some((timer) => timer.holds && (waiting || !timer.background))) return undefined;
+    const timer = this.timers.pop() as Timer;
+    this.time = Math.max(this.time, timer.due);
+    this.firings++;
+    if (timer.repeats) this.arm(timer);
+    return timer;
+  }
+}

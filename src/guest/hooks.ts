@@ -1,0 +1,214 @@
+import type { FunctionInfo, ModuleInfo, StatementInfo } from '../source/compiled.js';
+import { functionKey } from '../values/call.js';
+import { inheritedData } from '../values/reflect.js';
+import { dynamicImport } from './commonjs.js';
+import { watchedIterable } from './delegate.js';
+import type { Frame, Site } from './frame.js';
+import type { Binder, Module } from './module.js';
+import type { World } from './world.js';
+
+type MaybeFrame = Frame | false | undefined;
+type Settle = (value: unknown) => void;
+
+const NOTHING: unique symbol = Symbol('nothing');
+const FIELD: FunctionInfo = { fn: '(field)', line: 0, named: false, form: 'sync' };
+
+/** What compiled code knows as `__jinsta`. The files in source/ show where each of these is called. */
+export class ModuleHooks {
+  readonly gate: { level: number };
+  readonly quiet: Uint8Array;
+  /** A key that no object has, so that a pattern always takes its default. */
+  readonly nothing = NOTHING;
+
+  readonly import: (specifier: unknown) => unknown;
+  linked: Promise<void> | undefined;
+  private readonly sites: Site[] = [];
+
+  constructor(
+    private readonly world: World,
+    private readonly module: Module,
+    private readonly info: ModuleInfo,
+    private readonly isCase: boolean,
+    makeMeta: () => object,
+  ) {
+    this.gate = world.recorder.gate;
+    this.quiet = new Uint8Array(info.functions.length);
+    let meta: object | undefined;
+    this.import = Object.defineProperty((specifier: unknown) => dynamicImport(world, module, specifier), 'meta', {
+      get: () => (meta ??= makeMeta()),
+    });
+  }
+
+  scope(evaluate: (code: string) => unknown): void {
+    this.module.scope = evaluate;
+  }
+
+  link(binders: Binder[], getters: (() => unknown)[]): void {
+    this.module.binders = binders;
+    this.info.linkage?.locals.forEach((name, i) => {
+      this.module.getters.set(name, getters[i] as () => unknown);
+    });
+  }
+
+  declared(): void {
+    if (this.module.inCycle) this.module.changed();
+  }
+
+  assigned<T>(value: T): T {
+    if (this.module.inCycle || this.module.state === 'done') this.module.changed();
+    return value;
+  }
+
+  /** Gives the stand-in for what a failed top-level statement would have made. */
+  skip(index: number, error: unknown): object {
+    const { faults } = this.world;
+    const cause = faults.of(error);
+    const statement = this.info.statements[index] as StatementInfo;
+    return faults.standIn(
+      cause.kind === 'skipped' ? cause : { kind: 'skipped', file: this.module.file, ...statement, cause },
+    );
+  }
+
+  apply(bind: () => unknown, args: ArrayLike<unknown>): unknown {
+    return Reflect.apply(bind, undefined, args);
+  }
+
+  use<T>(value: T): T {
+    return this.world.faults.use(value);
+  }
+
+  list(declared: unknown[], rest: unknown[]): unknown[] {
+    for (let i = 0; i < rest.length; i++) declared[declared.length] = rest[i];
+    return declared;
+  }
+
+  lastOf<T>(count: number, value: T): T {
+    this.world.recorder.paddedArguments = value === undefined ? count : 0;
+    return value;
+  }
+
+  enter(index: number, self: unknown, args: ArrayLike<unknown>, newTarget?: unknown): Frame | undefined {
+    return this.world.recorder.enter(this.site(index), self, args, newTarget);
+  }
+
+  /** A generator's `enter`. Gives its frame, and then its parameters' values. */
+  start(index: number, self: unknown, args: ArrayLike<unknown>, bind: () => unknown[]): unknown[] {
+    const frame = this.gate.level > (this.quiet[index] as number) && this.enter(index, self, args);
+    try {
+      return this.list([frame], Reflect.apply(bind, undefined, args));
+    } catch (error) {
+      if (frame) frame.recording?.observation.throws(error);
+      throw error;
+    } finally {
+      this.pause(frame);
+    }
+  }
+
+  fail(frame: Frame, error: unknown): void {
+    frame.failure = { error };
+  }
+
+  leave(frame: Frame, value: unknown, constructed?: () => unknown): void {
+    this.world.recorder.pause(frame);
+    const observation = frame.recording?.observation;
+    if (!observation) return;
+    const async = frame.site.info.form === 'async';
+    if (frame.failure) observation[async ? 'rejects' : 'throws'](frame.failure.error);
+    else if (!async)
+      observation.returns(Object(value) === value ? value : (attempt(constructed) ?? frame.made ?? value));
+    else if (!frame.deferred) observation.resolves(value);
+  }
+
+  /** What an async function returns. A foreign thenable's `then` may do work, so it must be called only once. */
+  resolves(frame: MaybeFrame, value: unknown): unknown {
+    if (!frame || !frame.recording) return value;
+    const { observation } = frame.recording;
+    const foreign = Object(value) === value && !this.world.isPromise(value) && !this.world.faults.behindStandIn(value);
+    const then = foreign && inheritedData(this.world.context.realm, value as object, 'then');
+    frame.deferred = typeof then === 'function';
+    if (typeof then !== 'function') return value;
+    const forward = (resolve: Settle, reject: Settle): unknown =>
+      Reflect.apply(then, value, [
+        (settled: unknown) => resolve(this.settled(frame, settled)),
+        (error: unknown) => {
+          observation.rejects(error);
+          reject(error);
+        },
+      ]);
+    // biome-ignore lint/suspicious/noThenProperty: it takes a thenable's place
+    return { then: forward };
+  }
+
+  pause<T>(frame: MaybeFrame, value?: T): T | undefined {
+    if (frame) this.world.recorder.pause(frame);
+    return value;
+  }
+
+  resume<T>(frame: MaybeFrame, value?: T): T | undefined {
+    if (frame) this.world.recorder.resume(frame);
+    return value;
+  }
+
+  yields<T>(frame: MaybeFrame, value?: T): T | undefined {
+    if (frame) frame.recording?.observation.yields(value);
+    return this.pause(frame, value);
+  }
+
+  delegate(frame: MaybeFrame, iterable: unknown, async: boolean): unknown {
+    const observation = frame ? frame.recording?.observation : undefined;
+    return this.pause(
+      frame,
+      observation ? watchedIterable(this.world, iterable, async, (value) => observation.yields(value)) : iterable,
+    );
+  }
+
+  fieldStarts(): MaybeFrame {
+    const { recorder } = this.world;
+    const byProbe = !this.isCase && recorder.current !== undefined && recorder.current.site.origin !== 'project';
+    return (
+      byProbe &&
+      recorder.enterUnnamed({ file: this.module.file, info: FIELD, key: '', origin: 'project', quieten: () => {} })
+    );
+  }
+
+  fieldEnds<T>(frame: MaybeFrame, value: T): T | undefined {
+    return this.pause(frame, value);
+  }
+
+  /** A statement of the probe threw. The probe goes on: a recorded call's error is its result, and another is reported. */
+  bare(frame: MaybeFrame, error: unknown): void {
+    const { recorder, faults, stray } = this.world;
+    if (frame) {
+      recorder.resume(frame);
+      recorder.switchTo(frame);
+    }
+    if (!recorder.thrown.has(error)) stray.push(faults.of(error));
+  }
+
+  private settled(frame: Frame, value: unknown): unknown {
+    const passed = this.resolves(frame, value);
+    if (!frame.deferred) frame.recording?.observation.resolves(value);
+    return passed;
+  }
+
+  private site(index: number): Site {
+    const known = this.sites[index];
+    if (known) return known;
+    const [{ file }, info] = [this.module, this.info.functions[index] as FunctionInfo];
+    const quieten = (quiet: boolean): void => {
+      this.quiet[index] = Number(quiet);
+    };
+    const origin = !this.isCase ? 'project' : index === 0 ? 'probe' : 'inProbe';
+    this.sites[index] = { file, info, key: functionKey({ file, fn: info.fn }), origin, quieten };
+    return this.sites[index];
+  }
+}
+
+/** A derived constructor that returned without calling `super` has no `this`. */
+function attempt(read: (() => unknown) | undefined): unknown {
+  try {
+    return read?.();
+  } catch {
+    return undefined;
+  }
+}

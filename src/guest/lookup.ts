@@ -1,0 +1,46 @@
+import { labelOf } from '../values/call.js';
+import { functionName } from '../values/reflect.js';
+import type { Module } from './module.js';
+import type { World } from './world.js';
+
+export interface Target {
+  fn: (...args: unknown[]) => unknown;
+  /** The exports, for a function that is found only there and may expect them as its `this`. */
+  holder: unknown;
+}
+
+function firstStep(world: World, module: Module, name: string): { value: unknown; holder?: unknown } {
+  if (module.info?.names.includes(name)) return { value: module.scope?.(name) };
+  if (module.linkage) return { value: module.read(name, false) };
+  const exports = world.faults.use(module.commonJs.exports) as Record<string, unknown> | undefined;
+  if (exports != null && Object.hasOwn(exports, name)) return { value: exports[name], holder: exports };
+  const itself =
+    typeof exports === 'function' && (name === 'default' || functionName(world.context.realm, exports) === name);
+  return { value: itself ? exports : undefined };
+}
+
+/** The function at a path such as `price`, `Cart.of` or `api/get`, where it can be reached from the module's top level. */
+export function lookUp(world: World, module: Module, path: string): Target | undefined {
+  if (module.failure) world.faults.raise(module.failure.fault);
+  const [first, ...rest] = path.split(/[/.]/);
+  let { value, holder } = firstStep(world, module, first as string);
+  if (value === undefined && module.linkage)
+    value = (module.read('default', false) as Record<string, unknown> | undefined)?.[first as string];
+  for (const step of rest) {
+    holder = value;
+    value =
+      Object(value) === value && Object.hasOwn(value as object, step)
+        ? (value as Record<string, unknown>)[step]
+        : undefined;
+  }
+  if (typeof world.faults.use(value) !== 'function') return undefined;
+  return { fn: value as Target['fn'], holder: world.loader.exportObjects.has(holder as object) ? holder : undefined };
+}
+
+/** A function that a converted jinstatest record has among its inputs, known only by its name. */
+export function lookUpByName(world: World, module: Module, name: string): unknown {
+  const own = module.info?.functions.find(({ fn }) => labelOf(fn) === name);
+  if (own) return lookUp(world, module, own.fn)?.fn;
+  const [file, other] = world.catalog.declaring(name);
+  return file && !other ? lookUp(world, world.loader.open(file), name)?.fn : undefined;
+}

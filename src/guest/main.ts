@@ -1,0 +1,42 @@
+import { AloneReplay } from './alone.js';
+import { runCase } from './case.js';
+import { Catalog } from './catalog.js';
+import { type GuestSettings, type Host, PHASE, PROGRESS, type Task } from './protocol.js';
+import { type Kept, Stage } from './stage.js';
+import type { Steps } from './world.js';
+
+export interface Guest {
+  start(task: Task, settings: GuestSettings): void;
+  /** Runs until promise jobs have to, or the task is done. The shared progress tells which. */
+  step(): void;
+  /** Drops the kept context, after a time-out left it in an unknown state. */
+  reset(): void;
+}
+
+export function createGuest(call: (name: string, ...args: unknown[]) => unknown, shared: SharedArrayBuffer): Guest {
+  const host = new Proxy({}, { get: (_, name: string) => call.bind(undefined, name) }) as Host;
+  const progress = new Float64Array(shared);
+  const kept: Kept = { context: undefined };
+  let steps: Steps | undefined;
+  return {
+    start(task, settings) {
+      const stage = new Stage(new Catalog(host), settings, progress, kept);
+      steps = task.kind === 'case' ? runCase(stage, task) : new AloneReplay(stage, task).run();
+    },
+    step() {
+      try {
+        if (!steps?.next().done) return;
+      } catch (error) {
+        // The host can't tell a throw from a rejection that nobody handled, and must not take this for a finished task.
+        host.failed(String((error as Error | undefined)?.stack ?? error));
+        return;
+      }
+      steps = undefined;
+      progress[PROGRESS.phase] = PHASE.done;
+    },
+    reset() {
+      kept.context = undefined;
+      steps = undefined;
+    },
+  };
+}

@@ -1,0 +1,141 @@
+import { ADDED_END, ADDED_START } from '../../source/compiled.js';
+import type { Realm } from '../../values/realm.js';
+import type { CallSite } from '../stack.js';
+import { pinLocale, pinTimeAndChance } from './determinism.js';
+import type { Environment, Prelude } from './environment.js';
+import { define, replace } from './intercept.js';
+
+/** The globals that each module of this folder provides. */
+const GLOBALS: Record<string, string[]> = {
+  abort: ['AbortController', 'AbortSignal', 'CustomEvent', 'Event', 'EventTarget'],
+  buffer: ['Buffer'],
+  console: ['console'],
+  crypto: ['crypto'],
+  fetch: ['fetch', 'Request', 'Response'],
+  headers: ['Headers'],
+  perf_hooks: ['performance'],
+  process: ['process'],
+  text: ['TextDecoder', 'TextEncoder'],
+  timers: [
+    'clearImmediate',
+    'clearInterval',
+    'clearTimeout',
+    'queueMicrotask',
+    'setImmediate',
+    'setInterval',
+    'setTimeout',
+  ],
+  url: ['URL', 'URLSearchParams'],
+  web: ['atob', 'btoa', 'DOMException', 'structuredClone'],
+};
+
+const { apply, construct, defineProperty, get, getOwnPropertyDescriptor, has, ownKeys } = Reflect;
+
+export const globalObject: object = globalThis;
+
+/** The way for jinsta's own context to read and extend this one's globals. */
+export const globalView: Record<string, unknown> = new Proxy(
+  {},
+  Object.setPrototypeOf(
+    {
+      get: (_, key) => get(globalObject, key),
+      has: (_, key) => has(globalObject, key),
+      ownKeys: () => ownKeys(globalObject),
+      defineProperty: (_, key, descriptor) => defineProperty(globalObject, key, descriptor),
+      getOwnPropertyDescriptor(_, key) {
+        const descriptor = getOwnPropertyDescriptor(globalObject, key);
+        if (descriptor) descriptor.configurable = true;
+        return descriptor;
+      },
+    } satisfies ProxyHandler<object>,
+    null,
+  ),
+);
+
+function provideGlobals(current: () => Environment): void {
+  for (const [module, names] of Object.entries(GLOBALS)) {
+    for (const name of names) {
+      const load = (): unknown => current().exportOf(module, name);
+      Object.defineProperty(globalThis, name, {
+        configurable: true,
+        get: load,
+        set: (value) => define(globalThis, name, value),
+      });
+    }
+  }
+  define(globalThis, 'global', globalThis);
+  define(globalThis, '$fake', (target: unknown, ...rest: unknown[]) => current().fake(target, ...rest));
+}
+
+/** A function's text may begin or end inside an added piece, where the piece holds its first or last bracket. */
+function hideAddedCode(): void {
+  const { indexOf, slice } = String.prototype;
+  const find = (text: string, part: string, from: number): number => apply(indexOf, text, [part, from]);
+  replace(Function.prototype, 'toString', (self, args, original) => {
+    const text = apply(original, self, args) as string;
+    let [shown, at] = ['', find(text, `(${ADDED_END}`, 0) === 0 ? ADDED_END.length + 1 : 0];
+    for (;;) {
+      const start = find(text, ADDED_START, at);
+      shown += apply(slice, text, [at, start === -1 ? text.length : start]);
+      const end = start === -1 ? -1 : find(text, ADDED_END, start);
+      if (end === -1) return shown;
+      at = end + ADDED_END.length;
+    }
+  });
+}
+
+function trackProxies({ proxies }: Realm): void {
+  replace(Proxy, 'revocable', (self, args, original) => {
+    const made = apply(original, self, args) as { proxy: object };
+    proxies.set(made.proxy, args[0] as object);
+    return made;
+  });
+  const tracked = new Proxy(Proxy, {
+    construct(target, args) {
+      const proxy: object = construct(target, args);
+      proxies.set(proxy, args[0]);
+      return proxy;
+    },
+  });
+  define(globalThis, 'Proxy', tracked);
+}
+
+/** Sets up a new context, once, before any of the user's code runs in it. */
+export function install(slot: { current: Environment }, realm: Realm, locale: string): Prelude {
+  const current = (): Environment => slot.current;
+  const describe = Error.prototype.toString;
+  provideGlobals(current);
+  pinTimeAndChance(current, realm);
+  pinLocale(locale);
+  hideAddedCode();
+  trackProxies(realm);
+  define(
+    Error,
+    'prepareStackTrace',
+    (error: Error, sites: CallSite[]) => apply(describe, error, []) + current().frames(sites),
+  );
+  // Node defines these where V8 doesn't yet.
+  for (const name of ['dispose', 'asyncDispose'])
+    if (!(name in Symbol)) define(Symbol, name, Symbol.for(`nodejs.${name}`));
+
+  const iterators = [
+    [][Symbol.iterator](),
+    new Map().keys(),
+    new Set().keys(),
+    ''[Symbol.iterator](),
+    Uint8Array.prototype,
+  ];
+  const hidden = [...iterators, function* () {}.prototype].map(Object.getPrototypeOf);
+  return {
+    // biome-ignore lint/security/noGlobalEval: compiled code calls it to run a case in its module's scope
+    eval,
+    within: (work) => (value) => work(value),
+    parseJson: JSON.parse,
+    classNames: () =>
+      new Proxy(
+        {},
+        { get: (_, key) => (typeof key === 'string' && key !== '__esModule' && key !== 'then' ? key : undefined) },
+      ),
+    hiddenPrototypes: [...hidden, Object.getPrototypeOf(hidden[0])],
+  };
+}

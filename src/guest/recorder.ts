@@ -1,0 +1,233 @@
+import type { CallKind } from '../values/call.js';
+import type { Frame, Recording, Site } from './frame.js';
+import type { Journal } from './journal.js';
+import { Observation } from './observation.js';
+import { type CaseTask, type Fault, PROGRESS } from './protocol.js';
+import { standInFor, takesStandIn } from './stand-ins.js';
+import type { World } from './world.js';
+
+/** A function's hook calls `enter` when the gate's level is above the function's own quietness, 0 or 1. */
+const GATE = { closed: 0, open: 1, wide: 2 } as const;
+
+/** What a hook throws when it is only asked which function it belongs to. */
+const IDENTIFIED: unique symbol = Symbol('identified');
+
+export type Session =
+  /** `root` is the replayed function's key, until that call has begun: it is the one call that nothing stands in for. */
+  | { kind: 'alone'; file: string; root: string | undefined }
+  | { kind: 'case'; file: string; journal: Journal; task: CaseTask };
+
+/** Follows which function is running, and decides which calls are recorded. */
+export class Recorder {
+  readonly gate = { level: GATE.closed as number };
+  /** The function keys of all that has run in this world, loading aside. */
+  readonly reached = new Set<string>();
+  /** Faults that happened outside any recorded call. */
+  readonly faults: Fault[] = [];
+  readonly open = new Set<Recording>();
+  /** What direct calls threw or rejected with. */
+  readonly thrown = new Set<unknown>();
+  /** The probe's last call had this many arguments, the last of them `undefined`. */
+  paddedArguments = 0;
+  current: Frame | undefined;
+  private session: Session | undefined;
+  private dependencies = 0;
+  private identifying: { site?: Site } | undefined;
+
+  constructor(private readonly world: World) {}
+
+  begin(session: Session | undefined): void {
+    this.session = session;
+    this.faults.length = 0;
+    this.switchTo(undefined);
+  }
+
+  switchTo(frame: Frame | undefined): void {
+    this.current = frame;
+    const inProbe = frame !== undefined && frame.site.origin !== 'project';
+    this.gate.level = !this.session || this.world.loading ? GATE.closed : inProbe ? GATE.wide : GATE.open;
+    this.world.progress[PROGRESS.direct] = frame ? frame.direct : -1;
+  }
+
+  /** Marks the calls that are open now as ones that need their case. */
+  noteDependency(): void {
+    this.dependencies++;
+  }
+
+  notice(fault: Fault): void {
+    if (!this.session || this.world.loading) return;
+    const chain: Recording[] = [];
+    let frame = this.current;
+    for (; frame && frame.site.origin !== 'probe'; frame = frame.parent) {
+      if (frame.recording?.observation.open) chain.push(frame.recording);
+    }
+    // From a timer or a promise there is no line back to the probe, and any open call may be the one.
+    const touched = frame ? chain : [...this.open];
+    for (const { observation } of touched) observation.fault ??= fault;
+    if (!touched.some(({ kind }) => kind === 'direct')) this.faults.push(fault);
+  }
+
+  /** The site of a hooked function. It is called, and its hook stops it before anything else runs. */
+  identify(fn: () => unknown): Site | undefined {
+    const asked: { site?: Site } = {};
+    this.identifying = asked;
+    this.gate.level = GATE.wide;
+    try {
+      this.world.follow(
+        fn(),
+        () => {},
+        () => {},
+      );
+    } catch {
+      // Either the hook's own throw, or a function that has no hook at its start.
+    } finally {
+      this.identifying = undefined;
+      this.switchTo(this.current);
+    }
+    return asked.site;
+  }
+
+  enter(site: Site, given: unknown, list: ArrayLike<unknown>, newTarget: unknown): Frame | undefined {
+    const { session, current } = this;
+    if (this.identifying) {
+      this.identifying.site ??= site;
+      throw IDENTIFIED;
+    }
+    if (!session) return undefined;
+    this.reached.add(site.key);
+    const self = newTarget || this.world.isNoReceiver(given) ? undefined : given;
+    const byProbe = current !== undefined && current.site.origin !== 'project';
+    const args = this.argumentsOf(site, list, byProbe);
+    const mayStandIn = !byProbe && !newTarget && takesStandIn(this.world, site, current?.site.file ?? session.file);
+    const frame = this.frame(site, byProbe, newTarget ? given : undefined);
+    if (site.replacement) frame.fake = () => Reflect.apply(site.replacement as () => unknown, given, args);
+    else if (mayStandIn && (session.kind === 'case' || session.root !== site.key))
+      frame.fake = standInFor(this.world, site, self, args);
+    if (site.replacement || site.origin === 'inProbe') this.dependencies++;
+
+    if (session.kind === 'alone' && session.root === site.key) session.root = undefined;
+    if (session.kind === 'case' && site.origin !== 'probe')
+      this.record(
+        frame,
+        session,
+        byProbe ? 'direct' : site.origin === 'inProbe' ? 'callback' : 'inner',
+        self,
+        args,
+        !!newTarget,
+      );
+    if (!frame.recording && !frame.fake && !byProbe && site.origin === 'project') {
+      if (!takesStandIn(this.world, site, '') && !this.isTooDeep(frame)) site.quieten(true);
+      return this.isTooDeep(frame) ? this.run(frame) : undefined;
+    }
+    return this.run(frame);
+  }
+
+  /** A frame that stands for code which has no function of its own, such as a field's initialiser. */
+  enterUnnamed(site: Site): Frame {
+    return this.run(this.frame(site, true, undefined));
+  }
+
+  resume(frame: Frame): void {
+    if (frame.running) return;
+    frame.outer = this.current;
+    this.run(frame);
+  }
+
+  pause(frame: Frame): void {
+    if (!frame.running) return;
+    frame.running = false;
+    this.switchTo(frame.outer);
+  }
+
+  private run(frame: Frame): Frame {
+    frame.running = true;
+    this.switchTo(frame);
+    return frame;
+  }
+
+  private frame(site: Site, byProbe: boolean, made: unknown): Frame {
+    const parent = this.current;
+    const depth = byProbe || site.origin === 'probe' ? 0 : (parent?.depth ?? 0) + 1;
+    const direct = parent?.direct ?? -1;
+    return {
+      site,
+      parent,
+      outer: parent,
+      running: false,
+      depth,
+      direct,
+      made,
+      recording: undefined,
+      fake: undefined,
+      failure: undefined,
+      deferred: false,
+    };
+  }
+
+  private isTooDeep(frame: Frame): boolean {
+    const { depth } = this.world.settings;
+    return this.session?.kind === 'case' && !!depth && frame.depth > depth;
+  }
+
+  private argumentsOf({ info }: Site, list: ArrayLike<unknown>, byProbe: boolean): unknown[] {
+    const args: unknown[] = [];
+    for (let i = 0; i < list.length; i++) args.push(list[i]);
+    const given = byProbe ? this.paddedArguments : 0;
+    this.paddedArguments = 0;
+    if (args.length <= (info.arrowParams ?? -1)) while (args.length > given && args.at(-1) === undefined) args.pop();
+    return args;
+  }
+
+  private record(
+    frame: Frame,
+    session: Session & { kind: 'case' },
+    kind: CallKind,
+    self: unknown,
+    args: unknown[],
+    constructs: boolean,
+  ): void {
+    const { site } = frame;
+    const unwanted = kind === 'inner' && (!site.info.named || this.world.settings.depth === 0 || this.isTooDeep(frame));
+    if (unwanted || site.info.directive === 'ignore') return;
+    const at = session.journal.nextPosition(kind);
+    const limits = session.journal.admit(site, kind);
+    if (!limits) return;
+    const observation = new Observation(this.world, limits, self, args);
+    const faked = frame.fake && (site.replacement ? '$fake' : 'standIn');
+    const dependenciesBefore = this.dependencies - Number(site.origin === 'inProbe' || faked === '$fake');
+    const recording: Recording = {
+      site,
+      kind,
+      at,
+      observation,
+      constructs,
+      faked,
+      dependenciesBefore,
+      callees: new Set(),
+    };
+    if (site.info.form === 'generator') observation.startGenerator();
+    frame.recording = recording;
+    this.open.add(recording);
+    observation.onEnd = () => this.close(recording, session.journal);
+    for (let above = frame.parent; above && !above.recording?.callees.has(site.key); above = above.parent)
+      above.recording?.callees.add(site.key);
+    if (kind !== 'direct') return;
+    frame.direct = at as number;
+    this.world.progress[PROGRESS.directSince] = Date.now();
+    if (session.task.announces) this.world.catalog.host.announce(frame.direct);
+    const skipped = session.task.skip.find((each) => each.at === at);
+    if (skipped) {
+      const error = this.world.faults.errorFor(skipped.fault);
+      observation.throws(error);
+      throw error;
+    }
+  }
+
+  private close(recording: Recording, journal: Journal): void {
+    const { observation, site, constructs, dependenciesBefore } = recording;
+    this.open.delete(recording);
+    if (observation.failure && recording.kind === 'direct') this.thrown.add(observation.failure.error);
+    const ordinary = site.info.named && site.info.form !== 'generator' && !constructs;
+    journal.add(recording, observation.plain && ordinary && this.dependencies === dependenciesBefore);
+  }
+}

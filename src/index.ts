@@ -1,0 +1,62 @@
+import { checkOnce, runOnce } from './engine/once.js';
+import { type Project, type ProjectOptions, withProject } from './engine/project.js';
+import type { Filters } from './engine/selection.js';
+import type { Run } from './engine/verdict.js';
+import { type Report, reportOf } from './report/json.js';
+import { Printer, type PrintOptions } from './report/printer.js';
+import { startWatching, type WatchOptions } from './watch/start.js';
+
+export type { Settings } from './engine/settings.js';
+export type { Status } from './engine/verdict.js';
+export { JinstaError, type Problem } from './problem.js';
+export type { Report, ReportedCall } from './report/json.js';
+export type { WatchOptions };
+
+export interface Options extends ProjectOptions, Filters, PrintOptions {}
+
+export interface RunOptions extends Options {
+  /** Write nothing. */
+  dryRun?: boolean;
+}
+
+export interface CheckOptions extends Options {
+  /** Also fail on a leftover probe or a retired call. */
+  strict?: boolean;
+}
+
+export interface Watch {
+  runAll(): void;
+  close(): Promise<void>;
+  /** Resolves when the watcher has been closed, and rejects if it can't go on. */
+  readonly closed: Promise<void>;
+}
+
+function once(options: Options, work: (project: Project) => Promise<Run>): Promise<Report> {
+  return withProject(options, async (project) => {
+    const printer = new Printer(project, options);
+    const result = await work(project);
+    printer.run(result);
+    if (result.files.length + result.problems.length === 0) {
+      printer.remark(
+        'Nothing to run: no saved call and no probe. Try `function $test() { yourFunction(1) }` in a source file.',
+      );
+    }
+    return reportOf(result);
+  });
+}
+
+/** Replays the saved calls and runs the probes, once. A `$save` adds its calls. Rejects with a JinstaError if it can't run. */
+export function run(options: RunOptions = {}): Promise<Report> {
+  return once(options, (project) => runOnce(project, options));
+}
+
+/** Like `run`, but never writes, and also fails on a `$save` with unsaved calls and when there is no calls.jin. */
+export function check(options: CheckOptions = {}): Promise<Report> {
+  return once(options, (project) => checkOnce(project, options));
+}
+
+/** Runs everything once, and then whatever each change affects. Resolves when it is watching. */
+export async function watch(options: WatchOptions = {}): Promise<Watch> {
+  const { watcher } = await startWatching(options);
+  return { runAll: () => watcher.runAll(), close: () => watcher.close(), closed: watcher.closed };
+}

@@ -1,0 +1,62 @@
+import { currentCall, type Verdict } from '../engine/verdict.js';
+import { type Inputs, labelOf } from '../values/call.js';
+import { show, showResult, showThis } from '../values/display.js';
+import { MARKS, oneLine, shorten } from './style.js';
+
+export const LONGEST_VALUE = 100;
+
+type Shorten = (text: string) => string;
+
+const whole: Shorten = (text) => text;
+export const shortener = (verbose: boolean): Shorten => (verbose ? whole : (text) => shorten(text, LONGEST_VALUE));
+
+/** A verdict's parts as they are printed. */
+export interface Shown {
+  name: string;
+  this: string;
+  args: string[];
+  new: string | null;
+  old: string | null;
+}
+
+export function shownInputs(fn: string, inputs: Inputs, cut: Shorten = whole): Pick<Shown, 'name' | 'this' | 'args'> {
+  return { name: oneLine(labelOf(fn)), this: cut(showThis(inputs)), args: inputs.args.map((arg) => cut(show(arg))) };
+}
+
+export function callText({ name, this: self, args }: Pick<Shown, 'name' | 'this' | 'args'>): string {
+  return `${name}[${self}](${args.join(', ')})`;
+}
+
+export function shownParts(verdict: Verdict, cut: Shorten = whole): Shown {
+  const saved = verdict.saved?.record;
+  const current = verdict.status === 'same' && !verdict.current ? saved : currentCall(verdict);
+  const inputs = shownInputs(
+    verdict.fn,
+    (verdict.change === 'arguments' ? saved : (verdict.current ?? saved)) as Inputs,
+    cut,
+  );
+  const calledWith = (call: Inputs): string => {
+    const parts = shownInputs('', call, cut);
+    return `called with ${call.this === undefined ? '' : `[${parts.this}]`}(${parts.args.join(', ')})`;
+  };
+  if (verdict.change === 'arguments' && saved && current)
+    return { ...inputs, new: calledWith(current), old: calledWith(saved) };
+  if (verdict.change === 'extra') return { ...inputs, new: 'called', old: 'not called, or less often' };
+  if (verdict.change === 'order') return { ...inputs, new: 'called earlier', old: 'called after another callback' };
+  return {
+    ...inputs,
+    new: current ? showResult(current.result, cut) : null,
+    old: saved ? showResult(saved.result, cut) : null,
+  };
+}
+
+/** `mark name[this](arg, arg) [new] result [old] result` */
+export function callLine(verdict: Verdict, verbose: boolean): string {
+  const shown = shownParts(verdict, shortener(verbose));
+  const results = [
+    shown.new !== null && `[new] ${shown.new}`,
+    shown.old !== null && `[old] ${shown.old}`,
+    verdict.faked && '[faked]',
+  ];
+  return [MARKS[verdict.status], callText(shown), ...results].filter(Boolean).join(' ');
+}

@@ -1,0 +1,26 @@
+import type { Run, Verdict } from '../engine/verdict.js';
+import { placeOf } from '../problem.js';
+import { labelOf } from '../values/call.js';
+import { callLine, callText, shortener, shownParts } from './call-line.js';
+import { diffLines, needsDiff } from './diff.js';
+import { oneLine } from './style.js';
+
+export function causeLine(cause: Verdict, place: string = placeOf(cause)): string {
+  return oneLine(`caused by ${labelOf(cause.fn)} at ${place}`);
+}
+
+/** A name for the call, in a reporter that lists calls as tests. */
+export function title(verdict: Verdict): string {
+  const inCase = verdict.caseName ? ` (${oneLine(verdict.caseName)})` : '';
+  return `${callText(shownParts(verdict, shortener(false)))}${inCase}`;
+}
+
+/** Why a verdict fails, as lines of plain text. */
+export function explanation(verdict: Verdict, run: Run, verbose: boolean): string[] {
+  const lines = [callLine(verdict, verbose)];
+  if (verdict.problem) lines.push(oneLine(`${placeOf(verdict.problem)}: ${verdict.problem.message}`));
+  if (verdict.status === 'missing') lines.push(verdict.gone ? 'Its function is gone.' : 'The call no longer happens.');
+  if (verdict.status === 'regressed' && needsDiff(verdict)) lines.push(...diffLines(verdict, run.leniency, verbose));
+  if (verdict.cause) lines.push(causeLine(verdict.cause));
+  return lines;
+}

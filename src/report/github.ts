@@ -1,0 +1,41 @@
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fails, type Run } from '../engine/verdict.js';
+import type { Problem } from '../problem.js';
+import { fileOf } from '../source/paths.js';
+import { labelOf } from '../values/call.js';
+import { explanation } from './explain.js';
+import { oneLine, type Style } from './style.js';
+
+// GitHub's runner also obeys an older form, `##[command]`, anywhere in a line.
+const data = (text: string): string => text.replace(/[%\r\n]/g, encodeURIComponent).replaceAll('##[', '##\\[');
+const property = (text: string): string => data(oneLine(text)).replace(/[:,]/g, encodeURIComponent);
+
+/** Annotations name files from the top of the repository, which in a monorepo is above the project. */
+function repositoryOf(root: string): string {
+  for (let folder = root; folder !== dirname(folder); folder = dirname(folder))
+    if (existsSync(join(folder, '.git'))) return folder;
+  return root;
+}
+
+/** GitHub Actions' workflow commands: an annotation for each failure, and a closing count. */
+export function github(run: Run, { verbose }: Style): string {
+  const top = repositoryOf(run.root);
+  const annotation = ({ file, line }: Omit<Problem, 'message'>, title: string, lines: string[]): string =>
+    `::error file=${property(fileOf(top, join(run.root, file)))}${line ? `,line=${line}` : ''},title=${property(title)}::${data(lines.join('\n'))}`;
+  const failures = [
+    ...run.verdicts
+      .filter(fails)
+      .map((verdict) =>
+        annotation(
+          verdict.problem ?? verdict,
+          `${labelOf(verdict.fn)}: ${verdict.status}`,
+          explanation(verdict, run, verbose),
+        ),
+      ),
+    ...run.problems.map(({ problem }) => annotation(problem, 'problem', [oneLine(problem.message)])),
+  ];
+  const count = (status: string): number => run.verdicts.filter((verdict) => verdict.status === status).length;
+  const notices = run.notes.map((note) => `::notice::${data(oneLine(note))}`);
+  return `${[...failures, ...notices, `News[${count('new')}] Successes[${count('same')}] Errors[${failures.length}]`].join('\n')}\n`;
+}

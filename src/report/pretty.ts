@@ -1,0 +1,165 @@
+import { posix } from 'node:path';
+import { groupBy } from '../collections.js';
+import { type Block, fails, type Run, type Verdict } from '../engine/verdict.js';
+import type { Problem } from '../problem.js';
+import { withoutExtension } from '../source/paths.js';
+import { counted, some } from '../words.js';
+import { callLine } from './call-line.js';
+import { diffLines, needsDiff } from './diff.js';
+import { causeLine } from './explain.js';
+import { clickable } from './place.js';
+import { MARKS, oneLine, paint, type Style } from './style.js';
+
+const FOLD_PAST = 20;
+const CALLS_PER_PROBLEM = 3;
+const RULE = '-'.repeat(50);
+
+export function problemLine(root: string, problem: Problem, style: Style): string {
+  return paint(
+    style,
+    'problem',
+    `${MARKS.problem} ${clickable(root, style.cwd, problem)}: ${oneLine(problem.message)}`,
+  );
+}
+
+/** A verdict's line, and under it whatever helps to read it. */
+export function verdictLines(verdict: Verdict, run: Run, style: Style, alwaysPlace = false): string[] {
+  const { colors, cwd, verbose } = style;
+  const lines = [paint(style, verdict.status, callLine(verdict, verbose))];
+  const long = verdict.status === 'regressed' && needsDiff(verdict);
+  const tint = (line: string): string =>
+    line.startsWith('  + ') ? colors.green(line) : line.startsWith('  - ') ? colors.red(line) : line;
+  if (long || alwaysPlace) lines.push(`    ${colors.dim(`at ${clickable(run.root, cwd, verdict)}`)}`);
+  if (long) lines.push(...diffLines(verdict, run.leniency, verbose).map((line) => `    ${tint(line)}`));
+  if (verdict.cause) lines.push(`    ${causeLine(verdict.cause, clickable(run.root, cwd, verdict.cause))}`);
+  return lines;
+}
+
+/** Splits a block into the verdicts to print and the lines that count the rest. A failing direct call is never folded. */
+function fold(verdicts: Verdict[], style: Style): { shown: Verdict[]; counts: string[] } {
+  if (style.verbose) return { shown: verdicts, counts: [] };
+  let [same, inner, failingInner] = [0, 0, 0];
+  for (const { status, kind } of verdicts) {
+    if (status === 'same') same++;
+    if (kind !== 'direct') inner++;
+  }
+  const causes = new Set(verdicts.map(({ cause }) => cause));
+  const folds = (verdict: Verdict): boolean => {
+    if (verdict.status === 'same' && same > FOLD_PAST) return true;
+    if (verdict.kind === 'direct' || inner <= FOLD_PAST || verdict.status === 'problem') return false;
+    return !fails(verdict) || (!causes.has(verdict) && ++failingInner > FOLD_PAST);
+  };
+  const groups = groupBy(verdicts, (verdict) => (folds(verdict) ? verdict.status : 'shown'));
+  const counts = (['new', 'same', 'retired', 'regressed', 'missing'] as const).flatMap((status) => {
+    const count = groups.get(status)?.length;
+    const noun =
+      status === 'same' && same > FOLD_PAST
+        ? 'same call'
+        : `${status === 'regressed' || status === 'missing' ? 'more ' : ''}${status} inner call`;
+    return count ? [paint(style, status, `${MARKS[status]} ${counted(count, noun)} (--verbose lists them)`)] : [];
+  });
+  return { shown: groups.get('shown') ?? [], counts };
+}
+
+class BlockPrinter {
+  readonly lines: string[] = [];
+  private heading: string | undefined;
+
+  constructor(
+    private readonly run: Run,
+    private readonly style: Style,
+  ) {}
+
+  print(block: Block): string[] {
+    const { run, style, lines } = this;
+    const verdicts = run.verdicts.filter((verdict) => verdict.block === block);
+    const problems = run.problems.filter((each) => each.block === block);
+    for (const { file, text } of block === 'probe' ? run.output : []) {
+      this.under(
+        file,
+        text.split('\n').map((line) => `  ${style.colors.dim('│')} ${oneLine(line)}`),
+      );
+    }
+    const { shown, counts } = fold(verdicts, style);
+    const last = (verdict: Verdict): boolean => verdict.status === 'problem' || (block === 'replay' && fails(verdict));
+    this.calls(
+      shown.filter((verdict) => !last(verdict)),
+      block,
+    );
+    lines.push(...counts);
+    this.calls(
+      shown.filter((verdict) => last(verdict) && !verdict.problem),
+      block,
+    );
+    for (const group of groupBy(
+      shown.filter(({ problem }) => problem),
+      ({ problem }) => JSON.stringify(problem),
+    ).values())
+      this.troubled(group);
+    for (const { problem } of problems) lines.push(problemLine(run.root, problem, style));
+
+    const count = (test: (verdict: Verdict) => boolean): number =>
+      verdicts.reduce((sum, verdict) => sum + Number(test(verdict)), 0);
+    const errors = count(fails) + problems.length;
+    const summary = `News[${count(({ status }) => status === 'new')}] Successes[${count(({ status }) => status === 'same')}] Errors[${errors}]`;
+    return [...lines, errors > 0 ? style.colors.red(summary) : summary];
+  }
+
+  /** A probe's calls stay in the order that they finished in. */
+  private calls(verdicts: Verdict[], block: Block): void {
+    const ordered = block === 'replay' ? [...groupBy(verdicts, ({ file }) => file).values()].flat() : verdicts;
+    for (const verdict of ordered) this.under(verdict.file, verdictLines(verdict, this.run, this.style));
+  }
+
+  private troubled(group: Verdict[]): void {
+    const { run, style } = this;
+    const listed = style.verbose ? group : group.slice(0, CALLS_PER_PROBLEM);
+    this.calls(listed, 'probe');
+    if (listed.length < group.length)
+      this.lines.push(
+        paint(style, 'problem', `${MARKS.problem} ${counted(group.length - listed.length, 'more call')}`),
+      );
+    const problem = group[0]?.problem as Problem;
+    this.lines.push(`    ${clickable(run.root, style.cwd, problem)}: ${oneLine(problem.message)}`);
+  }
+
+  private under(file: string, lines: string[]): void {
+    if (this.run.files.length > 1 && file !== this.heading)
+      this.lines.push(this.style.colors.bold(clickable(this.run.root, this.style.cwd, { file, line: null })));
+    this.heading = file;
+    for (const line of lines) this.lines.push(line);
+  }
+}
+
+function hint(run: Run, style: Style): string | undefined {
+  const first = (status: Verdict['status']): Verdict | undefined =>
+    run.verdicts.find((verdict) => verdict.status === status);
+  const [regressed, missing] = [first('regressed'), first('missing')];
+  const at = (verdict: Verdict): string => clickable(run.root, style.cwd, verdict.cause ?? verdict);
+  const ways = style.keys ? 'press r to review or u to accept all' : 'run `jinsta review` or `jinsta accept`';
+  if (regressed) return `Fix ${at(regressed)}, or if the change is meant, ${ways}.`;
+  if (missing) return `Restore what is missing in ${at(missing)}, or if it is meant to be gone, run \`jinsta prune\`.`;
+  return first('retired') && run.problems.length === 0
+    ? 'Retired calls are no failure. `jinsta prune` drops them.'
+    : undefined;
+}
+
+export function pretty(run: Run, style: Style): string {
+  const { trigger, files } = run;
+  const lines = trigger.length > 0 ? [oneLine(`${some(trigger)} change`)] : [];
+  if (files.length + run.problems.length > 0) {
+    if (files.length > 0)
+      lines.push(
+        oneLine(
+          `Validating ${files.length > 1 ? `${files.length} files` : `'${posix.basename(withoutExtension(files[0] as string))}'`}`,
+        ),
+      );
+    const [replay, probe] = (['replay', 'probe'] as const).map((block) =>
+      new BlockPrinter(run, style).print(block).join('\n'),
+    );
+    lines.push(replay as string, RULE, probe as string);
+  }
+  const closing = [...run.notes, run.saved > 0 && `saved ${counted(run.saved, 'call')} to calls.jin`, hint(run, style)];
+  for (const text of closing) if (text) lines.push(style.colors.dim(`-- ${oneLine(text)}`));
+  return lines.map((line) => `${line}\n`).join('');
+}

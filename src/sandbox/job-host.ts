@@ -1,0 +1,178 @@
+import { writeSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Fault, Host, HttpRequest, Loaded } from '../guest/protocol.js';
+import { virtualPath } from '../guest/stack.js';
+import { errorMessage } from '../problem.js';
+import { type CompiledModule, type How, type Resolution, VIRTUAL_ROOT } from '../source/compiled.js';
+import { SourceSyntaxError } from '../source/parse.js';
+import { sourceProblem } from '../source/sources.js';
+import { readText } from '../source/text.js';
+import type { Value } from '../values/value.js';
+import { callNode } from './bridge.js';
+import { fetchAnswer, readInProject } from './effects.js';
+import type { Machine } from './machine.js';
+import type { Job, JobResult } from './messages.js';
+import type { Workspace } from './workspace.js';
+
+/** `Host`, with the values that isolated-vm hands over left untyped. */
+type Served = { [Name in keyof Host]: (...args: Parameters<Host[Name]>) => unknown };
+
+/** Serves the isolate during one job, and gathers the job's result. */
+export class JobHost implements Served {
+  readonly result: JobResult = {
+    alone: [],
+    files: new Map(),
+    needs: { files: [], specifiers: [], names: [] },
+    reached: [],
+  };
+  /** Time spent here compiling, which is no fault of the code under test. */
+  busyMs = 0;
+  failure: string | undefined;
+  fetching: Promise<void> | undefined;
+  private readonly needs = new Set<string>();
+  private readonly ran = new Set<string>();
+  private readonly modules = new Map<string, CompiledModule>();
+  private answer: Value = null;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly job: Job,
+    private readonly machine: () => Machine,
+  ) {}
+
+  finish(): JobResult {
+    const { calls = [], faulted = [] } = this.result.case ?? {};
+    const files = new Set([...this.job.files, ...[...calls, ...faulted].map(({ file }) => file)]);
+    for (const file of files) this.result.files.set(file, this.workspace.stateOf(file));
+    this.result.needs.files = [...this.needs];
+    return { ...this.result, reached: [...this.ran] };
+  }
+
+  newContext(): void {
+    this.machine().newContext();
+  }
+
+  bridge(): unknown {
+    return this.machine().expose(callNode);
+  }
+
+  resolve(from: string, given: string, how: How): Resolution {
+    const { sources, setup } = this.workspace;
+    const specifier = given.startsWith(`${VIRTUAL_ROOT}/`) ? join(setup.root, given.slice(VIRTUAL_ROOT.length)) : given;
+    const found = this.timed(() => sources.resolver.resolve(from, specifier, how));
+    if (found.kind === 'unresolved') this.result.needs.specifiers.push(specifier);
+    return found;
+  }
+
+  load(file: string, orEmpty: boolean): string {
+    this.needs.add(file);
+    return JSON.stringify(this.timed(() => this.loaded(file, orEmpty)));
+  }
+
+  factory(file: string): unknown {
+    return this.machine().valueOf(virtualPath(file), (this.modules.get(file) as CompiledModule).code);
+  }
+
+  caseModule(): string {
+    const { file, source } = this.job as Job & { kind: 'case' };
+    try {
+      const { info } = this.modules.get(file) as CompiledModule;
+      return JSON.stringify(this.timed(() => this.workspace.sources.compileCase(file, source, info)));
+    } catch (error) {
+      return JSON.stringify({ kind: 'threw', error: `SyntaxError: ${errorMessage(error)}` } satisfies Fault);
+    }
+  }
+
+  text(file: string): string | undefined {
+    this.needs.add(file);
+    return readText(join(this.workspace.setup.root, file));
+  }
+
+  platformFactory(name: string): unknown {
+    return this.timed(() => this.machine().platformModule(name));
+  }
+
+  declaring(name: string): string[] {
+    this.result.needs.names.push(name);
+    return this.timed(() => this.workspace.declaring(name));
+  }
+
+  savedCalls(file: string, fn: string): string[] {
+    return this.timed(() => this.workspace.savedCalls(file, fn));
+  }
+
+  read(operation: string, path: string): Value | undefined {
+    const { root, settings } = this.workspace.setup;
+    this.needs.add(path);
+    return this.allows('read') ? readInProject(root, operation, path, settings.valueBytes) : undefined;
+  }
+
+  env(name: string): string | null {
+    const { env } = this.workspace.setup;
+    return (this.allows('env') && Object.hasOwn(env, name) ? env[name] : null) ?? null;
+  }
+
+  fetch(request: HttpRequest): void {
+    if (!this.allows('net')) return;
+    this.fetching = fetchAnswer(request, this.workspace.setup.settings.valueBytes).then((answer) => {
+      this.answer = answer;
+    });
+  }
+
+  fetched(): Value {
+    return this.answer;
+  }
+
+  report(json: string): void {
+    if (this.job.kind === 'case') this.result.case = JSON.parse(json);
+    else this.result.alone.push(JSON.parse(json));
+  }
+
+  failed(description: string): void {
+    this.failure = description;
+  }
+
+  announce(position: number): void {
+    writeSync(1, `${position}\n`);
+  }
+
+  reached(functionKeys: string[]): void {
+    for (const key of functionKeys) this.ran.add(key);
+  }
+
+  /** The isolate checks this too, but the user's code runs there, so the check that counts is this one. */
+  private allows(effect: 'read' | 'net' | 'env'): boolean {
+    return this.job.kind === 'case' && this.job.allow.includes(effect);
+  }
+
+  private loaded(file: string, orEmpty: boolean): Loaded {
+    const { sources } = this.workspace;
+    const source = sources.get(file);
+    if (source.state === 'broken' || (source.state === 'absent' && !orEmpty)) return source;
+    const module = source.state === 'compiled' ? source.module : sources.empty(file);
+    try {
+      this.machine().compile(virtualPath(file), module.code);
+    } catch (error) {
+      // The parser knows newer syntax than this Node does.
+      const [, message = errorMessage(error), line = 1] = /^(.*) \[.*:(\d+):\d+\]$/s.exec(errorMessage(error)) ?? [];
+      return {
+        state: 'broken',
+        problem: sourceProblem(
+          file,
+          new SourceSyntaxError(message, module.info.lines?.[Number(line) - 1] || Number(line)),
+        ),
+      };
+    }
+    this.modules.set(file, module);
+    return { state: 'compiled', info: module.info, size: module.code.length };
+  }
+
+  private timed<T>(work: () => T): T {
+    const start = performance.now();
+    try {
+      return work();
+    } finally {
+      this.busyMs += performance.now() - start;
+    }
+  }
+}

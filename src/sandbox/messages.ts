@@ -1,0 +1,72 @@
+import type { AloneReport, CaseReport, CaseTask, GuestSettings } from '../guest/protocol.js';
+import type { Problem } from '../problem.js';
+import type { FilePatterns } from '../source/find.js';
+import type { CaseSource } from '../source/probes.js';
+
+// What the daemon and a sandbox process say to each other.
+
+export interface Setup {
+  root: string;
+  settings: GuestSettings & FilePatterns;
+  cacheHome: string | undefined;
+  /** The user's environment, only when `env` is allowed. */
+  env: Record<string, string | undefined>;
+}
+
+export interface AloneJob {
+  kind: 'alone';
+  /** Lines of calls.jin, those of one file together. */
+  calls: string[];
+  /** For a trial: how many of the calls, from the first, are direct. */
+  trial?: { direct: number };
+}
+
+export interface CaseJob extends CaseTask {
+  source: CaseSource;
+}
+
+/** `files` are those whose functions the daemon wants listed, besides the files of a case's calls. */
+export type Job = (AloneJob | CaseJob) & { files: string[] };
+
+/** A file's functions, each with its line. */
+export type FileState =
+  { state: 'compiled'; lines: Map<string, number> } | { state: 'broken'; problem: Problem } | { state: 'absent' };
+
+/** What a result depends on. */
+export interface Needs {
+  /** The files that were loaded or read. */
+  files: string[];
+  /** Specifiers that lead nowhere yet. */
+  specifiers: string[];
+  /** Functions that were looked for across the project. */
+  names: string[];
+}
+
+export interface JobResult {
+  alone: AloneReport[];
+  case?: CaseReport;
+  files: Map<string, FileState>;
+  needs: Needs;
+  /** The function keys of all that ran. */
+  reached: string[];
+}
+
+export type Request =
+  | { type: 'setup'; setup: Setup }
+  /** Files may have changed since the last job. `layout`: files came or went, or a configuration changed. */
+  | { type: 'refresh'; layout: boolean }
+  /** Loads what the first change will need, while nobody waits. */
+  | { type: 'warm' }
+  | { type: 'job'; job: Job };
+
+export type Reply =
+  | { type: 'result'; result: JobResult }
+  /** Sent now and then during a long job, to show that the process isn't stuck. */
+  | { type: 'alive' }
+  | { type: 'fatal'; message: string };
+
+export function joinNeeds(a: Needs | undefined, b: Needs): Needs {
+  if (!a) return b;
+  const join = (key: keyof Needs): string[] => [...new Set([...a[key], ...b[key]])];
+  return { files: join('files'), specifiers: join('specifiers'), names: join('names') };
+}

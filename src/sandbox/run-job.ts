@@ -1,0 +1,101 @@
+import { type AloneReport, type CaseTask, type Fault, NO_CASE_REPORT, PHASE, PROGRESS } from '../guest/protocol.js';
+import { type FunctionRef, functionKey } from '../values/call.js';
+import { resetBridge } from './bridge.js';
+import type { Allowance, Driver } from './driver.js';
+import { JobHost } from './job-host.js';
+import type { AloneJob, CaseJob, Job, JobResult } from './messages.js';
+import type { Workspace } from './workspace.js';
+
+/** A short `--timeout` is meant for calls, and must not make a big library impossible to load. */
+const LEAST_LOADING_MS = 2000;
+const MOST_STOPS_PER_FUNCTION = 5;
+const MOST_SKIPPED_CALLS = 3;
+
+/**
+ * A trial loads a call's modules anew for each call. These bound what that may cost, in characters loaded, so that
+ * the bound is the same on every machine. A call past it is replayed through its case, which is always right.
+ */
+const TRIAL_BUDGET = { direct: 200e6, inner: 40e6 };
+const TRIAL_CALL_MS = 500;
+
+/** Once calls hang, further ones get less time: the run fails already, and must not take calls × time-out. */
+function allowanceFor({ setup, hungJobs }: Workspace, hungFunctions: number, ownStops: number): Allowance {
+  const { timeout } = setup.settings;
+  const widespread = hungJobs >= 3;
+  const share = ownStops > 0 ? 1 / 40 : hungFunctions >= 2 || widespread ? 1 / 8 : 1;
+  const loading = Math.max(timeout, LEAST_LOADING_MS) * (widespread ? 1 / 8 : 1);
+  return { call: Math.min(timeout, Math.max(Math.round(timeout * share), 50)), loading };
+}
+
+async function runAlone(
+  driver: Driver,
+  workspace: Workspace,
+  { calls, trial }: AloneJob,
+  reports: AloneReport[],
+): Promise<void> {
+  const { settings } = workspace.setup;
+  const budgets = trial && { budgets: calls.map((_, i) => TRIAL_BUDGET[i < trial.direct ? 'direct' : 'inner']) };
+  const refAt = (index: number): FunctionRef => JSON.parse(calls[index] as string);
+  const runEnd = (from: number, keyOf: (ref: FunctionRef) => string): number => {
+    let end = from + 1;
+    while (end < calls.length && keyOf(refAt(end)) === keyOf(refAt(from))) end++;
+    return end;
+  };
+  const fail = (from: number, until: number, fault: Fault): number => {
+    for (let index = from; index < until; index++) reports.push({ index, outcome: 'fault', fault });
+    return until;
+  };
+  const stops = new Map<string, number>();
+  driver.machine(settings.memoryMiB).progress[PROGRESS.spent] = 0;
+  for (let from = 0; from < calls.length; ) {
+    const own = stops.size > 0 ? (stops.get(functionKey(refAt(from))) ?? 0) : 0;
+    const until = stops.size > 0 ? runEnd(from, functionKey) : calls.length;
+    if (own >= MOST_STOPS_PER_FUNCTION) {
+      from = fail(from, until, { kind: 'notRun' });
+      continue;
+    }
+    const allowance = allowanceFor(workspace, stops.size, own);
+    if (trial) allowance.call = Math.min(allowance.call, TRIAL_CALL_MS);
+    const stop = await driver.run({ kind: 'alone', calls, from, until, trial: budgets }, settings, allowance);
+    if (!stop) from = until;
+    else if (stop.phase === PHASE.shared) from = stop.index;
+    else {
+      const key = functionKey(refAt(stop.index));
+      stops.set(key, (stops.get(key) ?? 0) + 1);
+      from = fail(
+        stop.index,
+        stop.phase === PHASE.loading ? runEnd(stop.index, ({ file }) => file) : stop.index + 1,
+        stop.fault,
+      );
+    }
+  }
+  if (stops.size > 0 && !trial) workspace.hungJobs++;
+}
+
+async function runCase(
+  driver: Driver,
+  workspace: Workspace,
+  { source: _, ...job }: CaseJob,
+  result: JobResult,
+): Promise<void> {
+  const task: CaseTask = { ...job, skip: [...job.skip] };
+  for (;;) {
+    const stop = await driver.run(task, workspace.setup.settings, allowanceFor(workspace, task.skip.length, 0));
+    if (!stop) return;
+    if (task.skip.length === job.skip.length) workspace.hungJobs++;
+    if (stop.direct === undefined || task.skip.length >= MOST_SKIPPED_CALLS) {
+      result.case = { ...NO_CASE_REPORT, stopped: stop.fault };
+      return;
+    }
+    task.skip.push({ at: stop.direct, fault: stop.fault });
+  }
+}
+
+export async function runJob(driver: Driver, workspace: Workspace, job: Job): Promise<JobResult> {
+  const host = new JobHost(workspace, job, () => driver.machine());
+  driver.host = host;
+  resetBridge();
+  if (job.kind === 'case') await runCase(driver, workspace, job, host.result);
+  else await runAlone(driver, workspace, job, host.result.alone);
+  return host.finish();
+}

@@ -1,0 +1,42 @@
+import { ProjectFiles } from '../source/find.js';
+import { FunctionIndex } from '../source/function-index.js';
+import { Sources } from '../source/sources.js';
+import { StoreFile } from '../store/file.js';
+import type { FileState, Setup } from './messages.js';
+
+/** What a sandbox process knows of the project. It lasts from job to job. */
+export class Workspace {
+  readonly sources: Sources;
+  /** How many jobs have run out of time since files last changed. */
+  hungJobs = 0;
+  private readonly store: StoreFile;
+  private index: FunctionIndex | undefined;
+
+  constructor(readonly setup: Setup) {
+    this.sources = new Sources(setup.root, setup.cacheHome);
+    this.store = new StoreFile(setup.root);
+  }
+
+  refresh(layout: boolean): void {
+    this.sources.refresh(layout);
+    this.index = undefined;
+    this.hungJobs = 0;
+  }
+
+  declaring(name: string): string[] {
+    this.index ??= new FunctionIndex(new ProjectFiles(this.setup.root, this.setup.settings), this.sources);
+    return this.index.declaring(name);
+  }
+
+  savedCalls(file: string, fn: string): string[] {
+    const read = this.store.read();
+    const calls = read.format === 'current' ? read.store.group(file).calls : [];
+    return calls.filter((call) => call.fn === fn && !call.record.faked).map((call) => call.line);
+  }
+
+  stateOf(file: string): FileState {
+    const source = this.sources.get(file);
+    if (source.state !== 'compiled') return source;
+    return { state: 'compiled', lines: new Map(source.module.info.functions.map(({ fn, line }) => [fn, line])) };
+  }
+}

@@ -1,0 +1,151 @@
+import type { Node, ParseResult } from 'oxc-parser';
+import { declarationOf } from './ast.js';
+import { declaredNames, undeclaredNames } from './bindings.js';
+import type { CompiledModule, Linkage, ModuleInfo, StatementInfo } from './compiled.js';
+import { Editor } from './editor.js';
+import { Instrumenter, type InstrumentOptions } from './instrument.js';
+import { linkingCode, linksOf } from './linkage.js';
+import { type CompilerOptions, type Lowered, lower, mayNeedLowering } from './lower.js';
+import { type Dialect, languagesOf, parse, SourceSyntaxError } from './parse.js';
+import { isTypeScript } from './paths.js';
+import { nameImportedBy } from './probe-imports.js';
+import { type CaseSource, mayHoldProbe, scanProbes } from './probes.js';
+import { blankProbes } from './strip.js';
+import { lineFinder } from './text.js';
+import { fallibleNames, TopLevel } from './top-level.js';
+
+export interface CompileOptions {
+  role: InstrumentOptions['role'];
+  /** Whether Node would take the file for an ES module whatever it holds: `.mjs`, or `"type": "module"`. */
+  moduleByName: boolean;
+  compilerOptions: CompilerOptions;
+}
+
+const COMMONJS = 'exports,require,module,__filename,__dirname';
+const LONGEST_QUOTE = 60;
+
+function toJavaScript(
+  source: string,
+  languages: Dialect['lang'][],
+  options: CompileOptions,
+): Lowered & { parsed: ParseResult } {
+  if (languages[0] === 'js' && !mayNeedLowering(source)) {
+    const parsed = parse(source, languages);
+    if (parsed.dialect.lang === 'js') return { code: source, parsed };
+  }
+  const lowered = lower(source, languages, options.compilerOptions);
+  try {
+    return { ...lowered, parsed: parse(lowered.code, ['js']) };
+  } catch (error) {
+    if (!(error instanceof SourceSyntaxError)) throw error;
+    throw new SourceSyntaxError(error.message, lowered.lines?.[error.line - 1] || 1);
+  }
+}
+
+/** The body's function. For an ES module it pauses after linking, so that its functions exist before its imports run. */
+function wrap(
+  body: string,
+  linkage: Linkage | undefined,
+  { role, moduleByName }: CompileOptions,
+  usesCommonJs: boolean,
+): string {
+  const kind = linkage && (linkage.async ? 'async function' : 'function*');
+  const inner = kind ? `${kind}(){${body}\n}` : `function(${COMMONJS}){${body}\n}`;
+  if (role === 'case') return `(function(__jinsta){return ${inner}})`;
+  const provided = linkage && (usesCommonJs || !moduleByName) ? `,${COMMONJS}` : '';
+  return `(function(__jinsta,eval${provided}){return ${inner}})`;
+}
+
+function compileText(
+  source: string,
+  languages: Dialect['lang'][],
+  options: CompileOptions,
+  native: boolean,
+): CompiledModule {
+  const { role } = options;
+  const { code, lines, parsed } = toJavaScript(source, languages, options);
+  const { program, comments } = parsed;
+  const [generatedLine, editor] = [lineFinder(code), new Editor(code, comments)];
+  const lineOf = (offset: number): number => (lines ? (lines[generatedLine(offset) - 1] ?? 0) : generatedLine(offset));
+  const describe = ({ start, end }: Node): StatementInfo => {
+    const text = code.slice(start, Math.min(end, start + 4 * LONGEST_QUOTE)).replace(/\s+/g, ' ');
+    return { line: lineOf(start) || 1, text: text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text };
+  };
+
+  const moduleSyntax = program.sourceType === 'module' || parsed.module.hasModuleSyntax;
+  const undeclared = role === 'case' || (!moduleSyntax && role === 'project') ? undeclaredNames(program) : undefined;
+  const usesCommonJs =
+    !moduleSyntax && (!undeclared || ['require', 'module', 'exports'].some((name) => undeclared.has(name)));
+  const links = moduleSyntax || (options.moduleByName && !usesCommonJs) ? linksOf(program.body, describe) : undefined;
+  const changeable = program.body.map(declarationOf).filter((node) => !('kind' in node && node.kind === 'const'));
+  const liveExports = new Set(changeable.flatMap(declaredNames).filter((name) => links?.variables.includes(name)));
+  const instrumenter = new Instrumenter(editor, {
+    role,
+    lineOf,
+    liveExports,
+    commented: source.includes('@jinsta') ? source.split('\n') : undefined,
+    fallible: new Set(fallibleNames(program.body)),
+  });
+
+  if (program.hashbang) editor.replace(0, program.hashbang.end, '');
+  const setUp = `;var __jt;${role === 'project' ? '__jinsta.scope(__jx=>eval(__jx));' : ''}`;
+  const directives = program.body.filter((node) => 'directive' in node && node.directive);
+  if (!links) editor.insert(directives.at(-1)?.end ?? 0, setUp);
+  const hasExports = links !== undefined && links.locals.length > 0;
+  const topLevel = new TopLevel({ editor, instrumenter, describe, skips: role !== 'package', hasExports });
+  topLevel.rewrite(program.body);
+
+  const info: ModuleInfo = {
+    functions: instrumenter.finish(),
+    statements: topLevel.statements,
+    names: program.body.flatMap(declaredNames),
+    imported: links?.bindings.flatMap((each) => [...each.keys()]) ?? [],
+    requests: [...new Set([...(links?.imports.map(({ specifier }) => specifier) ?? []), ...instrumenter.requests])],
+    openEnded: instrumenter.openEnded,
+  };
+  if (lines) info.lines = lines;
+  if (undeclared && !usesCommonJs) info.undeclared = [...undeclared];
+  let body = editor.toString();
+  if (links) {
+    const { imports, locals, reexports, stars } = links;
+    info.linkage = { imports, locals, reexports, stars, async: instrumenter.topLevelAwait, native };
+    // A case is as strict as the file that it runs in.
+    const strict = role === 'case' ? '' : '"use strict"';
+    body = `${strict}${setUp}${linkingCode(links)}${info.linkage.async ? 'await __jinsta.linked' : 'yield'};${body}`;
+  }
+  return { info, code: wrap(body, info.linkage, options, !native) };
+}
+
+/** Most packages need no rewriting at all, and are spared the parser. */
+function asPlainCommonJs(source: string): CompiledModule {
+  const info: ModuleInfo = { functions: [], statements: [], names: [], imported: [], requests: [], openEnded: false };
+  return { info, code: `(function(){return function(${COMMONJS}){${source.replace(/^#!.*/, '')}\n}})` };
+}
+
+/** Compiles a file as it will be once its probes are deleted. Throws a SourceSyntaxError. */
+export function compileModule(file: string, source: string, options: CompileOptions): CompiledModule {
+  const plain =
+    /\.c?js$/.test(file) &&
+    !options.moduleByName &&
+    !/\bimport\s*[({*."']|(^|[;}])\s*(import|export)\s*[\s{*]/m.test(source);
+  if (options.role === 'package' && plain) return asPlainCommonJs(source);
+  const text =
+    options.role === 'project' && mayHoldProbe(source) ? blankProbes(scanProbes(file, source), source) : source;
+  return compileText(text, languagesOf(file), options, options.moduleByName && !isTypeScript(file));
+}
+
+/**
+ * Compiles a case into a module that is evaluated inside its file's scope, and whose default export is the probe.
+ * The file's own binding wins over an import kept with the case, so the case follows when the file's imports change.
+ */
+export function compileCase(
+  file: string,
+  source: CaseSource,
+  host: ModuleInfo,
+  options: CompileOptions,
+): CompiledModule {
+  const imports = source.imports.filter((statement) => !host.names.includes(nameImportedBy(statement) as string));
+  const text = `${imports.join(' ')} export default (${source.code});`;
+  const languages = [...new Set([...languagesOf(file), 'ts' as const, 'tsx' as const])];
+  return compileText(text, languages, { ...options, role: 'case' }, host.linkage?.native ?? false);
+}

@@ -1,0 +1,82 @@
+// What the compiler hands to the isolate. This file has types and constants only, so that both sides can import it.
+
+export interface FunctionInfo {
+  /** Its path in the file, unique there. */
+  fn: string;
+  line: number;
+  named: boolean;
+  form: 'sync' | 'async' | 'generator';
+  /** An arrow can't tell a trailing `undefined` from no argument; this is how many it declares. */
+  arrowParams?: number;
+  /** Set for an arrow whose body is one expression. */
+  concise?: true;
+  /** From a `// @jinsta …` comment above it. */
+  directive?: 'fake' | 'real' | 'ignore';
+}
+
+/** A top-level statement or import, as a message names it. */
+export interface StatementInfo {
+  line: number;
+  text: string;
+}
+
+export interface ImportInfo extends StatementInfo {
+  specifier: string;
+}
+
+export interface Linkage {
+  imports: ImportInfo[];
+  /** The module's own exports, in the order of the getters that its code hands over. */
+  locals: string[];
+  /** `name` is `*` for a whole namespace; `from` is an index into `imports`. */
+  reexports: { as: string; from: number; name: string }[];
+  stars: number[];
+  /** Whether it has a top-level `await`. */
+  async: boolean;
+  /** Whether Node itself would load it as an ES module, so that `__esModule` means nothing to it. */
+  native: boolean;
+}
+
+export interface ModuleInfo {
+  /** Absent for CommonJS and plain scripts. */
+  linkage?: Linkage;
+  functions: FunctionInfo[];
+  statements: StatementInfo[];
+  /** Top-level names, and those of them that are imports. */
+  names: string[];
+  imported: string[];
+  /** Present for a plain script: the names that it expects another script to declare. */
+  undeclared?: string[];
+  /** Each generated line's line in the source, where they differ. */
+  lines?: number[];
+  /** The specifiers it names; `openEnded` when it computes others. */
+  requests: string[];
+  openEnded: boolean;
+}
+
+export type How = 'import' | 'require';
+
+export type Resolution =
+  | { kind: 'builtin'; name: string }
+  | { kind: 'code' | 'json' | 'addon' | 'asset'; file: string }
+  | { kind: 'unresolved' };
+
+export interface CompiledModule {
+  info: ModuleInfo;
+  /** An expression: a function that takes the hooks and gives the module's body as a function. */
+  code: string;
+}
+
+/** Every piece of code that the compiler adds to a function stands between these, so that `toString` can drop it. */
+export const ADDED_START = ' /*\u0001*/';
+export const ADDED_END = '/*\u0002*/';
+
+/** The path of the probe in a case. The functions written in it have this as their first step. */
+export const PROBE_FN = '$save';
+
+/** Stands for the project's folder inside the isolate, so that the checkout's location reaches no result. */
+export const VIRTUAL_ROOT = '/project';
+
+export function isWrittenInProbe(fn: string): boolean {
+  return fn.startsWith(`${PROBE_FN}/`);
+}

@@ -1,0 +1,55 @@
+import { join } from 'node:path';
+import { getOrCreate } from '../collections.js';
+import type { FunctionInfo } from './compiled.js';
+import type { ProjectFiles } from './find.js';
+import type { Sources } from './sources.js';
+import { readText } from './text.js';
+
+export interface Found {
+  file: string;
+  info: FunctionInfo;
+}
+
+/** Finds functions by name across the project, compiling only the files that mention the name. */
+export class FunctionIndex {
+  private texts: Map<string, string> | undefined;
+  private readonly mentions = new Map<string, string[]>();
+
+  constructor(
+    private readonly files: ProjectFiles,
+    private readonly sources: Sources,
+  ) {}
+
+  /** The functions that pass `test`, in the files that hold the last word of `name`. */
+  find(name: string, test: (info: FunctionInfo) => boolean): Found[] {
+    const word =
+      /[\p{ID_Continue}$]+(?=[^\p{ID_Continue}$]*$)/u.exec(name.replace(/~\d+$|\(anonymous\)/g, ''))?.[0] ?? '';
+    return this.filesWith(word === 'default' ? 'export' : word).flatMap((file) =>
+      (this.sources.info(file)?.functions ?? []).filter(test).map((info) => ({ file, info })),
+    );
+  }
+
+  /** The files that have a top-level function of this name, for a plain script that uses it without declaring it. */
+  declaring(name: string): string[] {
+    const files = this.find(name, ({ fn }) => fn === name)
+      .map(({ file }) => file)
+      .filter((file) => this.sources.info(file)?.names.includes(name));
+    const scripts = files.filter((file) => this.sources.info(file)?.undeclared);
+    return scripts.length > 0 ? scripts : files;
+  }
+
+  private filesWith(word: string): string[] {
+    return getOrCreate(this.mentions, word, () => {
+      this.texts ??= new Map(this.files.list().map((file) => [file, this.textOf(file)]));
+      return [...this.texts].filter(([, text]) => text.includes(word)).map(([file]) => file);
+    });
+  }
+
+  private textOf(file: string): string {
+    try {
+      return readText(join(this.files.root, file)) ?? '';
+    } catch {
+      return '';
+    }
+  }
+}

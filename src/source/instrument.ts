@@ -1,0 +1,176 @@
+import type { Node } from 'oxc-parser';
+import { type AnyFunction, forEachChild, isFunction, isRequire, stringLiteral, unwrap } from './ast.js';
+import { assignedNames } from './bindings.js';
+import { type FunctionInfo, PROBE_FN } from './compiled.js';
+import type { Editor } from './editor.js';
+import { hookFlow } from './flow-hooks.js';
+import { canHook, type HookSite, hookFunction } from './function-hooks.js';
+import { ANONYMOUS, directiveAbove, functionName, numberTwins } from './function-names.js';
+
+export interface InstrumentOptions {
+  /** A package's calls aren't recorded, and the first function of a case is its probe. */
+  role: 'project' | 'package' | 'case';
+  /** The source's line for an offset in the code; 0 in code that the compiler made up. */
+  lineOf: (offset: number) => number;
+  /** The source's lines, when it has a `@jinsta` comment. */
+  commented: string[] | undefined;
+  /** Exported variables, whose importers must hear of each assignment. */
+  liveExports: ReadonlySet<string>;
+  /** Top-level variables that a skipped statement may have left without a value. */
+  fallible: ReadonlySet<string>;
+}
+
+interface Scope {
+  node: AnyFunction;
+  hooked: boolean;
+  path: string;
+}
+
+/** Whether the variable is used in a way that the stand-in for a skipped value can't notice by itself. */
+function isTested(node: Node, parent: Node | undefined): boolean {
+  switch (parent?.type) {
+    case 'UnaryExpression':
+      return parent.operator === '!' || parent.operator === 'typeof';
+    case 'BinaryExpression':
+      return /^[!=]==?$/.test(parent.operator);
+    case 'LogicalExpression':
+      return parent.left === node || parent.operator === '&&';
+    case 'SwitchStatement':
+      return true;
+    default:
+      return parent !== undefined && 'test' in parent && parent.test === node;
+  }
+}
+
+/** Walks a module's code in the order of its text, and adds the hooks that the recorder and the loader need. */
+export class Instrumenter {
+  readonly requests = new Set<string>();
+  openEnded = false;
+  topLevelAwait = false;
+  private readonly functions: FunctionInfo[] = [];
+  private readonly depths: number[] = [];
+  private readonly ancestors: Node[] = [];
+  private readonly scopes: Scope[] = [];
+
+  constructor(
+    private readonly editor: Editor,
+    private readonly options: InstrumentOptions,
+  ) {}
+
+  /** Visits a part of a top-level statement. `outer` are the nodes around it, outermost first. */
+  visitWithin(outer: Node[], node: Node): void {
+    this.ancestors.push(...outer);
+    this.visit(node);
+    this.ancestors.length = 0;
+  }
+
+  finish(): FunctionInfo[] {
+    numberTwins(this.functions, this.depths);
+    return this.functions;
+  }
+
+  private readonly visit = (node: Node): void => {
+    if (node.type === 'Literal') return;
+    if (isFunction(node)) {
+      this.visitFunction(node);
+      return;
+    }
+    const parent = this.ancestors.at(-1);
+    this.ancestors.push(node);
+    this.note(node);
+    const [open, close] = this.wrapping(node, parent) ?? [];
+    if (open) this.editor.hide(node.start, open);
+    if (!this.visitFlow(node)) forEachChild(node, this.visit);
+    if (close) this.editor.hide(node.end, close);
+    this.ancestors.pop();
+  };
+
+  private note(node: Node): void {
+    const awaits = node.type === 'AwaitExpression' || (node.type === 'ForOfStatement' && node.await);
+    if (awaits && this.scopes.length === 0) this.topLevelAwait = true;
+    const request = node.type === 'ImportExpression' ? node.source : isRequire(node) ? node.arguments[0] : undefined;
+    if (!request) return;
+    const specifier = stringLiteral(request);
+    if (specifier === undefined) this.openEnded = true;
+    else this.requests.add(specifier);
+  }
+
+  private visitFlow(node: Node): boolean {
+    const scope = this.scopes.at(-1);
+    if (!scope?.hooked) return false;
+    const { editor, ancestors, visit } = this;
+    return hookFlow(node, { owner: scope.node, inProbe: this.options.role === 'case', ancestors, editor, visit });
+  }
+
+  private wrapping(node: Node, parent: Node | undefined): [open: string, close?: string] | undefined {
+    const { role, fallible, liveExports } = this.options;
+    if (node.type === 'ImportExpression' || (node.type === 'MetaProperty' && node.meta.name === 'import'))
+      return ['__jinsta.'];
+    if (liveExports.size > 0 && assignedNames(node).some((name) => liveExports.has(name)))
+      return ['__jinsta.assigned(', ')'];
+    if (role === 'package') return undefined;
+    if (node.type === 'Identifier' && fallible.has(node.name) && isTested(node, parent)) return ['__jinsta.use(', ')'];
+    // Fields are set up before the constructor's hook runs, and what they call is no call of the probe's.
+    if (parent?.type === 'PropertyDefinition' && parent.value === node && !isInert(node)) {
+      return ['__jinsta.fieldEnds(__jinsta.fieldStarts(),', ')'];
+    }
+    return role === 'case' ? this.probeWrapping(node, parent) : undefined;
+  }
+
+  private probeWrapping(node: Node, parent: Node | undefined): [string, string] | undefined {
+    const closes = node.type === 'ReturnStatement' && parent === this.scopes[0]?.node.body;
+    const bare = closes || (node.type === 'ExpressionStatement' && !node.directive);
+    if (bare && this.scopes.length === 1 && !this.isCaught()) {
+      return ['try{', '}catch(__je){__jinsta.bare(__jc,__je)}'];
+    }
+    const last = parent?.type === 'CallExpression' && parent.arguments.at(-1) === node;
+    const maybeUndefined = ['Identifier', 'UnaryExpression', 'MemberExpression', 'CallExpression'].includes(node.type);
+    return last && maybeUndefined ? [`__jinsta.lastOf(${parent.arguments.length},`, ')'] : undefined;
+  }
+
+  private isCaught(): boolean {
+    const { ancestors } = this;
+    return ancestors.some((node, i) => node.type === 'TryStatement' && node.handler && node.block === ancestors[i + 1]);
+  }
+
+  private visitFunction(node: AnyFunction): void {
+    const { role, lineOf } = this.options;
+    const outer = this.scopes.at(-1)?.path ?? '';
+    const name = role === 'case' && this.scopes.length === 0 ? PROBE_FN : functionName(node, this.ancestors);
+    const path = `${outer}${outer && '/'}${name ?? ANONYMOUS}`;
+    const line = role === 'package' ? 0 : lineOf(node.start);
+    const hooked = line > 0 && canHook(node);
+    const siteRole = roleOf(node, this.ancestors.at(-1));
+    this.scopes.push({ node, hooked, path: name ? path : outer });
+    this.ancestors.push(node);
+    if (hooked) {
+      const index = this.register(node, { fn: path, line, named: name !== undefined });
+      hookFunction({ node, index, role: siteRole, editor: this.editor, visit: this.visit });
+    } else forEachChild(node, this.visit);
+    this.ancestors.pop();
+    this.scopes.pop();
+  }
+
+  private register(node: AnyFunction, identity: Pick<FunctionInfo, 'fn' | 'line' | 'named'>): number {
+    const info: FunctionInfo = { ...identity, form: node.generator ? 'generator' : node.async ? 'async' : 'sync' };
+    if (node.type === 'ArrowFunctionExpression') info.arrowParams = node.params.length;
+    if (node.expression) info.concise = true;
+    const directive = this.options.commented && directiveAbove(this.options.commented, info.line);
+    if (directive) info.directive = directive;
+    this.depths.push(this.scopes.length);
+    return this.functions.push(info) - 1;
+  }
+}
+
+function roleOf(node: AnyFunction, parent: Node | undefined): HookSite['role'] {
+  if (!parent || !('value' in parent) || parent.value !== node) return 'other';
+  if (parent.type === 'PropertyDefinition') return 'field';
+  const kind = 'kind' in parent ? parent.kind : undefined;
+  return kind === 'constructor' ? kind : kind === 'set' ? 'setter' : 'other';
+}
+
+/** Whether evaluating the expression runs no code and can't fail. */
+export function isInert(expression: Node): boolean {
+  const node = unwrap(expression);
+  return node.type === 'Literal' || isFunction(node) || (node.type === 'ClassExpression' && !node.superClass);
+}

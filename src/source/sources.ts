@@ -1,0 +1,101 @@
+import { join } from 'node:path';
+import { errorMessage, type Problem } from '../problem.js';
+import { CompileCache } from './cache.js';
+import { type CompileOptions, compileCase, compileModule } from './compile.js';
+import type { CompiledModule, ModuleInfo } from './compiled.js';
+import { SourceSyntaxError } from './parse.js';
+import { isOutside, isPackageFile } from './paths.js';
+import type { CaseSource } from './probes.js';
+import { Resolver } from './resolve.js';
+import { readText } from './text.js';
+
+export type Source =
+  { state: 'compiled'; module: CompiledModule } | { state: 'broken'; problem: Problem } | { state: 'absent' };
+
+/** Words an error from reading or parsing a file. */
+export function sourceProblem(file: string, error: unknown): Problem {
+  if (error instanceof SourceSyntaxError) {
+    return { file, line: error.line, message: `Syntax error: ${error.message}. Fix it; saved calls are kept.` };
+  }
+  return { file, line: null, message: `The file can't be read: ${errorMessage(error)}. Saved calls are kept.` };
+}
+
+/** A project's files and packages, compiled on demand. */
+export class Sources {
+  readonly resolver: Resolver;
+  private readonly cache: CompileCache | undefined;
+  private readonly known = new Map<string, { input: string; source: Source; checked: number }>();
+  private epoch = 0;
+
+  constructor(
+    readonly root: string,
+    cacheHome: string | undefined,
+  ) {
+    this.resolver = new Resolver(root);
+    this.cache = cacheHome === undefined ? undefined : new CompileCache(cacheHome, root);
+  }
+
+  /** Has each file read again when it is next asked for. `layout`: files came or went, or a configuration changed. */
+  refresh(layout: boolean): void {
+    this.epoch++;
+    if (layout) this.resolver.forget();
+  }
+
+  /** The same object comes back for as long as the file is unchanged. */
+  get(file: string): Source {
+    const known = this.known.get(file);
+    if (known?.checked === this.epoch) return known.source;
+    let input = '';
+    let source: Source;
+    try {
+      const text = readText(join(this.root, file));
+      const options = this.optionsFor(file);
+      input = text === undefined ? '' : `${JSON.stringify(options)}\n${text}`;
+      if (text === undefined) source = { state: 'absent' };
+      else
+        source =
+          known?.input === input
+            ? known.source
+            : { state: 'compiled', module: this.compile(file, text, options, input) };
+    } catch (error) {
+      source = { state: 'broken', problem: sourceProblem(file, error) };
+    }
+    this.known.set(file, { input, source, checked: this.epoch });
+    return source;
+  }
+
+  info(file: string): ModuleInfo | undefined {
+    const source = this.get(file);
+    return source.state === 'compiled' ? source.module.info : undefined;
+  }
+
+  /** Stands in for the deleted file of a case, which may need nothing but the imports that were kept with it. */
+  empty(file: string): CompiledModule {
+    return compileModule(file, '', this.optionsFor(file));
+  }
+
+  /** Throws a SourceSyntaxError. */
+  compileCase(file: string, source: CaseSource, host: ModuleInfo): CompiledModule {
+    return compileCase(file, source, host, this.optionsFor(file));
+  }
+
+  flush(): void {
+    this.cache?.flush();
+  }
+
+  private optionsFor(file: string): CompileOptions {
+    return {
+      role: isPackageFile(file) || isOutside(file) ? 'package' : 'project',
+      moduleByName: this.resolver.isModuleByName(file),
+      compilerOptions: this.resolver.compilerOptions(file),
+    };
+  }
+
+  private compile(file: string, text: string, options: CompileOptions, input: string): CompiledModule {
+    const cached = this.cache?.get(file, input);
+    if (cached) return cached;
+    const module = compileModule(file, text, options);
+    this.cache?.set(file, input, module);
+    return module;
+  }
+}

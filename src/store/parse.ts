@@ -1,0 +1,84 @@
+import { JinstaError } from '../problem.js';
+import { type Fields, isFields, type Value } from '../values/value.js';
+import { faultInRecord } from './check-record.js';
+import {
+  type CallRecord,
+  type CaseRecord,
+  FORMAT_VERSION,
+  type Saved,
+  SavedCall,
+  SavedCase,
+  STORE_NAME,
+} from './records.js';
+import { Store } from './store.js';
+
+export type Parsed = { format: 'current'; store: Store } | { format: 'jinstatest'; content: Fields };
+
+export const CONFLICT_MARKER = /^(<{7,}|={7,}|>{7,}|\|{7,})( |$)/;
+const RESTORE = 'Mend that line, or restore the file with `git checkout -- calls.jin`. Nothing was changed.';
+
+function refuse(line: number, reason: string, remedy = RESTORE): never {
+  throw new JinstaError(`${reason}. ${remedy}`, { file: STORE_NAME, line });
+}
+
+function parseJson(text: string): Value | undefined {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether the line is a header. Throws for the header of a version that this one can't read. */
+export function isHeader(text: string, line: number): boolean {
+  const header = text.length < 200 ? parseJson(text) : undefined;
+  if (!isFields(header) || typeof header.jinsta !== 'number') return false;
+  if (header.jinsta > FORMAT_VERSION)
+    refuse(
+      line,
+      `The format is version ${header.jinsta}, and this jinsta reads up to ${FORMAT_VERSION}`,
+      'Upgrade jinsta.',
+    );
+  return header.jinsta === FORMAT_VERSION;
+}
+
+export function parseRecord(text: string, line: number, like?: SavedCall): Saved {
+  const record = parseJson(text);
+  const fault = record === undefined ? 'it is not valid JSON' : faultInRecord(record);
+  if (fault) refuse(line, `This line is damaged: ${fault}`);
+  if ((record as Fields).case !== undefined) return new SavedCase(text, record as unknown as CaseRecord);
+  return new SavedCall(text, record as unknown as CallRecord, like);
+}
+
+function refuseConflict(lines: string[]): void {
+  const at = lines.findIndex((line) => CONFLICT_MARKER.test(line));
+  if (at !== -1)
+    refuse(at + 1, 'The file has git conflict markers', 'Run `jinsta resolve`, which keeps the calls of both sides.');
+}
+
+/** Throws a JinstaError for anything that isn't a whole calls.jin. It is never taken for an empty one. */
+export function parseStore(text: string): Parsed {
+  const lines = text.split('\n');
+  if (text.includes('<<<<<<<')) refuseConflict(lines);
+  const first = lines.findIndex((line) => line.trim() !== '');
+  if (first === -1)
+    refuse(1, 'The file is empty', 'Restore it with `git checkout -- calls.jin`, or delete it to start afresh.');
+  if (!isHeader(lines[first] as string, first + 1)) {
+    const content = parseJson(text);
+    if (isFields(content) && typeof content.jinsta !== 'number' && Object.values(content).every(isFields))
+      return { format: 'jinstatest', content };
+    refuse(first + 1, `The file doesn't start with the header {"jinsta":${FORMAT_VERSION}}`);
+  }
+  const records: Saved[] = [];
+  let previous: SavedCall | undefined;
+  for (let i = first + 1; i < lines.length; i++) {
+    const line = (lines[i] as string).trim();
+    // A merge by union can repeat the header or a line.
+    if (line === '' || line === records.at(-1)?.line || (line.startsWith('{"jinsta"') && isHeader(line, i + 1)))
+      continue;
+    const saved = parseRecord(line, i + 1, previous);
+    if (saved instanceof SavedCall) previous = saved;
+    records.push(saved);
+  }
+  return { format: 'current', store: Store.of(records) };
+}

@@ -1,0 +1,123 @@
+import { createHash } from 'node:crypto';
+import stableStringify from 'fast-json-stable-stringify';
+import type { Answers } from '../guest/protocol.js';
+import type { CaseSource } from '../source/probes.js';
+import { type Call, type CallKind, keyOf } from '../values/call.js';
+
+export const STORE_NAME = 'calls.jin';
+export const FORMAT_VERSION = 1;
+export const HEADER = `{"jinsta":${FORMAT_VERSION}}`;
+
+export interface CallRecord extends Call {
+  /** Absent for a direct call. */
+  kind?: Exclude<CallKind, 'direct'>;
+  faked?: true;
+  /** For a call that is replayed alone: the names of the cases that saved it, `""` for a nameless one beside others. */
+  cases?: string[];
+  /** For any other call: the id of the case that replays it. */
+  via?: string;
+  /** Its positions among that case's direct calls, or among its callback calls. */
+  at?: number[];
+}
+
+export interface CaseRecord {
+  file: string;
+  /** A hash of the file, name, imports and code. */
+  case: string;
+  name?: string;
+  imports?: string[];
+  /** The probe, line by line. */
+  code: string[];
+  /** How many callback calls it made. */
+  callbacks?: number;
+  answers?: Answers;
+}
+
+/** A line of calls.jin that holds a call. A project may have very many, so the values stay text until they are needed. */
+export class SavedCall {
+  readonly file: string;
+  readonly fn: string;
+  readonly kind: CallKind;
+  readonly via: string | undefined;
+  readonly cases: string[] | undefined;
+
+  constructor(
+    readonly line: string,
+    record: CallRecord,
+    /** An earlier call, whose equal strings are kept in place of this one's copies. */
+    like?: SavedCall,
+  ) {
+    this.file = like?.file === record.file ? like.file : record.file;
+    this.fn = like?.fn === record.fn ? like.fn : record.fn;
+    this.kind = record.kind ?? 'direct';
+    this.via = record.via;
+    this.cases = record.cases;
+  }
+
+  static from({ file, fn, this: self, args, result, kind, faked, cases, via, at }: CallRecord): SavedCall {
+    const named = cases?.some((name) => name !== '') ? [...new Set(cases)].sort() : undefined;
+    const record: CallRecord = {
+      file,
+      fn,
+      this: self,
+      args,
+      result,
+      kind,
+      faked,
+      cases: named,
+      via,
+      at: at?.length ? at : undefined,
+    };
+    return new SavedCall(JSON.stringify(record), record);
+  }
+
+  get record(): CallRecord {
+    return JSON.parse(this.line);
+  }
+
+  get key(): string {
+    return keyOf(this.record);
+  }
+}
+
+export class SavedCase {
+  constructor(
+    readonly line: string,
+    readonly record: CaseRecord,
+  ) {}
+
+  static from(file: string, source: CaseSource, callbacks: number, answers: Answers): SavedCase {
+    const record: CaseRecord = {
+      file,
+      case: caseId(file, source),
+      name: source.name ?? undefined,
+      imports: source.imports.length > 0 ? source.imports : undefined,
+      code: source.code.split('\n'),
+      callbacks: callbacks || undefined,
+      answers: Object.keys(answers).length > 0 ? answers : undefined,
+    };
+    return new SavedCase(JSON.stringify(record), record);
+  }
+
+  get file(): string {
+    return this.record.file;
+  }
+
+  get id(): string {
+    return this.record.case;
+  }
+
+  get source(): CaseSource {
+    const { name = null, imports = [], code } = this.record;
+    return { name, imports, code: code.join('\n') };
+  }
+}
+
+export type Saved = SavedCall | SavedCase;
+
+export function caseId(file: string, source: CaseSource): string {
+  return createHash('sha256')
+    .update(stableStringify({ file, ...source }))
+    .digest('hex')
+    .slice(0, 12);
+}

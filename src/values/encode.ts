@@ -1,0 +1,246 @@
+import { type Internals, internalsOf } from './internals.js';
+import type { Realm } from './realm.js';
+import { className, functionName, nearestKind } from './reflect.js';
+import { type Fields, fromTagged, type Tagged, TYPED_ARRAYS, UNDEFINED, type Value } from './value.js';
+
+export interface ValueLimits {
+  bytes: number;
+  levels: number;
+}
+
+/** Thrown for a value past a limit. It is no Error, since inner calls meet it often and need no stack. */
+export class TooBig {
+  constructor(readonly limit: keyof ValueLimits) {}
+}
+
+/** Where an object's first copy stands, so that it can be marked when the object turns up again. */
+interface Place {
+  holder: Fields | Value[];
+  key: string | number;
+  id: number;
+}
+
+const REBUILDABLE_PLATFORM = ['Buffer', 'URL', 'URLSearchParams'];
+const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
+const KNOWN_SYMBOLS = new Map(
+  Object.getOwnPropertyNames(Symbol).map((name) => [(Symbol as unknown as Record<string, unknown>)[name], name]),
+);
+
+/** Copies live values into their stored form. Values given to one encoder keep what they share. */
+export class Encoder {
+  /** Roughly the length of the JSON so far. */
+  size = 0;
+  /** Whether decoding would give back everything: no function, class instance, accessor or proxy so far. */
+  plain = true;
+  private readonly places = new Map<object | symbol, Place>();
+  private readonly shared: Place[] = [];
+  private level = 0;
+
+  constructor(
+    private readonly realm: Realm,
+    private readonly limits: ValueLimits,
+    /** Sees each function and proxy before it is copied. */
+    private readonly visit?: (value: object) => void,
+  ) {}
+
+  encode(value: unknown): Value {
+    return this.encodeAll([value])[0] as Value;
+  }
+
+  encodeAll(values: ArrayLike<unknown>): Value[] {
+    const list = this.list(values, values.length);
+    for (const { holder, key, id } of this.shared.splice(0)) {
+      const slots = holder as Fields;
+      slots[key] = { $: 'shared', id, value: slots[key] as Value };
+    }
+    return list;
+  }
+
+  private spend(bytes: number): void {
+    this.size += bytes;
+    if (this.size > this.limits.bytes) throw new TooBig('bytes');
+  }
+
+  private list(items: ArrayLike<unknown>, length: number): Value[] {
+    const list: Value[] = [];
+    for (let i = 0; i < length; i++) list[i] = this.value(items[i], list, i);
+    return list;
+  }
+
+  private value(value: unknown, holder: Place['holder'], key: Place['key']): Value {
+    this.spend(typeof value === 'string' ? value.length + 3 : 5);
+    switch (typeof value) {
+      case 'string':
+      case 'boolean':
+        return value;
+      case 'number':
+        if (Object.is(value, -0)) return { $: 'number', value: '-0' };
+        return Number.isFinite(value) ? value : { $: 'number', value: String(value) };
+      case 'undefined':
+        this.spend(13);
+        return UNDEFINED;
+      case 'bigint': {
+        const digits = String(value);
+        this.spend(digits.length + 20);
+        return { $: 'bigint', value: digits };
+      }
+      case 'function':
+        this.visit?.(value);
+        this.plain = false;
+        this.spend(30);
+        return { $: 'function', value: functionName(this.realm, value) };
+      case 'symbol':
+        return this.symbol(value, holder, key);
+      default:
+        return value === null ? null : (this.again(value as object, holder, key) ?? this.object(value as object));
+    }
+  }
+
+  private again(value: object | symbol, holder: Place['holder'], key: Place['key']): Value | undefined {
+    const place = this.places.get(value);
+    if (!place) {
+      this.places.set(value, { holder, key, id: 0 });
+      return undefined;
+    }
+    place.id ||= this.shared.push(place);
+    this.spend(15);
+    return { $: 'ref', id: place.id };
+  }
+
+  private symbol(value: symbol, holder: Place['holder'], key: Place['key']): Value {
+    this.spend(25 + (value.description?.length ?? 0));
+    const [known, registered] = [KNOWN_SYMBOLS.get(value), Symbol.keyFor(value)];
+    if (known) return { $: 'symbol.known', value: known };
+    if (registered !== undefined) return { $: 'symbol.for', value: registered };
+    return this.again(value, holder, key) ?? { $: 'symbol', value: value.description ?? null };
+  }
+
+  private object(given: object): Value {
+    const value = this.realm.unwrap(given);
+    if (value !== given) {
+      this.visit?.(given);
+      this.plain = false;
+    }
+    if (value === this.realm.global) {
+      this.plain = false;
+      return { $: 'global' };
+    }
+    if (++this.level > this.limits.levels) throw new TooBig('levels');
+    const prototype = Object.getPrototypeOf(value) as object | null;
+    const encoded = Array.isArray(value) ? this.array(value, prototype) : this.nonArray(value, prototype);
+    this.level--;
+    return encoded;
+  }
+
+  private property(object: object, key: PropertyKey, holder: Place['holder'], at: Place['key']): Value {
+    const descriptor = Object.getOwnPropertyDescriptor(object, key) as PropertyDescriptor;
+    if (descriptor.writable !== undefined) return this.value(descriptor.value, holder, at);
+    this.plain = false;
+    this.spend(18);
+    return { $: 'accessor' };
+  }
+
+  private fields(object: object, keys: string[]): Fields {
+    const fields: Fields = keys.includes('__proto__') ? Object.create(null) : {};
+    for (const key of keys) {
+      this.spend(key.length + 3);
+      fields[key] = this.property(object, key, fields, key);
+    }
+    return fields;
+  }
+
+  private array(array: unknown[], prototype: object | null): Value {
+    const keys = Object.keys(array);
+    const items: Value[] = [];
+    let [next, taken] = [0, 0];
+    const dense = keys[array.length - 1] === String(array.length - 1);
+    for (; taken < keys.length && next < array.length; taken++) {
+      const index = dense ? next : Number(keys[taken]);
+      if (!dense && (String(index >>> 0) !== keys[taken] || index >= array.length)) break;
+      if (index > next) items.push({ $: 'holes', value: index - next });
+      items.push(this.property(array, index, items, items.length));
+      next = index + 1;
+    }
+    if (next < array.length) items.push({ $: 'holes', value: array.length - next });
+    const symbols = enumerableSymbols(array);
+    const ordinary = prototype === this.realm.arrayPrototype;
+    if (ordinary && taken === keys.length && symbols.length === 0) return items;
+    const tagged: Tagged = { $: 'Array' };
+    if (!ordinary) this.nameClass(tagged, prototype);
+    tagged.value = items;
+    return this.withProperties(tagged, array, keys.slice(taken), symbols);
+  }
+
+  private nonArray(value: object, prototype: object | null): Value {
+    const symbols = enumerableSymbols(value);
+    if (prototype === this.realm.objectPrototype) {
+      const keys = Object.keys(value);
+      if (symbols.length === 0 && !keys.includes('$')) return this.fields(value, keys);
+      return this.withProperties({ $: 'Object' }, value, keys, symbols);
+    }
+    const kind = nearestKind(this.realm, prototype);
+    const internals = kind && kind.type !== 'Array' ? internalsOf(this.realm, kind, value) : undefined;
+    const tagged: Tagged = { $: kind && internals ? kind.type : 'Object' };
+    if (!internals || this.realm.kindOf(prototype as object) !== kind) this.nameClass(tagged, prototype);
+    else if (kind && kind.name !== kind.type) tagged.class = kind.name;
+    if (kind?.read && !REBUILDABLE_PLATFORM.includes(kind.type)) this.plain = false;
+    if (internals) this.internals(tagged, internals);
+    return this.withProperties(tagged, value, propertyKeys(tagged.$, value), symbols);
+  }
+
+  private nameClass(tagged: Tagged, prototype: object | null): void {
+    tagged.class = prototype && className(this.realm, prototype);
+    if (prototype) this.plain = false;
+  }
+
+  private internals(tagged: Tagged, internals: Internals): void {
+    switch (internals.form) {
+      case 'none':
+        if (tagged.$ !== 'Object') this.plain = false;
+        return;
+      case 'one':
+        tagged.value = this.value(internals.value, tagged as unknown as Fields, 'value');
+        return;
+      case 'list':
+        tagged.value = this.list(internals.items, internals.length);
+        return;
+      case 'pairs':
+        tagged.value = internals.entries.map((entry) => this.list(entry, 2));
+        return;
+      case 'fields':
+        if (internals.fields.name === (tagged.class ?? tagged.$)) delete internals.fields.name;
+        tagged.value = this.fields(internals.fields, Object.keys(internals.fields));
+        return;
+      case 'bytes':
+        this.spend(internals.bytes.length * 2);
+        tagged.value = Array.from(internals.bytes, (byte) => HEX[byte]).join('');
+    }
+  }
+
+  private withProperties(tagged: Tagged, value: object, keys: string[], symbols: symbol[]): Value {
+    this.spend(30);
+    if (keys.length > 0) tagged.props = this.fields(value, keys);
+    if (symbols.length > 0) {
+      tagged.symbols = symbols.map((symbol) => {
+        const pair: [Value, Value] = [null, null];
+        pair[0] = this.value(symbol, pair, 0);
+        pair[1] = this.property(value, symbol, pair, 1);
+        return pair;
+      });
+    }
+    return fromTagged(tagged);
+  }
+}
+
+function enumerableSymbols(value: object): symbol[] {
+  const symbols = Object.getOwnPropertySymbols(value);
+  return symbols.length ? symbols.filter((key) => Object.prototype.propertyIsEnumerable.call(value, key)) : symbols;
+}
+
+/** An object's own keys, less those that its internals already cover. */
+function propertyKeys(type: string, value: object): string[] {
+  if (type === 'Buffer' || TYPED_ARRAYS.includes(type)) return [];
+  const keys = Object.keys(value);
+  if (type === 'String') return keys.slice((value as { length: number }).length);
+  return type === 'Error' ? keys.filter((key) => key !== 'stack' && key !== 'name' && key !== 'message') : keys;
+}

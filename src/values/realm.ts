@@ -1,0 +1,75 @@
+import { BOXES, ERRORS, TYPED_ARRAYS } from './value.js';
+
+export type Constructor = new (...args: unknown[]) => object;
+
+/** A built-in or platform type, recognised by its prototype. */
+export interface Kind {
+  type: string;
+  /** The constructor's name, which differs from `type` among errors. */
+  name: string;
+  /** For a platform type: its hidden state, read without running the user's code. Throws for an impostor. */
+  read?: (value: object) => unknown;
+}
+
+const OTHERS = ['Object', 'Array', 'Date', 'RegExp', 'Map', 'Set', 'ArrayBuffer', 'DataView'];
+const UNREADABLE = ['Promise', 'WeakMap', 'WeakSet', 'WeakRef', 'SharedArrayBuffer'];
+const NAMES = [...OTHERS, ...UNREADABLE, ...BOXES, ...ERRORS, ...TYPED_ARRAYS];
+
+/**
+ * The built-ins of the global scope that the user's values belong to, taken before the user's code can replace them.
+ * The code in this folder may run in another scope, so it can't use `instanceof` or literals for those values.
+ */
+export class Realm {
+  readonly objectPrototype: object;
+  readonly arrayPrototype: object;
+  /** Each proxy's target, so that values can be read without running a trap. */
+  readonly proxies = new WeakMap<object, object>();
+  private readonly kinds = new WeakMap<object, Kind>();
+  private readonly constructors = new Map<string, Constructor>();
+
+  /** V8 lets no other context read a global object, so there `global` is a view of it and `globalObject` its identity. */
+  constructor(
+    readonly global: Record<string, unknown>,
+    readonly globalObject: object = global,
+  ) {
+    if (globalObject !== global) this.proxies.set(globalObject, global);
+    for (const name of NAMES) {
+      const made = global[name] as Constructor | undefined;
+      if (!made) continue;
+      this.constructors.set(name, made);
+      this.kinds.set(made.prototype, { type: ERRORS.includes(name) ? 'Error' : name, name });
+    }
+    // A stack that overflows inside a hook throws this scope's RangeError into the user's code.
+    this.kinds.set(RangeError.prototype, { type: 'Error', name: 'RangeError' });
+    this.objectPrototype = this.builtin('Object').prototype;
+    this.arrayPrototype = this.builtin('Array').prototype;
+  }
+
+  /** Teaches the realm a platform type such as URL. */
+  adopt(type: string, prototype: object, read: (value: object) => unknown): void {
+    this.kinds.set(prototype, { type, name: type, read });
+  }
+
+  kindOf(prototype: object): Kind | undefined {
+    return this.kinds.get(prototype);
+  }
+
+  builtin(name: string): Constructor {
+    return this.constructors.get(name) ?? (this.global[name] as Constructor);
+  }
+
+  unwrap(value: object): object {
+    const target = this.proxies.get(value);
+    return target ? this.unwrap(target) : value;
+  }
+
+  object<T extends object = Record<string, unknown>>(): T {
+    return Object.create(this.objectPrototype);
+  }
+
+  array<T>(items: ArrayLike<T> = []): T[] {
+    const array = new (this.builtin('Array'))() as T[];
+    for (let i = 0; i < items.length; i++) array[i] = items[i] as T;
+    return array;
+  }
+}

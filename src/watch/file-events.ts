@@ -1,0 +1,106 @@
+import { statSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import { isConfiguration } from '../engine/changed.js';
+import type { Project } from '../engine/project.js';
+import { lazy } from '../installation.js';
+import { errorCode, errorMessage } from '../problem.js';
+import { fileOf, isPackageFile, isSourceFile } from '../source/paths.js';
+import { STORE_NAME } from '../store/records.js';
+
+const chokidar = lazy<typeof import('chokidar')>('chokidar');
+
+export interface FileListener {
+  /** `layout`: the file came or went. */
+  changed(file: string, layout: boolean): void;
+  failed(message: string): void;
+}
+
+/** A save in place empties the file first, so an empty file gets this long to fill before it counts as a change. */
+const HALF_SAVE_MS = 60;
+
+export function isIgnoreFile(file: string): boolean {
+  return posix.basename(file) === '.gitignore';
+}
+
+export function watchFailure(error: unknown): string {
+  if (errorCode(error) !== 'ENOSPC' && errorCode(error) !== 'EMFILE')
+    return `Some files can't be watched: ${errorMessage(error)}. Try \`jinsta watch --poll\`.`;
+  return (
+    'The system has run out of watch handles, so some changes will be missed. Use `jinsta watch --poll`, exclude large folders in ' +
+    'jinsta.json, or raise the limit (on Linux, `sysctl fs.inotify.max_user_watches` and `fs.inotify.max_user_instances`).'
+  );
+}
+
+/** Turns chokidar's events into changes of the project's files. Ignored folders are not watched at all. */
+export class FileEvents {
+  readonly ready: Promise<void>;
+  private readonly watcher: import('chokidar').FSWatcher;
+  private readonly emptied = new Map<string, { layout: boolean; timer: NodeJS.Timeout }>();
+  /** Files that the code loads though the project's rules skip them, such as generated ones. */
+  private readonly extras = new Set<string>();
+
+  constructor(
+    private readonly project: Project,
+    poll: boolean,
+    private readonly listener: FileListener,
+  ) {
+    this.watcher = chokidar().watch(project.root, {
+      ignored: (path, stats) => this.ignores(fileOf(project.root, path), stats?.isDirectory()),
+      ignoreInitial: true,
+      ignorePermissionErrors: true,
+      followSymlinks: false,
+      ...(poll && { backend: 'polling' }),
+    });
+    this.watcher.on('all', (event, path) => this.hear(event, fileOf(project.root, path), path));
+    const told = new Set<string>();
+    this.watcher.on('error', (error) => {
+      const message = watchFailure(error);
+      if (told.size < told.add(message).size) listener.failed(message);
+    });
+    this.ready = new Promise((resolve) => this.watcher.once('ready', resolve).once('error', () => resolve()));
+  }
+
+  /** Also watches those of `files` that wouldn't be otherwise, packages aside. */
+  include(files: Iterable<string>): void {
+    for (const file of files) {
+      if (this.extras.has(file) || isPackageFile(file) || !this.ignores(file, false)) continue;
+      this.extras.add(file);
+      this.watcher.add(join(this.project.root, file));
+    }
+  }
+
+  async close(): Promise<void> {
+    for (const { timer } of this.emptied.values()) clearTimeout(timer);
+    await this.watcher.close();
+  }
+
+  private ignores(file: string, isFolder: boolean | undefined): boolean {
+    const { files } = this.project;
+    if (file === '' || this.extras.has(file)) return false;
+    if (file.startsWith('..') || files.skipsFolder(posix.dirname(file))) return true;
+    if (isFolder !== false) return isFolder === true && files.skipsFolder(file);
+    if (isSourceFile(file)) return !files.has(file);
+    return !(file === STORE_NAME || file.endsWith('.json') || isIgnoreFile(file) || isConfiguration(file));
+  }
+
+  private hear(event: string, file: string, path: string): void {
+    if (event === 'addDir' || event === 'unlinkDir') return;
+    const earlier = this.emptied.get(file);
+    const layout = event !== 'change' || earlier?.layout === true;
+    const report = (): void => {
+      this.emptied.delete(file);
+      this.listener.changed(file, layout);
+    };
+    clearTimeout(earlier?.timer);
+    if (isEmpty(path)) this.emptied.set(file, { layout, timer: setTimeout(report, HALF_SAVE_MS) });
+    else report();
+  }
+}
+
+function isEmpty(path: string): boolean {
+  try {
+    return statSync(path).size === 0;
+  } catch {
+    return false;
+  }
+}

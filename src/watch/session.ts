@@ -1,0 +1,158 @@
+import { amend, decide } from '../engine/amend.js';
+import { isConfiguration } from '../engine/changed.js';
+import { commitPass, emptyRun, makePass, type Pass } from '../engine/pass.js';
+import type { Project } from '../engine/project.js';
+import { SETTINGS_NAME } from '../engine/read-settings.js';
+import { Renames } from '../engine/renames.js';
+import { homeOf } from '../engine/replay.js';
+import { type Filters, type Plan, Selection } from '../engine/selection.js';
+import type { Run } from '../engine/verdict.js';
+import { JinstaError } from '../problem.js';
+import { joinNeeds } from '../sandbox/messages.js';
+import { Cancelled } from '../sandbox/pool.js';
+import { STORE_NAME } from '../store/records.js';
+import { labelOf } from '../values/call.js';
+import { Dependents } from './dependents.js';
+import { isIgnoreFile } from './file-events.js';
+
+/** Changes that no run has answered yet. */
+export interface Batch {
+  files: Set<string>;
+  /** Whether any came or went. */
+  layout: boolean;
+  /** Whether to run everything, whatever changed. */
+  all: boolean;
+}
+
+/** What the watcher remembers from run to run, and how it answers a batch of changes. */
+export class Session {
+  readonly dependents: Dependents;
+  /** The files whose last run showed a regression. */
+  readonly regressed = new Set<string>();
+  private readonly renames = new Renames();
+  private readonly selection: Selection;
+  /** Set after a run that couldn't be made, since what it would have covered is unknown. */
+  private behind = false;
+
+  constructor(
+    private readonly project: Project,
+    filters: Filters,
+  ) {
+    this.dependents = new Dependents(project.root);
+    this.selection = new Selection(project, filters);
+  }
+
+  get isBehind(): boolean {
+    return this.behind;
+  }
+
+  /** Gives nothing for changes that touch no call and no probe. Throws `Cancelled` once `isStale` says so. */
+  async answer(batch: Batch, isStale: () => boolean): Promise<{ run: Run; loaded: string[] } | undefined> {
+    const trigger = [...batch.files].sort();
+    try {
+      const homes = this.prepare(batch);
+      const pass = await this.runAndSave(homes, isStale);
+      const silent = homes && pass.run.files.length + pass.run.notes.length === 0;
+      return silent
+        ? undefined
+        : { run: { ...pass.run, trigger }, loaded: [...pass.trace.needs.values()].flatMap(({ files }) => files) };
+    } catch (error) {
+      if (!(error instanceof JinstaError)) throw error;
+      this.behind = true;
+      const problem = { ...(error.place ?? { file: STORE_NAME, line: null }), message: error.message };
+      return { run: { ...emptyRun(this.project), trigger, problems: [{ block: 'replay', problem }] }, loaded: [] };
+    }
+  }
+
+  /** Replays the files that last showed a regression, so that what is accepted is what the code gives now. */
+  async regressions(): Promise<Run> {
+    this.project.ledger.load();
+    const { calls } = this.plan(this.regressed).plan;
+    return (await makePass(this.project, { calls, probes: [], problems: [], hints: [] })).run;
+  }
+
+  /** Takes up the changes, and gives the files to run: `undefined` for all. */
+  private prepare({ files, layout, all }: Batch): Set<string> | undefined {
+    const { project, behind } = this;
+    const changed = [...files];
+    if (behind || changed.some((file) => file === SETTINGS_NAME || isIgnoreFile(file))) project.reconfigure();
+    const everything =
+      all ||
+      behind ||
+      !project.ledger.file.isUnchanged() ||
+      changed.some((file) => isConfiguration(file) || isIgnoreFile(file));
+    project.refresh(layout || everything);
+    project.ledger.load();
+    this.behind = everything;
+    return everything ? undefined : this.dependents.affectedBy(changed);
+  }
+
+  private plan(homes: Set<string> | undefined): { plan: Plan; searched: string[] } {
+    const {
+      files,
+      ledger: { store },
+    } = this.project;
+    const callsOf = (home: string): Plan['calls'] => {
+      const { calls, cases } = store.group(home);
+      return [...calls.filter(({ via }) => !via || !store.case(via)), ...cases.flatMap(({ id }) => store.callsVia(id))];
+    };
+    const searched = homes ? [...homes].filter((file) => files.has(file)) : files.list();
+    return { plan: this.selection.planFor(homes ? [...homes].flatMap(callsOf) : store.calls(), searched), searched };
+  }
+
+  private async runAndSave(homes: Set<string> | undefined, isStale: () => boolean): Promise<Pass> {
+    const { project } = this;
+    const freshPass = async (plan: Plan): Promise<Pass> => {
+      const pass = await makePass(project, plan);
+      if (isStale()) throw new Cancelled();
+      return pass;
+    };
+    const { plan, searched } = this.plan(homes);
+    let pass = await freshPass(plan);
+    const { done, refused } = await amend(project, decide('rename', this.renames.overwritable(pass.probes)));
+    if (done.length > 0) pass = await freshPass(this.plan(homes).plan);
+    pass.run.saved += done.length;
+    pass.run.problems.push(...refused);
+    let foreign = false;
+    try {
+      foreign = await commitPass(project, pass);
+    } catch (error) {
+      if (!(error instanceof JinstaError)) throw error;
+      pass.run.problems.push({ block: 'probe', problem: { file: STORE_NAME, line: null, message: error.message } });
+    }
+    // A file that doesn't parse for a moment, in the middle of a rename, has shown the user nothing new.
+    this.renames.remember(
+      searched.filter((file) => !plan.problems.some((problem) => problem.file === file)),
+      pass.probes,
+    );
+    this.learn(homes, pass);
+    this.behind = foreign;
+    return pass;
+  }
+
+  private learn(homes: Set<string> | undefined, { run, trace, savings }: Pass): void {
+    const { store } = this.project.ledger;
+    if (!homes) this.regressed.clear();
+    for (const home of homes ?? []) this.regressed.delete(home);
+    for (const verdict of run.verdicts) {
+      if (verdict.status === 'same') continue;
+      const home = verdict.match?.case.file ?? (verdict.saved ? homeOf(store, verdict.saved) : verdict.file);
+      if (verdict.status === 'regressed' || verdict.status === 'missing') this.regressed.add(home);
+      // The function may turn up in another file.
+      if (verdict.gone) trace.needs.get(home)?.names.push(...labelOf(verdict.fn).split('.').slice(0, 1));
+    }
+    // Code that stopped early has not shown all that it loads, so then what was known before still counts.
+    const whole = run.problems.length === 0 && !run.verdicts.some(({ status }) => status === 'problem');
+    for (const home of new Set([...(homes ?? []), ...trace.needs.keys()])) {
+      const needs = trace.needs.get(home);
+      this.dependents.set(home, needs && !whole ? joinNeeds(this.dependents.get(home), needs) : needs);
+    }
+    // A call that was just saved depends on no more than the probe that made it.
+    for (const [{ probe }, { edit, count }] of savings) {
+      const needs = trace.needs.get(probe.file);
+      const files = new Set(edit.add.map(({ file }) => file));
+      if (needs && count > 0)
+        for (const file of files) this.dependents.set(file, joinNeeds(this.dependents.get(file), needs));
+    }
+  }
+}

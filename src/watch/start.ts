@@ -1,0 +1,46 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { Project, type ProjectOptions } from '../engine/project.js';
+import { type Filters, Selection } from '../engine/selection.js';
+import { JinstaError } from '../problem.js';
+import { type Report, reportOf } from '../report/json.js';
+import { Printer, type PrintOptions } from '../report/printer.js';
+import { oxcParser } from '../source/tools.js';
+import { Watcher } from './watcher.js';
+
+export interface WatchOptions extends ProjectOptions, Pick<Filters, 'paths' | 'name'>, PrintOptions {
+  /** Look for changes by polling, where the system's own watching fails or runs out. */
+  poll?: boolean;
+  /** Hears of each run, the first one included. */
+  onReport?: (report: Report) => void;
+}
+
+function savedCount(project: Project): number | undefined {
+  try {
+    return project.ledger.load().size;
+  } catch (error) {
+    // The first run reports it, and the watcher goes on until the file is mended.
+    if (error instanceof JinstaError) return undefined;
+    throw error;
+  }
+}
+
+export async function startWatching(
+  options: WatchOptions,
+): Promise<{ watcher: Watcher; project: Project; printer: Printer }> {
+  const project = new Project(options);
+  const printer = new Printer(project, options);
+  const absent = new Selection(project, options).paths.find(({ file }) => !existsSync(join(project.root, file)));
+  if (absent) throw new JinstaError(`There is no ${absent.given} to watch.`);
+  const watcher = new Watcher(project.start(), options, (run) => {
+    printer.run(run);
+    options.onReport?.(reportOf(run));
+  });
+  // Loaded now, so that the first probe doesn't wait for it.
+  oxcParser();
+  await watcher.start();
+  const count = savedCount(project);
+  printer.remark(`watching ${project.root}`);
+  if (count !== undefined) printer.remark(`cache loaded (${count} function calls)`);
+  return { watcher, project, printer };
+}
