@@ -27,6 +27,7 @@ export class Platform {
   readonly environment: Environment;
   private readonly loaded = new Map<string, { exports: Record<string, unknown> }>();
   private readonly redirects = new Map<unknown, Fn | undefined>();
+  private readonly starting = new Set<string>();
   private printed = 0;
 
   constructor(
@@ -44,7 +45,8 @@ export class Platform {
       random: () => random.next(),
       isLoading: () => world.loading,
       raise: (fault) => faults.raise(fault),
-      exportOf: (module, key) => this.load(module)[key],
+      // A library that looks for the native form of what it provides must not find itself.
+      exportOf: (module, key) => (this.starting.has(module) ? undefined : this.load(module)[key]),
       requireFrom: (path) => createRequire(world, path.replace(`${VIRTUAL_ROOT}/`, '')),
       fake: (target, ...rest) => fake(world, target, ...rest),
       frames: (sites) => formatFrames(sites, (url) => this.linesOf(url)),
@@ -79,9 +81,21 @@ export class Platform {
     // A bundled library asks for `buffer` as it would in Node; our own files ask for each other by path.
     const require = (request: string): unknown =>
       request.startsWith('./') ? this.load(request.slice(2)) : this.builtin(request);
-    this.world.whileLoading(() =>
-      this.world.catalog.host.platformFactory(name)?.(module, module.exports, require, this.environment),
-    );
+    this.starting.add(name);
+    try {
+      this.world.whileLoading(() =>
+        this.world.catalog.host.platformFactory(name)?.(module, module.exports, require, this.environment),
+      );
+    } catch (error) {
+      // It must not pass for something that the user's code threw.
+      this.loaded.delete(name);
+      const cause = this.world.faults.of(error);
+      this.world.faults.raise(
+        cause.kind === 'threw' ? { kind: 'crashed', how: `loading ${name}: ${cause.error}` } : cause,
+      );
+    } finally {
+      this.starting.delete(name);
+    }
     this.world.loader.weight += 50_000;
     return module.exports;
   }

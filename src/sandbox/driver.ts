@@ -29,7 +29,7 @@ export class Driver {
   constructor(
     private readonly ivm: Ivm,
     /** Called between steps. */
-    private readonly pulse: () => void,
+    readonly pulse: () => void,
   ) {}
 
   machine(memoryMiB = this.current?.memoryMiB ?? 512): Machine {

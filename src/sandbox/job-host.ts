@@ -37,7 +37,7 @@ export class JobHost implements Served {
   constructor(
     private readonly workspace: Workspace,
     private readonly job: Job,
-    private readonly machine: () => Machine,
+    private readonly driver: { machine(): Machine; pulse(): void },
   ) {}
 
   finish(): JobResult {
@@ -49,11 +49,11 @@ export class JobHost implements Served {
   }
 
   newContext(): void {
-    this.machine().newContext();
+    this.driver.machine().newContext();
   }
 
   bridge(): unknown {
-    return this.machine().expose(callNode);
+    return this.driver.machine().expose(callNode);
   }
 
   resolve(from: string, given: string, how: How): Resolution {
@@ -70,7 +70,7 @@ export class JobHost implements Served {
   }
 
   factory(file: string): unknown {
-    return this.machine().valueOf(virtualPath(file), (this.modules.get(file) as CompiledModule).code);
+    return this.driver.machine().valueOf(virtualPath(file), (this.modules.get(file) as CompiledModule).code);
   }
 
   caseModule(): string {
@@ -89,7 +89,7 @@ export class JobHost implements Served {
   }
 
   platformFactory(name: string): unknown {
-    return this.timed(() => this.machine().platformModule(name));
+    return this.timed(() => this.driver.machine().platformModule(name));
   }
 
   declaring(name: string): string[] {
@@ -151,7 +151,7 @@ export class JobHost implements Served {
     if (source.state === 'broken' || (source.state === 'absent' && !orEmpty)) return source;
     const module = source.state === 'compiled' ? source.module : sources.empty(file);
     try {
-      this.machine().compile(virtualPath(file), module.code);
+      this.driver.machine().compile(virtualPath(file), module.code);
     } catch (error) {
       // The parser knows newer syntax than this Node does.
       const [, message = errorMessage(error), line = 1] = /^(.*) \[.*:(\d+):\d+\]$/s.exec(errorMessage(error)) ?? [];
@@ -173,6 +173,7 @@ export class JobHost implements Served {
       return work();
     } finally {
       this.busyMs += performance.now() - start;
+      this.driver.pulse();
     }
   }
 }

@@ -1,34 +1,40 @@
 import { Worker } from 'node:worker_threads';
 import { builtFile } from '../installation.js';
 
-const PULSE_MS = 500;
+const PULSE_MS = 250;
 
-/** The longest that a step may keep the process from noticing that its parent is gone. */
-const UNWATCHED_MS = 2000;
+/** `process.exit` would wait for the watchdog, which is blocked in a read. */
+function end(): void {
+  process.kill(process.pid, 'SIGKILL');
+}
 
 /** Ends this process when the daemon is gone, however it went, and tells the daemon that this one isn't stuck. */
 export class Lifeline {
   private readonly parent = process.ppid;
-  private lastPulse = Date.now();
+  private lastPulse = 0;
   private watchdog: Worker | undefined;
 
-  constructor(private readonly sendAlive: () => void) {
-    process.on('disconnect', () => process.exit());
+  constructor(private readonly sendAlive: (busy: boolean) => void) {
+    process.on('disconnect', end);
     // Ctrl-C reaches the whole process group. The daemon decides what it means.
     process.on('SIGINT', () => {});
   }
 
-  /** While the isolate runs, no event reaches this thread, so a long time-out needs another thread to keep watch. */
-  prepareFor(timeoutMs: number): void {
-    if (timeoutMs <= UNWATCHED_MS || this.watchdog) return;
-    this.watchdog = new Worker(builtFile('watchdog.cjs'), { workerData: this.parent, execArgv: [] });
-    this.watchdog.unref();
+  /** While the isolate runs, no event reaches this thread. Another thread notices at once, and is costly to start. */
+  startWatchdog(): void {
+    this.watchdog ??= new Worker(builtFile('watchdog.cjs'), { execArgv: [] });
   }
 
   readonly pulse = (): void => {
     if (Date.now() - this.lastPulse < PULSE_MS) return;
     this.lastPulse = Date.now();
-    if (process.ppid !== this.parent) process.exit();
-    this.sendAlive();
+    if (process.ppid !== this.parent) end();
+    this.sendAlive(false);
+  };
+
+  /** Call before work of jinsta's own that may take longer than any time-out. */
+  readonly announceLongWork = (): void => {
+    this.lastPulse = 0;
+    this.sendAlive(true);
   };
 }

@@ -2,7 +2,7 @@ import { errorMessage, JinstaError } from '../problem.js';
 import { compileModule } from '../source/compile.js';
 import { Driver } from './driver.js';
 import { Lifeline } from './lifeline.js';
-import type { Reply, Request } from './messages.js';
+import { LEAST_LOADING_MS, type Reply, type Request } from './messages.js';
 import { loadIsolatedVm } from './native.js';
 import { runJob } from './run-job.js';
 import { Workspace } from './workspace.js';
@@ -12,7 +12,7 @@ import { Workspace } from './workspace.js';
 const WARM_UP = 'export function f(a: { n: number }) { for (const b of [a]) return b.n; }';
 
 const send = (reply: Reply): void => void process.send?.(reply, () => {});
-const lifeline = new Lifeline(() => send({ type: 'alive' }));
+const lifeline = new Lifeline((busy) => send({ type: 'alive', busy }));
 let driver: Driver | undefined;
 let workspace: Workspace;
 
@@ -20,13 +20,14 @@ async function handle(request: Request): Promise<void> {
   driver ??= new Driver(loadIsolatedVm(), lifeline.pulse);
   switch (request.type) {
     case 'setup':
-      workspace = new Workspace(request.setup);
-      lifeline.prepareFor(request.setup.settings.timeout);
+      workspace = new Workspace(request.setup, lifeline.announceLongWork);
+      if (request.setup.settings.timeout > LEAST_LOADING_MS) lifeline.startWatchdog();
       driver.machine(request.setup.settings.memoryMiB);
-      return;
+      return lifeline.pulse();
     case 'refresh':
       return workspace.refresh(request.layout);
     case 'warm':
+      lifeline.startWatchdog();
       for (let i = 0; i < 20; i++)
         compileModule('warm.ts', WARM_UP, { role: 'project', moduleByName: false, compilerOptions: {} });
       return;

@@ -5,6 +5,9 @@ import type { CaseSource } from '../source/probes.js';
 
 // What the daemon and a sandbox process say to each other.
 
+/** A short `--timeout` is meant for calls, and must not make a big library impossible to load. */
+export const LEAST_LOADING_MS = 2000;
+
 export interface Setup {
   root: string;
   settings: GuestSettings & FilePatterns;
@@ -61,8 +64,8 @@ export type Request =
 
 export type Reply =
   | { type: 'result'; result: JobResult }
-  /** Sent now and then during a long job, to show that the process isn't stuck. */
-  | { type: 'alive' }
+  /** Sent now and then during a long job, to show that the process isn't stuck. `busy`: the next word may take long. */
+  | { type: 'alive'; busy: boolean }
   | { type: 'fatal'; message: string };
 
 export function joinNeeds(a: Needs | undefined, b: Needs): Needs {

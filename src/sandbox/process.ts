@@ -1,8 +1,9 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { tmpdir } from 'node:os';
+import type { Fault } from '../guest/protocol.js';
 import { builtFile } from '../installation.js';
 import { JinstaError } from '../problem.js';
-import type { Job, JobResult, Reply, Request } from './messages.js';
+import { type Job, type JobResult, LEAST_LOADING_MS, type Reply, type Request } from './messages.js';
 
 export interface Surroundings {
   timezone: string;
@@ -13,7 +14,7 @@ export interface Surroundings {
 
 /** The process ended during a job. `announced` is the last direct call that it announced. */
 export interface Crash {
-  crashed: string;
+  crashed: Fault;
   announced: number | undefined;
 }
 
@@ -23,7 +24,11 @@ interface Pending {
 }
 
 /** Time-outs stop JavaScript, but not a native operation. A process that is silent this much longer is ended. */
-const STUCK_MARGIN_MS = 20_000;
+const STUCK_MARGIN_MS = 1500;
+/** For starting, and for compiling a big file, which no time-out covers. */
+const LONG_WORK_MS = 120_000;
+/** isolated-vm needs the first. Hooks make frames bigger, and recursion must get as deep as it does in plain Node. */
+const NODE_FLAGS = ['--no-node-snapshot', '--stack-size=2500', '--no-warnings'];
 const NETWORK_VARIABLES = /^(NODE_EXTRA_CA_CERTS|NODE_USE_ENV_PROXY|SSL_CERT_(FILE|DIR)|(HTTPS?|NO)_PROXY)$/i;
 
 /** Only what the process needs: Node starts several times faster without some common variables. */
@@ -41,15 +46,18 @@ export class SandboxProcess {
   private readonly pending: Pending[] = [];
   private announced = '';
   private stuckTimer: NodeJS.Timeout | undefined;
-  private patience = STUCK_MARGIN_MS;
+  private limit = 0;
+  private patience = LONG_WORK_MS;
+  private stuck = false;
   private fatal: JinstaError | undefined;
 
   constructor(readonly surroundings: Surroundings) {
-    this.child = spawn(process.execPath, ['--no-node-snapshot', '--no-warnings', builtFile('sandbox.cjs')], {
+    this.child = spawn(process.execPath, [...NODE_FLAGS, builtFile('sandbox.cjs')], {
       env: environmentFor(surroundings),
       // A core dump must not land in the work tree.
       cwd: tmpdir(),
-      stdio: ['ignore', 'pipe', 'ignore', 'ipc'],
+      // The input is only ever closed, which tells the process's watchdog that the daemon is gone.
+      stdio: ['pipe', 'pipe', 'ignore', 'ipc'],
       serialization: 'advanced',
       windowsHide: true,
     });
@@ -69,7 +77,7 @@ export class SandboxProcess {
   }
 
   send(request: Request): void {
-    if (request.type === 'setup') this.patience = request.setup.settings.timeout + STUCK_MARGIN_MS;
+    if (request.type === 'setup') this.limit = Math.max(request.setup.settings.timeout, LEAST_LOADING_MS);
     if (this.child.connected) this.child.send(request, () => {});
   }
 
@@ -89,6 +97,7 @@ export class SandboxProcess {
     clearTimeout(this.stuckTimer);
     if (this.pending.length > 0 || !this.child.connected) this.kill();
     else this.child.disconnect();
+    this.child.stdin?.destroy();
     this.child.stdout?.destroy();
     this.child.unref();
     for (const { resolve } of this.pending.splice(0)) resolve('unstarted');
@@ -102,12 +111,22 @@ export class SandboxProcess {
       this.announced = '';
       this.pending.shift()?.resolve(reply.result);
     }
+    this.patience = reply.type === 'alive' && reply.busy ? LONG_WORK_MS : this.limit + STUCK_MARGIN_MS;
     this.expectWord();
   }
 
   private expectWord(): void {
     clearTimeout(this.stuckTimer);
-    if (this.pending.length > 0) this.stuckTimer = setTimeout(this.kill, this.patience);
+    this.stuckTimer = undefined;
+    if (this.pending.length === 0) return;
+    // If it was the daemon that was busy, a word may be waiting to be read.
+    const timer = setTimeout(() => setImmediate(giveUp), this.patience);
+    const giveUp = (): void => {
+      if (this.stuckTimer !== timer) return;
+      this.stuck = true;
+      this.kill();
+    };
+    this.stuckTimer = timer;
   }
 
   private fail(error: JinstaError): void {
@@ -119,7 +138,10 @@ export class SandboxProcess {
   private ended(how: string): void {
     const last = /(\d+)\n$/.exec(this.announced)?.[1];
     this.alive = false;
-    this.pending.shift()?.resolve({ crashed: how, announced: last === undefined ? undefined : Number(last) });
+    const aborted = /^(SIGABRT|SIGTRAP|SIGILL|exit code 134)$/.test(how);
+    const ended: Fault = aborted ? { kind: 'memory' } : { kind: 'crashed', how };
+    const crashed: Fault = this.stuck ? { kind: 'timeout', ms: this.limit, loading: false } : ended;
+    this.pending.shift()?.resolve({ crashed, announced: last === undefined ? undefined : Number(last) });
     this.close();
   }
 }

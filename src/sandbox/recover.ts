@@ -1,4 +1,4 @@
-import { type Fault, NO_CASE_REPORT } from '../guest/protocol.js';
+import { NO_CASE_REPORT } from '../guest/protocol.js';
 import { functionKey } from '../values/call.js';
 import { type Job, type JobResult, joinNeeds } from './messages.js';
 import type { Crash } from './process.js';
@@ -9,12 +9,6 @@ type Run = (job: Job) => Promise<JobResult | Crash>;
 
 const MOST_CRASHES_PER_FUNCTION = 2;
 const MOST_CRASHES = 5;
-
-function faultOf({ crashed }: Crash): Fault {
-  return /SIGABRT|SIGTRAP|SIGILL|exit code (134|3)$/.test(crashed)
-    ? { kind: 'memory' }
-    : { kind: 'crashed', how: crashed };
-}
 
 /** What is known of the job's files, without running anything. */
 async function withoutRunning(run: Run, { files }: Job): Promise<JobResult> {
@@ -37,7 +31,7 @@ async function recoverAlone(run: Run, job: Job & { kind: 'alone' }): Promise<Job
     const result = givenUp ? undefined : await run({ ...job, calls: [line], files: [] });
     if (!result || 'crashed' in result) {
       if (result) crashes.push(key);
-      whole.alone.push({ index, outcome: 'fault', fault: result ? faultOf(result) : { kind: 'notRun' } });
+      whole.alone.push({ index, outcome: 'fault', fault: result ? result.crashed : { kind: 'notRun' } });
     } else {
       whole.alone.push(...result.alone.map((report) => ({ ...report, index })));
       whole.needs = joinNeeds(whole.needs, result.needs);
@@ -58,9 +52,9 @@ async function recoverCase(run: Run, job: Job & { kind: 'case' }): Promise<JobRe
       skip.some(({ at }) => at === announced) ||
       skip.length >= MOST_CRASHES_PER_FUNCTION
     ) {
-      return { ...(await withoutRunning(run, job)), case: { ...NO_CASE_REPORT, stopped: faultOf(result) } };
+      return { ...(await withoutRunning(run, job)), case: { ...NO_CASE_REPORT, stopped: result.crashed } };
     }
-    skip.push({ at: announced, fault: faultOf(result) });
+    skip.push({ at: announced, fault: result.crashed });
   }
 }
 

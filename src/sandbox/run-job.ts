@@ -3,11 +3,9 @@ import { type FunctionRef, functionKey } from '../values/call.js';
 import { resetBridge } from './bridge.js';
 import type { Allowance, Driver } from './driver.js';
 import { JobHost } from './job-host.js';
-import type { AloneJob, CaseJob, Job, JobResult } from './messages.js';
+import { type AloneJob, type CaseJob, type Job, type JobResult, LEAST_LOADING_MS } from './messages.js';
 import type { Workspace } from './workspace.js';
 
-/** A short `--timeout` is meant for calls, and must not make a big library impossible to load. */
-const LEAST_LOADING_MS = 2000;
 const MOST_STOPS_PER_FUNCTION = 5;
 const MOST_SKIPPED_CALLS = 3;
 
@@ -92,7 +90,7 @@ async function runCase(
 }
 
 export async function runJob(driver: Driver, workspace: Workspace, job: Job): Promise<JobResult> {
-  const host = new JobHost(workspace, job, () => driver.machine());
+  const host = new JobHost(workspace, job, driver);
   driver.host = host;
   resetBridge();
   if (job.kind === 'case') await runCase(driver, workspace, job, host.result);

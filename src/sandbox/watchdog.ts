@@ -1,14 +1,8 @@
-import { workerData } from 'node:worker_threads';
+import { readSync } from 'node:fs';
 
-function isOrphaned(parent: number): boolean {
-  try {
-    // Windows gives an orphan no new parent, so there the old one has to be looked for.
-    return process.ppid !== parent || !process.kill(parent, 0);
-  } catch {
-    return true;
-  }
+// A thread of the sandbox process. The daemon never writes to this input, so the read ends when the daemon does.
+try {
+  if (readSync(0, Buffer.alloc(1)) === 0) process.kill(process.pid, 'SIGKILL');
+} catch {
+  // The input can't be waited on here. The process still notices between steps that the daemon is gone.
 }
-
-setInterval(() => {
-  if (isOrphaned(workerData)) process.kill(process.pid, 'SIGKILL');
-}, 500);

@@ -12,8 +12,11 @@ export class Workspace {
   private readonly store: StoreFile;
   private index: FunctionIndex | undefined;
 
-  constructor(readonly setup: Setup) {
-    this.sources = new Sources(setup.root, setup.cacheHome);
+  constructor(
+    readonly setup: Setup,
+    private readonly beforeLongWork: () => void,
+  ) {
+    this.sources = new Sources(setup.root, setup.cacheHome, beforeLongWork);
     this.store = new StoreFile(setup.root);
   }
 
@@ -24,11 +27,13 @@ export class Workspace {
   }
 
   declaring(name: string): string[] {
+    this.beforeLongWork();
     this.index ??= new FunctionIndex(new ProjectFiles(this.setup.root, this.setup.settings), this.sources);
     return this.index.declaring(name);
   }
 
   savedCalls(file: string, fn: string): string[] {
+    if (!this.store.isUnchanged()) this.beforeLongWork();
     const read = this.store.read();
     const calls = read.format === 'current' ? read.store.group(file).calls : [];
     return calls.filter((call) => call.fn === fn && !call.record.faked).map((call) => call.line);

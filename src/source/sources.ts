@@ -12,6 +12,8 @@ import { readText } from './text.js';
 export type Source =
   { state: 'compiled'; module: CompiledModule } | { state: 'broken'; problem: Problem } | { state: 'absent' };
 
+const LONG_FILE = 20_000;
+
 /** Words an error from reading or parsing a file. */
 export function sourceProblem(file: string, error: unknown): Problem {
   if (error instanceof SourceSyntaxError) {
@@ -30,6 +32,7 @@ export class Sources {
   constructor(
     readonly root: string,
     cacheHome: string | undefined,
+    private readonly beforeLongWork?: () => void,
   ) {
     this.resolver = new Resolver(root);
     this.cache = cacheHome === undefined ? undefined : new CompileCache(cacheHome, root);
@@ -94,6 +97,7 @@ export class Sources {
   private compile(file: string, text: string, options: CompileOptions, input: string): CompiledModule {
     const cached = this.cache?.get(file, input);
     if (cached) return cached;
+    if (text.length > LONG_FILE) this.beforeLongWork?.();
     const module = compileModule(file, text, options);
     this.cache?.set(file, input, module);
     return module;
