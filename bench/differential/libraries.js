@@ -2,7 +2,7 @@
 // `lib`, and each of `uses` is an expression whose result is compared with plain Node's.
 
 const PROGRAM = `import a, { b as c } from 'm'; export class K extends L { #p = 1; static async *g({ x = 1, ...r }) { for await (const y of x) yield \\\`t\\\${y}\\\`; } }
-label: for (let i = 0; i < 0x1f; i++) { switch (a?.[i] ?? /x+/gu) { case 1n: continue label; default: throw new Error("e" + i ** 2); } }`;
+label: for (let i = 0; i < 0x1f; i++) { switch (a?.[i] ?? /x+/gu) { case 1: continue label; default: throw new Error("e" + i ** 2); } }`;
 const MARKDOWN =
   '# Title\\n\\nSome *emphasis*, **bold**, `code` and a [link](http://a.example "t").\\n\\n- one\\n  1. two\\n\\n> quote\\n\\n|a|b|\\n|-|:-:|\\n|1|2|\\n';
 

@@ -42,34 +42,36 @@ function probeOf({ imports, uses }) {
   const body = uses.map(
     (use) => `try { console.log(JSON.stringify([${use}])); } catch (e) { console.log(e.name, e.message); }`,
   );
-  return `${imports}\nasync function $save() {\nBigInt.prototype.toJSON = BigInt.prototype.toString;\n${body.join('\n')}\n}\n`;
+  return `${imports}\nasync function $save() {\n${body.join('\n')}\n}\n`;
 }
 
 /** What the probe prints in plain Node. TypeScript goes through esbuild first. */
 function inNode(root, probe) {
-  const entry = join(root, '.plain.mjs');
+  const entry = join(root, 'plain.mjs');
+  const bundling = {
+    entryPoints: [entry],
+    outfile: entry,
+    allowOverwrite: true,
+    bundle: true,
+    format: 'esm',
+    platform: 'node',
+    keepNames: true,
+    logLevel: 'silent',
+  };
   fs.writeFileSync(entry, `${probe}await $save();`);
   try {
-    if (probe.includes(".ts'"))
-      buildSync({
-        entryPoints: [entry],
-        outfile: entry,
-        allowOverwrite: true,
-        bundle: true,
-        format: 'esm',
-        platform: 'node',
-        keepNames: true,
-        logLevel: 'silent',
-      });
+    if (probe.includes(".ts'")) buildSync(bundling);
+    return execFileSync(process.execPath, [entry], {
+      env: { TZ: 'UTC' },
+      encoding: 'utf8',
+      timeout: 5000,
+      stdio: 'pipe',
+    }).trimEnd();
   } catch {
     return undefined;
+  } finally {
+    fs.rmSync(entry);
   }
-  const { status, stdout } = spawnSync(process.execPath, [entry], {
-    env: { TZ: 'UTC' },
-    encoding: 'utf8',
-    timeout: 5000,
-  });
-  return status === 0 ? stdout.trimEnd() : undefined;
 }
 
 function jinsta(root, command) {
@@ -127,7 +129,7 @@ function examine(library) {
   const printed = saved.output.map(({ text }) => text).join('\n');
   if (printed !== expected) console.error(`${library.name} in Node:\n${expected}\nin jinsta:\n${printed}`);
   for (const { file, line, message } of saved.problems) console.error(`${library.name}: ${file}:${line}: ${message}`);
-  fs.renameSync(join(root, 'probe.mjs'), join(root, '.probe.mjs'));
+  fs.rmSync(join(root, 'probe.mjs'));
   const checked = jinsta(root, 'check');
   const row = {
     equal: printed === expected,

@@ -115,11 +115,11 @@ export class Recorder {
         args,
         !!newTarget,
       );
-    if (!frame.recording && !frame.fake && !byProbe && site.origin === 'project') {
-      if (!takesStandIn(this.world, site, '') && !this.isTooDeep(frame)) site.quieten(true);
-      return this.isTooDeep(frame) ? this.run(frame) : undefined;
-    }
-    return this.run(frame);
+    // A limit on depth needs every level counted.
+    const countsDepth = session.kind === 'case' && !!this.world.settings.depth;
+    if (frame.recording || frame.fake || byProbe || countsDepth || site.origin !== 'project') return this.run(frame);
+    if (!takesStandIn(this.world, site, '')) site.quieten(true);
+    return undefined;
   }
 
   /** A frame that stands for code which has no function of its own, such as a field's initialiser. */
@@ -164,11 +164,6 @@ export class Recorder {
     };
   }
 
-  private isTooDeep(frame: Frame): boolean {
-    const { depth } = this.world.settings;
-    return this.session?.kind === 'case' && !!depth && frame.depth > depth;
-  }
-
   private argumentsOf({ info }: Site, list: ArrayLike<unknown>, byProbe: boolean): unknown[] {
     const args: unknown[] = [];
     for (let i = 0; i < list.length; i++) args.push(list[i]);
@@ -187,7 +182,7 @@ export class Recorder {
     constructs: boolean,
   ): void {
     const { site } = frame;
-    const unwanted = kind === 'inner' && (!site.info.named || this.world.settings.depth === 0 || this.isTooDeep(frame));
+    const unwanted = kind === 'inner' && (!site.info.named || frame.depth > (this.world.settings.depth ?? frame.depth));
     if (unwanted || site.info.directive === 'ignore') return;
     const at = session.journal.nextPosition(kind);
     const limits = session.journal.admit(site, kind);

@@ -38,20 +38,41 @@ class Side {
   }
 }
 
-/** Walks two values side by side, without regard to key order or to which parts are shared. */
+/** Two values that are still to be compared, and the way that led to them. */
+interface Pair {
+  a: Value | undefined;
+  b: Value | undefined;
+  step: Step | undefined;
+  from: Pair | undefined;
+}
+
+/**
+ * Walks two values side by side, without regard to key order or to which parts are shared.
+ * It keeps its own stack, since a value at the depth limit would overflow the real one.
+ */
 class Comparison {
-  readonly found: Difference[] = [];
-  private readonly path: Step[] = [];
+  private readonly found: Difference[] = [];
+  private readonly children: Pair[] = [];
+  private current: Pair | undefined;
   private met: Map<object, Set<object>> | undefined;
 
   constructor(
     private readonly left: Side,
     private readonly right: Side,
     private readonly leniency: Leniency,
-    private readonly most: number,
   ) {}
 
-  walk(givenA: Value | undefined, givenB: Value | undefined): void {
+  run(a: Value, b: Value, most: number): Difference[] {
+    const stack: Pair[] = [{ a, b, step: undefined, from: undefined }];
+    while (stack.length > 0 && this.found.length < most) {
+      this.current = stack.pop() as Pair;
+      this.compare(this.current.a, this.current.b);
+      while (this.children.length > 0) stack.push(this.children.pop() as Pair);
+    }
+    return this.found;
+  }
+
+  private compare(givenA: Value | undefined, givenB: Value | undefined): void {
     const [a, b] = [this.left.resolve(givenA), this.right.resolve(givenB)];
     if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) {
       if (a !== b && !this.close(a, b)) this.differ(a, b);
@@ -74,7 +95,7 @@ class Comparison {
       this.differ(wholeA, wholeB);
       return;
     }
-    if (!scalar) this.walk(a.value, b.value);
+    if (!scalar) this.step(undefined, a.value, b.value);
     if (a.props || b.props) this.fields(a.props ?? {}, b.props ?? {});
     if (a.symbols || b.symbols) this.step('symbols', this.sorted(a, this.left), this.sorted(b, this.right));
   }
@@ -98,11 +119,8 @@ class Comparison {
     }
   }
 
-  private step(step: Step, a: Value | undefined, b: Value | undefined): void {
-    if (this.found.length >= this.most || (a === b && typeof a !== 'object')) return;
-    this.path.push(step);
-    this.walk(a, b);
-    this.path.pop();
+  private step(step: Step | undefined, a: Value | undefined, b: Value | undefined): void {
+    if (a !== b || typeof a === 'object') this.children.push({ a, b, step, from: this.current });
   }
 
   /** Cycles end here, and a graph of shared parts is walked once, not once for each path through it. */
@@ -121,7 +139,9 @@ class Comparison {
   }
 
   private differ(before: Value | undefined, after: Value | undefined): void {
-    this.found.push({ path: [...this.path], before, after });
+    const path: Step[] = [];
+    for (let pair = this.current; pair; pair = pair.from) if (pair.step !== undefined) path.push(pair.step);
+    this.found.push({ path: path.reverse(), before, after });
   }
 }
 
@@ -135,9 +155,7 @@ export function rooted(value: Value): Rooted {
 
 /** The first `most` places where two values differ. */
 export function differences(before: Rooted, after: Rooted, leniency: Leniency, most: number): Difference[] {
-  const comparison = new Comparison(new Side(before.root), new Side(after.root), leniency, most);
-  comparison.walk(before.value, after.value);
-  return comparison.found;
+  return new Comparison(new Side(before.root), new Side(after.root), leniency).run(before.value, after.value, most);
 }
 
 export function equal(a: Rooted, b: Rooted, leniency: Leniency = EXACT): boolean {

@@ -13,9 +13,19 @@ export function visible(text: string): string {
 
 const quote = (text: string): string => visible(JSON.stringify(text));
 
+// These use loops, where `map` would take three stack frames for each level of a deep value.
+
+function showItems(items: Value[]): string {
+  let text = '';
+  for (const item of items) text += `${text && ','}${show(item)}`;
+  return `[${text}]`;
+}
+
 function showFields(fields: Fields, symbols: [Value, Value][] = []): string {
-  const named = Object.keys(fields).map((key) => `${quote(key)}:${show(fields[key] as Value)}`);
-  return `{${[...named, ...symbols.map(([key, value]) => `[${show(key)}]:${show(value)}`)].join(',')}}`;
+  let text = '';
+  for (const key of Object.keys(fields)) text += `${text && ','}${quote(key)}:${show(fields[key] as Value)}`;
+  for (const pair of symbols) text += `${text && ','}[${show(pair[0])}]:${show(pair[1])}`;
+  return `{${text}}`;
 }
 
 function showPrimitive({ $: type, value, id }: Tagged): string | undefined {
@@ -73,7 +83,7 @@ function showInternals({ $: type, value, class: className }: Tagged): string {
 export function show(value: Value): string {
   if (typeof value === 'string') return quote(value);
   if (typeof value !== 'object' || value === null) return String(value);
-  if (Array.isArray(value)) return `[${value.map(show).join(',')}]`;
+  if (Array.isArray(value)) return showItems(value);
   const tagged = asTagged(value);
   if (!tagged) return showFields(value);
   const primitive = showPrimitive(tagged);

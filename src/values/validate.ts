@@ -1,7 +1,7 @@
 import { asTagged, BOXES, isFields, type Tagged, TYPED_ARRAYS, type Value } from './value.js';
 
-/** Far above any value that the encoder writes, and low enough that walking a value can't overflow the stack. */
-const MAX_NESTING = 4500;
+/** Just above what the encoder can write, and low enough that showing a value can't overflow the stack. */
+const MAX_NESTING = 3100;
 const MAX_ARRAY_LENGTH = 2 ** 32 - 1;
 
 type Test = (value: Value | undefined) => boolean;
@@ -62,7 +62,7 @@ function check(value: Value, ids: Set<number>, nesting: number): string | undefi
   if (typeof value !== 'object' || value === null) return undefined;
   if (nesting > MAX_NESTING) return 'nested too deeply';
   const tagged = asTagged(value);
-  if (tagged) return checkTagged(tagged, ids, nesting + 1);
+  if (tagged) return checkTagged(tagged, ids, tagged.$ === 'shared' ? nesting : nesting + 1);
   for (const child of Array.isArray(value) ? value : Object.values(value)) {
     const fault = check(child, ids, nesting + 1);
     if (fault) return fault;

@@ -60,13 +60,18 @@ export function fromTagged(tagged: Tagged): Value {
 }
 
 /** The shared parts of a value, by id. */
-export function sharedParts(root: Value, parts: Map<number, Value> = new Map()): Map<number, Value> {
-  if (typeof root !== 'object' || root === null) return parts;
-  const tagged = asTagged(root);
-  if (!tagged) {
-    for (const child of Object.values(root)) sharedParts(child, parts);
-    return parts;
+export function sharedParts(root: Value): Map<number, Value> {
+  const parts = new Map<number, Value>();
+  const pending: (Value | undefined)[] = [root];
+  while (pending.length > 0) {
+    const value = pending.pop();
+    if (typeof value !== 'object' || value === null) continue;
+    const tagged = asTagged(value);
+    if (tagged?.$ === 'shared') parts.set(tagged.id as number, tagged.value as Value);
+    for (const child of tagged
+      ? [tagged.value, Object.values(tagged.props ?? {}), tagged.symbols]
+      : Object.values(value))
+      pending.push(child);
   }
-  if (tagged.$ === 'shared') parts.set(tagged.id as number, tagged.value as Value);
-  return sharedParts([tagged.value ?? null, Object.values(tagged.props ?? {}), tagged.symbols ?? null], parts);
+  return parts;
 }
