@@ -119,7 +119,7 @@ export const LIBRARIES = [
       'lib.produce({ a: [1, { b: 2 }], c: 1 }, (draft) => { draft.a[1].b++; draft.a.push(3); delete draft.c; })',
       '(lib.enablePatches(), lib.produceWithPatches({ list: [1, 2, 3] }, (draft) => { draft.list.splice(1, 1); }))',
       '(lib.enableMapSet(), [...lib.produce(new Map([[1, { n: 1 }]]), (draft) => { draft.get(1).n = 2; })])',
-      'Object.isFrozen(lib.produce({ a: {} }, (draft) => { draft.b = 1; }).a)',
+      '((state) => Object.isFrozen(state.a))(lib.produce({ a: {} }, (draft) => { draft.b = 1; }))',
     ],
   },
   {

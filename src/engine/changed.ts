@@ -1,4 +1,3 @@
-import { spawnSync } from 'node:child_process';
 import { posix } from 'node:path';
 import { getOrCreate } from '../collections.js';
 import { JinstaError } from '../problem.js';
@@ -6,6 +5,7 @@ import type { ModuleInfo } from '../source/compiled.js';
 import { isPackageFile, isSourceFile, withoutExtension } from '../source/paths.js';
 import { STORE_NAME } from '../store/records.js';
 import { findProbes } from './find-probes.js';
+import { askGit } from './git.js';
 import type { Project } from './project.js';
 import { SETTINGS_NAME } from './read-settings.js';
 
@@ -17,12 +17,9 @@ export function isConfiguration(file: string): boolean {
 }
 
 function git(root: string, args: string[], failure: string): string {
-  const { status, stdout, stderr, error } = spawnSync('git', args, { cwd: root, encoding: 'utf8', maxBuffer: 2 ** 30 });
-  if (status !== 0)
-    throw new JinstaError(
-      `--changed: ${failure} (${(error?.message ?? stderr).trim().split('\n')[0] || 'git gave no reason'}).`,
-    );
-  return stdout;
+  const reply = askGit(root, args);
+  if ('failure' in reply) throw new JinstaError(`--changed: ${failure} (${reply.failure}).`);
+  return String(reply.output);
 }
 
 /** What differs from where the branch left `ref`, uncommitted and untracked files included. */

@@ -1,11 +1,13 @@
 import { groupBy } from '../collections.js';
 import { JinstaError, type Problem } from '../problem.js';
-import { type Conflict, parseConflict } from '../store/conflict.js';
+import { decodeText } from '../source/text.js';
+import { parseConflict } from '../store/conflict.js';
 import { applyEdit, unite } from '../store/edit.js';
-import { SavedCall, SavedCase, STORE_NAME } from '../store/records.js';
+import { type Saved, SavedCall, SavedCase, STORE_NAME } from '../store/records.js';
 import { Store } from '../store/store.js';
 import { labelOf, sameResult } from '../values/call.js';
 import { showResult } from '../values/display.js';
+import { askGit } from './git.js';
 import type { Project } from './project.js';
 import { replay, replayCase } from './replay.js';
 import { fails, type Verdict } from './verdict.js';
@@ -57,7 +59,7 @@ async function replayRivals(
 }
 
 /** Of two versions of a case, which differ in their answers or their count of callbacks, the one that more calls fit. */
-async function chooseCases(project: Project, { records }: Conflict): Promise<SavedCase[]> {
+async function chooseCases(project: Project, records: Saved[]): Promise<SavedCase[]> {
   const versions = groupBy(
     records.filter((each) => each instanceof SavedCase),
     ({ id }) => id,
@@ -73,22 +75,17 @@ async function chooseCases(project: Project, { records }: Conflict): Promise<Sav
   return Promise.all([...versions.values()].map(choose));
 }
 
-async function mend(project: Project, conflict: Conflict): Promise<{ store: Store; undecided: Problem[] }> {
-  const calls = conflict.records.filter((each) => each instanceof SavedCall);
-  const store = Store.of([...(await chooseCases(project, conflict)), ...calls]);
-  const contested = [...groupBy(calls, rivalry).values()].filter(
-    (group) => group.length > 1 || conflict.withdrawn.has(group[0]?.line as string),
-  );
+async function mend(project: Project, records: Saved[]): Promise<{ store: Store; undecided: Problem[] }> {
+  const calls = records.filter((each) => each instanceof SavedCall);
+  const store = Store.of([...(await chooseCases(project, records)), ...calls]);
+  const contested = [...groupBy(calls, rivalry).values()].filter((group) => group.length > 1);
   const verdicts = await replayRivals(project, store, contested);
   const [remove, add, undecided]: [SavedCall[], SavedCall[], Problem[]] = [[], [], []];
   for (const group of contested) {
     const [first] = group as [SavedCall];
     const agree = group.every(({ record }) => sameResult(record, first.record, project.settings));
     const fitting = group.filter((call) => verdicts.get(call)?.status === 'same');
-    const judged = group.map((call) => verdicts.get(call)?.status);
-    // One side dropped it, and the code has moved on: bringing it back would only undo that.
-    if (group.length === 1) remove.push(...(judged[0] === 'same' || judged[0] === 'problem' ? [] : group));
-    else if (fitting.length === 0 && !agree) undecided.push(undecidedProblem(group, verdicts.get(first)));
+    if (fitting.length === 0 && !agree) undecided.push(undecidedProblem(group, verdicts.get(first)));
     else {
       const winners = fitting.length > 0 ? fitting : group;
       remove.push(...group);
@@ -111,13 +108,11 @@ export async function resolveConflicts(project: Project, dryRun: boolean): Promi
   const { ledger } = project.start();
   const text = ledger.file.text();
   if (text === undefined) throw new JinstaError(`There is no ${STORE_NAME} to resolve.`);
-  const marked = parseConflict(text);
-  const conflict = marked ?? {
-    records: [...ledger.load().groups.values()].flatMap((group) => group.records),
-    withdrawn: new Set<string>(),
-  };
-  const { store, undecided } = await mend(project, conflict);
-  const dropped = conflict.records.filter((each) => each instanceof SavedCall).length - store.size;
+  const ancestor = askGit(project.root, ['show', `:1:./${STORE_NAME}`]);
+  const marked = parseConflict(text, 'output' in ancestor ? decodeText(ancestor.output) : '');
+  const records = marked ?? [...ledger.load().groups.values()].flatMap((group) => group.records);
+  const { store, undecided } = await mend(project, records);
+  const dropped = records.filter((each) => each instanceof SavedCall).length - store.size;
   if (!dryRun && (marked || dropped > 0)) {
     await ledger.file.update(() => {
       if (ledger.file.text() !== text)

@@ -1,11 +1,11 @@
-import { ADDED_END } from '../source/compiled.js';
+import { hasHooks } from '../source/compiled.js';
 import type { World } from './world.js';
 
 type Fn = (...args: unknown[]) => unknown;
 
 function fakeProjectFunction(world: World, fn: Fn, replacement: Fn): boolean {
-  const text = Function.prototype.toString.call(fn);
-  const site = text.includes(ADDED_END) && !/^class\b/.test(text) ? world.recorder.identify(fn) : undefined;
+  const isClass = /^class\b/.test(Function.prototype.toString.call(fn));
+  const site = hasHooks(fn) && !isClass ? world.recorder.identify(fn) : undefined;
   if (!site) return false;
   site.replacement = replacement;
   site.quieten(false);

@@ -1,4 +1,4 @@
-import type { FunctionInfo, ModuleInfo, StatementInfo } from '../source/compiled.js';
+import { type FunctionInfo, hasHooks, type ModuleInfo, PROBE_FN, type StatementInfo } from '../source/compiled.js';
 import { functionKey } from '../values/call.js';
 import { inheritedData } from '../values/reflect.js';
 import { dynamicImport } from './commonjs.js';
@@ -11,6 +11,7 @@ type MaybeFrame = Frame | false | undefined;
 type Settle = (value: unknown) => void;
 
 const NOTHING: unique symbol = Symbol('nothing');
+const RETURNED: FunctionInfo = { fn: `${PROBE_FN}/(returned)`, line: 0, named: false, form: 'sync' };
 const FIELD: FunctionInfo = { fn: '(field)', line: 0, named: false, form: 'sync' };
 
 /** What compiled code knows as `__jinsta`. The files in source/ show where each of these is called. */
@@ -85,6 +86,26 @@ export class ModuleHooks {
   lastOf<T>(count: number, value: T): T {
     this.world.recorder.paddedArguments = value === undefined ? count : 0;
     return value;
+  }
+
+  /** A returned function that was compiled at run time, bound or made by a package has no hook, so it gets one here. */
+  callee(fn: unknown, name: string): unknown {
+    const { recorder, context } = this.world;
+    if (typeof fn !== 'function') throw context.error(`${name} is not a function`, 'TypeError');
+    if (!recorder.returned.has(fn) || hasHooks(fn)) return fn;
+    return (...args: unknown[]): unknown => {
+      const frame = recorder.enter(this.unhooked(RETURNED), undefined, args, undefined);
+      let value: unknown;
+      try {
+        value = Reflect.apply(fn, undefined, args);
+        return value;
+      } catch (error) {
+        if (frame) this.fail(frame, error);
+        throw error;
+      } finally {
+        if (frame) this.leave(frame, value);
+      }
+    };
   }
 
   enter(index: number, self: unknown, args: ArrayLike<unknown>, newTarget?: unknown): Frame | undefined {
@@ -165,10 +186,7 @@ export class ModuleHooks {
   fieldStarts(): MaybeFrame {
     const { recorder } = this.world;
     const byProbe = !this.isCase && recorder.current !== undefined && recorder.current.site.origin !== 'project';
-    return (
-      byProbe &&
-      recorder.enterUnnamed({ file: this.module.file, info: FIELD, key: '', origin: 'project', quieten: () => {} })
-    );
+    return byProbe && recorder.enterUnnamed(this.unhooked(FIELD));
   }
 
   fieldEnds<T>(frame: MaybeFrame, value: T): T | undefined {
@@ -189,6 +207,11 @@ export class ModuleHooks {
     const passed = this.resolves(frame, value);
     if (!frame.deferred) frame.recording?.observation.resolves(value);
     return passed;
+  }
+
+  private unhooked(info: FunctionInfo): Site {
+    const { file } = this.module;
+    return { file, info, key: functionKey({ file, fn: info.fn }), origin: 'project', quieten: () => {} };
   }
 
   private site(index: number): Site {

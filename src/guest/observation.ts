@@ -25,6 +25,8 @@ export class Observation {
   /** What the call threw or rejected with. */
   failure: { error: unknown } | undefined;
   onEnd: (() => void) | undefined;
+  /** Gathers the functions in the outcome. */
+  functions: WeakSet<object> | undefined;
   private ended = false;
   private yielded: Value[] | undefined;
 
@@ -135,16 +137,17 @@ export class Observation {
   }
 
   private encode(value: unknown): Value {
-    return this.encodeAll([value])[1][0] as Value;
+    return this.encodeAll([value], this.functions)[1][0] as Value;
   }
 
-  private encodeAll(values: unknown[]): [Encoder, Value[]] {
+  private encodeAll(values: unknown[], functions?: WeakSet<object>): [Encoder, Value[]] {
     const { context, faults } = this.world;
-    const refuse = (value: object): void => {
+    const visit = (value: object): void => {
       const fault = faults.behindStandIn(value);
       if (fault) throw new Unusable(fault);
+      functions?.add(value);
     };
-    const encoder = new Encoder(context.realm, this.limits, faults.any ? refuse : undefined);
+    const encoder = new Encoder(context.realm, this.limits, visit);
     try {
       return [encoder, encoder.encodeAll(values)];
     } finally {

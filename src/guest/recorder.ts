@@ -27,6 +27,8 @@ export class Recorder {
   readonly open = new Set<Recording>();
   /** What direct calls threw or rejected with. */
   readonly thrown = new Set<unknown>();
+  /** The functions that direct calls gave back. */
+  readonly returned = new WeakSet<object>();
   /** The probe's last call had this many arguments, the last of them `undefined`. */
   paddedArguments = 0;
   current: Frame | undefined;
@@ -208,6 +210,7 @@ export class Recorder {
       above.recording?.callees.add(site.key);
     if (kind !== 'direct') return;
     frame.direct = at as number;
+    observation.functions = this.returned;
     this.world.progress[PROGRESS.directSince] = Date.now();
     if (session.task.announces) this.world.catalog.host.announce(frame.direct);
     const skipped = session.task.skip.find((each) => each.at === at);

@@ -1,4 +1,4 @@
-// What the compiler hands to the isolate. This file has types and constants only, so that both sides can import it.
+// What the compiler hands to the isolate. This file imports nothing, so that both sides can use it.
 
 export interface FunctionInfo {
   /** Its path in the file, unique there. */
@@ -79,4 +79,9 @@ export const VIRTUAL_ROOT = '/project';
 
 export function isWrittenInProbe(fn: string): boolean {
   return fn.startsWith(`${PROBE_FN}/`);
+}
+
+/** Whether a function, or one within it, was compiled with hooks. */
+export function hasHooks(fn: object): boolean {
+  return Function.prototype.toString.call(fn).includes(ADDED_END);
 }

@@ -6,6 +6,7 @@ import type { Editor } from './editor.js';
 import { hookFlow } from './flow-hooks.js';
 import { canHook, type HookSite, hookFunction } from './function-hooks.js';
 import { ANONYMOUS, directiveAbove, functionName, numberTwins } from './function-names.js';
+import { probeWrapping } from './probe-hooks.js';
 
 export interface InstrumentOptions {
   /** A package's calls aren't recorded, and the first function of a case is its probe. */
@@ -114,23 +115,7 @@ export class Instrumenter {
     if (parent?.type === 'PropertyDefinition' && parent.value === node && !isInert(node)) {
       return ['__jinsta.fieldEnds(__jinsta.fieldStarts(),', ')'];
     }
-    return role === 'case' ? this.probeWrapping(node, parent) : undefined;
-  }
-
-  private probeWrapping(node: Node, parent: Node | undefined): [string, string] | undefined {
-    const closes = node.type === 'ReturnStatement' && parent === this.scopes[0]?.node.body;
-    const bare = closes || (node.type === 'ExpressionStatement' && !node.directive);
-    if (bare && this.scopes.length === 1 && !this.isCaught()) {
-      return ['try{', '}catch(__je){__jinsta.bare(__jc,__je)}'];
-    }
-    const last = parent?.type === 'CallExpression' && parent.arguments.at(-1) === node;
-    const maybeUndefined = ['Identifier', 'UnaryExpression', 'MemberExpression', 'CallExpression'].includes(node.type);
-    return last && maybeUndefined ? [`__jinsta.lastOf(${parent.arguments.length},`, ')'] : undefined;
-  }
-
-  private isCaught(): boolean {
-    const { ancestors } = this;
-    return ancestors.some((node, i) => node.type === 'TryStatement' && node.handler && node.block === ancestors[i + 1]);
+    return role === 'case' ? probeWrapping(this.ancestors) : undefined;
   }
 
   private visitFunction(node: AnyFunction): void {

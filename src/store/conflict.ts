@@ -1,14 +1,6 @@
 import { JinstaError } from '../problem.js';
 import { CONFLICT_MARKER, isHeader, parseRecord } from './parse.js';
-import { type Saved, STORE_NAME } from './records.js';
-
-/** The records of a calls.jin with git's conflict markers, in any of its styles. */
-export interface Conflict {
-  /** Those outside the markers, and those on either side. */
-  records: Saved[];
-  /** The lines that the common ancestor had and one side removed or replaced, where the style shows the ancestor. */
-  withdrawn: Set<string>;
-}
+import { type Saved, SavedCall, SavedCase, STORE_NAME } from './records.js';
 
 type Section = 'outside' | 'ours' | 'base' | 'theirs';
 
@@ -19,8 +11,12 @@ const NEXT: Record<string, [from: Section[], to: Section]> = {
   '>': [['theirs'], 'outside'],
 };
 
-/** `undefined` for a file without markers. */
-export function parseConflict(text: string): Conflict | undefined {
+/**
+ * The records of a calls.jin with git's conflict markers, in any style; `undefined` for a file without markers.
+ * Those of both sides are kept, except one that a side forgot or replaced and the other side merely left alone.
+ * That takes the common ancestor, which the markers may show, and `ancestor` gives otherwise.
+ */
+export function parseConflict(text: string, ancestor = ''): Saved[] | undefined {
   const lines: Record<Section, Set<string>> = {
     outside: new Set(),
     ours: new Set(),
@@ -48,8 +44,14 @@ export function parseConflict(text: string): Conflict | undefined {
     }
   }
   if (markerLength === 0) return undefined;
-  const withdrawn = [...lines.base].filter(
-    (line) => lines.ours.has(line) !== lines.theirs.has(line) && !lines.outside.has(line),
-  );
-  return { records: [...records.values()], withdrawn: new Set(withdrawn) };
+  const withdrawals = new Set<string>();
+  for (const line of [...lines.base, ...ancestor.split('\n').map((each) => each.trim())]) {
+    const withdrawn = lines.ours.has(line) !== lines.theirs.has(line) && !lines.outside.has(line);
+    if (withdrawn) withdrawals.add(line);
+  }
+  const kept = [...records.values()].filter(({ line }) => !withdrawals.has(line));
+  // One side may have added a call to a case that the other side dropped.
+  const needed = new Set(kept.map((saved) => (saved instanceof SavedCall ? saved.via : undefined)));
+  for (const saved of kept) if (saved instanceof SavedCase) needed.delete(saved.id);
+  return [...kept, ...[...records.values()].filter((saved) => saved instanceof SavedCase && needed.has(saved.id))];
 }

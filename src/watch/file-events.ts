@@ -6,6 +6,7 @@ import { lazy } from '../installation.js';
 import { errorCode, errorMessage } from '../problem.js';
 import { fileOf, isPackageFile, isSourceFile } from '../source/paths.js';
 import { STORE_NAME } from '../store/records.js';
+import { LoadedFiles } from './loaded-files.js';
 
 const chokidar = lazy<typeof import('chokidar')>('chokidar');
 
@@ -36,14 +37,14 @@ export class FileEvents {
   readonly ready: Promise<void>;
   private readonly watcher: import('chokidar').FSWatcher;
   private readonly emptied = new Map<string, { layout: boolean; timer: NodeJS.Timeout }>();
-  /** Files that the code loads though the project's rules skip them, such as generated ones. */
-  private readonly extras = new Set<string>();
+  private readonly loaded: LoadedFiles;
 
   constructor(
     private readonly project: Project,
     poll: boolean,
     private readonly listener: FileListener,
   ) {
+    this.loaded = new LoadedFiles(project.root, poll, (file) => this.hear('change', file, join(project.root, file)));
     this.watcher = chokidar().watch(project.root, {
       ignored: (path, stats) => this.ignores(fileOf(project.root, path), stats?.isDirectory()),
       ignoreInitial: true,
@@ -62,21 +63,18 @@ export class FileEvents {
 
   /** Also watches those of `files` that wouldn't be otherwise, packages aside. */
   include(files: Iterable<string>): void {
-    for (const file of files) {
-      if (this.extras.has(file) || isPackageFile(file) || !this.ignores(file, false)) continue;
-      this.extras.add(file);
-      this.watcher.add(join(this.project.root, file));
-    }
+    for (const file of files) if (!isPackageFile(file) && this.ignores(file, false)) this.loaded.add(file);
   }
 
   async close(): Promise<void> {
     for (const { timer } of this.emptied.values()) clearTimeout(timer);
+    this.loaded.close();
     await this.watcher.close();
   }
 
   private ignores(file: string, isFolder: boolean | undefined): boolean {
     const { files } = this.project;
-    if (file === '' || this.extras.has(file)) return false;
+    if (file === '') return false;
     if (file.startsWith('..') || files.skipsFolder(posix.dirname(file))) return true;
     if (isFolder !== false) return isFolder === true && files.skipsFolder(file);
     if (isSourceFile(file)) return !files.has(file);

@@ -120,8 +120,10 @@ export class Watcher {
       if ([...batch.files].some((file) => file === SETTINGS_NAME || isIgnoreFile(file))) await this.rewatch();
       this.running = true;
       const answer = await this.session.answer(batch, () => version !== this.version || !this.open);
-      if (answer && this.open) this.onRun(answer.run);
-      this.events.include(answer?.loaded ?? []);
+      if (answer && this.open) {
+        this.events.include(answer.loaded);
+        this.onRun(answer.run);
+      }
       this.project.pool.narrow();
     } catch (error) {
       if (!(error instanceof Cancelled)) throw error;

@@ -88,6 +88,15 @@ const STORIES = {
     shows: ['3'],
     breaks: [['* 2', '* 3', 'regressed']],
   },
+  'a returned function that is compiled at run time, or bound': {
+    code: 'const compile = (op) => new Function("a", "return a" + op + "2"); const bind = (n) => Math.max.bind(null, n);',
+    calls: 'compile("*")(4); const atLeast = bind(1); atLeast(0);',
+    shows: ['"@anonymous"', '8', '"@bound max"', '1'],
+    breaks: [
+      ['"2"', '"3"', 'regressed'],
+      ['null, n', 'null, n + 1', 'regressed'],
+    ],
+  },
   'state in a global': {
     code: 'function set(n) { globalThis.rate = n; } function get() { return globalThis.rate; } function patch() { Array.prototype.extra = 1; } function peek() { return [].extra; }',
     calls: 'set(1); get(); patch(); peek();',

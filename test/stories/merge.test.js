@@ -59,18 +59,17 @@ test("one side accepts a case's result", (t) => {
     theirs: accepting('#k = 1', '#k = 2'),
   });
   p.jinsta('resolve');
-  assert.deepEqual(p.report('check').results(), ['0', '2', '2']);
+  assert.deepEqual(p.report('check').results(), ['2', '0', '2']);
 });
 
-test('a call that one side forgot stays out where the code has left it behind', (t) => {
-  const forgetting = (p) => {
-    p.replace('a.js', 'const f', 'const g');
-    p.jinsta('prune');
-  };
-  const p = conflicted(t, { style: 'diff3', base: saving('f(1);'), ours: saving('new A().m(1);'), theirs: forgetting });
-  p.jinsta('resolve');
-  assert.deepEqual(p.report('check').names('same'), ['A.m']);
-});
+for (const style of ['merge', 'diff3']) {
+  test(`${style}: a call that one side forgot stays forgotten`, (t) => {
+    const forgetting = (p) => p.jinsta('forget --name f');
+    const p = conflicted(t, { style, base: saving('f(1);'), ours: saving('f(2);'), theirs: forgetting });
+    p.jinsta('resolve');
+    assert.deepEqual(p.report('check').results(), ['3']);
+  });
+}
 
 test('when neither result fits, both are kept until the user decides', (t) => {
   const p = conflicted(t, { base: saving('f(1);'), ours: accepting('+ 1', '+ 2'), theirs: accepting('+ 1', '+ 3') });
