@@ -18,3 +18,10 @@ export function getOrCreate<K, V>(map: Map<K, V>, key: K, create: () => V): V {
 export function byCodeUnit(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
+
+/** `flat`, which is many times slower on the lists of a large project. */
+export function concatenated<T>(lists: T[][]): T[] {
+  const all: T[] = [];
+  for (const list of lists) for (const item of list) all.push(item);
+  return all;
+}

@@ -2,8 +2,9 @@ import { byCodeUnit } from '../collections.js';
 import { JinstaError, type Problem } from '../problem.js';
 import { isWithin } from '../source/paths.js';
 import { functionKey, labelOf } from '../values/call.js';
-import { selectedPass } from './once.js';
+import { replayFollowing } from './follow.js';
 import type { Project } from './project.js';
+import { Trace } from './replay.js';
 import { Selection } from './selection.js';
 
 export interface FileCoverage {
@@ -29,7 +30,8 @@ export async function coverage(project: Project, paths: string[]): Promise<Cover
     .sort(byCodeUnit);
   const empty = selection.paths.find((path) => !sources.some((file) => isWithin(file, path.file)));
   if (empty) throw new JinstaError(`${empty.given} holds no source file of the project.`);
-  const { trace } = await selectedPass(project, {}, false);
+  const trace = new Trace(true);
+  await replayFollowing(project, project.start().ledger.load().calls(), trace, []);
   const problems: Problem[] = [];
   const files = sources.flatMap((file): FileCoverage[] => {
     const source = project.sources.get(file);

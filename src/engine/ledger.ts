@@ -27,8 +27,8 @@ export class Ledger {
   }
 
   /** Takes up what is on disk. Throws a JinstaError for a file that can't be used. */
-  load(): Store {
-    const disk = this.file.read();
+  load(skims = false): Store {
+    const disk = this.file.read(skims);
     if (disk === this.disk) return this.store;
     [this.disk, this.deferred, this.notes] = [disk, [], []];
     if (disk.format === 'jinstatest') {

@@ -6,10 +6,19 @@ import type { Project } from './project.js';
 import { type Filters, Selection } from './selection.js';
 import type { Block, Run } from './verdict.js';
 
+/** Past this size, starting every sandbox process at once is worth it. */
+const LARGE_STORE_BYTES = 1024 * 1024;
+
 /** One pass over all that the filters select. It writes nothing. */
 export function selectedPass(project: Project, filters: Filters, withProbes: boolean): Promise<Pass> {
-  project.start().ledger.load();
-  return makePass(project, new Selection(project, filters).plan(withProbes));
+  const { paths = [], name, changed, shard } = filters;
+  const everything = paths.length === 0 && (name ?? changed ?? shard) === undefined;
+  const { ledger, pool } = project.start();
+  if (everything && ledger.file.size() > LARGE_STORE_BYTES) pool.widen();
+  ledger.load(everything);
+  const plan = new Selection(project, filters).plan(withProbes);
+  if (plan.probes.length > 0) ledger.file.verify();
+  return makePass(project, plan);
 }
 
 export async function runOnce(project: Project, options: Filters & { dryRun?: boolean }): Promise<Run> {

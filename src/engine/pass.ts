@@ -21,9 +21,6 @@ export interface Pass {
   trace: Trace;
 }
 
-/** Past this many calls, starting the other sandbox processes at once is worth it. */
-const MANY_CALLS = 20_000;
-
 export function emptyRun(project: Project): Run {
   return {
     root: project.root,
@@ -65,7 +62,6 @@ function distinctProblems(verdicts: Verdict[], problems: Record<Block, Problem[]
 /** Replays the plan's calls, runs its probes, and works out what its `$save`s would add. */
 export async function makePass(project: Project, plan: Plan): Promise<Pass> {
   const [trace, run] = [new Trace(), emptyRun(project)];
-  if (plan.calls.length > MANY_CALLS) project.pool.widen();
   const [replayed, ran] = await Promise.all([
     replayFollowing(project, plan.calls, trace, run.notes),
     Promise.all(plan.probes.map((probe) => runProbe(project, probe, trace))),

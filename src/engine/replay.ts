@@ -1,4 +1,4 @@
-import { groupBy } from '../collections.js';
+import { concatenated, groupBy } from '../collections.js';
 import type { CaseReport } from '../guest/protocol.js';
 import type { Problem } from '../problem.js';
 import { type CaseJob, type JobResult, joinNeeds, type Needs } from '../sandbox/messages.js';
@@ -23,6 +23,9 @@ export class Trace {
   readonly needs = new Map<string, Needs>();
   readonly reached = new Set<string>();
 
+  /** `reached` is complete only if it is asked for, since that slows replay down. */
+  constructor(readonly wantsReached = false) {}
+
   add(home: string, { needs, reached }: Pick<JobResult, 'needs' | 'reached'>): void {
     this.needs.set(home, joinNeeds(this.needs.get(home), needs));
     for (const key of reached) this.reached.add(key);
@@ -41,7 +44,13 @@ export function homeOf(store: Store, call: SavedCall): string {
 /** Replays calls of one file from their records. */
 export async function replayAlone(project: Project, calls: SavedCall[], trace?: Trace): Promise<Verdict[]> {
   const { file } = calls[0] as SavedCall;
-  const result = await project.run({ kind: 'alone', calls: calls.map(({ line }) => line), files: [file] });
+  const result = await project.run({
+    kind: 'alone',
+    calls: calls.map(({ line }) => line),
+    files: [file],
+    traces: trace?.wantsReached,
+  });
+  if (result.alone.length > 0) project.ledger.file.verify();
   trace?.add(file, result);
   const verdicts = calls.map((saved) =>
     savedVerdict(saved, 'same', lineOf(result.files, saved), saved.cases?.find(Boolean) ?? null),
@@ -123,5 +132,8 @@ export async function replay(project: Project, store: Store, calls: SavedCall[],
         : { verdicts: await replayAlone(project, group, trace), problems: [] };
     }),
   );
-  return { verdicts: parts.flatMap((part) => part.verdicts), problems: parts.flatMap((part) => part.problems) };
+  return {
+    verdicts: concatenated(parts.map((part) => part.verdicts)),
+    problems: parts.flatMap((part) => part.problems),
+  };
 }

@@ -1,10 +1,10 @@
-import { realpathSync } from 'node:fs';
+import { readFileSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { groupBy } from '../collections.js';
 import type { Problem } from '../problem.js';
 import { scanProbes } from '../source/probes.js';
 import { stripProbes } from '../source/strip.js';
-import { decodeExactly, encodeExactly, readBytes } from '../source/text.js';
+import { decodeExactly, encodeExactly } from '../source/text.js';
 import { Claim, writeFailure } from '../store/claim.js';
 import type { FileProbe } from './find-probes.js';
 import { makePass } from './pass.js';
@@ -27,7 +27,7 @@ async function stripFile(root: string, file: string, probes: FileProbe[]): Promi
   let claim: Claim | undefined;
   try {
     claim = await Claim.take(realpathSync(join(root, file)));
-    const { text, encoding } = decodeExactly(readBytes(join(root, file)) as Buffer);
+    const { text, encoding } = decodeExactly(readFileSync(join(root, file)));
     const scan = scanProbes(file, text);
     const going = scan.probes.filter((found) => probes.some((probe) => essence(probe) === essence(found)));
     claim.publish([encodeExactly({ text: stripProbes(scan, going, text), encoding })]);

@@ -84,7 +84,7 @@ export class Platform {
     this.starting.add(name);
     try {
       this.world.whileLoading(() =>
-        this.world.catalog.host.platformFactory(name)?.(module, module.exports, require, this.environment),
+        this.world.catalog.host.platformFactory(name)(module, module.exports, require, this.environment),
       );
     } catch (error) {
       // It must not pass for something that the user's code threw.

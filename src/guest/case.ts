@@ -22,7 +22,7 @@ function* loadProbe(world: World, file: string): Steps<{ probe: () => unknown; c
 function* record(stage: Stage, world: World, task: CaseTask): Steps<CaseReport> {
   const loaded = yield* loadProbe(world, task.file);
   if ('kind' in loaded) return { ...NO_CASE_REPORT, stopped: loaded };
-  yield* stage.begin(PHASE.fresh, 0);
+  if (stage.begin(PHASE.fresh, 0)) yield* stage.pause();
   const { recorder } = world;
   const journal = new Journal(stage.settings);
   world.begin({ kind: 'case', file: task.file, journal, task });
@@ -58,8 +58,8 @@ function* record(stage: Stage, world: World, task: CaseTask): Steps<CaseReport> 
 
 /** Runs a probe, or a saved case, which is the same thing, in a world of its own. */
 export function* runCase(stage: Stage, task: CaseTask): Steps {
-  yield* stage.begin(PHASE.loading, 0);
-  const world = yield* stage.newWorld(task);
+  if (stage.begin(PHASE.loading, 0)) yield* stage.pause();
+  const world = yield* stage.caseWorld(task);
   const report = yield* record(stage, world, task);
   stage.catalog.host.report(JSON.stringify(report));
   stage.catalog.host.reached([...world.recorder.reached]);

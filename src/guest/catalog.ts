@@ -21,19 +21,19 @@ export class Catalog {
     );
   }
 
-  load(file: string, orEmpty = false): Loaded {
-    return getOrCreate(this.loaded, file, () => JSON.parse(this.host.load(file, orEmpty)));
+  load(file: string, orEmpty: boolean, hooked: boolean): Loaded {
+    return getOrCreate(this.loaded, file, () => JSON.parse(this.host.load(file, orEmpty, hooked)));
   }
 
-  /** For stack traces, which must not load anything. */
+  /** What is known of a file, without loading it. */
   peek(file: string): Loaded | undefined {
     return this.loaded.get(file);
   }
 
-  factory(file: string, context: Context): ModuleFactory {
+  factory(file: string, context: Context, hooked: boolean): ModuleFactory {
     if (context !== this.context) this.factories.clear();
     this.context = context;
-    return getOrCreate(this.factories, file, () => this.host.factory(file));
+    return getOrCreate(this.factories, `${hooked} ${file}`, () => this.host.factory(file, hooked));
   }
 
   declaring(name: string): string[] {

@@ -23,7 +23,7 @@ export class Context {
     host.newContext();
     this.bridge = host.bridge();
     const module = { exports: {} as typeof import('./platform/prelude.js') };
-    host.platformFactory('prelude')?.(module, module.exports);
+    host.platformFactory('prelude')(module, module.exports);
     const { globalView, globalObject, install } = module.exports;
     this.realm = new Realm(globalView, globalObject);
     this.prelude = install(this.slot as { current: Environment }, this.realm, locale);
@@ -31,8 +31,8 @@ export class Context {
   }
 
   /** Whether a new world here can't tell that there was an earlier one. */
-  isAsNew(): boolean {
-    return this.fingerprint?.matches() ?? false;
+  isAsNew(thorough: boolean): boolean {
+    return this.fingerprint?.matches(thorough) ?? false;
   }
 
   error(message: string, type = 'Error', code?: string): Error {

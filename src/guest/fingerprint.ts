@@ -14,6 +14,7 @@ const valueAt = (object: object, key: PropertyKey): unknown => {
 /** Tells whether any code has changed a context's globals, its built-ins or their prototypes since it was taken. */
 export class Fingerprint {
   private readonly entries: Entry[];
+  private readonly likeliest: Entry[];
 
   constructor(global: object, hiddenPrototypes: object[]) {
     const objects = new Set<object>([global, ...hiddenPrototypes]);
@@ -33,9 +34,15 @@ export class Fingerprint {
         values: keys.map((key) => valueAt(object, key)),
       };
     });
+    const prototypes = ['Object', 'Array', 'String'].map((name) =>
+      valueAt(valueAt(global, name) as object, 'prototype'),
+    );
+    this.likeliest = this.entries.filter(({ object }) => object === global || prototypes.includes(object));
   }
 
-  matches(): boolean {
+  /** Without `thorough`, it sees only what polyfills and leaked variables do: a property that was added. */
+  matches(thorough: boolean): boolean {
+    if (!thorough) return this.likeliest.every(({ object, keys }) => Reflect.ownKeys(object).length === keys.length);
     for (const { object, prototype, keys, values } of this.entries) {
       if (Object.getPrototypeOf(object) !== prototype || !Object.isExtensible(object)) return false;
       if (Reflect.ownKeys(object).length !== keys.length) return false;

@@ -40,8 +40,8 @@ export class ModuleHooks {
     });
   }
 
-  scope(evaluate: (code: string) => unknown): void {
-    this.module.scope = evaluate;
+  scope(evaluate: (code: string) => unknown, read: (index: number) => unknown): void {
+    this.module.scope = { evaluate, variable: (name) => read(this.info.names.indexOf(name)) };
   }
 
   link(binders: Binder[], getters: (() => unknown)[]): void {

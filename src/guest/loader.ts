@@ -45,7 +45,7 @@ export class Loader {
         this.world,
         (info.undeclared ?? []).filter((name) => !host.info?.names.includes(name)),
       );
-    this.start(module, info, () => host.scope?.(`${code}\n//# sourceURL=${PROBE_URL}`) as ModuleFactory, true);
+    this.start(module, info, () => host.scope?.evaluate(`${code}\n//# sourceURL=${PROBE_URL}`) as ModuleFactory, true);
     return module;
   }
 
@@ -76,7 +76,7 @@ export class Loader {
     const { info, file } = module;
     if (module.state !== 'new' || !info) return;
     if (info.undeclared) provideScriptGlobals(this.world, info.undeclared);
-    this.start(module, info, () => this.world.catalog.factory(file, this.world.context), false);
+    this.start(module, info, () => this.world.catalog.factory(file, this.world.context, this.world.hooked), false);
   }
 
   notFound(specifier: string, how: How): Error {
@@ -90,7 +90,7 @@ export class Loader {
 
   private code(file: string, orEmpty: boolean): Module {
     return getOrCreate(this.modules, file, () => {
-      const loaded = this.world.catalog.load(file, orEmpty);
+      const loaded = this.world.catalog.load(file, orEmpty, this.world.hooked);
       if (loaded.state === 'absent') return this.failed(this.create(file), this.notFound(file, 'require'));
       if (loaded.state === 'broken')
         return this.failed(this.create(file), this.world.faults.errorFor({ kind: 'broken', problem: loaded.problem }));

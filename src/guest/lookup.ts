@@ -10,7 +10,7 @@ export interface Target {
 }
 
 function firstStep(world: World, module: Module, name: string): { value: unknown; holder?: unknown } {
-  if (module.info?.names.includes(name)) return { value: module.scope?.(name) };
+  if (module.info?.names.includes(name)) return { value: module.scope?.variable(name) };
   if (module.linkage) return { value: module.read(name, false) };
   const exports = world.faults.use(module.commonJs.exports) as Record<string, unknown> | undefined;
   if (exports != null && Object.hasOwn(exports, name)) return { value: exports[name], holder: exports };

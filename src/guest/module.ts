@@ -17,8 +17,8 @@ export class Module {
   inCycle = false;
   /** CommonJS's `module`. */
   readonly commonJs: { exports: unknown };
-  /** Evaluates code in the module's top-level scope. */
-  scope: ((code: string) => unknown) | undefined;
+  /** The way into a project file's top-level scope. */
+  scope: { evaluate(code: string): unknown; variable(name: string): unknown } | undefined;
   binders: Binder[] = [];
   readonly getters = new Map<string, () => unknown>();
   /** The module behind each of its imports. */

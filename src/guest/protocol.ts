@@ -65,6 +65,8 @@ export interface AloneTask {
   from: number;
   /** Stops before this call; the host uses it to give one function's calls a limit of their own. */
   until: number;
+  /** Skips the quick first try, in which code runs without hooks in a context that others have used. */
+  exact: boolean;
   /** For a trial: how much loading each call may cost in all before it is given up. */
   trial: { budgets: number[] } | undefined;
 }
@@ -86,12 +88,11 @@ export interface CaseTask {
 
 export type Task = AloneTask | CaseTask;
 
-/** What is reported of a call made alone that didn't give its saved result. */
-export type AloneReport = { index: number } & (
-  | { outcome: 'differs'; result: Result; callees: string[] }
-  | { outcome: 'gone' }
-  | { outcome: 'fault'; fault: Fault }
-);
+/** What became of a call made alone that didn't give its saved result. */
+export type AloneOutcome =
+  { outcome: 'differs'; result: Result; callees: string[] } | { outcome: 'gone' } | { outcome: 'fault'; fault: Fault };
+
+export type AloneReport = AloneOutcome & { index: number };
 
 /** A distinct call that a probe made. */
 export interface Observed extends Call {
@@ -144,12 +145,12 @@ export interface Host {
   bridge(): unknown;
   resolve(from: string, specifier: string, how: How): Resolution;
   /** A `Loaded` as JSON. `orEmpty` gives an empty module for a file that is gone. */
-  load(file: string, orEmpty: boolean): string;
-  factory(file: string): ModuleFactory;
+  load(file: string, orEmpty: boolean, hooked: boolean): string;
+  factory(file: string, hooked: boolean): ModuleFactory;
   /** The running case's compiled module, as JSON. */
   caseModule(): string;
   text(file: string): string | undefined;
-  platformFactory(name: string): ((...args: unknown[]) => void) | undefined;
+  platformFactory(name: string): (...args: unknown[]) => void;
   declaring(name: string): string[];
   /** The lines of calls.jin for one function. */
   savedCalls(file: string, fn: string): string[];

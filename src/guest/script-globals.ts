@@ -12,7 +12,7 @@ export function provideScriptGlobals(world: World, undeclared: string[]): void {
     };
     const get = (): unknown => {
       if (files.length > 1) world.faults.raise({ kind: 'ambiguous', name, files });
-      const value = world.loader.open(files[0] as string).scope?.(name);
+      const value = world.loader.open(files[0] as string).scope?.variable(name);
       set(value);
       return value;
     };

@@ -19,26 +19,41 @@ export class Stage implements Surroundings {
     private readonly kept: Kept,
   ) {}
 
-  /** A case gets a context of its own. Calls made alone reuse one, where that can't be told from a new one. */
-  *newWorld(task?: CaseTask): Steps<World> {
-    const { kept, settings } = this;
-    if (task || kept.context?.locale !== settings.locale || !kept.context.isAsNew()) {
-      kept.context = new Context(this.catalog.host, settings.locale, !task);
-      yield;
-    }
-    return new World(this, kept.context, task);
+  /** A world in a context of its own. */
+  *caseWorld(task: CaseTask): Steps<World> {
+    return new World(this, yield* this.newContext(false), true, task);
   }
 
-  /** Starts the clock of one load, call or probe. A phase has its own time limit, so it needs a step of its own. */
-  *begin(phase: number, index: number): Steps {
+  /**
+   * A world for calls made alone, in the kept context unless code has changed its built-ins. Making sure of that takes
+   * as long as a file's calls do, and so do the hooks, so a world that needn't be `exact` gets a glance and no hooks.
+   */
+  *sharedWorld(exact: boolean): Steps<World> {
+    const { context } = this.kept;
+    const reused = context?.locale === this.settings.locale && context.isAsNew(exact);
+    return new World(this, reused ? context : yield* this.newContext(true), exact);
+  }
+
+  /** Starts the clock of one load, call or probe. `true` asks for a `pause`: each phase has its own time limit. */
+  begin(phase: number, index: number): boolean {
     const { progress } = this;
     const now = Date.now();
     const pauses = progress[PROGRESS.phase] !== phase || now - this.stepStartedAt > SLICE_MS;
     progress[PROGRESS.phase] = phase;
     progress[PROGRESS.index] = index;
     progress[PROGRESS.startedAt] = now;
-    if (!pauses) return;
+    return pauses;
+  }
+
+  *pause(): Steps {
     yield;
     this.stepStartedAt = Date.now();
+  }
+
+  private *newContext(reusable: boolean): Steps<Context> {
+    const context = new Context(this.catalog.host, this.settings.locale, reusable);
+    this.kept.context = context;
+    yield;
+    return context;
   }
 }

@@ -46,6 +46,8 @@ export class World {
   constructor(
     { catalog, settings, progress }: Surroundings,
     readonly context: Context,
+    /** Whether its code has the recorder's hooks. */
+    readonly hooked: boolean,
     task?: CaseTask,
   ) {
     this.catalog = catalog;

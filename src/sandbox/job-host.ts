@@ -1,9 +1,10 @@
 import { writeSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Script } from 'isolated-vm';
 import type { Fault, Host, HttpRequest, Loaded } from '../guest/protocol.js';
 import { virtualPath } from '../guest/stack.js';
 import { errorMessage } from '../problem.js';
-import { type CompiledModule, type How, type Resolution, VIRTUAL_ROOT } from '../source/compiled.js';
+import { type CompiledModule, type How, type Resolution, VIRTUAL_ROOT, withoutRecording } from '../source/compiled.js';
 import { SourceSyntaxError } from '../source/parse.js';
 import { sourceProblem } from '../source/sources.js';
 import { readText } from '../source/text.js';
@@ -64,13 +65,15 @@ export class JobHost implements Served {
     return found;
   }
 
-  load(file: string, orEmpty: boolean): string {
+  load(file: string, orEmpty: boolean, hooked: boolean): string {
     this.needs.add(file);
-    return JSON.stringify(this.timed(() => this.loaded(file, orEmpty)));
+    return JSON.stringify(this.timed(() => this.loaded(file, orEmpty, hooked)));
   }
 
-  factory(file: string): unknown {
-    return this.driver.machine().valueOf(virtualPath(file), (this.modules.get(file) as CompiledModule).code);
+  factory(file: string, hooked: boolean): unknown {
+    return this.driver
+      .machine()
+      .valueOf(this.timed(() => this.script(file, this.modules.get(file) as CompiledModule, hooked)));
   }
 
   caseModule(): string {
@@ -145,13 +148,13 @@ export class JobHost implements Served {
     return this.job.kind === 'case' && this.job.allow.includes(effect);
   }
 
-  private loaded(file: string, orEmpty: boolean): Loaded {
+  private loaded(file: string, orEmpty: boolean, hooked: boolean): Loaded {
     const { sources } = this.workspace;
     const source = sources.get(file);
     if (source.state === 'broken' || (source.state === 'absent' && !orEmpty)) return source;
     const module = source.state === 'compiled' ? source.module : sources.empty(file);
     try {
-      this.driver.machine().compile(virtualPath(file), module.code);
+      this.script(file, module, hooked);
     } catch (error) {
       // The parser knows newer syntax than this Node does.
       const [, message = errorMessage(error), line = 1] = /^(.*) \[.*:(\d+):\d+\]$/s.exec(errorMessage(error)) ?? [];
@@ -165,6 +168,10 @@ export class JobHost implements Served {
     }
     this.modules.set(file, module);
     return { state: 'compiled', info: module.info, size: module.code.length };
+  }
+
+  private script(file: string, { code }: CompiledModule, hooked: boolean): Script {
+    return this.driver.machine().compile(virtualPath(file), code, hooked ? undefined : withoutRecording);
   }
 
   private timed<T>(work: () => T): T {

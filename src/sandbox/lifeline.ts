@@ -1,5 +1,7 @@
-import { Worker } from 'node:worker_threads';
-import { builtFile } from '../installation.js';
+import type { Worker } from 'node:worker_threads';
+import { builtFile, lazy } from '../installation.js';
+
+const threads = lazy<typeof import('node:worker_threads')>('node:worker_threads');
 
 const PULSE_MS = 250;
 
@@ -22,7 +24,7 @@ export class Lifeline {
 
   /** While the isolate runs, no event reaches this thread. Another thread notices at once, and is costly to start. */
   startWatchdog(): void {
-    this.watchdog ??= new Worker(builtFile('watchdog.cjs'), { execArgv: [] });
+    this.watchdog ??= new (threads().Worker)(builtFile('watchdog.cjs'), { execArgv: [] });
   }
 
   readonly pulse = (): void => {

@@ -1,4 +1,5 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import type { Context, Isolate, Reference, Script } from 'isolated-vm';
 import { type GuestSettings, PHASE, PROGRESS, SLICE_MS, type Task } from '../guest/protocol.js';
 import { builtFile } from '../installation.js';
@@ -71,25 +72,25 @@ export class Machine {
   }
 
   /** Throws V8's SyntaxError. Compiled code is shared by every context. */
-  compile(filename: string, code: string): Script {
-    const known = this.scripts.get(filename);
+  compile(filename: string, code: string, change?: (code: string) => string): Script {
+    const key = change ? `${filename}\n` : filename;
+    const known = this.scripts.get(key);
     if (known?.code === code) return known.script;
-    const script = this.isolate.compileScriptSync(code, { filename });
+    const script = this.isolate.compileScriptSync(change?.(code) ?? code, { filename });
     known?.script.release();
-    this.scripts.set(filename, { code, script });
+    this.scripts.set(key, { code, script });
     return script;
   }
 
-  /** The value of `code` in the user's context, in the form that a host function returns it to the isolate. */
-  valueOf(filename: string, code: string): unknown {
-    return this.evaluate(filename, code).derefInto({ release: true });
+  /** A script's value in the user's context, in the form that a host function returns it to the isolate. */
+  valueOf(script: Script): unknown {
+    return this.evaluate(script).derefInto({ release: true });
   }
 
   platformModule(name: string): unknown {
-    const [filename, path] = [`jinsta:${name}`, builtFile(`platform/${name}.js`)];
-    const code =
-      this.scripts.get(filename)?.code ?? (/^\w[\w-]*$/.test(name) && existsSync(path) && readFileSync(path, 'utf8'));
-    return code ? this.valueOf(filename, code) : undefined;
+    const filename = `jinsta:${name}`;
+    const code = this.scripts.get(filename)?.code ?? readFileSync(builtFile(`platform/${basename(name)}.js`), 'utf8');
+    return this.valueOf(this.compile(filename, code));
   }
 
   dispose(): void {
@@ -97,13 +98,13 @@ export class Machine {
   }
 
   private handOver(receiver: string, value: unknown): Reference {
-    const receive = this.evaluate(`jinsta:${receiver}`, receiver);
+    const receive = this.evaluate(this.compile(`jinsta:${receiver}`, receiver));
     const result = receive.applySync(undefined, [value], { result: { reference: true } }) as Reference;
     receive.release();
     return result;
   }
 
-  private evaluate(filename: string, code: string): Reference {
-    return this.compile(filename, code).runSync(this.context as Context, { reference: true });
+  private evaluate(script: Script): Reference {
+    return script.runSync(this.context as Context, { reference: true });
   }
 }

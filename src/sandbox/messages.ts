@@ -20,6 +20,8 @@ export interface AloneJob {
   kind: 'alone';
   /** Lines of calls.jin, those of one file together. */
   calls: string[];
+  /** Asks which functions the calls reach. */
+  traces?: boolean;
   /** For a trial: how many of the calls, from the first, are direct. */
   trial?: { direct: number };
 }

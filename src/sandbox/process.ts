@@ -27,8 +27,16 @@ interface Pending {
 const STUCK_MARGIN_MS = 1500;
 /** For starting, and for compiling a big file, which no time-out covers. */
 const LONG_WORK_MS = 120_000;
-/** isolated-vm needs the first. Hooks make frames bigger, and recursion must get as deep as it does in plain Node. */
-const NODE_FLAGS = ['--no-node-snapshot', '--stack-size=2500', '--no-warnings'];
+const NODE_FLAGS = [
+  // isolated-vm can't make an isolate in a process that started from Node's snapshot.
+  '--no-node-snapshot',
+  // Hooks make frames bigger, and recursion must get as deep as it does in plain Node.
+  '--stack-size=2500',
+  // The other cores have sandboxes of their own, and most functions here run just a few times.
+  '--single-threaded-gc',
+  '--no-lazy-feedback-allocation',
+  '--no-warnings',
+];
 const NETWORK_VARIABLES = /^(NODE_EXTRA_CA_CERTS|NODE_USE_ENV_PROXY|SSL_CERT_(FILE|DIR)|(HTTPS?|NO)_PROXY)$/i;
 
 /** Only what the process needs: Node starts several times faster without some common variables. */

@@ -28,7 +28,7 @@ async function recoverAlone(run: Run, job: Job & { kind: 'alone' }): Promise<Job
     const key = functionKey(JSON.parse(line));
     const givenUp =
       crashes.length >= MOST_CRASHES || crashes.filter((each) => each === key).length >= MOST_CRASHES_PER_FUNCTION;
-    const result = givenUp ? undefined : await run({ ...job, calls: [line], files: [] });
+    const result = givenUp ? undefined : await run({ ...job, calls: [line], files: [], traces: true });
     if (!result || 'crashed' in result) {
       if (result) crashes.push(key);
       whole.alone.push({ index, outcome: 'fault', fault: result ? result.crashed : { kind: 'notRun' } });

@@ -28,7 +28,7 @@ function allowanceFor({ setup, hungJobs }: Workspace, hungFunctions: number, own
 async function runAlone(
   driver: Driver,
   workspace: Workspace,
-  { calls, trial }: AloneJob,
+  { calls, trial, traces }: AloneJob,
   reports: AloneReport[],
 ): Promise<void> {
   const { settings } = workspace.setup;
@@ -43,6 +43,7 @@ async function runAlone(
     for (let index = from; index < until; index++) reports.push({ index, outcome: 'fault', fault });
     return until;
   };
+  let exact = settings.fake || traces === true;
   const stops = new Map<string, number>();
   driver.machine(settings.memoryMiB).progress[PROGRESS.spent] = 0;
   for (let from = 0; from < calls.length; ) {
@@ -54,7 +55,8 @@ async function runAlone(
     }
     const allowance = allowanceFor(workspace, stops.size, own);
     if (trial) allowance.call = Math.min(allowance.call, TRIAL_CALL_MS);
-    const stop = await driver.run({ kind: 'alone', calls, from, until, trial: budgets }, settings, allowance);
+    const stop = await driver.run({ kind: 'alone', calls, from, until, exact, trial: budgets }, settings, allowance);
+    exact ||= stop !== undefined;
     if (!stop) from = until;
     else if (stop.phase === PHASE.shared) from = stop.index;
     else {

@@ -88,7 +88,9 @@ function compileText(
   });
 
   if (program.hashbang) editor.replace(0, program.hashbang.end, '');
-  const setUp = `;var __jt;${role === 'project' ? '__jinsta.scope(__jx=>eval(__jx));' : ''}`;
+  const names = program.body.flatMap(declaredNames);
+  const readVariable = `__jx=>{switch(__jx){${names.map((name, i) => `case ${i}:return ${name};`).join('')}}}`;
+  const setUp = `;var __jt;${role === 'project' ? `__jinsta.scope(__jx=>eval(__jx),${readVariable});` : ''}`;
   const directives = program.body.filter((node) => 'directive' in node && node.directive);
   if (!links) editor.insert(directives.at(-1)?.end ?? 0, setUp);
   const hasExports = links !== undefined && links.locals.length > 0;
@@ -98,8 +100,7 @@ function compileText(
   const info: ModuleInfo = {
     functions: instrumenter.finish(),
     statements: topLevel.statements,
-    names: program.body.flatMap(declaredNames),
-    imported: links?.bindings.flatMap((each) => [...each.keys()]) ?? [],
+    names,
     requests: [...new Set([...(links?.imports.map(({ specifier }) => specifier) ?? []), ...instrumenter.requests])],
     openEnded: instrumenter.openEnded,
   };
@@ -118,7 +119,7 @@ function compileText(
 
 /** Most packages need no rewriting at all, and are spared the parser. */
 function asPlainCommonJs(source: string): CompiledModule {
-  const info: ModuleInfo = { functions: [], statements: [], names: [], imported: [], requests: [], openEnded: false };
+  const info: ModuleInfo = { functions: [], statements: [], names: [], requests: [], openEnded: false };
   return { info, code: `(function(){return function(${COMMONJS}){${source.replace(/^#!.*/, '')}\n}})` };
 }
 

@@ -42,9 +42,8 @@ export interface ModuleInfo {
   linkage?: Linkage;
   functions: FunctionInfo[];
   statements: StatementInfo[];
-  /** Top-level names, and those of them that are imports. */
+  /** What it declares or imports at its top level. */
   names: string[];
-  imported: string[];
   /** Present for a plain script: the names that it expects another script to declare. */
   undeclared?: string[];
   /** Each generated line's line in the source, where they differ. */
@@ -70,6 +69,8 @@ export interface CompiledModule {
 /** Every piece of code that the compiler adds to a function stands between these, so that `toString` can drop it. */
 export const ADDED_START = ' /*\u0001*/';
 export const ADDED_END = '/*\u0002*/';
+/** Follows ADDED_START in a piece that the loader needs. Every other piece serves only the recorder. */
+export const NEEDED = '/**/';
 
 /** The path of the probe in a case. The functions written in it have this as their first step. */
 export const PROBE_FN = '$save';
@@ -84,4 +85,14 @@ export function isWrittenInProbe(fn: string): boolean {
 /** Whether a function, or one within it, was compiled with hooks. */
 export function hasHooks(fn: object): boolean {
   return Function.prototype.toString.call(fn).includes(ADDED_END);
+}
+
+/** Compiled code without the recorder's hooks. It compiles and runs as fast as the source would. */
+export function withoutRecording(code: string): string {
+  const [first, ...pieces] = code.split(ADDED_START);
+  let result = first as string;
+  for (const piece of pieces) {
+    result += piece.startsWith(NEEDED) ? ADDED_START + piece : piece.slice(piece.indexOf(ADDED_END) + ADDED_END.length);
+  }
+  return result;
 }

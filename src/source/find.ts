@@ -1,9 +1,12 @@
 import { type Dirent, existsSync, readdirSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
-import ignore, { type Ignore } from 'ignore';
+import type { Ignore } from 'ignore';
 import { getOrCreate } from '../collections.js';
+import { lazy } from '../installation.js';
 import { fileOf, isSourceFile } from './paths.js';
 import { readText } from './text.js';
+
+const ignore = lazy<typeof import('ignore').default>('ignore');
 
 export interface FilePatterns {
   /** In .gitignore's syntax. Empty means every file. */
@@ -19,7 +22,7 @@ interface Rules {
 
 function rulesIn(folder: string): Ignore | undefined {
   const text = readText(join(folder, '.gitignore'));
-  return text === undefined ? undefined : ignore({ ignorecase: false }).add(text);
+  return text === undefined ? undefined : ignore()({ ignorecase: false }).add(text);
 }
 
 /** The .gitignore files between the root and the top of its repository, outermost first. */
@@ -46,8 +49,8 @@ export class ProjectFiles {
     readonly root: string,
     { include, exclude }: FilePatterns,
   ) {
-    this.included = include.length > 0 ? ignore().add(include) : undefined;
-    this.excluded = exclude.length > 0 ? ignore().add(exclude) : undefined;
+    this.included = include.length > 0 ? ignore()().add(include) : undefined;
+    this.excluded = exclude.length > 0 ? ignore()().add(exclude) : undefined;
   }
 
   /** A folder with a calls.jin of its own is another project. */

@@ -1,7 +1,7 @@
 import type { Node } from 'oxc-parser';
 import { type AnyFunction, forEachChild, isFunction, isRequire, stringLiteral, unwrap } from './ast.js';
 import { assignedNames } from './bindings.js';
-import { type FunctionInfo, PROBE_FN } from './compiled.js';
+import { type FunctionInfo, NEEDED, PROBE_FN } from './compiled.js';
 import type { Editor } from './editor.js';
 import { hookFlow } from './flow-hooks.js';
 import { canHook, type HookSite, hookFunction } from './function-hooks.js';
@@ -79,10 +79,11 @@ export class Instrumenter {
     const parent = this.ancestors.at(-1);
     this.ancestors.push(node);
     this.note(node);
-    const [open, close] = this.wrapping(node, parent) ?? [];
-    if (open) this.editor.hide(node.start, open);
+    const needed = this.loaderWrapping(node, parent);
+    const [open, close] = needed ?? this.recorderWrapping(node, parent) ?? [];
+    if (open) this.editor.hide(node.start, needed ? NEEDED + open : open);
     if (!this.visitFlow(node)) forEachChild(node, this.visit);
-    if (close) this.editor.hide(node.end, close);
+    if (close) this.editor.hide(node.end, needed ? NEEDED + close : close);
     this.ancestors.pop();
   };
 
@@ -103,14 +104,20 @@ export class Instrumenter {
     return hookFlow(node, { owner: scope.node, inProbe: this.options.role === 'case', ancestors, editor, visit });
   }
 
-  private wrapping(node: Node, parent: Node | undefined): [open: string, close?: string] | undefined {
+  private loaderWrapping(node: Node, parent: Node | undefined): [open: string, close?: string] | undefined {
     const { role, fallible, liveExports } = this.options;
     if (node.type === 'ImportExpression' || (node.type === 'MetaProperty' && node.meta.name === 'import'))
       return ['__jinsta.'];
     if (liveExports.size > 0 && assignedNames(node).some((name) => liveExports.has(name)))
       return ['__jinsta.assigned(', ')'];
+    const tested =
+      role !== 'package' && node.type === 'Identifier' && fallible.has(node.name) && isTested(node, parent);
+    return tested ? ['__jinsta.use(', ')'] : undefined;
+  }
+
+  private recorderWrapping(node: Node, parent: Node | undefined): [open: string, close: string] | undefined {
+    const { role } = this.options;
     if (role === 'package') return undefined;
-    if (node.type === 'Identifier' && fallible.has(node.name) && isTested(node, parent)) return ['__jinsta.use(', ')'];
     // Fields are set up before the constructor's hook runs, and what they call is no call of the probe's.
     if (parent?.type === 'PropertyDefinition' && parent.value === node && !isInert(node)) {
       return ['__jinsta.fieldEnds(__jinsta.fieldStarts(),', ')'];

@@ -40,7 +40,7 @@ const PROBE_NAME = /^\$(test|save)(?:_([\p{ID_Continue}$]+))?$/u;
 const HOLDERS = ['', 'exports', 'module.exports', 'globalThis', 'global', 'window'];
 
 /** A cheap test that spares most files the parser. */
-export function mayHoldProbe(source: string | Buffer): boolean {
+export function mayHoldProbe(source: string): boolean {
   return source.includes('$test') || source.includes('$save');
 }
 

@@ -29,26 +29,26 @@ export function encodeExactly({ text, encoding }: ExactText): Buffer {
   return encoding === 'utf16be' ? Buffer.from(text, 'utf16le').swap16() : Buffer.from(text, encoding);
 }
 
-/** The text without a BOM and with `\n` line ends. Bytes that are no UTF-8 are replaced, as Node replaces them. */
-export function decodeText(bytes: Buffer): string {
-  const text = wideEncoding(bytes) ? decodeExactly(bytes).text : bytes.toString('utf8');
+function normalised(text: string): string {
   const bare = text.startsWith('\ufeff') ? text.slice(1) : text;
   return bare.includes('\r') ? bare.replace(/\r+\n?/g, '\n') : bare;
 }
 
-/** `undefined` when there is no such file. */
-export function readBytes(path: string): Buffer | undefined {
+/** The text without a BOM and with `\n` line ends. Bytes that are no UTF-8 are replaced, as Node replaces them. */
+export function decodeText(bytes: Buffer): string {
+  return normalised(wideEncoding(bytes) ? decodeExactly(bytes).text : bytes.toString('utf8'));
+}
+
+/** A file as `decodeText` gives it; `undefined` when there is no such file. */
+export function readText(path: string): string | undefined {
   try {
-    return readFileSync(path);
+    // Node reads UTF-8 much faster than bytes, and UTF-16 shows in the first two characters.
+    const text = readFileSync(path, 'utf8');
+    return /[\0\ufffd]/.test(text.slice(0, 2)) ? decodeText(readFileSync(path)) : normalised(text);
   } catch (error) {
     if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return undefined;
     throw error;
   }
-}
-
-export function readText(path: string): string | undefined {
-  const bytes = readBytes(path);
-  return bytes && decodeText(bytes);
 }
 
 /** Gives the line, counted from 1, of an offset in `text`. */

@@ -1,18 +1,21 @@
 import { isOutside } from '../source/paths.js';
-import { faultIn } from '../values/validate.js';
+import { faultInValue, needsChecking } from '../values/validate.js';
 import { type Fields, isFields, type Value } from '../values/value.js';
 
 // Each function gives the reason why parsed JSON is no record, or `undefined` when it is one.
 
 type Fault = string | undefined;
+type Check = (value: Value) => Fault;
 
 const isText = (value: Value | undefined): boolean => typeof value === 'string';
 const isCount = (value: Value | undefined): boolean => Number.isInteger(value) && Number(value) >= 0;
 const listOf = (value: Value | undefined, test: (item: Value) => boolean): boolean =>
   Array.isArray(value) && value.every(test);
+const noFault: Check = () => undefined;
+const INPUTS = ['this', 'args'];
 const VALUED = ['returns', 'throws', 'resolves', 'rejects'];
 
-function faultInOutcome(outcome: Value | undefined, others: string[]): Fault {
+function faultInOutcome(outcome: Value | undefined, others: string[], faultIn: Check): Fault {
   if (!isFields(outcome)) return 'its "result" is no object';
   const [kind, second] = Object.keys(outcome).filter(
     (key) => !others.includes(key) && (key !== 'end' || !outcome.yields),
@@ -22,11 +25,12 @@ function faultInOutcome(outcome: Value | undefined, others: string[]): Fault {
   if (kind === 'pending') return undefined;
   if (kind !== 'yields' || !Array.isArray(outcome.yields)) return 'its "result" has an unknown outcome';
   const nested = isFields(outcome.end) && 'yields' in outcome.end;
-  const inEnd = outcome.end === undefined ? undefined : nested ? 'its "end" yields' : faultInOutcome(outcome.end, []);
+  const inEnd =
+    outcome.end === undefined ? undefined : nested ? 'its "end" yields' : faultInOutcome(outcome.end, [], faultIn);
   return outcome.yields.map(faultIn).find(Boolean) ?? inEnd;
 }
 
-function faultInCall(record: Fields): Fault {
+function faultInCall(record: Fields, faultIn: Check): Fault {
   const { fn, args, result, kind, cases, via, at } = record;
   if (!isText(fn) || !Array.isArray(args)) return 'a call needs "fn" and "args"';
   if (kind !== undefined && kind !== 'inner' && kind !== 'callback') return 'its "kind" is unknown';
@@ -34,7 +38,7 @@ function faultInCall(record: Fields): Fault {
   if ((via !== undefined && !isText(via)) || (at !== undefined && !listOf(at, isCount)))
     return 'its "via" or "at" is malformed';
   const fault =
-    faultIn(record.this === undefined ? args : [record.this, args]) ?? faultInOutcome(result, ['this', 'args']);
+    faultIn(record.this === undefined ? args : [record.this, args]) ?? faultInOutcome(result, INPUTS, faultIn);
   if (fault) return fault;
   const after = result as Fields;
   if (after.args !== undefined && !Array.isArray(after.args)) return 'the "args" of its result are no list';
@@ -54,10 +58,12 @@ function faultInCase({ case: id, name, imports, code, callbacks, answers }: Fiel
   return wellFormed ? undefined : 'the case is malformed';
 }
 
-export function faultInRecord(record: Value): Fault {
+export function faultInRecord(record: Value, text: string): Fault {
   if (!isFields(record)) return 'it is no JSON object';
   const { file } = record;
   if (typeof file !== 'string' || file === '') return 'it has no "file"';
   if (isOutside(file) || file.includes('/../') || file.includes('\0')) return 'its "file" is outside the project';
-  return record.case === undefined ? faultInCall(record) : faultInCase(record);
+  return record.case === undefined
+    ? faultInCall(record, needsChecking(text) ? faultInValue : noFault)
+    : faultInCase(record);
 }

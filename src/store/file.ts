@@ -24,13 +24,25 @@ export class StoreFile {
   }
 
   /** Throws a JinstaError for a file that is unreadable, damaged, conflicted or too new. */
-  read(): OnDisk {
+  read(skims = false): OnDisk {
     const stamp = this.stamp();
     if (this.last?.stamp === stamp) return this.last.content;
     this.last = undefined;
     const text = this.text();
-    this.last = { stamp, content: text === undefined ? { format: 'absent' } : parseStore(text) };
+    this.last = { stamp, content: text === undefined ? { format: 'absent' } : parseStore(text, skims) };
     return this.last.content;
+  }
+
+  /** Reads in full what was skimmed, and throws as `read` does. */
+  verify(): void {
+    const content = this.last?.content;
+    if (content?.format !== 'current' || !content.skimmed) return;
+    parseStore(this.text() ?? '');
+    content.skimmed = false;
+  }
+
+  size(): number {
+    return statSync(this.path, { throwIfNoEntry: false })?.size ?? 0;
   }
 
   text(): string | undefined {

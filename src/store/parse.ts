@@ -12,7 +12,7 @@ import {
 } from './records.js';
 import { Store } from './store.js';
 
-export type Parsed = { format: 'current'; store: Store } | { format: 'jinstatest'; content: Fields };
+export type Parsed = { format: 'current'; store: Store; skimmed?: boolean } | { format: 'jinstatest'; content: Fields };
 
 export const CONFLICT_MARKER = /^(<{7,}|={7,}|>{7,}|\|{7,})( |$)/;
 const RESTORE = 'Mend that line, or restore the file with `git checkout -- calls.jin`. Nothing was changed.';
@@ -44,7 +44,7 @@ export function isHeader(text: string, line: number): boolean {
 
 export function parseRecord(text: string, line: number, like?: SavedCall): Saved {
   const record = parseJson(text);
-  const fault = record === undefined ? 'it is not valid JSON' : faultInRecord(record);
+  const fault = record === undefined ? 'it is not valid JSON' : faultInRecord(record, text);
   if (fault) refuse(line, `This line is damaged: ${fault}`);
   if ((record as Fields).case !== undefined) return new SavedCase(text, record as unknown as CaseRecord);
   return new SavedCall(text, record as unknown as CallRecord, like);
@@ -56,8 +56,21 @@ function refuseConflict(lines: string[]): void {
     refuse(at + 1, 'The file has git conflict markers', 'Run `jinsta resolve`, which keeps the calls of both sides.');
 }
 
-/** Throws a JinstaError for anything that isn't a whole calls.jin. It is never taken for an empty one. */
-export function parseStore(text: string): Parsed {
+const COMMON_START = /^\{"file":"([\w@][^"\\:]*)","fn":"([^"\\]+)",/;
+
+/** Takes the commonest kind of line, a call that is replayed alone, at its word. */
+function skim(line: string, like: SavedCall | undefined): SavedCall | undefined {
+  const [, file, fn] = COMMON_START.exec(line) ?? [];
+  const kind = line.endsWith('},"kind":"inner"}') ? 'inner' : undefined;
+  if (!file || !fn || file.includes('/../') || !(kind || line.endsWith('}}'))) return undefined;
+  return new SavedCall(line, { file, fn, kind }, like);
+}
+
+/**
+ * Throws a JinstaError for anything that isn't a whole calls.jin. It is never taken for an empty one.
+ * `skims` leaves most lines unparsed, for a caller that has the sandbox parse them all, and reads again if any fails.
+ */
+export function parseStore(text: string, skims = false): Parsed {
   const lines = text.split('\n');
   if (text.includes('<<<<<<<')) refuseConflict(lines);
   const first = lines.findIndex((line) => line.trim() !== '');
@@ -76,9 +89,9 @@ export function parseStore(text: string): Parsed {
     // A merge by union can repeat the header or a line.
     if (line === '' || line === records.at(-1)?.line || (line.startsWith('{"jinsta"') && isHeader(line, i + 1)))
       continue;
-    const saved = parseRecord(line, i + 1, previous);
+    const saved = (skims && skim(line, previous)) || parseRecord(line, i + 1, previous);
     if (saved instanceof SavedCall) previous = saved;
     records.push(saved);
   }
-  return { format: 'current', store: Store.of(records) };
+  return { format: 'current', store: Store.of(records), skimmed: skims };
 }

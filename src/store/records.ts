@@ -43,7 +43,7 @@ export class SavedCall {
 
   constructor(
     readonly line: string,
-    record: CallRecord,
+    record: Omit<CallRecord, 'args' | 'result'>,
     /** An earlier call, whose equal strings are kept in place of this one's copies. */
     like?: SavedCall,
   ) {

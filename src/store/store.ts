@@ -1,4 +1,4 @@
-import { byCodeUnit, getOrCreate } from '../collections.js';
+import { byCodeUnit, concatenated, getOrCreate } from '../collections.js';
 import { HEADER, type Saved, SavedCall, type SavedCase } from './records.js';
 
 /** The records of one source file. */
@@ -54,7 +54,7 @@ export class Store {
   }
 
   calls(): SavedCall[] {
-    return [...this.groups.values()].flatMap((group) => group.calls);
+    return concatenated([...this.groups.values()].map((group) => group.calls));
   }
 
   case(id: string): SavedCase | undefined {

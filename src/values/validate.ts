@@ -71,6 +71,11 @@ function check(value: Value, ids: Set<number>, nesting: number): string | undefi
 }
 
 /** Why parsed JSON is no stored value, or `undefined` when it is one. */
-export function faultIn(value: Value): string | undefined {
+export function faultInValue(value: Value): string | undefined {
   return check(value, new Set(), 0);
+}
+
+/** Whether JSON could hold a faulty value at all. Short text without a tag can't. */
+export function needsChecking(json: string): boolean {
+  return json.length > MAX_NESTING || json.includes('"$"') || json.includes('\\u0024');
 }

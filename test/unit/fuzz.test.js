@@ -11,7 +11,7 @@ import { EXACT, equal, rooted } from '../../src/values/compare.ts';
 import { Decoder } from '../../src/values/decode.ts';
 import { show, showResult } from '../../src/values/display.ts';
 import { Realm } from '../../src/values/realm.ts';
-import { faultIn } from '../../src/values/validate.ts';
+import { faultInValue } from '../../src/values/validate.ts';
 
 const SAMPLE = readFileSync(new URL('../fixtures/format-1/calls.jin', import.meta.url), 'utf8').replaceAll('\r', '');
 const RUNS = { seed: 3, numRuns: Number(process.env.FUZZ_RUNS ?? 1500) };
@@ -120,7 +120,7 @@ test('whatever passes for a value can be shown and compared, and decodes without
   let valid = 0;
   const property = fc.property(nearValue, (given) => {
     const value = JSON.parse(JSON.stringify(given));
-    if (faultIn(value)) return;
+    if (faultInValue(value)) return;
     valid++;
     assert.ok(show(value) && equal(rooted(value), rooted(value)));
     try {

@@ -6,8 +6,9 @@ import { differences, EXACT, equal, rooted } from '../../src/values/compare.ts';
 import { Decoder, NotRebuildable } from '../../src/values/decode.ts';
 import { show } from '../../src/values/display.ts';
 import { Encoder, TooBig } from '../../src/values/encode.ts';
+import { matchesAsJson } from '../../src/values/matches.ts';
 import { Realm } from '../../src/values/realm.ts';
-import { faultIn } from '../../src/values/validate.ts';
+import { faultInValue } from '../../src/values/validate.ts';
 
 const realm = new Realm(globalThis);
 realm.adopt('URL', URL.prototype, (url) => url.href);
@@ -92,7 +93,7 @@ for (const [value, text, plain = true] of TABLE) {
   test(`${text} is printed, and read back exactly`, () => {
     const encoder = new Encoder(realm, LIMITS);
     const json = JSON.parse(JSON.stringify(encoder.encode(value)));
-    assert.deepEqual([show(json), encoder.plain, faultIn(json)], [text, plain, undefined]);
+    assert.deepEqual([show(json), encoder.plain, faultInValue(json)], [text, plain, undefined]);
     const back = new Decoder(realm, rebuilders).decode(json);
     assert.deepEqual(back, value);
     assert.deepEqual(stored(back), json);
@@ -128,6 +129,13 @@ test('values that deepEqual has no word for', () => {
   for (const value of opaque) assert.throws(() => new Decoder(realm).decode(stored(value)), NotRebuildable);
 });
 
+test('the shortcut for plain JSON never says yes to a different value', () => {
+  for (const [a, textA] of TABLE) {
+    for (const [b, textB] of TABLE) assert.ok(!matchesAsJson(realm, a, stored(b)) || a === b, `${textA} and ${textB}`);
+  }
+  assert.ok(matchesAsJson(realm, { a: [1, 'b', { c: null }] }, { a: [1, 'b', { c: null }] }));
+});
+
 test('key order and sharing are kept, and ignored in comparison', () => {
   const back = new Decoder(realm).decode(stored({ b: shared, a: shared }));
   assert.deepEqual([Object.keys(back), back.a === back.b], [['b', 'a'], true]);
@@ -145,7 +153,7 @@ test('a graph with 2^60 paths is stored, printed and compared once', () => {
 
 test('limits on size and depth', () => {
   const nested = (levels) => Array.from({ length: levels }).reduce((inner) => new Map([[0, inner]]), 0);
-  assert.equal(faultIn(stored(nested(1000))), undefined);
+  assert.equal(faultInValue(stored(nested(1000))), undefined);
   assert.ok(same(nested(1000), nested(1000)) && show(stored(nested(1000))).length > 9000);
   assert.throws(() => stored(nested(1001)), new TooBig('levels'));
   assert.throws(() => stored(['x'.repeat(60), 'y'.repeat(60)], { ...LIMITS, bytes: 100 }), new TooBig('bytes'));
@@ -192,7 +200,7 @@ const anything = (more) =>
 test('any value survives the file', () => {
   const property = fc.property(anything(), (value) => {
     const json = stored(value);
-    assert.equal(faultIn(json), undefined);
+    assert.equal(faultInValue(json), undefined);
     assert.deepEqual(new Decoder(realm).decode(json), value);
     assert.ok(same(value, value));
   });

@@ -1,0 +1,99 @@
+import { type Call, functionKey, type Result, sameResult } from '../values/call.js';
+import { Decoder, NotRebuildable, type Rebuilders } from '../values/decode.js';
+import { matchesAsJson } from '../values/matches.js';
+import { lookUp, lookUpByName, type Target } from './lookup.js';
+import type { Module } from './module.js';
+import { Observation } from './observation.js';
+import type { AloneOutcome, Fault } from './protocol.js';
+import type { Steps, World } from './world.js';
+
+export type Attempt = AloneOutcome | { outcome: 'same' };
+
+const SAME: Attempt = { outcome: 'same' };
+
+/** A world with one file loaded in it, where that file's calls are made from their records. */
+export class Seat {
+  private readonly targets = new Map<string, (Target & { key: string }) | undefined>();
+  private readonly rebuilders: Rebuilders;
+
+  constructor(
+    readonly world: World,
+    readonly module: Module,
+    private readonly loadFault: Fault | undefined,
+    /** Whether no call has run here, and no other code has left a trace. Only then is a failure final. */
+    public fresh: boolean,
+  ) {
+    this.rebuilders = { fn: (name) => lookUpByName(world, module, name) };
+  }
+
+  /** Makes the call. Where that doesn't settle the matter at once, `finish` takes the observation. */
+  start(call: Call): Attempt | Observation {
+    const { world, loadFault } = this;
+    if (loadFault)
+      return world.catalog.peek(call.file)?.state === 'absent'
+        ? { outcome: 'gone' }
+        : { outcome: 'fault', fault: loadFault };
+    try {
+      const target = this.target(call);
+      if (!target) return { outcome: 'gone' };
+      this.fresh = false;
+      world.begin({ kind: 'alone', file: call.file, root: target.key });
+      return this.invoke(target, call);
+    } catch (error) {
+      return {
+        outcome: 'fault',
+        fault: error instanceof NotRebuildable ? { kind: 'threw', error: error.message } : world.faults.of(error),
+      };
+    }
+  }
+
+  *finish(call: Call, observation: Observation): Steps<Attempt> {
+    const { world } = this;
+    if (observation.open)
+      yield* world.settle(
+        () => !observation.open,
+        () => true,
+      );
+    observation.abandon();
+    const fault = world.recorder.faults[0] ?? observation.fault;
+    if (fault) return { outcome: 'fault', fault };
+    const result = observation.result as Result;
+    return sameResult(call, { ...call, result }, world.settings)
+      ? SAME
+      : { outcome: 'differs', result, callees: [...world.recorder.reached] };
+  }
+
+  private target(call: Call): (Target & { key: string }) | undefined {
+    if (!this.targets.has(call.fn)) {
+      const target = lookUp(this.world, this.module, call.fn);
+      this.targets.set(call.fn, target && { ...target, key: functionKey(call) });
+    }
+    return this.targets.get(call.fn);
+  }
+
+  private invoke(target: Target, call: Call): Attempt | Observation {
+    const { world } = this;
+    const decoder = new Decoder(world.context.realm, this.rebuilders);
+    const self = call.this === undefined ? undefined : decoder.decode(call.this);
+    const args: unknown[] = [];
+    for (const arg of call.args) args.push(decoder.decode(arg));
+    let [value, threw]: [unknown, boolean] = [undefined, false];
+    try {
+      value = Reflect.apply(target.fn, self ?? target.holder, args);
+    } catch (error) {
+      [value, threw] = [error, true];
+    }
+    if (!threw && this.isPlainlySame(call, args, value)) return SAME;
+    const observation = new Observation(world, world.valueLimits, self, args, call);
+    observation[threw ? 'throws' : 'returns'](value);
+    return observation;
+  }
+
+  private isPlainlySame({ this: self, args: before, result }: Call, args: unknown[], value: unknown): boolean {
+    const { context, recorder } = this.world;
+    if (!('returns' in result) || self !== undefined || result.args !== undefined || recorder.faults.length > 0)
+      return false;
+    for (let i = 0; i < before.length; i++) if (!matchesAsJson(context.realm, args[i], before[i] ?? null)) return false;
+    return matchesAsJson(context.realm, value, result.returns);
+  }
+}

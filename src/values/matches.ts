@@ -1,0 +1,34 @@
+import type { Realm } from './realm.js';
+import type { Value } from './value.js';
+
+/**
+ * Whether a live value is plain JSON data that equals a stored one. Most results are, and this tells without copying.
+ * `false` proves nothing: the value is then encoded and compared in full.
+ */
+export function matchesAsJson(realm: Realm, live: unknown, stored: Value): boolean {
+  if (typeof stored !== 'object' || stored === null) return Object.is(live, stored);
+  if (typeof live !== 'object' || live === null || realm.proxies.has(live)) return false;
+  if (Array.isArray(live) !== Array.isArray(stored) || Object.getOwnPropertySymbols(live).length > 0) return false;
+  const [prototype, keys] = [Object.getPrototypeOf(live), Object.keys(live)];
+  if (Array.isArray(stored)) {
+    if (
+      prototype !== realm.arrayPrototype ||
+      keys.length !== stored.length ||
+      (live as unknown[]).length !== stored.length
+    )
+      return false;
+    for (let i = 0; i < stored.length; i++)
+      if (!matchesAsJson(realm, dataAt(live, i), stored[i] as Value)) return false;
+    return true;
+  }
+  if (prototype !== realm.objectPrototype || stored.$ !== undefined) return false;
+  let count = 0;
+  for (const key in stored)
+    if (keys[count++] !== key || !matchesAsJson(realm, dataAt(live, key), stored[key] as Value)) return false;
+  return count === keys.length;
+}
+
+/** A hole and an accessor give `undefined`, which no JSON value equals. */
+function dataAt(object: object, key: string | number): unknown {
+  return Object.getOwnPropertyDescriptor(object, key)?.value;
+}
