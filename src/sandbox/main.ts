@@ -1,20 +1,23 @@
 import { errorMessage, JinstaError } from '../problem.js';
-import { compileModule } from '../source/compile.js';
 import { Driver } from './driver.js';
 import { Lifeline } from './lifeline.js';
 import { LEAST_LOADING_MS, type Reply, type Request } from './messages.js';
 import { loadIsolatedVm } from './native.js';
 import { runJob } from './run-job.js';
+import { WarmUp } from './warm-up.js';
 import { Workspace } from './workspace.js';
 
 // The sandbox process. It handles requests strictly in order.
 
-const WARM_UP = 'export function f(a: { n: number }) { for (const b of [a]) return b.n; }';
+/** In a watcher, the cache is written this long after a job, when the verdict is on screen. */
+const FLUSH_DELAY_MS = 50;
 
 const send = (reply: Reply): void => void process.send?.(reply, () => {});
 const lifeline = new Lifeline((busy) => send({ type: 'alive', busy }));
 let driver: Driver | undefined;
 let workspace: Workspace;
+let lateFlush: NodeJS.Timeout | undefined;
+const warmUp = new WarmUp();
 
 async function handle(request: Request): Promise<void> {
   driver ??= new Driver(loadIsolatedVm(), lifeline.pulse);
@@ -28,12 +31,15 @@ async function handle(request: Request): Promise<void> {
       return workspace.refresh(request.layout);
     case 'warm':
       lifeline.startWatchdog();
-      for (let i = 0; i < 20; i++)
-        compileModule('warm.ts', WARM_UP, { role: 'project', moduleByName: false, compilerOptions: {} });
-      return;
-    case 'job':
+      lateFlush = setTimeout(() => workspace.sources.flush(), FLUSH_DELAY_MS);
+      return warmUp.run((job) => runJob(driver as Driver, workspace, job));
+    case 'job': {
+      const start = performance.now();
       send({ type: 'result', result: await runJob(driver, workspace, request.job) });
-      workspace.sources.flush();
+      warmUp.note(request.job, performance.now() - start);
+      if (lateFlush) lateFlush.refresh();
+      else workspace.sources.flush();
+    }
   }
 }
 

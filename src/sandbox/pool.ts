@@ -27,6 +27,7 @@ export class Pool {
   private readonly running = new Map<Waiting, SandboxProcess>();
   private configuration: { setup: Setup; surroundings: Surroundings } | undefined;
   private size = 1;
+  private warmed: SandboxProcess | undefined;
   private growth: NodeJS.Timeout | undefined;
 
   /** Starts the first process at once, so that it gets ready while the daemon reads the project. */
@@ -47,10 +48,13 @@ export class Pool {
     while (this.living().length < this.size) this.start();
   }
 
-  /** Keeps one process, since a watcher's runs are small. */
-  narrow(): void {
+  /** For a watcher between runs: keeps one process, since its runs are small, and has that one get ready for the next. */
+  rest(): void {
     this.size = 1;
-    for (const each of this.living().slice(1)) each.close();
+    const [kept = this.start(), ...others] = this.living();
+    for (const each of others) each.close();
+    if (kept !== this.warmed) kept.send({ type: 'warm' });
+    this.warmed = kept;
   }
 
   run(job: Job): Promise<JobResult | Crash> {

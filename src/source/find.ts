@@ -6,7 +6,7 @@ import { lazy } from '../installation.js';
 import { fileOf, isSourceFile } from './paths.js';
 import { readText } from './text.js';
 
-const ignore = lazy<typeof import('ignore').default>('ignore');
+const ignore = lazy<typeof import('ignore')>('ignore');
 
 export interface FilePatterns {
   /** In .gitignore's syntax. Empty means every file. */

@@ -44,7 +44,6 @@ export class Watcher {
   async start(): Promise<void> {
     await this.events.ready;
     this.runAll();
-    void this.enqueue(() => this.project.pool.tell({ type: 'warm' }));
   }
 
   runAll(): void {
@@ -124,7 +123,7 @@ export class Watcher {
         this.events.include(answer.loaded);
         this.onRun(answer.run);
       }
-      this.project.pool.narrow();
+      if (this.open) this.project.pool.rest();
     } catch (error) {
       if (!(error instanceof Cancelled)) throw error;
       for (const file of batch.files) this.pending.files.add(file);

@@ -1,0 +1,24 @@
+import { compileModule } from '../source/compile.js';
+import type { Job } from './messages.js';
+
+const SAMPLE = 'export function f({ a }: { a: number[] }, b = 1) { for (const n of a) b += n; return { b }; }';
+const COMPILES = 20;
+const CALLS = 100;
+const QUICK_MS = 20;
+
+/** A first run seldom compiles anything or confirms a regression, so the first change would find that code cold. */
+export class WarmUp {
+  private quickJob: Job | undefined;
+
+  /** Keeps a job that is known to be quick, as something to practise on. */
+  note(job: Job, ms: number): void {
+    if (job.kind !== 'alone' || ms > QUICK_MS || job.calls.length === 0) return;
+    this.quickJob = { kind: 'alone', calls: job.calls.slice(0, CALLS), trial: { direct: 0 }, files: [] };
+  }
+
+  async run(runJob: (job: Job) => Promise<unknown>): Promise<void> {
+    for (let i = 0; i < COMPILES; i++)
+      compileModule('sample.ts', SAMPLE, { role: 'project', moduleByName: false, compilerOptions: {} });
+    if (this.quickJob) await runJob(this.quickJob);
+  }
+}
