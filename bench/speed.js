@@ -22,7 +22,12 @@ function installBun() {
 
 function timeCheck(workload, command, before = () => {}) {
   workload.time(command);
-  return median(Array.from({ length: CHECKS }, () => (before(), workload.time(command))));
+  return median(
+    Array.from({ length: CHECKS }, () => {
+      before();
+      return workload.time(command);
+    }),
+  );
 }
 
 async function timeEdits(watching, verdict, edit) {

@@ -1,28 +1,15 @@
 import { checkOnce, runOnce } from './engine/once.js';
-import { type Project, type ProjectOptions, withProject } from './engine/project.js';
-import type { Filters } from './engine/selection.js';
+import { type Project, withProject } from './engine/project.js';
 import type { Run } from './engine/verdict.js';
-import { type Report, reportOf } from './report/json.js';
-import { Printer, type PrintOptions } from './report/printer.js';
-import { startWatching, type WatchOptions } from './watch/start.js';
+import type { CheckOptions, PrintOptions, ProjectOptions, RunOptions, WatchOptions } from './options.js';
+import { reportOf } from './report/json.js';
+import { Printer } from './report/printer.js';
+import type { Report } from './results.js';
+import { startWatching } from './watch/start.js';
 
-export type { Settings } from './engine/settings.js';
-export type { Status } from './engine/verdict.js';
+export type * from './options.js';
 export { JinstaError, type Problem } from './problem.js';
-export type { Report, ReportedCall } from './report/json.js';
-export type { WatchOptions };
-
-export interface Options extends ProjectOptions, Filters, PrintOptions {}
-
-export interface RunOptions extends Options {
-  /** Write nothing. */
-  dryRun?: boolean;
-}
-
-export interface CheckOptions extends Options {
-  /** Also fail on a leftover probe or a retired call. */
-  strict?: boolean;
-}
+export type * from './results.js';
 
 export interface Watch {
   runAll(): void;
@@ -31,7 +18,7 @@ export interface Watch {
   readonly closed: Promise<void>;
 }
 
-function once(options: Options, work: (project: Project) => Promise<Run>): Promise<Report> {
+function once(options: ProjectOptions & PrintOptions, work: (project: Project) => Promise<Run>): Promise<Report> {
   return withProject(options, async (project) => {
     const printer = new Printer(project, options);
     const result = await work(project);

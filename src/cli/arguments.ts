@@ -1,9 +1,8 @@
 import { existsSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { EFFECTS } from '../engine/settings.js';
-import type { Effect } from '../guest/protocol.js';
+import type { Effect, ReporterName } from '../options.js';
 import { JinstaError } from '../problem.js';
-import type { ReporterName } from '../report/printer.js';
 import { nearest } from '../words.js';
 import { type CliOptions, COMMANDS, type Command, FLAGS, type Flag, type FlagName } from './commands.js';
 

@@ -1,4 +1,4 @@
-import type { CheckOptions, RunOptions, WatchOptions } from '../index.js';
+import type { CheckOptions, RunOptions, WatchOptions } from '../options.js';
 
 /** Everything that the command line can say. */
 export type CliOptions = RunOptions & CheckOptions & WatchOptions & { min?: number };

@@ -1,8 +1,9 @@
+import type { Filters } from '../options.js';
 import { JinstaError } from '../problem.js';
 import type { Edit } from '../store/edit.js';
 import { SavedCall } from '../store/records.js';
 import type { Project } from './project.js';
-import { type Filters, Selection } from './selection.js';
+import { Selection } from './selection.js';
 
 /** Drops the selected calls, without running anything. Gives the calls that are gone. */
 export async function forget(project: Project, options: Filters & { dryRun?: boolean }): Promise<SavedCall[]> {

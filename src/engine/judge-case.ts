@@ -1,14 +1,15 @@
 import { groupBy } from '../collections.js';
 import type { CaseReport, Fault, Observed } from '../guest/protocol.js';
+import type { Settings } from '../options.js';
 import type { Problem } from '../problem.js';
+import type { Status } from '../results.js';
 import type { FileState } from '../sandbox/messages.js';
 import { isWrittenInProbe } from '../source/compiled.js';
 import type { SavedCall } from '../store/records.js';
 import { type FunctionRef, keyOf, sameInputs, sameResult } from '../values/call.js';
 import type { CaseMatch, Slot } from './match.js';
 import { caseProblem, problemFor } from './messages.js';
-import type { Settings } from './settings.js';
-import { fails, type Status, savedVerdict, type Verdict } from './verdict.js';
+import { fails, savedVerdict, type Verdict } from './verdict.js';
 
 export type Files = ReadonlyMap<string, FileState>;
 

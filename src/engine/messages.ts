@@ -1,7 +1,7 @@
 import type { Fault } from '../guest/protocol.js';
+import type { Settings } from '../options.js';
 import type { Problem } from '../problem.js';
 import { some } from '../words.js';
-import type { Settings } from './settings.js';
 
 // Faults carry facts. This is the one place that words them, and says what to do next.
 

@@ -1,10 +1,12 @@
+import type { Filters } from '../options.js';
+import type { Block } from '../results.js';
 import { STORE_NAME } from '../store/records.js';
 import { counted } from '../words.js';
 import { REFUSALS } from './messages.js';
 import { commitPass, makePass, type Pass } from './pass.js';
 import type { Project } from './project.js';
-import { type Filters, Selection } from './selection.js';
-import type { Block, Run } from './verdict.js';
+import { Selection } from './selection.js';
+import type { Run } from './verdict.js';
 
 /** Past this size, starting every sandbox process at once is worth it. */
 const LARGE_STORE_BYTES = 1024 * 1024;

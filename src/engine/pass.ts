@@ -1,5 +1,6 @@
 import { byCodeUnit } from '../collections.js';
 import type { Problem } from '../problem.js';
+import type { Block } from '../results.js';
 import { joinEdits } from '../store/edit.js';
 import { caseId } from '../store/records.js';
 import { keyOf } from '../values/call.js';
@@ -10,7 +11,7 @@ import type { Project } from './project.js';
 import { Trace } from './replay.js';
 import { planSave, type Saving } from './save.js';
 import type { Plan } from './selection.js';
-import type { Block, BlockProblem, Run, Verdict } from './verdict.js';
+import type { BlockProblem, Run, Verdict } from './verdict.js';
 
 /** A run, and all that deciding what to write needs. Making one writes nothing. */
 export interface Pass {

@@ -1,4 +1,4 @@
-import type { Status } from './verdict.js';
+import type { Status } from '../results.js';
 
 /** `save` is a `$save` under `run` or `watch`; `rename` is the watcher seeing `$test` become `$save`. */
 export type Writer = 'check' | 'save' | 'rename' | 'accept' | 'prune' | 'forget';

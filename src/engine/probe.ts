@@ -1,5 +1,6 @@
 import { getOrCreate, groupBy } from '../collections.js';
 import type { CaseReport, LeftOut, Observed } from '../guest/protocol.js';
+import type { Settings } from '../options.js';
 import type { Problem } from '../problem.js';
 import { caseId, type SavedCall } from '../store/records.js';
 import type { Store } from '../store/store.js';
@@ -11,7 +12,6 @@ import { type CaseMatch, matchCase } from './match.js';
 import { probeProblem, problemFor } from './messages.js';
 import type { Project } from './project.js';
 import { caseJob, replayAlone, type Trace } from './replay.js';
-import type { Settings } from './settings.js';
 import { currentCall, fails, type Verdict } from './verdict.js';
 
 /** A probe that has run, before its calls are set against the saved ones. */

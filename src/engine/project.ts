@@ -1,3 +1,4 @@
+import type { ProjectOptions, Settings } from '../options.js';
 import type { Job, JobResult } from '../sandbox/messages.js';
 import { Pool } from '../sandbox/pool.js';
 import { runToEnd } from '../sandbox/recover.js';
@@ -7,16 +8,6 @@ import { FunctionIndex } from '../source/function-index.js';
 import { Sources } from '../source/sources.js';
 import { Ledger } from './ledger.js';
 import { findRoot, readSettings } from './read-settings.js';
-import type { Settings } from './settings.js';
-
-export interface ProjectOptions {
-  /** Where to look for the project, and what relative paths start from. The working folder by default. */
-  cwd?: string;
-  /** These win over jinsta.json. */
-  settings?: Partial<Settings>;
-  /** Save values that look like credentials. */
-  allowSecrets?: boolean;
-}
 
 /** A project's settings, files and saved calls, and the sandbox that runs its code. Close it when done. */
 export class Project {

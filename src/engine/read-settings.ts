@@ -1,10 +1,11 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import type { Settings } from '../options.js';
 import { errorMessage, JinstaError } from '../problem.js';
 import { lineFinder, readText } from '../source/text.js';
 import { STORE_NAME } from '../store/records.js';
 import { nearest } from '../words.js';
-import { SETTINGS, type Settings } from './settings.js';
+import { SETTINGS } from './settings.js';
 
 export const SETTINGS_NAME = 'jinsta.json';
 

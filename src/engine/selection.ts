@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { byCodeUnit } from '../collections.js';
+import type { Filters } from '../options.js';
 import { JinstaError } from '../problem.js';
 import { fileOf, isOutside, isWithin } from '../source/paths.js';
 import type { SavedCall } from '../store/records.js';
@@ -10,18 +11,6 @@ import { affectedSince } from './changed.js';
 import { type FileProbe, type FoundProbes, findProbes } from './find-probes.js';
 import type { Project } from './project.js';
 import { homeOf } from './replay.js';
-
-/** Narrows a command to a part of the project. */
-export interface Filters {
-  /** Files and folders, relative to `cwd`. */
-  paths?: string[];
-  /** A function's or a case's name. If no name is exactly this, any that contains it. */
-  name?: string;
-  /** Only what a change since this git ref can affect. */
-  changed?: string;
-  /** One of `count` parts that together cover everything once. `index` counts from 1. */
-  shard?: { index: number; count: number };
-}
 
 /** The saved calls to replay and the probes to run. */
 export interface Plan extends FoundProbes {

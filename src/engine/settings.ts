@@ -1,12 +1,4 @@
-import type { Effect, GuestSettings } from '../guest/protocol.js';
-import type { FilePatterns } from '../source/find.js';
-
-/** What jinsta.json sets. */
-export interface Settings extends Omit<GuestSettings, 'now'>, FilePatterns {
-  now: string;
-  timezone: string;
-  allow: Effect[];
-}
+import type { Effect, Settings } from '../options.js';
 
 export interface Setting<T> {
   default: T;

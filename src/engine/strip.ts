@@ -1,6 +1,7 @@
 import { readFileSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { groupBy } from '../collections.js';
+import type { Filters } from '../options.js';
 import type { Problem } from '../problem.js';
 import { scanProbes } from '../source/probes.js';
 import { stripProbes } from '../source/strip.js';
@@ -9,7 +10,7 @@ import { Claim, writeFailure } from '../store/claim.js';
 import type { FileProbe } from './find-probes.js';
 import { makePass } from './pass.js';
 import type { Project } from './project.js';
-import { type Filters, Selection } from './selection.js';
+import { Selection } from './selection.js';
 
 export interface Stripped {
   removed: FileProbe[];

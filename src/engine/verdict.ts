@@ -1,12 +1,9 @@
 import type { Problem } from '../problem.js';
+import type { Block, Status } from '../results.js';
 import type { SavedCall } from '../store/records.js';
 import type { Call, CallKind, FunctionRef } from '../values/call.js';
 import type { Leniency } from '../values/compare.js';
 import type { CaseMatch } from './match.js';
-
-export type Status = 'new' | 'same' | 'regressed' | 'missing' | 'retired' | 'problem';
-
-export type Block = 'replay' | 'probe';
 
 /** What became of one call. */
 export interface Verdict extends FunctionRef {

@@ -1,6 +1,7 @@
+import type { Effect } from '../options.js';
 import type { Value } from '../values/value.js';
 import type { Faults } from './faults.js';
-import type { Answers, Effect, Host, HttpRequest } from './protocol.js';
+import type { Answers, Host, HttpRequest } from './protocol.js';
 
 interface Pending {
   key: string;

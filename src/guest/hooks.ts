@@ -142,8 +142,8 @@ export class ModuleHooks {
 
   /** What an async function returns. A foreign thenable's `then` may do work, so it must be called only once. */
   resolves(frame: MaybeFrame, value: unknown): unknown {
-    if (!frame || !frame.recording) return value;
-    const { observation } = frame.recording;
+    const observation = frame ? frame.recording?.observation : undefined;
+    if (!frame || !observation) return value;
     const foreign = Object(value) === value && !this.world.isPromise(value) && !this.world.faults.behindStandIn(value);
     const then = foreign && inheritedData(this.world.context.realm, value as object, 'then');
     frame.deferred = typeof then === 'function';

@@ -1,31 +1,14 @@
+import type { Effect, Settings } from '../options.js';
 import type { Problem } from '../problem.js';
 import type { How, ModuleInfo, Resolution, StatementInfo } from '../source/compiled.js';
 import type { Call, CallKind, FunctionRef, Inputs, Result } from '../values/call.js';
-import type { Leniency } from '../values/compare.js';
 import type { Value } from '../values/value.js';
 
 // What crosses the isolate's border. All of it is plain data, except the functions that `Host` hands in.
 
-export type Effect = 'read' | 'net' | 'env';
-
-export interface Limits {
-  timeout: number;
-  memoryMiB: number;
-  valueBytes: number;
-  valueLevels: number;
-  timerFirings: number;
-  innerCalls: number;
-  innerCallBytes: number;
-  innerTotalBytes: number;
-}
-
-export interface GuestSettings extends Limits, Leniency {
-  depth: number | null;
+export interface GuestSettings extends Omit<Settings, 'now' | 'timezone' | 'allow'> {
   /** Milliseconds since 1970. */
   now: number;
-  locale: string;
-  env: Record<string, string>;
-  fake: boolean;
 }
 
 /** Why a call or a probe has no result. */
@@ -76,7 +59,7 @@ export interface CaseTask {
   file: string;
   /** Whether to keep its console output. */
   live: boolean;
-  allow: Effect[];
+  allow: readonly Effect[];
   answers: Answers;
   /** Direct calls that ran past a limit before, by position. They throw at once, so that the others run. */
   skip: { at: number; fault: Fault }[];

@@ -17,6 +17,12 @@ export type Session =
   | { kind: 'alone'; file: string; root: string | undefined }
   | { kind: 'case'; file: string; journal: Journal; task: CaseTask };
 
+function kindOf({ origin, info }: Site, caller: Frame | undefined): CallKind {
+  if (!caller || caller.site.origin === 'project') return origin === 'inProbe' ? 'callback' : 'inner';
+  // A fake that calls the continuation it was handed is only giving control back to the project.
+  return caller.depth > 0 && origin === 'project' && !info.named ? 'inner' : 'direct';
+}
+
 /** Follows which function is running, and decides which calls are recorded. */
 export class Recorder {
   readonly gate = { level: GATE.closed as number };
@@ -109,14 +115,7 @@ export class Recorder {
 
     if (session.kind === 'alone' && session.root === site.key) session.root = undefined;
     if (session.kind === 'case' && site.origin !== 'probe')
-      this.record(
-        frame,
-        session,
-        byProbe ? 'direct' : site.origin === 'inProbe' ? 'callback' : 'inner',
-        self,
-        args,
-        !!newTarget,
-      );
+      this.record(frame, session, kindOf(site, current), self, args, !!newTarget);
     // A limit on depth needs every level counted.
     const countsDepth = session.kind === 'case' && !!this.world.settings.depth;
     if (frame.recording || frame.fake || byProbe || countsDepth || site.origin !== 'project') return this.run(frame);

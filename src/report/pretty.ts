@@ -1,7 +1,8 @@
 import { posix } from 'node:path';
 import { groupBy } from '../collections.js';
-import { type Block, fails, type Run, type Verdict } from '../engine/verdict.js';
+import { fails, type Run, type Verdict } from '../engine/verdict.js';
 import type { Problem } from '../problem.js';
+import type { Block } from '../results.js';
 import { withoutExtension } from '../source/paths.js';
 import { counted, some } from '../words.js';
 import { callLine } from './call-line.js';

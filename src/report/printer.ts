@@ -1,6 +1,7 @@
 import { realpathSync } from 'node:fs';
 import type { Project } from '../engine/project.js';
 import type { Run } from '../engine/verdict.js';
+import type { PrintOptions, ReporterName } from '../options.js';
 import { JinstaError } from '../problem.js';
 import { github } from './github.js';
 import { json } from './json.js';
@@ -10,18 +11,7 @@ import { Progress } from './progress.js';
 import { colorsFor, oneLine, type Style } from './style.js';
 import { tap } from './tap.js';
 
-export const REPORTERS = { pretty, json, tap, junit, github } as const;
-
-export type ReporterName = keyof typeof REPORTERS;
-
-export interface PrintOptions {
-  /** Print each run in this format. By default nothing is printed. */
-  reporter?: ReporterName;
-  /** Fold and shorten nothing. */
-  verbose?: boolean;
-  /** Where to print. Standard output by default. */
-  stdout?: { write(text: string): unknown; isTTY?: boolean };
-}
+const REPORTERS: Record<ReporterName, (run: Run, style: Style) => string> = { pretty, json, tap, junit, github };
 
 /** Writes a project's runs in the chosen format. */
 export class Printer {

@@ -1,5 +1,5 @@
 import picocolors from 'picocolors';
-import type { Status } from '../engine/verdict.js';
+import type { Status } from '../results.js';
 import { visible } from '../values/display.js';
 
 export type Colors = ReturnType<typeof picocolors.createColors>;

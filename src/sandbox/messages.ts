@@ -1,6 +1,5 @@
 import type { AloneReport, CaseReport, CaseTask, GuestSettings } from '../guest/protocol.js';
 import type { Problem } from '../problem.js';
-import type { FilePatterns } from '../source/find.js';
 import type { CaseSource } from '../source/probes.js';
 
 // What the daemon and a sandbox process say to each other.
@@ -10,7 +9,7 @@ export const LEAST_LOADING_MS = 2000;
 
 export interface Setup {
   root: string;
-  settings: GuestSettings & FilePatterns;
+  settings: GuestSettings;
   cacheHome: string | undefined;
   /** The user's environment, only when `env` is allowed. */
   env: Record<string, string | undefined>;

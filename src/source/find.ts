@@ -3,16 +3,11 @@ import { dirname, join, posix } from 'node:path';
 import type { Ignore } from 'ignore';
 import { getOrCreate } from '../collections.js';
 import { lazy } from '../installation.js';
+import type { Settings } from '../options.js';
 import { fileOf, isSourceFile } from './paths.js';
 import { readText } from './text.js';
 
 const ignore = lazy<typeof import('ignore')>('ignore');
-
-export interface FilePatterns {
-  /** In .gitignore's syntax. Empty means every file. */
-  include: readonly string[];
-  exclude: readonly string[];
-}
 
 /** One .gitignore, and how to turn a project's file into the path that its rules speak of. */
 interface Rules {
@@ -47,7 +42,7 @@ export class ProjectFiles {
 
   constructor(
     readonly root: string,
-    { include, exclude }: FilePatterns,
+    { include, exclude }: Pick<Settings, 'include' | 'exclude'>,
   ) {
     this.included = include.length > 0 ? ignore()().add(include) : undefined;
     this.excluded = exclude.length > 0 ? ignore()().add(exclude) : undefined;

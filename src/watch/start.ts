@@ -1,19 +1,13 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { Project, type ProjectOptions } from '../engine/project.js';
-import { type Filters, Selection } from '../engine/selection.js';
+import { Project } from '../engine/project.js';
+import { Selection } from '../engine/selection.js';
+import type { WatchOptions } from '../options.js';
 import { JinstaError } from '../problem.js';
-import { type Report, reportOf } from '../report/json.js';
-import { Printer, type PrintOptions } from '../report/printer.js';
+import { reportOf } from '../report/json.js';
+import { Printer } from '../report/printer.js';
 import { oxcParser } from '../source/tools.js';
 import { Watcher } from './watcher.js';
-
-export interface WatchOptions extends ProjectOptions, Pick<Filters, 'paths' | 'name'>, PrintOptions {
-  /** Look for changes by polling, where the system's own watching fails or runs out. */
-  poll?: boolean;
-  /** Hears of each run, the first one included. */
-  onReport?: (report: Report) => void;
-}
 
 function savedCount(project: Project): number | undefined {
   try {

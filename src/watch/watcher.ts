@@ -1,8 +1,8 @@
 import { emptyRun } from '../engine/pass.js';
 import type { Project } from '../engine/project.js';
 import { SETTINGS_NAME } from '../engine/read-settings.js';
-import type { Filters } from '../engine/selection.js';
 import type { Run } from '../engine/verdict.js';
+import type { Filters } from '../options.js';
 import { Cancelled } from '../sandbox/pool.js';
 import { STORE_NAME } from '../store/records.js';
 import { FileEvents, isIgnoreFile } from './file-events.js';

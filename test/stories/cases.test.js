@@ -97,6 +97,12 @@ const STORIES = {
       ['null, n', 'null, n + 1', 'regressed'],
     ],
   },
+  "the continuation that a fake calls is no call of the probe's": {
+    code: 'const db = {}; const load = () => new Promise((done) => db.get((value) => { done(value); }));',
+    calls: 'db.get = (reply) => { reply(1); }; await load();',
+    shows: ['resolves 1'],
+    keeps: [['(value) => { done(value); }', 'done']],
+  },
   'state in a global': {
     code: 'function set(n) { globalThis.rate = n; } function get() { return globalThis.rate; } function patch() { Array.prototype.extra = 1; } function peek() { return [].extra; }',
     calls: 'set(1); get(); patch(); peek();',

@@ -24,7 +24,10 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGKILL']) {
     const [sandbox] = childrenOf(watcher.child.pid);
     project.replace('a.js', '=> n', '=> { for (;;); }');
     let busy = 0;
-    await eventually(() => (busy = stateOf(sandbox) === 'R' ? busy + 1 : 0) > 30);
+    await eventually(() => {
+      busy = stateOf(sandbox) === 'R' ? busy + 1 : 0;
+      return busy > 30;
+    });
     watcher.child.kill(signal);
     await eventually(() => stateOf(sandbox) === 'Z');
   });

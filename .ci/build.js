@@ -1,6 +1,8 @@
 // Builds dist/: the CLI, the API, the sandbox process, and the code that runs inside the isolate.
+
+import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
@@ -105,6 +107,21 @@ function writeLicences({ inputs }) {
   );
 }
 
+/** The API's declarations, without those of the internals. */
+function writeTypes() {
+  const tsc = join(
+    'node_modules/typescript',
+    JSON.parse(readFileSync('node_modules/typescript/package.json', 'utf8')).bin.tsc,
+  );
+  const emit = ['--noEmit', 'false', '--noCheck', '--declaration', '--emitDeclarationOnly', '--outDir', 'dist/types'];
+  execFileSync(process.execPath, [tsc, ...emit], { stdio: 'inherit' });
+  const published = ['index', 'options', 'results', 'problem'].map((name) => `${name}.d.ts`);
+  for (const name of readdirSync('dist/types'))
+    if (!published.includes(name)) rmSync(join('dist/types', name), { recursive: true });
+  copyFileSync('src/globals.d.ts', 'dist/types/globals.d.ts');
+}
+
 rmSync('dist', { recursive: true, force: true });
 const [{ metafile }] = await Promise.all([platform(), processes(), api(), guest()]);
 writeLicences(metafile);
+writeTypes();

@@ -1,0 +1,3 @@
+function foo(bar) {
+  return bar + 1;
+}

@@ -1,0 +1,44 @@
+import type { Problem } from './problem.js';
+
+// What a caller gets back. These types are published, so they depend on nothing internal.
+
+export type Status = 'new' | 'same' | 'regressed' | 'missing' | 'retired' | 'problem';
+
+export type Block = 'replay' | 'probe';
+
+/** One call in a report. Values are as printed, and never shortened. */
+export interface ReportedCall {
+  status: Status;
+  block: Block;
+  file: string;
+  name: string;
+  line: number | null;
+  case: string | null;
+  direct: boolean;
+  faked: boolean;
+  this: string;
+  args: string[];
+  /** `null` when the call didn't run to a result. */
+  new: string | null;
+  /** `null` when no result is saved. */
+  old: string | null;
+  /** The regressed callee that explains this regression. */
+  cause?: { file: string; name: string; line: number | null };
+  /** For a problem: its message, which is among the report's problems too. */
+  message?: string;
+}
+
+/** What `--reporter json` prints for a run, and what the API gives. */
+export interface Report {
+  /** The changed files that started the run. */
+  trigger: string[];
+  /** How many calls were written to calls.jin. */
+  saved: number;
+  calls: ReportedCall[];
+  problems: Problem[];
+  /** Whether nothing regressed, is missing or had a problem. */
+  ok: boolean;
+  notes: string[];
+  /** What the probes printed. */
+  output: { file: string; text: string }[];
+}
