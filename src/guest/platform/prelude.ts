@@ -127,7 +127,6 @@ export function install(slot: { current: Environment }, realm: Realm, locale: st
   ];
   const hidden = [...iterators, function* () {}.prototype].map(Object.getPrototypeOf);
   return {
-    // biome-ignore lint/security/noGlobalEval: compiled code calls it to run a case in its module's scope
     eval,
     within: (work) => (value) => work(value),
     parseJson: JSON.parse,
