@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 // This file and every bundle made from it stand one folder below the package's root.
-export const PACKAGE_ROOT: string = fileURLToPath(new URL('..', import.meta.url));
+const PACKAGE_ROOT: string = fileURLToPath(new URL('..', import.meta.url));
 
 const require = createRequire(import.meta.url);
 

@@ -1,6 +1,8 @@
-import type { Fault } from '../guest/protocol.js';
+import { groupBy } from '../collections.js';
+import type { Fault, LeftOut } from '../guest/protocol.js';
 import type { Settings } from '../options.js';
-import type { Problem } from '../problem.js';
+import { type Problem, placeOf } from '../problem.js';
+import { labelOf } from '../values/call.js';
 import { some } from '../words.js';
 
 // Faults carry facts. This is the one place that words them, and says what to do next.
@@ -124,3 +126,16 @@ export const REFUSALS = {
   noStore:
     'There is no calls.jin, so nothing was checked. Save some calls with a $save probe and `jinsta run`, and commit the file.',
 };
+
+/** Says which inner calls a probe didn't keep. */
+export function leftOutNotes(probe: Place, leftOut: LeftOut[], settings: Settings): string[] {
+  const limits: Record<LeftOut['reason'], string> = {
+    count: `past ${settings.innerCalls} for a function ("innerCalls")`,
+    size: `larger than ${settings.innerCallBytes} bytes ("innerCallBytes")`,
+    total: `past their share of ${settings.innerTotalBytes} bytes ("innerTotalBytes")`,
+  };
+  return [...groupBy(leftOut, ({ reason }) => reason)].map(([reason, functions]) => {
+    const names = [...new Set(functions.map(({ fn }) => labelOf(fn)))];
+    return `${placeOf(probe)}: left out inner calls ${limits[reason]}: ${some(names)}.`;
+  });
+}

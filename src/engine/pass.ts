@@ -3,10 +3,11 @@ import type { Problem } from '../problem.js';
 import type { Block } from '../results.js';
 import { joinEdits } from '../store/edit.js';
 import { caseId } from '../store/records.js';
-import { keyOf } from '../values/call.js';
+import { keyOf, keyWithResult } from '../values/call.js';
 import { nameCauses } from './causes.js';
 import { replayFollowing } from './follow.js';
-import { type JudgedProbe, judgeProbe, leftOutNotes, runProbe } from './probe.js';
+import { leftOutNotes } from './messages.js';
+import { type JudgedProbe, judgeProbe, runProbe } from './probe.js';
 import type { Project } from './project.js';
 import { Trace } from './replay.js';
 import { planSave, type Saving } from './save.js';
@@ -41,7 +42,7 @@ function probeVerdicts(probes: JudgedProbe[]): Verdict[] {
   const distinct = new Map<string, Verdict>();
   for (const { verdicts, faulted } of probes) {
     for (const [call, verdict] of verdicts) {
-      const key = `${keyOf(call)}${JSON.stringify(call.result)}${verdict.status}`;
+      const key = keyWithResult(call) + verdict.status;
       if (!distinct.has(key) || (verdict.kind === 'direct' && distinct.get(key)?.kind !== 'direct'))
         distinct.set(key, verdict);
     }
@@ -84,7 +85,10 @@ export async function makePass(project: Project, plan: Plan): Promise<Pass> {
   const files = new Set([...plan.probes, ...plan.problems].map(({ file }) => file));
   for (const { file } of run.verdicts) files.add(file);
   run.files = [...files].sort(byCodeUnit);
-  run.notes.push(...plan.hints, ...probes.flatMap((each) => leftOutNotes(each, project.settings)));
+  run.notes.push(
+    ...plan.hints,
+    ...probes.flatMap(({ probe, report }) => leftOutNotes(probe, report.leftOut, project.settings)),
+  );
   if (run.files.length > 0 || project.ledger.store.size === 0) run.notes.push(...project.ledger.notes);
   run.output = probes.flatMap(({ probe, report }) => report.output.map((text) => ({ file: probe.file, text })));
   return { run, probes, savings, trace };

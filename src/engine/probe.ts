@@ -1,17 +1,16 @@
-import { getOrCreate, groupBy } from '../collections.js';
-import type { CaseReport, LeftOut, Observed } from '../guest/protocol.js';
+import { groupBy } from '../collections.js';
+import type { CaseReport, Observed } from '../guest/protocol.js';
 import type { Settings } from '../options.js';
 import type { Problem } from '../problem.js';
-import { caseId, type SavedCall } from '../store/records.js';
-import type { Store } from '../store/store.js';
-import { type FunctionRef, functionKey, keyOf, labelOf, sameResult } from '../values/call.js';
-import { some } from '../words.js';
+import { caseId } from '../store/records.js';
+import { type FunctionRef, sameResult } from '../values/call.js';
 import type { FileProbe } from './find-probes.js';
 import { CaseJudge, type Files, lineOf, realStop } from './judge-case.js';
 import { type CaseMatch, matchCase } from './match.js';
 import { probeProblem, problemFor } from './messages.js';
 import type { Project } from './project.js';
 import { caseJob, replayAlone, type Trace } from './replay.js';
+import { SavedIndex } from './saved-index.js';
 import { currentCall, fails, type Verdict } from './verdict.js';
 
 /** A probe that has run, before its calls are set against the saved ones. */
@@ -45,23 +44,6 @@ export async function runProbe(project: Project, probe: FileProbe, trace: Trace)
   const report = result.case as CaseReport;
   trace.add(probe.file, { needs: result.needs, reached: [] });
   return { probe, report, files: result.files };
-}
-
-/** Saved calls by their inputs, read only for the functions that are asked about. */
-export class SavedIndex {
-  private readonly functions = new Map<string, Map<string, SavedCall[]>>();
-
-  constructor(private readonly store: Store) {}
-
-  like(call: Observed): SavedCall[] {
-    const ofFunction = getOrCreate(this.functions, functionKey(call), () =>
-      groupBy(
-        this.store.group(call.file).calls.filter(({ fn }) => fn === call.fn),
-        (saved) => saved.key,
-      ),
-    );
-    return ofFunction.size === 0 ? [] : (ofFunction.get(keyOf(call)) ?? []);
-  }
 }
 
 function problemsOf({ probe, report }: ProbeRun, settings: Settings): Problem[] {
@@ -168,17 +150,4 @@ export async function judgeProbe(project: Project, run: ProbeRun, replayed: Verd
     contradicts,
     own: match && { match, fails: ownVerdicts.some(fails), covers },
   };
-}
-
-/** Says which inner calls a probe didn't keep. */
-export function leftOutNotes({ probe, report }: ProbeRun, settings: Settings): string[] {
-  const limits: Record<LeftOut['reason'], string> = {
-    count: `past ${settings.innerCalls} for a function ("innerCalls")`,
-    size: `larger than ${settings.innerCallBytes} bytes ("innerCallBytes")`,
-    total: `past their share of ${settings.innerTotalBytes} bytes ("innerTotalBytes")`,
-  };
-  return [...groupBy(report.leftOut, ({ reason }) => reason)].map(([reason, functions]) => {
-    const names = [...new Set(functions.map(({ fn }) => labelOf(fn)))];
-    return `${probe.file}:${probe.line}: left out inner calls ${limits[reason]}: ${some(names)}.`;
-  });
 }

@@ -1,6 +1,5 @@
 import { groupBy } from '../collections.js';
-import type { Observed } from '../guest/protocol.js';
-import { keyOf } from '../values/call.js';
+import { keyWithResult } from '../values/call.js';
 import type { JudgedProbe } from './probe.js';
 import type { Verdict } from './verdict.js';
 
@@ -9,8 +8,6 @@ interface Seen {
   /** By each `$test`'s identifier, the regressed results that the user was shown. */
   shown: Map<string, Set<string>>;
 }
-
-const fingerprint = (call: Observed): string => keyOf(call) + JSON.stringify(call.result);
 
 /** The watcher's memory of the probes it last showed, to know a `$test` renamed to `$save` from a forgotten `$save`. */
 export class Renames {
@@ -25,7 +22,7 @@ export class Renames {
         probes.some((each) => each.probe.file === probe.file && each.probe.identifier === identifier);
       const shown = [...before.shown].filter(([identifier]) => !remains(identifier)).map(([, results]) => results);
       return [...contradicts]
-        .filter(([call]) => shown.some((results) => results.has(fingerprint(call))))
+        .filter(([call]) => shown.some((results) => results.has(keyWithResult(call))))
         .map(([, verdict]) => verdict);
     });
   }
@@ -36,7 +33,7 @@ export class Renames {
     for (const [file, group] of groupBy(probes, ({ probe }) => probe.file)) {
       const tests = group.filter(({ probe }) => probe.mode === 'test');
       const shown = new Map(
-        tests.map(({ probe, contradicts }) => [probe.identifier, new Set([...contradicts.keys()].map(fingerprint))]),
+        tests.map(({ probe, contradicts }) => [probe.identifier, new Set([...contradicts.keys()].map(keyWithResult))]),
       );
       this.files.set(file, { identifiers: group.map(({ probe }) => probe.identifier), shown });
     }

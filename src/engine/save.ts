@@ -4,13 +4,14 @@ import type { Problem } from '../problem.js';
 import { type Edit, joinEdits } from '../store/edit.js';
 import { type Saved, SavedCall, SavedCase } from '../store/records.js';
 import { secretIn } from '../store/secrets.js';
-import { type Call, keyOf, sameResult } from '../values/call.js';
+import { keyOf, keyWithResult, sameResult } from '../values/call.js';
 import { recordOf, rewriteCase } from './amend.js';
 import { REFUSALS } from './messages.js';
 import { actionFor } from './policy.js';
-import { type JudgedProbe, SavedIndex } from './probe.js';
+import type { JudgedProbe } from './probe.js';
 import type { Project } from './project.js';
 import { replayCase } from './replay.js';
+import { SavedIndex } from './saved-index.js';
 import { fails, type Verdict } from './verdict.js';
 
 /** What one `$save` adds. Every call in it has been replayed, in the way that it will be from now on. */
@@ -29,8 +30,6 @@ export interface Neighbours {
 }
 
 const NOTHING: Saving = { edit: { remove: [], add: [] }, count: 0, problems: [] };
-
-const fingerprint = (call: Call): string => keyOf(call) + JSON.stringify(call.result);
 
 /** The calls that give the same result when made alone, each in a new world. */
 async function tryAlone(project: Project, candidates: Observed[]): Promise<Observed[]> {
@@ -53,11 +52,11 @@ function amongNeighbours(
   { live, replayed }: Neighbours,
 ): Saved[] | 'covered' {
   const { store } = project.ledger;
-  const [made, needed] = [new Set(all.map(fingerprint)), bound.map(fingerprint)];
+  const [made, needed] = [new Set(all.map(keyWithResult)), bound.map(keyWithResult)];
   const covered: Saved[] = [];
   for (const other of store.group(added.file).cases) {
     const calls = store.callsVia(other.id);
-    const theirs = new Set(calls.map(({ record }) => fingerprint(record)));
+    const theirs = new Set(calls.map(({ record }) => keyWithResult(record)));
     const takesName = (from: SavedCase, to: SavedCase): boolean =>
       !from.record.name || from.record.name === to.record.name;
     if (!live.has(other.id) && takesName(other, added) && [...theirs].every((each) => made.has(each)))

@@ -1,6 +1,6 @@
 import { type Call, functionKey } from '../values/call.js';
 import { Observation } from './observation.js';
-import { type AloneTask, PHASE, PROGRESS } from './protocol.js';
+import { type AloneTask, PHASE, PROGRESS, type Trial } from './protocol.js';
 import { type Attempt, Seat } from './seat.js';
 import type { Stage } from './stage.js';
 import type { Steps } from './world.js';
@@ -18,9 +18,7 @@ export class AloneReplay {
     const { stage, task } = this;
     for (let index = task.from; index < task.until; index++) {
       const call: Call = JSON.parse(task.calls[index] as string);
-      const attempt = task.trial
-        ? yield* this.tryOut(call, index, task.trial.budgets)
-        : yield* this.replay(call, index);
+      const attempt = task.trial ? yield* this.tryOut(call, index, task.trial) : yield* this.replay(call, index);
       if (attempt.outcome !== 'same') stage.catalog.host.report(JSON.stringify({ index, ...attempt }));
     }
     this.leave();
@@ -38,9 +36,10 @@ export class AloneReplay {
     }
   }
 
-  private *tryOut(call: Call, index: number, budgets: number[]): Steps<Attempt> {
-    if ((this.stage.progress[PROGRESS.spent] as number) >= (budgets[index] as number))
-      return { outcome: 'fault', fault: { kind: 'notRun' } };
+  private *tryOut(call: Call, index: number, trial: Trial): Steps<Attempt> {
+    const { weight, deadline } = index < trial.direct ? trial.directBudget : trial.innerBudget;
+    const spent = (this.stage.progress[PROGRESS.spent] as number) >= weight || Date.now() > deadline;
+    if (spent) return { outcome: 'fault', fault: { kind: 'notRun' } };
     const seat =
       this.seat?.fresh && this.seat.module.file === call.file ? this.seat : yield* this.open(call.file, index, true);
     const attempt = yield* this.replay(call, index);

@@ -1,7 +1,7 @@
 import { VIRTUAL_ROOT } from '../source/compiled.js';
-import { createRequire } from './commonjs.js';
 import { fake } from './fake.js';
 import type { Environment } from './platform/environment.js';
+import { createRequire } from './requests.js';
 import { formatFrames, PROBE_URL } from './stack.js';
 import type { World } from './world.js';
 

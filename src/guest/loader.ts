@@ -1,10 +1,10 @@
 import { getOrCreate } from '../collections.js';
 import type { CompiledModule, How, ModuleInfo } from '../source/compiled.js';
-import { createRequire, importMeta } from './commonjs.js';
-import { ModuleHooks } from './hooks.js';
 import { Linker } from './linker.js';
 import { Module } from './module.js';
+import { ModuleHooks } from './module-hooks.js';
 import type { Fault, ModuleFactory } from './protocol.js';
+import { createRequire, importMeta } from './requests.js';
 import { provideScriptGlobals } from './script-globals.js';
 import { PROBE_URL, virtualPath } from './stack.js';
 import type { World } from './world.js';

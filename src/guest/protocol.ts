@@ -41,6 +41,19 @@ export interface HttpRequest {
   redirect: string;
 }
 
+/** When to stop trying calls: once so many characters have been loaded, or at this real time. */
+interface Budget {
+  weight: number;
+  deadline: number;
+}
+
+/** The first `direct` calls are direct, and the rest inner. */
+export interface Trial {
+  direct: number;
+  directBudget: Budget;
+  innerBudget: Budget;
+}
+
 /** Replays each of `calls`, lines of calls.jin, alone. A `trial` gives each a world of its own. */
 export interface AloneTask {
   kind: 'alone';
@@ -50,8 +63,7 @@ export interface AloneTask {
   until: number;
   /** Skips the quick first try, in which code runs without hooks in a context that others have used. */
   exact: boolean;
-  /** For a trial: how much loading each call may cost in all before it is given up. */
-  trial: { budgets: number[] } | undefined;
+  trial: Trial | undefined;
 }
 
 export interface CaseTask {

@@ -1,4 +1,12 @@
-import { type AloneReport, type CaseTask, type Fault, NO_CASE_REPORT, PHASE, PROGRESS } from '../guest/protocol.js';
+import {
+  type AloneReport,
+  type CaseTask,
+  type Fault,
+  NO_CASE_REPORT,
+  PHASE,
+  PROGRESS,
+  type Trial,
+} from '../guest/protocol.js';
 import { type FunctionRef, functionKey } from '../values/call.js';
 import { resetBridge } from './bridge.js';
 import type { Allowance, Driver } from './driver.js';
@@ -9,12 +17,20 @@ import type { Workspace } from './workspace.js';
 const MOST_STOPS_PER_FUNCTION = 5;
 const MOST_SKIPPED_CALLS = 3;
 
-/**
- * A trial loads a call's modules anew for each call. These bound what that may cost, in characters loaded, so that
- * the bound is the same on every machine. A call past it is replayed through its case, which is always right.
- */
-const TRIAL_BUDGET = { direct: 200e6, inner: 40e6 };
 const TRIAL_CALL_MS = 500;
+
+/**
+ * A trial loads a call's modules anew for each call. Its budget counts characters loaded, which is the same on every
+ * machine; the deadline is only for modules that are short and slow. A call past either stays with its case.
+ */
+function trialOf(direct: number): Trial {
+  const now = Date.now();
+  return {
+    direct,
+    directBudget: { weight: 200e6, deadline: now + 15_000 },
+    innerBudget: { weight: 40e6, deadline: now + 4000 },
+  };
+}
 
 /** Once calls hang, further ones get less time: the run fails already, and must not take calls × time-out. */
 function allowanceFor({ setup, hungJobs }: Workspace, hungFunctions: number, ownStops: number): Allowance {
@@ -32,7 +48,7 @@ async function runAlone(
   reports: AloneReport[],
 ): Promise<void> {
   const { settings } = workspace.setup;
-  const budgets = trial && { budgets: calls.map((_, i) => TRIAL_BUDGET[i < trial.direct ? 'direct' : 'inner']) };
+  const budgets = trial && trialOf(trial.direct);
   const refAt = (index: number): FunctionRef => JSON.parse(calls[index] as string);
   const runEnd = (from: number, keyOf: (ref: FunctionRef) => string): number => {
     let end = from + 1;

@@ -9,7 +9,7 @@ declare const COMPILER_VERSION: string | undefined;
 
 const STALE_AFTER_MS = 14 * 24 * 3600 * 1000;
 
-export function digest(text: string): string {
+function digest(text: string): string {
   return createHash('sha1').update(text).digest('base64url');
 }
 

@@ -5,7 +5,7 @@ import type { CompiledModule, Linkage, ModuleInfo, StatementInfo } from './compi
 import { Editor } from './editor.js';
 import { Instrumenter, type InstrumentOptions } from './instrument.js';
 import { linkingCode, linksOf } from './linkage.js';
-import { type CompilerOptions, type Lowered, lower, mayNeedLowering } from './lower.js';
+import { type CompilerOptions, hasNewSyntax, type Lowered, lower, lowerDecorators } from './lower.js';
 import { type Dialect, languagesOf, parse, SourceSyntaxError } from './parse.js';
 import { isTypeScript } from './paths.js';
 import { nameImportedBy } from './probe-imports.js';
@@ -24,22 +24,23 @@ export interface CompileOptions {
 const COMMONJS = 'exports,require,module,__filename,__dirname';
 const LONGEST_QUOTE = 60;
 
-function toJavaScript(
-  source: string,
-  languages: Dialect['lang'][],
-  options: CompileOptions,
-): Lowered & { parsed: ParseResult } {
-  if (languages[0] === 'js' && !mayNeedLowering(source)) {
-    const parsed = parse(source, languages);
-    if (parsed.dialect.lang === 'js') return { code: source, parsed };
-  }
-  const lowered = lower(source, languages, options.compilerOptions);
+type Parsed = Lowered & { parsed: ParseResult };
+
+function reparsed(lowered: Lowered): Parsed {
   try {
     return { ...lowered, parsed: parse(lowered.code, ['js']) };
   } catch (error) {
     if (!(error instanceof SourceSyntaxError)) throw error;
     throw new SourceSyntaxError(error.message, lowered.lines?.[error.line - 1] || 1);
   }
+}
+
+/** JavaScript that Node could run is left as it is, to the letter. */
+function toJavaScript(source: string, languages: Dialect['lang'][], options: CompileOptions): Parsed {
+  const parsed = languages[0] === 'js' ? parse(source, languages) : undefined;
+  if (parsed?.dialect.lang === 'js' && !hasNewSyntax(source, parsed.program)) return { code: source, parsed };
+  const lowered = reparsed(lower(source, languages, options.compilerOptions));
+  return hasNewSyntax(lowered.code, lowered.parsed.program) ? reparsed(lowerDecorators(lowered)) : lowered;
 }
 
 /** The body's function. For an ES module it pauses after linking, so that its functions exist before its imports run. */

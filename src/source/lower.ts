@@ -1,5 +1,7 @@
+import type { Node } from 'oxc-parser';
 import type { TsconfigCompilerOptions } from 'oxc-resolver';
 import type { JsxOptions, TransformOptions } from 'oxc-transform';
+import { walk } from './ast.js';
 import { type Dialect, inSomeDialect, SourceSyntaxError } from './parse.js';
 import { esbuild, oxcTransform, sourcemapCodec } from './tools.js';
 
@@ -57,7 +59,7 @@ function lineTable(mappings: string): number[] {
 }
 
 /** oxc leaves standard decorators and `accessor` fields as they are, and V8 runs neither. */
-function lowerDecorators({ code, lines = [] }: Lowered): Lowered {
+export function lowerDecorators({ code, lines = [] }: Lowered): Lowered {
   try {
     const result = esbuild().transformSync(code, { target: OLDEST_NODE, sourcemap: 'external', charset: 'utf8' });
     return { code: result.code, lines: lineTable(JSON.parse(result.map).mappings).map((line) => lines[line - 1] ?? 0) };
@@ -67,18 +69,24 @@ function lowerDecorators({ code, lines = [] }: Lowered): Lowered {
   }
 }
 
-const DECORATED = /^\s*(export |default |static |return |[\w$ ]+ = )*(@[\w$(]|accessor [\w$#["])/m;
-
-/** Removes TypeScript, JSX, decorators and whatever else the oldest supported Node can't run. */
+/** Removes TypeScript, JSX, experimental decorators and whatever else the oldest supported Node can't run. */
 export function lower(source: string, languages: Dialect['lang'][], options: CompilerOptions): Lowered {
   const { code, map } = inSomeDialect(source, languages, (dialect) =>
     oxcTransform().transformSync(`source.${dialect.lang}`, source, { ...transformOptions(options), ...dialect }),
   );
-  const lowered = { code, lines: lineTable(map?.mappings ?? '') };
-  return DECORATED.test(code) ? lowerDecorators(lowered) : lowered;
+  return { code, lines: lineTable(map?.mappings ?? '') };
 }
 
-/** Whether JavaScript may hold syntax that needs lowering. A false alarm costs only time. */
-export function mayNeedLowering(source: string): boolean {
-  return DECORATED.test(source) || /^\s*(await )?using [\w$]+ =/m.test(source);
+/** Whether JavaScript has decorators, `accessor` fields or `using`, none of which the oldest supported Node runs. */
+export function hasNewSyntax(code: string, program: Node): boolean {
+  let found = false;
+  if (!/@[\w$(]|\b(accessor|using)\s/.test(code)) return false;
+  walk(program, (node) => {
+    found ||=
+      node.type === 'Decorator' ||
+      node.type === 'AccessorProperty' ||
+      (node.type === 'VariableDeclaration' && node.kind.endsWith('using'));
+    return !found;
+  });
+  return found;
 }

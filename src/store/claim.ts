@@ -32,6 +32,17 @@ function isAlive(pid: number): boolean {
   }
 }
 
+/** On Windows a rename fails for as long as a reader, such as a virus scanner, has the target open. */
+function replace(from: string, to: string, triesLeft = 20): void {
+  try {
+    renameSync(from, to);
+  } catch (error) {
+    if (process.platform !== 'win32' || triesLeft === 0) throw error;
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);
+    replace(from, to, triesLeft - 1);
+  }
+}
+
 /** The right to replace a file, until `publish` or `release`. */
 export class Claim {
   private constructor(
@@ -76,7 +87,7 @@ export class Claim {
     } finally {
       closeSync(fd);
     }
-    renameSync(this.path, this.target);
+    replace(this.path, this.target);
   }
 
   release(): void {

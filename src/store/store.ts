@@ -2,7 +2,7 @@ import { byCodeUnit, concatenated, getOrCreate } from '../collections.js';
 import { HEADER, type Saved, SavedCall, type SavedCase } from './records.js';
 
 /** The records of one source file. */
-export class Group {
+class Group {
   readonly calls: SavedCall[] = [];
   readonly cases: SavedCase[] = [];
   private bytes: Buffer | undefined;

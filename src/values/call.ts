@@ -60,6 +60,11 @@ export function keyOf(call: FunctionRef & Inputs): string {
   return JSON.stringify([call.file, call.fn, call.args, call.this]);
 }
 
+/** Equal for calls that are one record. */
+export function keyWithResult(call: Call): string {
+  return keyOf(call) + JSON.stringify(call.result);
+}
+
 export function functionKey({ file, fn }: FunctionRef): string {
   return `${file}\n${fn}`;
 }

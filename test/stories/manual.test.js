@@ -79,7 +79,9 @@ test('the manual lists every command and flag, and its links lead somewhere', ()
   for (const name of Object.keys(COMMANDS)) assert.ok(read('docs/commands.md').includes(`| \`${name}\` |`), name);
   for (const name of Object.keys(FLAGS)) assert.match(read('docs/commands.md'), new RegExp(`\\| \`--${name}[ \`]`));
   for (const page of PAGES) {
-    for (const [, target] of read(page).matchAll(/\]\((?!https:)([^)#]+)/g))
+    for (const [, target] of read(page)
+      .replace(/```[\s\S]*?```/g, '')
+      .matchAll(/\]\((?!https:)([^)#]+)/g))
       assert.ok(existsSync(join(ROOT, dirname(page), target)), `${page}: ${target}`);
   }
 });

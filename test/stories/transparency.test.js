@@ -5,6 +5,8 @@ import { $test, Project } from '../support/project.js';
 
 const FORMS = `
 function plain(a, b) { return a + b }
+const CSS = \`
+@media print {}\`
 function defaults(a, { b, c = 3 } = {}, [d] = [4], ...rest) { return [a, b, c, d, rest] }
 function commented(a /* ) */, b = ')' /* ) */,) // )
 { return a + b }

@@ -5,19 +5,7 @@ import { completed } from './stubs.js';
 
 type Parts = Record<string, string> & { href: string; search: string };
 
-const PARTS = [
-  'href',
-  'origin',
-  'protocol',
-  'username',
-  'password',
-  'host',
-  'hostname',
-  'port',
-  'pathname',
-  'search',
-  'hash',
-];
+const PARTS = Object.keys(node<Parts>('parseUrl', 'about:blank'));
 
 /** Node's own parser does the work; this class holds what it found. */
 export class URL {

@@ -1,10 +1,9 @@
-import { type FunctionInfo, hasHooks, type ModuleInfo, PROBE_FN, type StatementInfo } from '../source/compiled.js';
+import { type FunctionInfo, hasHooks, type ModuleInfo, PROBE_FN } from '../source/compiled.js';
 import { functionKey } from '../values/call.js';
 import { inheritedData } from '../values/reflect.js';
-import { dynamicImport } from './commonjs.js';
 import { watchedIterable } from './delegate.js';
 import type { Frame, Site } from './frame.js';
-import type { Binder, Module } from './module.js';
+import type { Module } from './module.js';
 import type { World } from './world.js';
 
 type MaybeFrame = Frame | false | undefined;
@@ -14,68 +13,27 @@ const NOTHING: unique symbol = Symbol('nothing');
 const RETURNED: FunctionInfo = { fn: `${PROBE_FN}/(returned)`, line: 0, named: false, form: 'sync' };
 const FIELD: FunctionInfo = { fn: '(field)', line: 0, named: false, form: 'sync' };
 
-/** What compiled code knows as `__jinsta`. The files in source/ show where each of these is called. */
-export class ModuleHooks {
+/** The recorder's part of what compiled code knows as `__jinsta`. The files in source/ show where each is called. */
+export class CallHooks {
   readonly gate: { level: number };
   readonly quiet: Uint8Array;
   /** A key that no object has, so that a pattern always takes its default. */
   readonly nothing = NOTHING;
 
-  readonly import: (specifier: unknown) => unknown;
-  linked: Promise<void> | undefined;
   private readonly sites: Site[] = [];
 
   constructor(
-    private readonly world: World,
-    private readonly module: Module,
-    private readonly info: ModuleInfo,
+    protected readonly world: World,
+    protected readonly module: Module,
+    protected readonly info: ModuleInfo,
     private readonly isCase: boolean,
-    makeMeta: () => object,
   ) {
     this.gate = world.recorder.gate;
     this.quiet = new Uint8Array(info.functions.length);
-    let meta: object | undefined;
-    this.import = Object.defineProperty((specifier: unknown) => dynamicImport(world, module, specifier), 'meta', {
-      get: () => (meta ??= makeMeta()),
-    });
-  }
-
-  scope(evaluate: (code: string) => unknown, read: (index: number) => unknown): void {
-    this.module.scope = { evaluate, variable: (name) => read(this.info.names.indexOf(name)) };
-  }
-
-  link(binders: Binder[], getters: (() => unknown)[]): void {
-    this.module.binders = binders;
-    this.info.linkage?.locals.forEach((name, i) => {
-      this.module.getters.set(name, getters[i] as () => unknown);
-    });
-  }
-
-  declared(): void {
-    if (this.module.inCycle) this.module.changed();
-  }
-
-  assigned<T>(value: T): T {
-    if (this.module.inCycle || this.module.state === 'done') this.module.changed();
-    return value;
-  }
-
-  /** Gives the stand-in for what a failed top-level statement would have made. */
-  skip(index: number, error: unknown): object {
-    const { faults } = this.world;
-    const cause = faults.of(error);
-    const statement = this.info.statements[index] as StatementInfo;
-    return faults.standIn(
-      cause.kind === 'skipped' ? cause : { kind: 'skipped', file: this.module.file, ...statement, cause },
-    );
   }
 
   apply(bind: () => unknown, args: ArrayLike<unknown>): unknown {
     return Reflect.apply(bind, undefined, args);
-  }
-
-  use<T>(value: T): T {
-    return this.world.faults.use(value);
   }
 
   list(declared: unknown[], rest: unknown[]): unknown[] {
