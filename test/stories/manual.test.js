@@ -80,7 +80,7 @@ test('the manual lists every command and flag, and its links lead somewhere', ()
   for (const name of Object.keys(FLAGS)) assert.match(read('docs/commands.md'), new RegExp(`\\| \`--${name}[ \`]`));
   for (const page of PAGES) {
     for (const [, target] of read(page)
-      .replace(/```[\s\S]*?```/g, '')
+      .replace(/```[\s\S]*?```|`.*?`/g, '')
       .matchAll(/\]\((?!https:)([^)#]+)/g))
       assert.ok(existsSync(join(ROOT, dirname(page), target)), `${page}: ${target}`);
   }
