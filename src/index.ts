@@ -1,7 +1,7 @@
 import { checkOnce, runOnce } from './engine/once.js';
 import { type Project, withProject } from './engine/project.js';
 import type { Run } from './engine/verdict.js';
-import type { CheckOptions, PrintOptions, ProjectOptions, RunOptions, WatchOptions } from './options.js';
+import type { CheckOptions, RunOptions, WatchOptions } from './options.js';
 import { reportOf } from './report/json.js';
 import { Printer } from './report/printer.js';
 import type { Report } from './results.js';
@@ -18,14 +18,17 @@ export interface Watch {
   readonly closed: Promise<void>;
 }
 
-function once(options: ProjectOptions & PrintOptions, work: (project: Project) => Promise<Run>): Promise<Report> {
+function once(options: RunOptions, work: (project: Project) => Promise<Run>): Promise<Report> {
   return withProject(options, async (project) => {
     const printer = new Printer(project, options);
     const result = await work(project);
     printer.run(result);
     if (result.files.length + result.problems.length === 0) {
+      const narrowed = options.changed !== undefined || options.shard !== undefined;
       printer.remark(
-        'Nothing to run: no saved call and no probe. Try `function $test() { yourFunction(1) }` in a source file.',
+        narrowed
+          ? 'Nothing to run in this selection.'
+          : 'No saved call and no probe. Try `function $test() { yourFunction(1) }` in a source file.',
       );
     }
     return reportOf(result);

@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import { getOrCreate } from '../collections.js';
 import { JinstaError } from '../problem.js';
 import type { ModuleInfo } from '../source/compiled.js';
-import { isPackageFile, isSourceFile, withoutExtension } from '../source/paths.js';
+import { isPackageFile, isSourceFile, stemOf } from '../source/paths.js';
 import { STORE_NAME } from '../store/records.js';
 import { findProbes } from './find-probes.js';
 import { askGit } from './git.js';
@@ -48,18 +48,22 @@ function changedFiles(root: string, ref: string): { files: Set<string>; records:
 
 /** The static import graph, for telling which files a change can reach without running anything. */
 class ImportGraph {
+  /** A file that came or went may have changed which file an import means. */
+  private readonly stems: Set<string>;
   private readonly edges = new Map<string, string[] | 'anything'>();
 
   constructor(
     private readonly project: Project,
     private readonly changed: Set<string>,
-  ) {}
+  ) {
+    this.stems = new Set([...changed].map(stemOf));
+  }
 
   reachesChange(file: string, moreRequests: string[]): boolean {
     const seen = new Set([file, ...this.resolve(file, moreRequests)]);
     for (const each of seen) {
       const next = getOrCreate(this.edges, each, () => this.edgesOf(each));
-      if (this.changed.has(each) || next === 'anything') return true;
+      if (this.stems.has(stemOf(each)) || next === 'anything') return true;
       for (const dependency of next) seen.add(dependency);
     }
     return false;
@@ -79,7 +83,7 @@ class ImportGraph {
   }
 
   private resolve(from: string, specifiers: string[]): string[] {
-    const stem = (path: string): string => posix.basename(withoutExtension(path).replace(/\/index$/, ''));
+    const stem = (path: string): string => posix.basename(stemOf(path));
     return specifiers.flatMap((specifier) => {
       const found = (['import', 'require'] as const).map((how) =>
         this.project.sources.resolver.resolve(from, specifier, how),

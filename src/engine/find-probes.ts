@@ -6,6 +6,8 @@ import { readText } from '../source/text.js';
 
 export interface FileProbe extends Probe {
   file: string;
+  /** Whether its file has more in it than probes and imports. */
+  besideOtherCode: boolean;
 }
 
 export interface FoundProbes {
@@ -21,9 +23,16 @@ export function findProbes(root: string, files: Iterable<string>): FoundProbes {
     try {
       const source = readText(join(root, file));
       if (source === undefined || !mayHoldProbe(source)) continue;
-      const { probes, nested } = scanProbes(file, source);
+      const { probes, nested, scratch } = scanProbes(file, source);
       found.probes.push(
-        ...probes.map(({ mode, identifier, line, source }) => ({ file, mode, identifier, line, source })),
+        ...probes.map(({ mode, identifier, line, source }) => ({
+          file,
+          besideOtherCode: !scratch,
+          mode,
+          identifier,
+          line,
+          source,
+        })),
       );
       for (const { identifier, line } of nested) {
         found.hints.push(

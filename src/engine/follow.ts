@@ -47,15 +47,8 @@ async function findMoves(project: Project, store: Store, gone: FunctionRef[]): P
   );
   const fits: Move[] = [];
   for (let round = 0; options.some((each) => each.length > round); round++) {
-    fits.push(
-      ...(
-        await fitting(
-          project,
-          store,
-          options.flatMap((each) => each[round] ?? each[0] ?? []),
-        )
-      ).filter((move) => !fits.includes(move)),
-    );
+    const tried = options.flatMap((each) => each[round] ?? each[0] ?? []);
+    for (const move of await fitting(project, store, tried)) if (!fits.includes(move)) fits.push(move);
   }
   const proven = [...groupBy(fits, functionKey).values()].flatMap((moves) => (moves.length === 1 ? moves : []));
   // A file that moved whole takes along the functions that also changed on the way.
@@ -69,9 +62,21 @@ async function findMoves(project: Project, store: Store, gone: FunctionRef[]): P
     const likely = moves.filter(
       ({ file, to }) => stem(file) === stem(to) || proven.some((move) => move.file === file && move.to === to),
     );
-    return likely.length === 1 ? likely : [];
+    const direct = store.group(moves[0].file).calls.some(({ fn, kind }) => fn === moves[0]?.fn && kind === 'direct');
+    const chosen = likely.length === 0 && direct ? moves : likely;
+    return chosen.length === 1 ? chosen : [];
   });
   return [...proven, ...withItsFile];
+}
+
+/** A function may have moved to a file that doesn't parse. Then it is not known to be gone, and must not be pruned. */
+function doubtAbsences(project: Project, judged: Judged): Judged {
+  for (const verdict of judged.verdicts.filter(({ gone }) => gone)) {
+    const suspect = verdict.kind === 'direct' || project.sources.get(verdict.file).state === 'absent';
+    const problem = suspect && project.index.obstacle(verdict.fn);
+    if (problem) Object.assign(verdict, { status: 'problem', problem });
+  }
+  return judged;
 }
 
 /** Replays saved calls, and has those whose function is gone follow it to where it is now. */
@@ -87,7 +92,7 @@ export async function replayFollowing(
     first.verdicts.filter((verdict) => verdict.gone).map((verdict) => [functionKey(verdict), verdict]),
   );
   const moves = gone.size > 0 ? await findMoves(project, store, [...gone.values()]) : [];
-  if (moves.length === 0) return first;
+  if (moves.length === 0) return doubtAbsences(project, first);
 
   const { edit, renamed } = relocate(store, moves, project.sources);
   project.ledger.defer(edit);
@@ -97,13 +102,9 @@ export async function replayFollowing(
     `${counted(moves.length, 'function')} moved ${route}. The saved calls follow, and the next write stores the new place.`,
   );
   const { store: moved } = project.ledger;
-  return replay(
-    project,
+  const followers = callsIn(
     moved,
-    callsIn(
-      moved,
-      calls.map((call) => renamed.get(call) ?? call),
-    ),
-    trace,
+    calls.map((call) => renamed.get(call) ?? call),
   );
+  return doubtAbsences(project, await replay(project, moved, followers, trace));
 }

@@ -5,8 +5,11 @@ import { SavedCall } from '../store/records.js';
 import type { Project } from './project.js';
 import { Selection } from './selection.js';
 
-/** Drops the selected calls, without running anything. Gives the calls that are gone. */
-export async function forget(project: Project, options: Filters & { dryRun?: boolean }): Promise<SavedCall[]> {
+/** Drops the selected calls, without running anything. Those that `stay` only lose the case's name. */
+export async function forget(
+  project: Project,
+  options: Filters & { dryRun?: boolean },
+): Promise<{ gone: SavedCall[]; stay: number }> {
   const { paths = [], name, changed, shard } = options;
   if (paths.length === 0 && !name && changed === undefined && !shard) {
     throw new JinstaError(
@@ -26,5 +29,5 @@ export async function forget(project: Project, options: Filters & { dryRun?: boo
     return others.length === 0;
   });
   if (!options.dryRun) await project.ledger.commit(edit);
-  return gone;
+  return { gone, stay: edit.add.length };
 }

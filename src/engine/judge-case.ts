@@ -6,7 +6,8 @@ import type { Status } from '../results.js';
 import type { FileState } from '../sandbox/messages.js';
 import { isWrittenInProbe } from '../source/compiled.js';
 import type { SavedCall } from '../store/records.js';
-import { type FunctionRef, keyOf, sameInputs, sameResult } from '../values/call.js';
+import { type Call, type FunctionRef, keyOf, labelOf, sameInputs, sameResult } from '../values/call.js';
+import { asTagged } from '../values/value.js';
 import type { CaseMatch, Slot } from './match.js';
 import { caseProblem, problemFor } from './messages.js';
 import { fails, savedVerdict, type Verdict } from './verdict.js';
@@ -21,6 +22,11 @@ export function lineOf(files: Files, { file, fn }: FunctionRef): number | null {
 /** A probe that waits for a call which never settles has shown just what that call does. */
 export function realStop({ stopped, calls }: CaseReport): Fault | undefined {
   return stopped?.kind === 'unsettled' && calls.some(({ result }) => 'pending' in result) ? undefined : stopped;
+}
+
+function isConstruction({ fn, result }: Call): boolean {
+  const made = 'returns' in result ? asTagged(result.returns) : undefined;
+  return (made?.$ === 'shared' ? asTagged(made.value) : made)?.class === labelOf(fn);
 }
 
 /** Judges the saved calls of one case. */
@@ -83,10 +89,24 @@ export class CaseJudge {
     const state = this.files.get(saved.file);
     const lost = saved.kind === 'inner' ? 'retired' : 'missing';
     if (state?.state === 'broken') return this.verdict(saved, 'problem', { problem: state.problem });
-    if (state && !isWrittenInProbe(saved.fn) && lineOf(this.files, saved) === null)
-      return this.verdict(saved, lost, { gone: true });
-    if (!this.obstacle) return this.verdict(saved, lost);
-    return this.verdict(saved, 'problem', { problem: caseProblem(this.obstacle, this.match.case.file, this.settings) });
+    const { report, case: savedCase } = this.match;
+    if (state && !isWrittenInProbe(saved.fn) && lineOf(this.files, saved) === null) {
+      // `new` still worked, so the class has merely lost its written constructor.
+      const implicit = !this.obstacle && report.stray.length === 0 && isConstruction(saved.record);
+      return implicit ? this.verdict(saved, 'retired') : this.verdict(saved, lost, { gone: true });
+    }
+    const obstacle = this.obstacle ?? (saved.kind === 'direct' ? (report.stray[0] ?? this.newThrow()) : undefined);
+    return obstacle
+      ? this.verdict(saved, 'problem', { problem: caseProblem(obstacle, savedCase.file, this.settings) })
+      : this.verdict(saved, lost);
+  }
+
+  /** A direct call that throws where it didn't has cut its statement short. */
+  private newThrow(): Fault | undefined {
+    const slot = this.match.slots.find(
+      ({ call, made }) => made && 'result' in made.call && 'throws' in made.call.result && !('throws' in call.result),
+    );
+    return slot && { kind: 'threw', error: `a new throw in ${labelOf(slot.call.fn)}` };
   }
 
   /** The first callback call that now comes before one it used to follow. */

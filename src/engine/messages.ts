@@ -1,5 +1,5 @@
 import { groupBy } from '../collections.js';
-import type { Fault, LeftOut } from '../guest/protocol.js';
+import type { CaseReport, Fault, LeftOut } from '../guest/protocol.js';
 import type { Settings } from '../options.js';
 import { type Problem, placeOf } from '../problem.js';
 import { labelOf } from '../values/call.js';
@@ -115,6 +115,22 @@ export function caseProblem(fault: Fault, file: string, settings: Settings): Pro
   return { file, line: null, message: `A saved case stopped at ${fault.error.replace(/\.$/, '')}. ${next}` };
 }
 
+/** Says what a probe's run can't show by itself. `place` is the probe's first line. */
+export function probeNotes(
+  place: Place,
+  { calls, faulted, stopped, stray }: CaseReport,
+  needsItsFile: boolean,
+): string[] {
+  if (stopped || stray.length + faulted.length > 0) return [];
+  if (calls.length === 0)
+    return [`${placeOf(place)}: the probe called no function of the project. Packages and built-ins are not recorded.`];
+  return needsItsFile
+    ? [
+        `${placeOf(place)}: the case runs in this file, after its top-level code. Keep the file, or move that code into the probe.`,
+      ]
+    : [];
+}
+
 export const REFUSALS = {
   secret: (kind: string): string =>
     `Not saved: a value looks like ${kind}. Use a made-up value, or pass --allow-secrets if it is safe to commit.`,
@@ -136,6 +152,6 @@ export function leftOutNotes(probe: Place, leftOut: LeftOut[], settings: Setting
   };
   return [...groupBy(leftOut, ({ reason }) => reason)].map(([reason, functions]) => {
     const names = [...new Set(functions.map(({ fn }) => labelOf(fn)))];
-    return `${placeOf(probe)}: left out inner calls ${limits[reason]}: ${some(names)}.`;
+    return `${placeOf(probe)}: left out inner calls ${limits[reason]}: ${some(names)}. Direct calls are all kept.`;
   });
 }

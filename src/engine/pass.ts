@@ -1,12 +1,13 @@
 import { byCodeUnit } from '../collections.js';
 import type { Problem } from '../problem.js';
 import type { Block } from '../results.js';
+import { isWrittenInProbe } from '../source/compiled.js';
 import { joinEdits } from '../store/edit.js';
-import { caseId } from '../store/records.js';
+import { caseId, SavedCase } from '../store/records.js';
 import { keyOf, keyWithResult } from '../values/call.js';
 import { nameCauses } from './causes.js';
 import { replayFollowing } from './follow.js';
-import { leftOutNotes } from './messages.js';
+import { leftOutNotes, probeNotes } from './messages.js';
 import { type JudgedProbe, judgeProbe, runProbe } from './probe.js';
 import type { Project } from './project.js';
 import { Trace } from './replay.js';
@@ -90,6 +91,13 @@ export async function makePass(project: Project, plan: Plan): Promise<Pass> {
     ...probes.flatMap(({ probe, report }) => leftOutNotes(probe, report.leftOut, project.settings)),
   );
   if (run.files.length > 0 || project.ledger.store.size === 0) run.notes.push(...project.ledger.notes);
+  for (const judged of probes) {
+    const { probe, report } = judged;
+    const scratch =
+      probe.besideOtherCode && !report.calls.some(({ file, fn }) => file === probe.file && !isWrittenInProbe(fn));
+    const savesCase = savings.get(judged)?.edit.add.some((saved) => saved instanceof SavedCase) ?? false;
+    run.notes.push(...probeNotes(probe, report, scratch && savesCase));
+  }
   run.output = probes.flatMap(({ probe, report }) => report.output.map((text) => ({ file: probe.file, text })));
   return { run, probes, savings, trace };
 }

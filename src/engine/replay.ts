@@ -57,7 +57,8 @@ export async function replayAlone(project: Project, calls: SavedCall[], trace?: 
   );
   for (const report of result.alone) {
     const verdict = verdicts[report.index] as Verdict & { saved: SavedCall };
-    if (report.outcome === 'differs') {
+    if (report.outcome === 'alike') verdict.current = { ...verdict.saved.record, result: report.result };
+    else if (report.outcome === 'differs') {
       Object.assign(verdict, {
         status: 'regressed',
         current: { ...verdict.saved.record, result: report.result },

@@ -39,7 +39,7 @@ async function tryAlone(project: Project, candidates: Observed[]): Promise<Obser
   if (calls.length === 0) return [];
   const lines = calls.map((call) => SavedCall.from(recordOf(call)).line);
   const { alone } = await project.run({ kind: 'alone', calls: lines, trial: { direct: direct.length }, files: [] });
-  const failed = new Set(alone.map(({ index }) => index));
+  const failed = new Set(alone.filter(({ outcome }) => outcome !== 'alike').map(({ index }) => index));
   return calls.filter((_, index) => !failed.has(index));
 }
 
@@ -116,6 +116,8 @@ async function saveCase(
 export async function planSave(project: Project, judged: JudgedProbe, neighbours: Neighbours): Promise<Saving> {
   const { settings, ledger, options } = project;
   const { probe, report, verdicts, own } = judged;
+  // The throw that stopped a probe is more likely a slip than a result to keep.
+  if (report.stopped?.kind === 'threw') return NOTHING;
   const index = new SavedIndex(ledger.store);
   const savedAlone = (call: Observed): SavedCall[] => index.like(call).filter(({ via }) => !via);
   const answersTo = groupBy(report.calls, keyOf);

@@ -18,7 +18,7 @@ export interface Stripped {
   problems: Problem[];
 }
 
-const UNSAVED = 'has calls that calls.jin lacks, so it stays. Save them with `jinsta run`, or delete it yourself.';
+const UNSAVED = "has calls that calls.jin lacks, so it stays. `jinsta run` saves them, or shows why it can't.";
 
 /** Code is compared without its line ends, since the file is read here with its own. */
 const essence = ({ identifier, source }: Pick<FileProbe, 'identifier' | 'source'>): string =>

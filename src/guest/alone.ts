@@ -31,7 +31,7 @@ export class AloneReplay {
       if (this.stage.begin(final ? PHASE.fresh : PHASE.shared, index)) yield* this.stage.pause();
       const started = seat.start(call);
       const attempt = started instanceof Observation ? yield* seat.finish(call, started) : started;
-      if (final || attempt.outcome === 'same' || attempt.outcome === 'gone') return attempt;
+      if (final || (attempt.outcome !== 'differs' && attempt.outcome !== 'fault')) return attempt;
       seat = yield* this.open(call.file, index, true);
     }
   }

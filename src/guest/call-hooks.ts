@@ -1,16 +1,19 @@
+import { getOrCreate } from '../collections.js';
 import { type FunctionInfo, hasHooks, type ModuleInfo, PROBE_FN } from '../source/compiled.js';
 import { functionKey } from '../values/call.js';
 import { inheritedData } from '../values/reflect.js';
-import { watchedIterable } from './delegate.js';
+import { followIterator, watchedIterable } from './delegate.js';
 import type { Frame, Site } from './frame.js';
+import { projectNameOf } from './lookup.js';
 import type { Module } from './module.js';
+import type { Fault } from './protocol.js';
 import type { World } from './world.js';
 
 type MaybeFrame = Frame | false | undefined;
 type Settle = (value: unknown) => void;
 
 const NOTHING: unique symbol = Symbol('nothing');
-const RETURNED: FunctionInfo = { fn: `${PROBE_FN}/(returned)`, line: 0, named: false, form: 'sync' };
+const AWAITED: FunctionInfo = { fn: `${PROBE_FN}/(awaited)`, line: 0, named: false, form: 'async' };
 const FIELD: FunctionInfo = { fn: '(field)', line: 0, named: false, form: 'sync' };
 
 /** The recorder's part of what compiled code knows as `__jinsta`. The files in source/ show where each is called. */
@@ -20,6 +23,10 @@ export class CallHooks {
   /** A key that no object has, so that a pattern always takes its default. */
   readonly nothing = NOTHING;
 
+  /** The variables that a skipped statement would have filled. */
+  protected readonly unfilled = new Map<string, Fault>();
+  /** What each function that a probe has called is recorded as, where it has no hook of its own. */
+  private readonly hookless = new Map<unknown, string | undefined>();
   private readonly sites: Site[] = [];
 
   constructor(
@@ -46,16 +53,32 @@ export class CallHooks {
     return value;
   }
 
-  /** A returned function that was compiled at run time, bound or made by a package has no hook, so it gets one here. */
+  /** What a probe calls. A function of the project's that was bound, compiled at run time or made by a package gets a hook here. */
   callee(fn: unknown, name: string): unknown {
-    const { recorder, context } = this.world;
-    if (typeof fn !== 'function') throw context.error(`${name} is not a function`, 'TypeError');
-    if (!recorder.returned.has(fn) || hasHooks(fn)) return fn;
-    return (...args: unknown[]): unknown => {
-      const frame = recorder.enter(this.unhooked(RETURNED), undefined, args, undefined);
+    if (typeof fn !== 'function') throw this.world.context.error(`${name} is not a function`, 'TypeError');
+    return this.withHook(fn as () => unknown, undefined) ?? fn;
+  }
+
+  /** The same for `lib.key(…)`, where `lib` is an import. */
+  holder(object: unknown, name: string, key: string): unknown {
+    if (!this.world.loader.exportObjects.has(object as object)) return object;
+    const fn = (object as Record<string, unknown>)[key];
+    if (typeof fn !== 'function') throw this.world.context.error(`${name}.${key} is not a function`, 'TypeError');
+    const hooked = this.withHook(fn as () => unknown, object);
+    return hooked ? { [key]: hooked } : object;
+  }
+
+  private withHook(fn: () => unknown, self: unknown): ((...args: unknown[]) => unknown) | undefined {
+    const { recorder } = this.world;
+    const nameOf = (): string | undefined => (recorder.returned.has(fn) ? '(returned)' : projectNameOf(this.world, fn));
+    const name = getOrCreate(this.hookless, fn, () => (hasHooks(fn) ? undefined : nameOf()));
+    if (!name) return undefined;
+    const site = this.unhooked({ fn: `${PROBE_FN}/${name}`, line: 0, named: false, form: 'sync' });
+    return (...args) => {
+      const frame = recorder.enter(site, undefined, args, undefined);
       let value: unknown;
       try {
-        value = Reflect.apply(fn, undefined, args);
+        value = Reflect.apply(fn, self, args);
         return value;
       } catch (error) {
         if (frame) this.fail(frame, error);
@@ -93,6 +116,7 @@ export class CallHooks {
     if (!observation) return;
     const async = frame.site.info.form === 'async';
     if (frame.failure) observation[async ? 'rejects' : 'throws'](frame.failure.error);
+    else if (!async && frame.recording?.kind === 'direct' && followIterator(this.world, value, observation)) return;
     else if (!async)
       observation.returns(Object(value) === value ? value : (attempt(constructed) ?? frame.made ?? value));
     else if (!frame.deferred) observation.resolves(value);
@@ -102,10 +126,9 @@ export class CallHooks {
   resolves(frame: MaybeFrame, value: unknown): unknown {
     const observation = frame ? frame.recording?.observation : undefined;
     if (!frame || !observation) return value;
-    const foreign = Object(value) === value && !this.world.isPromise(value) && !this.world.faults.behindStandIn(value);
-    const then = foreign && inheritedData(this.world.context.realm, value as object, 'then');
-    frame.deferred = typeof then === 'function';
-    if (typeof then !== 'function') return value;
+    const then = this.foreignThen(value);
+    frame.deferred = then !== undefined;
+    if (!then) return value;
     const forward = (resolve: Settle, reject: Settle): unknown =>
       Reflect.apply(then, value, [
         (settled: unknown) => resolve(this.settled(frame, settled)),
@@ -116,6 +139,15 @@ export class CallHooks {
       ]);
     // biome-ignore lint/suspicious/noThenProperty: it takes a thenable's place
     return { then: forward };
+  }
+
+  /** What a probe awaits. A thenable that is no promise shows its value only to the one who waits for it. */
+  awaited(value: unknown): unknown {
+    const { recorder } = this.world;
+    if (!this.foreignThen(value)) return value;
+    const frame = recorder.enter(this.unhooked(AWAITED), undefined, [], undefined);
+    this.pause(frame);
+    return this.resolves(frame, value);
   }
 
   pause<T>(frame: MaybeFrame, value?: T): T | undefined {
@@ -161,6 +193,13 @@ export class CallHooks {
     if (!recorder.thrown.has(error)) stray.push(faults.of(error));
   }
 
+  private foreignThen(value: unknown): ((...args: unknown[]) => unknown) | undefined {
+    if (Object(value) !== value || this.world.isPromise(value) || this.world.faults.behindStandIn(value))
+      return undefined;
+    const then = inheritedData(this.world.context.realm, value as object, 'then');
+    return typeof then === 'function' ? (then as () => unknown) : undefined;
+  }
+
   private settled(frame: Frame, value: unknown): unknown {
     const passed = this.resolves(frame, value);
     if (!frame.deferred) frame.recording?.observation.resolves(value);
@@ -180,7 +219,8 @@ export class CallHooks {
       this.quiet[index] = Number(quiet);
     };
     const origin = !this.isCase ? 'project' : index === 0 ? 'probe' : 'inProbe';
-    this.sites[index] = { file, info, key: functionKey({ file, fn: info.fn }), origin, quieten };
+    const lacks = info.uses?.map((name) => this.unfilled.get(name)).find(Boolean);
+    this.sites[index] = { file, info, key: functionKey({ file, fn: info.fn }), origin, quieten, lacks };
     return this.sites[index];
   }
 }

@@ -40,7 +40,7 @@ function* record(stage: Stage, world: World, task: CaseTask): Steps<CaseReport> 
     threw(error);
   }
   const waiting = (): boolean =>
-    stopped?.kind === 'unsettled' || [...recorder.open].some(({ site }) => site.info.form !== 'generator');
+    stopped?.kind === 'unsettled' || [...recorder.open].some(({ observation }) => !observation.isGenerator);
   yield* world.settle(() => false, waiting);
   for (const { observation } of [...recorder.open]) observation.abandon();
 

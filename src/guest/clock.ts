@@ -71,6 +71,11 @@ export class Clock {
     return this.ticks.length > 0;
   }
 
+  /** Whether a call has left anything to run. */
+  get isBusy(): boolean {
+    return this.hasTicks || this.timers.some((timer) => timer.holds && !timer.background);
+  }
+
   /** Moves on to the next timer. `waiting`: something is unsettled, so even a background timer may be what it waits for. */
   advance(waiting: boolean): Timer | undefined {
     if (!this.timers.some((timer) => timer.holds && (waiting || !timer.background))) return undefined;

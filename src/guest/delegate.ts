@@ -1,3 +1,5 @@
+import { className, inheritedData } from '../values/reflect.js';
+import type { Observation } from './observation.js';
 import type { World } from './world.js';
 
 type Method = (...args: unknown[]) => unknown;
@@ -28,4 +30,29 @@ export function watchedIterable(
     };
   };
   return { [key]: () => ({ next: forward('next'), throw: forward('throw'), return: forward('return') }) };
+}
+
+/**
+ * Records what a returned iterator of the language's own yields, since nothing else can show its content.
+ * It gets a `next` of its own for that. Tells whether `value` is such an iterator.
+ */
+export function followIterator(world: World, value: unknown, observation: Observation): boolean {
+  const { realm } = world.context;
+  if (typeof value !== 'object' || value === null || realm.proxies.has(value)) return false;
+  const prototype = Object.getPrototypeOf(value);
+  if (!prototype || !/^(\w[\w ]* Iterator|Iterator Helper|Generator)$/.test(className(realm, prototype))) return false;
+  const original = inheritedData(realm, value, 'next') as Method;
+  function next(this: unknown, ...args: unknown[]): unknown {
+    try {
+      const step = Reflect.apply(original, this, args) as IteratorResult<unknown>;
+      observation[step.done ? 'returns' : 'yields'](step.value);
+      return step;
+    } catch (error) {
+      observation.throws(error);
+      throw error;
+    }
+  }
+  if (!Reflect.defineProperty(value, 'next', { value: next, configurable: true, writable: true })) return false;
+  observation.startGenerator();
+  return true;
 }

@@ -5,7 +5,7 @@ import { probeLineOf } from './stack.js';
 
 /** Node has these and the sandbox doesn't, so a ReferenceError for one is no result of the user's code. */
 const NODE_ONLY =
-  /^(Blob|File|FormData|Message(Channel|Port|Event)|BroadcastChannel|WebSocket|navigator|Navigator|Performance\w*|Crypto\w*|SubtleCrypto|\w+Stream\w*|\w+QueuingStrategy) is not defined$/;
+  /^(Message(Channel|Port|Event)|BroadcastChannel|WebSocket|navigator|Navigator|Performance\w*|Crypto\w*|SubtleCrypto|\w+Stream\w*|\w+QueuingStrategy) is not defined$/;
 
 function summary(fault: Fault): string {
   switch (fault.kind) {

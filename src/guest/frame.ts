@@ -1,6 +1,7 @@
 import type { FunctionInfo } from '../source/compiled.js';
 import type { CallKind } from '../values/call.js';
 import type { Observation } from './observation.js';
+import type { Fault } from './protocol.js';
 
 /** A function of the project or of a case, in one world. */
 export interface Site {
@@ -11,6 +12,8 @@ export interface Site {
   origin: 'project' | 'probe' | 'inProbe';
   /** Has its hook stay silent from now on, except when the probe calls it. */
   quieten(quiet: boolean): void;
+  /** Set when it uses a variable that a skipped statement would have filled. */
+  lacks?: Fault;
   replacement?: (...args: unknown[]) => unknown;
 }
 
@@ -22,7 +25,7 @@ export interface Recording {
   observation: Observation;
   constructs: boolean;
   faked: '$fake' | 'standIn' | undefined;
-  /** How often the case had used a fake, a callback or an effect when the call began. */
+  /** How often the case had used a fake, a callback, module state or an effect when the call began. */
   dependenciesBefore: number;
   callees: Set<string>;
 }

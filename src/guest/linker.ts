@@ -45,10 +45,17 @@ export class Linker {
   private link(module: Module, linkage: Linkage, request: ImportInfo, index: number): void {
     const dependency = this.tools.find(module, request.specifier);
     module.dependencies[index] = dependency;
-    const passesOn = linkage.stars.includes(index) || linkage.reexports.some(({ from }) => from === index);
-    const bind = (): void => {
-      module.binders[index]?.((name) => this.importedValue(module, dependency, request, name, linkage.native));
-      if (passesOn) module.changed();
+    const starred = linkage.stars.includes(index);
+    const reexports = linkage.reexports.filter(({ from }) => from === index);
+    const imported = new Set<string>();
+    const read = (name: string): unknown => {
+      imported.add(name);
+      return this.importedValue(module, dependency, request, name, linkage.native);
+    };
+    const bind = (only?: string): void => {
+      if (only === undefined || imported.size === 0 || imported.has(only)) module.binders[index]?.(read);
+      if (starred || (only === undefined && reexports.length > 0)) module.changed(only);
+      for (const { name, as } of reexports) if (name === only) module.changed(as);
     };
     dependency.listeners.push(bind);
     if (dependency.state === 'new') this.tools.evaluate(dependency);
@@ -60,7 +67,7 @@ export class Linker {
 
   /** The modules in a cycle may call each other's functions early, so those functions' imports must be set early too. */
   private enterCycle(): void {
-    for (const module of this.stack) {
+    for (const module of this.stack.filter(({ inCycle }) => !inCycle)) {
       module.inCycle = true;
       module.changed();
     }

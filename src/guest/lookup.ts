@@ -44,3 +44,28 @@ export function lookUpByName(world: World, module: Module, name: string): unknow
   const [file, other] = world.catalog.declaring(name);
   return file && !other ? lookUp(world, world.loader.open(file), name)?.fn : undefined;
 }
+
+/** The name under which one of the project's files has made or exports `fn`, if one has. */
+export function projectNameOf(world: World, fn: unknown): string | undefined {
+  if (world.faults.behindStandIn(fn)) return undefined;
+  for (const { scope, info, state, commonJs, getters } of world.loader.modules.values()) {
+    if (!scope || state !== 'done') continue;
+    if (commonJs.exports === fn || getters.get('default')?.() === fn) return 'default';
+    const exported =
+      world.loader.exportObjects.has(commonJs.exports as object) && !world.faults.behindStandIn(commonJs.exports);
+    const properties = exported ? Object.entries(Object.getOwnPropertyDescriptors(commonJs.exports)) : [];
+    const name =
+      properties.find(([, { value }]) => value === fn)?.[0] ?? info?.made.find((each) => holds(scope, each, fn));
+    if (name) return name.replaceAll('/', '_');
+  }
+  return undefined;
+}
+
+/** A file that returned early has variables that were never initialised. */
+function holds(scope: NonNullable<Module['scope']>, name: string, value: unknown): boolean {
+  try {
+    return scope.variable(name) === value;
+  } catch {
+    return false;
+  }
+}

@@ -1,6 +1,7 @@
 import type { ModuleInfo, StatementInfo } from '../source/compiled.js';
 import { CallHooks } from './call-hooks.js';
 import type { Binder, Module } from './module.js';
+import type { Fault } from './protocol.js';
 import { dynamicImport } from './requests.js';
 import type { World } from './world.js';
 
@@ -28,8 +29,8 @@ export class ModuleHooks extends CallHooks {
     });
   }
 
-  declared(): void {
-    if (this.module.inCycle) this.module.changed();
+  declared(...exports: string[]): void {
+    if (this.module.inCycle) for (const name of exports) this.module.changed(name);
   }
 
   assigned<T>(value: T): T {
@@ -41,10 +42,11 @@ export class ModuleHooks extends CallHooks {
   skip(index: number, error: unknown): object {
     const { faults } = this.world;
     const cause = faults.of(error);
-    const statement = this.info.statements[index] as StatementInfo;
-    return faults.standIn(
-      cause.kind === 'skipped' ? cause : { kind: 'skipped', file: this.module.file, ...statement, cause },
-    );
+    const { line, text, fills = [] } = this.info.statements[index] as StatementInfo;
+    const fault: Fault =
+      cause.kind === 'skipped' ? cause : { kind: 'skipped', file: this.module.file, line, text, cause };
+    for (const name of fills) this.unfilled.set(name, fault);
+    return faults.standIn(fault);
   }
 
   use<T>(value: T): T {

@@ -23,9 +23,11 @@ export class Module {
   readonly getters = new Map<string, () => unknown>();
   /** The module behind each of its imports. */
   readonly dependencies: Module[] = [];
-  /** What each importer does when an export changes. */
-  readonly listeners: (() => void)[] = [];
+  /** What each importer does when an export changes: the one named, or any. */
+  readonly listeners: ((name?: string) => void)[] = [];
   private readonly overrides = new Map<string, unknown>();
+  /** Which `export *` each name came from. */
+  private readonly providers = new Map<string, Module>();
   private namespaceObject: object | undefined;
   private busy = false;
 
@@ -56,10 +58,13 @@ export class Module {
     if (seen.includes(this)) return NOT_EXPORTED;
     const reexport = linkage.reexports.find(({ as }) => as === name);
     if (reexport) return this.dependencies[reexport.from]?.read(reexport.name, linkage.native, [...seen, this]);
-    for (const star of name === 'default' ? [] : this.starred()) {
+    const known = this.providers.get(name);
+    for (const star of known ? [known] : name === 'default' ? [] : this.starred()) {
       const value =
         star.linkage || star.names().includes(name) ? star.read(name, linkage.native, [...seen, this]) : NOT_EXPORTED;
-      if (value !== NOT_EXPORTED) return value;
+      if (value === NOT_EXPORTED) continue;
+      this.providers.set(name, star);
+      return value;
     }
     return NOT_EXPORTED;
   }
@@ -79,11 +84,11 @@ export class Module {
     this.changed();
   }
 
-  changed(): void {
+  changed(name?: string): void {
     if (this.busy) return;
     this.busy = true;
     try {
-      for (const listener of this.listeners) listener();
+      for (const listener of this.listeners) listener(name);
     } finally {
       this.busy = false;
     }
@@ -105,6 +110,14 @@ export class Module {
 
   namespace(native: boolean): object {
     if (this.failure) return this.commonJs.exports as object;
+    const { exports } = this.commonJs;
+    // Without `esModuleInterop`, TypeScript code calls what it imports with `* as`.
+    if (!native && !this.linkage && typeof exports === 'function' && !('__esModule' in exports)) {
+      const callable = new Proxy(exports, { get: (fn, key) => (key === 'default' ? fn : Reflect.get(fn, key)) });
+      this.realm.proxies.set(callable, exports);
+      this.exportObjects.add(callable);
+      return callable;
+    }
     if (!this.namespaceObject) {
       this.namespaceObject = Object.create(null, { [Symbol.toStringTag]: { value: 'Module' } }) as object;
       this.exportObjects.add(this.namespaceObject);

@@ -72,6 +72,10 @@ export class Observation {
     this.end(() => ({ rejects: this.encode(error) }));
   }
 
+  get isGenerator(): boolean {
+    return this.yielded !== undefined;
+  }
+
   startGenerator(): void {
     this.yielded = [];
   }

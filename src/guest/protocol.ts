@@ -83,9 +83,13 @@ export interface CaseTask {
 
 export type Task = AloneTask | CaseTask;
 
-/** What became of a call made alone that didn't give its saved result. */
+/** What became of a call made alone that didn't give exactly its saved result. */
 export type AloneOutcome =
-  { outcome: 'differs'; result: Result; callees: string[] } | { outcome: 'gone' } | { outcome: 'fault'; fault: Fault };
+  | { outcome: 'differs'; result: Result; callees: string[] }
+  /** It differs only as far as `ignoreKeys` and `tolerance` allow. */
+  | { outcome: 'alike'; result: Result }
+  | { outcome: 'gone' }
+  | { outcome: 'fault'; fault: Fault };
 
 export type AloneReport = AloneOutcome & { index: number };
 

@@ -111,15 +111,19 @@ export class Recorder {
     if (site.replacement) frame.fake = () => Reflect.apply(site.replacement as () => unknown, given, args);
     else if (mayStandIn && (session.kind === 'case' || session.root !== site.key))
       frame.fake = standInFor(this.world, site, self, args);
-    if (site.replacement || site.origin === 'inProbe') this.dependencies++;
 
     if (session.kind === 'alone' && session.root === site.key) session.root = undefined;
     if (session.kind === 'case' && site.origin !== 'probe')
       this.record(frame, session, kindOf(site, current), self, args, !!newTarget);
+    if (site.replacement || site.origin === 'inProbe' || site.info.stateful) this.dependencies++;
     // A limit on depth needs every level counted.
     const countsDepth = session.kind === 'case' && !!this.world.settings.depth;
-    if (frame.recording || frame.fake || byProbe || countsDepth || site.origin !== 'project') return this.run(frame);
-    if (!takesStandIn(this.world, site, '')) site.quieten(true);
+    if (frame.recording || frame.fake || byProbe || countsDepth || site.lacks || site.origin !== 'project') {
+      this.run(frame);
+      if (site.lacks && !frame.fake) this.notice(site.lacks);
+      return frame;
+    }
+    if (!site.info.stateful && !takesStandIn(this.world, site, '')) site.quieten(true);
     return undefined;
   }
 
@@ -190,7 +194,7 @@ export class Recorder {
     if (!limits) return;
     const observation = new Observation(this.world, limits, self, args);
     const faked = frame.fake && (site.replacement ? '$fake' : 'standIn');
-    const dependenciesBefore = this.dependencies - Number(site.origin === 'inProbe' || faked === '$fake');
+    const dependenciesBefore = this.dependencies;
     const recording: Recording = {
       site,
       kind,
@@ -224,7 +228,7 @@ export class Recorder {
     const { observation, site, constructs, dependenciesBefore } = recording;
     this.open.delete(recording);
     if (observation.failure && recording.kind === 'direct') this.thrown.add(observation.failure.error);
-    const ordinary = site.info.named && site.info.form !== 'generator' && !constructs;
+    const ordinary = site.info.named && !observation.isGenerator && !constructs;
     journal.add(recording, observation.plain && ordinary && this.dependencies === dependenciesBefore);
   }
 }

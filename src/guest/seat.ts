@@ -1,4 +1,5 @@
 import { type Call, functionKey, type Result, sameResult } from '../values/call.js';
+import { EXACT } from '../values/compare.js';
 import { Decoder, NotRebuildable, type Rebuilders } from '../values/decode.js';
 import { matchesAsJson } from '../values/matches.js';
 import { lookUp, lookUpByName, type Target } from './lookup.js';
@@ -49,17 +50,19 @@ export class Seat {
 
   *finish(call: Call, observation: Observation): Steps<Attempt> {
     const { world } = this;
-    if (observation.open)
+    if (observation.open || world.clock.isBusy)
       yield* world.settle(
-        () => !observation.open,
-        () => true,
+        () => false,
+        () => observation.open,
       );
     observation.abandon();
     const fault = world.recorder.faults[0] ?? observation.fault;
     if (fault) return { outcome: 'fault', fault };
     const result = observation.result as Result;
-    return sameResult(call, { ...call, result }, world.settings)
-      ? SAME
+    const now = { ...call, result };
+    if (sameResult(call, now, EXACT)) return SAME;
+    return sameResult(call, now, world.settings)
+      ? { outcome: 'alike', result }
       : { outcome: 'differs', result, callees: [...world.recorder.reached] };
   }
 
@@ -83,7 +86,7 @@ export class Seat {
     } catch (error) {
       [value, threw] = [error, true];
     }
-    if (!threw && this.isPlainlySame(call, args, value)) return SAME;
+    if (!threw && !world.clock.isBusy && this.isPlainlySame(call, args, value)) return SAME;
     const observation = new Observation(world, world.valueLimits, self, args, call);
     observation[threw ? 'throws' : 'returns'](value);
     return observation;

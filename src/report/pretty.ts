@@ -136,9 +136,12 @@ function hint(run: Run, style: Style): string | undefined {
   const first = (status: Verdict['status']): Verdict | undefined =>
     run.verdicts.find((verdict) => verdict.status === status);
   const [regressed, missing] = [first('regressed'), first('missing')];
-  const at = (verdict: Verdict): string => clickable(run.root, style.cwd, verdict.cause ?? verdict);
+  const at = (verdict: Verdict): string =>
+    verdict.line === null && !verdict.gone ? 'the code' : clickable(run.root, style.cwd, verdict.cause ?? verdict);
   const ways = style.keys ? 'press r to review or u to accept all' : 'run `jinsta review` or `jinsta accept`';
-  if (regressed) return `Fix ${at(regressed)}, or if the change is meant, ${ways}.`;
+  const innerOnly = run.verdicts.every((verdict) => !fails(verdict) || verdict.kind === 'inner');
+  if (regressed)
+    return `${innerOnly ? 'Only inner calls changed. ' : ''}Fix ${at(regressed)}, or if the change is meant, ${ways}.`;
   if (missing) return `Restore what is missing in ${at(missing)}, or if it is meant to be gone, run \`jinsta prune\`.`;
   return first('retired') && run.problems.length === 0
     ? 'Retired calls are no failure. `jinsta prune` drops them.'

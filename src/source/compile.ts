@@ -8,8 +8,9 @@ import { linkingCode, linksOf } from './linkage.js';
 import { type CompilerOptions, hasNewSyntax, type Lowered, lower, lowerDecorators } from './lower.js';
 import { type Dialect, languagesOf, parse, SourceSyntaxError } from './parse.js';
 import { isTypeScript } from './paths.js';
-import { nameImportedBy } from './probe-imports.js';
+import { madeNames, nameImportedBy } from './probe-imports.js';
 import { type CaseSource, mayHoldProbe, scanProbes } from './probes.js';
+import { ModuleState } from './state.js';
 import { blankProbes } from './strip.js';
 import { lineFinder } from './text.js';
 import { fallibleNames, TopLevel } from './top-level.js';
@@ -62,6 +63,7 @@ function compileText(
   languages: Dialect['lang'][],
   options: CompileOptions,
   native: boolean,
+  imported: string[] = [],
 ): CompiledModule {
   const { role } = options;
   const { code, lines, parsed } = toJavaScript(source, languages, options);
@@ -80,7 +82,10 @@ function compileText(
   const links = moduleSyntax || (options.moduleByName && !usesCommonJs) ? linksOf(program.body, describe) : undefined;
   const changeable = program.body.map(declarationOf).filter((node) => !('kind' in node && node.kind === 'const'));
   const liveExports = new Set(changeable.flatMap(declaredNames).filter((name) => links?.variables.includes(name)));
+  const state = new ModuleState(role === 'project' ? program : { ...program, body: [] });
   const instrumenter = new Instrumenter(editor, {
+    state,
+    imported,
     role,
     lineOf,
     liveExports,
@@ -94,14 +99,14 @@ function compileText(
   const setUp = `;var __jt;${role === 'project' ? `__jinsta.scope(__jx=>eval(__jx),${readVariable});` : ''}`;
   const directives = program.body.filter((node) => 'directive' in node && node.directive);
   if (!links) editor.insert(directives.at(-1)?.end ?? 0, setUp);
-  const hasExports = links !== undefined && links.locals.length > 0;
-  const topLevel = new TopLevel({ editor, instrumenter, describe, skips: role !== 'package', hasExports });
+  const topLevel = new TopLevel({ state, editor, instrumenter, describe, skips: role !== 'package', links });
   topLevel.rewrite(program.body);
 
   const info: ModuleInfo = {
     functions: instrumenter.finish(),
     statements: topLevel.statements,
     names,
+    made: role === 'project' ? madeNames(program.body) : [],
     requests: [...new Set([...(links?.imports.map(({ specifier }) => specifier) ?? []), ...instrumenter.requests])],
     openEnded: instrumenter.openEnded,
   };
@@ -120,7 +125,7 @@ function compileText(
 
 /** Most packages need no rewriting at all, and are spared the parser. */
 function asPlainCommonJs(source: string): CompiledModule {
-  const info: ModuleInfo = { functions: [], statements: [], names: [], requests: [], openEnded: false };
+  const info: ModuleInfo = { functions: [], statements: [], names: [], made: [], requests: [], openEnded: false };
   return { info, code: `(function(){return function(${COMMONJS}){${source.replace(/^#!.*/, '')}\n}})` };
 }
 
@@ -149,5 +154,11 @@ export function compileCase(
   const imports = source.imports.filter((statement) => !host.names.includes(nameImportedBy(statement) as string));
   const text = `${imports.join(' ')} export default (${source.code});`;
   const languages = [...new Set([...languagesOf(file), 'ts' as const, 'tsx' as const])];
-  return compileText(text, languages, { ...options, role: 'case' }, host.linkage?.native ?? false);
+  return compileText(
+    text,
+    languages,
+    { ...options, role: 'case' },
+    host.linkage?.native ?? false,
+    source.imports.flatMap((statement) => nameImportedBy(statement) ?? []),
+  );
 }

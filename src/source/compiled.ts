@@ -10,6 +10,10 @@ export interface FunctionInfo {
   arrowParams?: number;
   /** Set for an arrow whose body is one expression. */
   concise?: true;
+  /** The top-level variables that it uses and that some code changes. */
+  uses?: string[];
+  /** Set when a function can change one of those, so that this one's result may depend on earlier calls. */
+  stateful?: true;
   /** From a `// @jinsta …` comment above it. */
   directive?: 'fake' | 'real' | 'ignore';
 }
@@ -18,6 +22,8 @@ export interface FunctionInfo {
 export interface StatementInfo {
   line: number;
   text: string;
+  /** The top-level variables that it is there to fill. */
+  fills?: string[];
 }
 
 export interface ImportInfo extends StatementInfo {
@@ -44,6 +50,8 @@ export interface ModuleInfo {
   statements: StatementInfo[];
   /** What it declares or imports at its top level. */
   names: string[];
+  /** The variables that hold what a call gave, which may be a function without hooks. */
+  made: string[];
   /** Present for a plain script: the names that it expects another script to declare. */
   undeclared?: string[];
   /** Each generated line's line in the source, where they differ. */

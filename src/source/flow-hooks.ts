@@ -36,7 +36,8 @@ function hookReturn(node: Node & { type: 'ReturnStatement' }, site: FlowSite): v
 function hookAwait(node: Node & { type: 'AwaitExpression' }, site: FlowSite): void {
   const resumes = site.inProbe || !isQuotedInErrors(site.ancestors);
   if (resumes) site.editor.hide(node.start, '__jinsta.resume(__jc,');
-  wrap(site, node.argument, '__jinsta.pause(__jc,', resumes ? '))' : ')');
+  if (site.inProbe) wrap(site, node.argument, '__jinsta.pause(__jc,__jinsta.awaited(', ')))');
+  else wrap(site, node.argument, '__jinsta.pause(__jc,', resumes ? '))' : ')');
 }
 
 function hookYield(node: Node & { type: 'YieldExpression' }, site: FlowSite): void {

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { getOrCreate } from '../collections.js';
+import type { Problem } from '../problem.js';
 import type { FunctionInfo } from './compiled.js';
 import type { ProjectFiles } from './find.js';
 import type { Sources } from './sources.js';
@@ -20,13 +21,18 @@ export class FunctionIndex {
     private readonly sources: Sources,
   ) {}
 
-  /** The functions that pass `test`, in the files that hold the last word of `name`. */
+  /** The functions that pass `test`, in the files that mention `name`. */
   find(name: string, test: (info: FunctionInfo) => boolean): Found[] {
-    const word =
-      /[\p{ID_Continue}$]+(?=[^\p{ID_Continue}$]*$)/u.exec(name.replace(/~\d+$|\(anonymous\)/g, ''))?.[0] ?? '';
-    return this.filesWith(word === 'default' ? 'export' : word).flatMap((file) =>
+    return this.mentioning(name).flatMap((file) =>
       (this.sources.info(file)?.functions ?? []).filter(test).map((info) => ({ file, info })),
     );
+  }
+
+  /** Why a file that mentions `name` can't be searched, if there is such a file. */
+  obstacle(name: string): Problem | undefined {
+    return this.mentioning(name)
+      .map((file) => this.sources.get(file))
+      .find((source) => source.state === 'broken')?.problem;
   }
 
   /** The files that have a top-level function of this name, for a plain script that uses it without declaring it. */
@@ -38,7 +44,10 @@ export class FunctionIndex {
     return scripts.length > 0 ? scripts : files;
   }
 
-  private filesWith(word: string): string[] {
+  private mentioning(name: string): string[] {
+    const last =
+      /[\p{ID_Continue}$]+(?=[^\p{ID_Continue}$]*$)/u.exec(name.replace(/~\d+$|\(anonymous\)/g, ''))?.[0] ?? '';
+    const word = last === 'default' ? 'export' : last;
     return getOrCreate(this.mentions, word, () => {
       this.texts ??= new Map(this.files.list().map((file) => [file, this.textOf(file)]));
       return [...this.texts].filter(([, text]) => text.includes(word)).map(([file]) => file);

@@ -7,6 +7,7 @@ import { hookFlow } from './flow-hooks.js';
 import { canHook, type HookSite, hookFunction } from './function-hooks.js';
 import { ANONYMOUS, directiveAbove, functionName, numberTwins } from './function-names.js';
 import { probeWrapping } from './probe-hooks.js';
+import type { ModuleState } from './state.js';
 
 export interface InstrumentOptions {
   /** A package's calls aren't recorded, and the first function of a case is its probe. */
@@ -19,6 +20,9 @@ export interface InstrumentOptions {
   liveExports: ReadonlySet<string>;
   /** Top-level variables that a skipped statement may have left without a value. */
   fallible: ReadonlySet<string>;
+  state: ModuleState;
+  /** For a case: the names that it imports. */
+  imported: string[];
 }
 
 interface Scope {
@@ -122,7 +126,7 @@ export class Instrumenter {
     if (parent?.type === 'PropertyDefinition' && parent.value === node && !isInert(node)) {
       return ['__jinsta.fieldEnds(__jinsta.fieldStarts(),', ')'];
     }
-    return role === 'case' ? probeWrapping(this.ancestors) : undefined;
+    return role === 'case' ? probeWrapping(this.ancestors, this.options.imported) : undefined;
   }
 
   private visitFunction(node: AnyFunction): void {
@@ -147,6 +151,9 @@ export class Instrumenter {
     const info: FunctionInfo = { ...identity, form: node.generator ? 'generator' : node.async ? 'async' : 'sync' };
     if (node.type === 'ArrowFunctionExpression') info.arrowParams = node.params.length;
     if (node.expression) info.concise = true;
+    const { uses, stateful } = this.options.state.usedBy(node);
+    if (uses.length > 0) info.uses = uses;
+    if (stateful) info.stateful = true;
     const directive = this.options.commented && directiveAbove(this.options.commented, info.line);
     if (directive) info.directive = directive;
     this.depths.push(this.scopes.length);

@@ -33,3 +33,8 @@ export function isWithin(file: string, folder: string): boolean {
 export function withoutExtension(file: string): string {
   return file.replace(SOURCE, '');
 }
+
+/** Equal for the files that one specifier can lead to: `a.js`, `a.ts`, `a.json`, `a/index.js`. */
+export function stemOf(file: string): string {
+  return withoutExtension(file).replace(/\.json$|\/index$/, '');
+}

@@ -12,9 +12,19 @@ function isBare(node: Node, ancestors: readonly Node[]): boolean {
 }
 
 /** The hook that goes around the last of `ancestors` in a probe, if any. */
-export function probeWrapping(ancestors: readonly Node[]): [open: string, close: string] | undefined {
+export function probeWrapping(
+  ancestors: readonly Node[],
+  imported: string[],
+): [open: string, close: string] | undefined {
   const [node, parent] = [ancestors.at(-1) as Node, ancestors.at(-2)];
   if (isBare(node, ancestors)) return ['try{', '}catch(__je){__jinsta.bare(__jc,__je)}'];
+  const call = ancestors.at(-3);
+  if (node.type === 'Identifier' && parent?.type === 'MemberExpression' && parent.object === node && !parent.computed) {
+    const calls = call?.type === 'CallExpression' && call.callee === parent && !call.optional && !parent.optional;
+    return calls && imported.includes(node.name)
+      ? ['__jinsta.holder(', `,${JSON.stringify(node.name)},"${parent.property.name}")`]
+      : undefined;
+  }
   if (parent?.type !== 'CallExpression') return undefined;
   if (parent.callee === node && !parent.optional) {
     const name = node.type === 'Identifier' ? node.name : node.type === 'CallExpression' ? 'The result' : undefined;

@@ -1,5 +1,5 @@
 import type { ImportDeclaration, Node, Span } from 'oxc-parser';
-import { isRequire, stringLiteral, unwrap } from './ast.js';
+import { declarationOf, isRequire, stringLiteral, unwrap } from './ast.js';
 import { boundNames } from './bindings.js';
 
 /** One thing that a top-level statement imports. */
@@ -71,4 +71,22 @@ export function importStatements(body: Node[], source: string): ImportStatement[
 /** The names that one of the statements kept with a case declares. */
 export function nameImportedBy(statement: string): string | undefined {
   return /([\p{ID_Continue}$]+)(?: \})? (?:from "|= require\()/u.exec(statement)?.[1];
+}
+
+/** The top-level variables that hold what a call other than `require` gave. */
+export function madeNames(body: Node[]): string[] {
+  const declarators = body
+    .map(declarationOf)
+    .flatMap((node) => (node.type === 'VariableDeclaration' ? node.declarations : []));
+  const isMade = (init: Node | null): boolean =>
+    !!init && /^(Call|New|Await)Expression$/.test(unwrap(init).type) && !requireText(init);
+  return declarators.filter(({ init }) => isMade(init)).flatMap(({ id }) => boundNames(id));
+}
+
+/** `import "x";` or `require("x");` for such a statement, `''` for a directive, and `undefined` for any other. */
+export function effectImport(node: Node): string | undefined {
+  if (node.type === 'ImportDeclaration') return `import ${JSON.stringify(node.source.value)};`;
+  if (node.type !== 'ExpressionStatement') return undefined;
+  const required = requireText(node.expression);
+  return node.directive ? '' : required && `${required};`;
 }

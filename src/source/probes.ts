@@ -3,7 +3,7 @@ import { type AnyFunction, declarationOf, isFunction, namePath, stringLiteral, u
 import { mentionedNames } from './bindings.js';
 import { PROBE_FN } from './compiled.js';
 import { languagesOf, parse } from './parse.js';
-import { type ImportStatement, importStatements } from './probe-imports.js';
+import { effectImport, type ImportStatement, importStatements } from './probe-imports.js';
 import { lineFinder } from './text.js';
 
 /** A probe as calls.jin keeps it: the same for `$test` and `$save`, wherever in the file it stood. */
@@ -32,6 +32,8 @@ export interface ProbeScan {
   probes: FoundProbe[];
   /** Functions with a probe's name that aren't at the top level. */
   nested: { identifier: string; line: number }[];
+  /** Whether the file has nothing but probes and imports. */
+  scratch: boolean;
   body: Node[];
   imports: ImportStatement[];
 }
@@ -99,6 +101,13 @@ export function scanProbes(file: string, source: string): ProbeScan {
       });
     }
   }
+  const rest = program.body.filter(
+    (node) => ![...probes.map(({ statement }) => statement), ...imports.map((each) => each.node)].includes(node),
+  );
+  const setUp = rest.map(effectImport);
+  const scratch = !setUp.includes(undefined);
+  // A file of nothing but probes and imports is there to be deleted, so its cases keep what it imports for effect too.
+  if (scratch) for (const probe of probes) probe.source.imports.unshift(...(setUp as string[]).filter(Boolean));
   const nested: ProbeScan['nested'] = [];
   if (source.split(/\$test|\$save/).length - 1 > probes.length) {
     walk(program, (node) => {
@@ -107,5 +116,5 @@ export function scanProbes(file: string, source: string): ProbeScan {
         nested.push({ identifier: found.identifier, line: lineOf(node.start) });
     });
   }
-  return { probes, nested, body: program.body, imports };
+  return { probes, nested, scratch, body: program.body, imports };
 }

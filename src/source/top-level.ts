@@ -1,10 +1,11 @@
 import type { Node, VariableDeclaration } from 'oxc-parser';
-import { declarationOf, isFunction, namePath, walk } from './ast.js';
-import { assignedNames, boundNames, declaredNames, mentionedNames } from './bindings.js';
+import { declarationOf, isFunction, namePath } from './ast.js';
+import { boundNames, declaredNames } from './bindings.js';
 import type { StatementInfo } from './compiled.js';
 import type { Editor } from './editor.js';
 import { type Instrumenter, isInert } from './instrument.js';
-import { DEFAULT_EXPORT } from './linkage.js';
+import { DEFAULT_EXPORT, type Links } from './linkage.js';
+import type { ModuleState } from './state.js';
 
 export interface TopLevelOptions {
   editor: Editor;
@@ -12,7 +13,8 @@ export interface TopLevelOptions {
   describe: (node: Node) => StatementInfo;
   /** A package fails as a whole; in the project's files each statement is skipped by itself. */
   skips: boolean;
-  hasExports: boolean;
+  links: Links | undefined;
+  state: ModuleState;
 }
 
 /** The top-level variables whose value may fail to be made. */
@@ -28,14 +30,10 @@ export class TopLevel {
   readonly statements: StatementInfo[] = [];
   /** Variables that are declared without a value, for some later statement to give them one. */
   private readonly unset = new Set<string>();
-  private readonly functions = new Map<string, Node>();
 
   constructor(private readonly options: TopLevelOptions) {}
 
   rewrite(body: Node[]): void {
-    for (const node of body.map(declarationOf)) {
-      if (node.type === 'FunctionDeclaration' && node.id) this.functions.set(node.id.name, node);
-    }
     for (const statement of body) this.statement(statement);
   }
 
@@ -52,11 +50,13 @@ export class TopLevel {
     if (node.type === 'VariableDeclaration') this.variables(node);
     else if (node.type === 'FunctionDeclaration' && name) instrumenter.visitWithin([], node);
     else if (node.type === 'ClassDeclaration' && name) this.guard([], node, [`;let ${name};`, `${name}=`, ''], [name]);
-    else if (node === statement) this.guard([], node, [';', '', ''], this.wouldHaveSet(node));
+    else if (node === statement) this.guard([], node, [';', '', ''], assignmentTargets(node));
     else this.guard([statement], node, ['', `${DEFAULT_EXPORT}={default:`, '}.default'], [DEFAULT_EXPORT]);
-    if (this.options.hasExports && (name || node !== statement) && !(isFunction(node) && name)) {
-      editor.insert(statement.end, ';__jinsta.declared();');
-    }
+    const variables = !name && node !== statement ? [DEFAULT_EXPORT] : isFunction(node) ? [] : declaredNames(node);
+    const { locals = [], variables: behind = [] } = this.options.links ?? {};
+    const exports = locals.filter((_, i) => variables.includes(behind[i] as string));
+    if (exports.length > 0)
+      editor.insert(statement.end, `;__jinsta.declared(${exports.map((each) => JSON.stringify(each))});`);
   }
 
   private variables(node: VariableDeclaration): void {
@@ -83,36 +83,30 @@ export class TopLevel {
   }
 
   private guard(outer: Node[], node: Node, [before, open, close]: string[], targets: string[], more = ''): void {
-    const { editor, instrumenter, describe, skips } = this.options;
+    const { editor, instrumenter, describe, skips, state } = this.options;
     editor.insert(node.start, `${before}${skips ? 'try{' : ''}${open}`);
     instrumenter.visitWithin(outer, node);
     if (!skips) {
       editor.insert(node.end, `${close};`);
       return;
     }
-    const index = this.statements.push(describe(node)) - 1;
-    const standIns = targets
+    const filled = state.filledBy(node).filter((name) => !targets.some((target) => target.split('[')[0] === name));
+    const fills = filled.filter((name) => !this.unset.has(name));
+    const index = this.statements.push({ ...describe(node), ...(fills.length > 0 && { fills }) }) - 1;
+    const standIns = [...targets, ...filled.filter((name) => this.unset.has(name))]
       .map((target) => `try{${target}${this.unset.has(target) ? '??' : ''}=__je}catch{}`)
       .join('');
     editor.insert(node.end, `${close}}catch(__je){__je=__jinsta.skip(${index},__je);${standIns}${more}}`);
   }
+}
 
-  /** The target of an assignment, and the unset variables that the statement or the functions it names would set. */
-  private wouldHaveSet(statement: Node): string[] {
-    const targets = new Set<string>();
-    let value = statement.type === 'ExpressionStatement' ? statement.expression : statement;
-    for (; value.type === 'AssignmentExpression'; value = value.right) {
-      const path = namePath(value.left);
-      if (path) targets.add(path.map((step, i) => (i === 0 ? step : `[${JSON.stringify(step)}]`)).join(''));
-    }
-    const reached = new Set(this.unset.size > 0 && !isInert(value) ? [statement] : []);
-    for (const node of reached) {
-      walk(node, (inner) => {
-        for (const name of assignedNames(inner)) if (this.unset.has(name)) targets.add(name);
-      });
-      for (const name of mentionedNames([node]))
-        if (this.functions.has(name)) reached.add(this.functions.get(name) as Node);
-    }
-    return [...targets];
+/** `a` and `b["c"]` for the statement `a = b.c = …`. */
+function assignmentTargets(statement: Node): string[] {
+  const targets: string[] = [];
+  let value = statement.type === 'ExpressionStatement' ? statement.expression : statement;
+  for (; value.type === 'AssignmentExpression'; value = value.right) {
+    const path = namePath(value.left);
+    if (path) targets.push(path.map((step, i) => (i === 0 ? step : `[${JSON.stringify(step)}]`)).join(''));
   }
+  return targets;
 }

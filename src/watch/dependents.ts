@@ -1,13 +1,13 @@
 import { join, posix } from 'node:path';
 import { getOrCreate } from '../collections.js';
 import type { Needs } from '../sandbox/messages.js';
-import { withoutExtension } from '../source/paths.js';
+import { stemOf } from '../source/paths.js';
 import { readText } from '../source/text.js';
 
 /** The import graph as runs have shown it: for each file with calls or probes, all that they loaded or looked for. */
 export class Dependents {
   private readonly needs = new Map<string, Needs>();
-  private readonly byFile = new Map<string, Set<string>>();
+  private readonly byStem = new Map<string, Set<string>>();
   /** The files that lack an import or look for a function by name. They are few, so each change asks them all. */
   private readonly seekers = new Set<string>();
 
@@ -18,12 +18,12 @@ export class Dependents {
   }
 
   set(home: string, needs: Needs | undefined): void {
-    for (const file of this.needs.get(home)?.files ?? []) this.byFile.get(file)?.delete(home);
+    for (const file of this.needs.get(home)?.files ?? []) this.byStem.get(stemOf(file))?.delete(home);
     this.needs.delete(home);
     this.seekers.delete(home);
     if (!needs) return;
     this.needs.set(home, needs);
-    for (const file of needs.files) getOrCreate(this.byFile, file, () => new Set()).add(home);
+    for (const file of needs.files) getOrCreate(this.byStem, stemOf(file), () => new Set()).add(home);
     if (needs.specifiers.length + needs.names.length > 0) this.seekers.add(home);
   }
 
@@ -31,18 +31,14 @@ export class Dependents {
   affectedBy(changed: string[]): Set<string> {
     const homes = new Set(changed);
     for (const file of changed) {
-      for (const home of this.byFile.get(file) ?? []) homes.add(home);
-      const steps = withoutExtension(file)
-        .replace(/\.json$/, '')
-        .split('/')
-        .slice(-2);
+      for (const home of this.byStem.get(stemOf(file)) ?? []) homes.add(home);
+      const name = posix.basename(stemOf(file));
       let words: Set<string> | undefined;
       for (const home of this.seekers) {
         const { specifiers, names } = this.needs.get(home) as Needs;
-        const answers = (specifier: string): boolean =>
-          steps.includes(posix.basename(withoutExtension(specifier).replace(/\.json$/, '')));
+        const answers = (specifier: string): boolean => posix.basename(stemOf(specifier)) === name;
         words ??= names.length > 0 ? this.wordsOf(file) : undefined;
-        if (specifiers.some(answers) || names.some((name) => words?.has(name))) homes.add(home);
+        if (specifiers.some(answers) || names.some((word) => words?.has(word))) homes.add(home);
       }
     }
     return homes;

@@ -19,6 +19,8 @@ import { isIgnoreFile } from './file-events.js';
 /** Changes that no run has answered yet. */
 export interface Batch {
   files: Set<string>;
+  /** Files to run again though they haven't changed. */
+  again: Set<string>;
   /** Whether any came or went. */
   layout: boolean;
   /** Whether to run everything, whatever changed. */
@@ -73,7 +75,7 @@ export class Session {
   }
 
   /** Takes up the changes, and gives the files to run: `undefined` for all. */
-  private prepare({ files, layout, all }: Batch): Set<string> | undefined {
+  private prepare({ files, again, layout, all }: Batch): Set<string> | undefined {
     const { project, behind } = this;
     const changed = [...files];
     if (behind || changed.some((file) => file === SETTINGS_NAME || isIgnoreFile(file))) project.reconfigure();
@@ -85,7 +87,7 @@ export class Session {
     project.refresh(layout || everything);
     project.ledger.load();
     this.behind = everything;
-    return everything ? undefined : this.dependents.affectedBy(changed);
+    return everything ? undefined : new Set([...again, ...this.dependents.affectedBy(changed)]);
   }
 
   private plan(homes: Set<string> | undefined): { plan: Plan; searched: string[] } {

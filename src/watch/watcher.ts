@@ -8,7 +8,7 @@ import { STORE_NAME } from '../store/records.js';
 import { FileEvents, isIgnoreFile } from './file-events.js';
 import { type Batch, Session } from './session.js';
 
-const newBatch = (): Batch => ({ files: new Set(), layout: false, all: false });
+const newBatch = (): Batch => ({ files: new Set(), again: new Set(), layout: false, all: false });
 
 /** A burst of this many files, as from a branch switch, is given a moment to end before a run starts. */
 const BURST_FILES = 8;
@@ -56,7 +56,7 @@ export class Watcher {
     return this.enqueue(async () => {
       const files = [...this.session.regressed];
       await work(await this.session.regressions());
-      for (const file of files) this.pending.files.add(file);
+      for (const file of files) this.pending.again.add(file);
       this.wake();
     });
   }
@@ -127,6 +127,7 @@ export class Watcher {
     } catch (error) {
       if (!(error instanceof Cancelled)) throw error;
       for (const file of batch.files) this.pending.files.add(file);
+      for (const file of batch.again) this.pending.again.add(file);
       this.pending.layout ||= batch.layout;
       this.pending.all ||= batch.all;
     } finally {

@@ -103,6 +103,47 @@ const STORIES = {
     shows: ['resolves 1'],
     keeps: [['(value) => { done(value); }', 'done']],
   },
+  'a reset and a cache, whose results are also those of a fresh module': {
+    code: 'let all = []; const memo = {}; const add = (x) => { all.push(x); }, clear = () => { all = []; }, size = () => all.length; function f(x) { if (memo[x]) return memo[x]; return (memo[x] = x * 2); }',
+    calls: 'add(5); clear(); size(); f(1); f(1);',
+    breaks: [
+      ['{ all = []; }', '{}', 'regressed'],
+      ['return memo[x];', 'return 0;', 'regressed'],
+    ],
+  },
+  'a built-in iterator, and a thenable that is no promise': {
+    code: 'const keys = () => new Map([["a", 1]]).keys(); const lazy = () => ({ then(done) { done(1); } });',
+    calls: '[...keys()]; await lazy();',
+    shows: ['yields ["a"]', '{"then":"@then"}', 'resolves 1'],
+    breaks: [
+      ['"a"', '"b"', 'regressed'],
+      ['done(1)', 'done(2)', 'regressed'],
+    ],
+  },
+  'a constructor gives way to a field, and a name that the probe uses is lost': {
+    code: 'const START = 1; class A { constructor() { this.all = []; } add(x) { return this.all.push(x); } }',
+    calls: 'new A().add(START);',
+    keeps: [['constructor() { this.all = []; }', 'all = [];']],
+    breaks: [
+      ['START', 'BEGIN', 'problem'],
+      ['this.all = [];', 'throw 1;', 'problem'],
+      ['class A', 'class B', 'missing'],
+    ],
+  },
+  'a timer that a call leaves behind': {
+    code: 'function f() { setTimeout(() => {}, 5); }',
+    calls: 'f();',
+    breaks: [['{}', '{ throw new Error("late"); }', 'problem']],
+  },
+  'a function that the project makes with a wrapper': {
+    code: 'const add = require("util").promisify((n, done) => done(null, n + 1)), atLeast = Math.max.bind(null, 5), { join } = require("path");',
+    calls: 'await add(1); atLeast(0); join("a");',
+    shows: ['resolves 2', '5'],
+    breaks: [
+      ['n + 1', 'n + 2', 'regressed'],
+      ['null, 5', 'null, 6', 'regressed'],
+    ],
+  },
   'state in a global': {
     code: 'function set(n) { globalThis.rate = n; } function get() { return globalThis.rate; } function patch() { Array.prototype.extra = 1; } function peek() { return [].extra; }',
     calls: 'set(1); get(); patch(); peek();',
@@ -252,4 +293,24 @@ test('when every call hangs, most are not waited for', (t) => {
     [200, 1],
   );
   assert.equal(problems.filter(({ message }) => message.startsWith('Not run')).length, 195);
+});
+
+test("a scratch file's case keeps its set-up import, and calls a made function through a namespace", (t) => {
+  const project = new Project(t, {
+    'setup.js': 'globalThis.RATE = 2;',
+    'lib.js': 'export const f = (n) => n * RATE; export const g = Math.min.bind(null, 1);',
+  });
+  project.write({ 'try.js': `import './setup.js';\nimport * as lib from './lib.js';${$save('lib.f(1); lib.g(3);')}` });
+  project.jinsta('run');
+  project.remove('try.js');
+  assert.deepEqual(project.report('check').results(), ['2', '1']);
+  project.write({ 'try.js': `import * as lib from './lib.js';\nglobalThis.RATE = 3;${$save('lib.f(2);')}` });
+  assert.match(project.report('run', 1).notes[0], /Keep the file/);
+});
+
+test('a probe that stops at a throw saves nothing, and one that records nothing says so', (t) => {
+  const project = new Project(t, { 'a.js': `const f = (x) => x.y.z;${$save('const a = f({}); f(a);')}` });
+  assert.deepEqual([project.report('run', 1).saved, project.has('calls.jin')], [0, false]);
+  project.write({ 'a.js': $save('Math.max(1);') });
+  assert.match(project.jinsta('run'), /called no function of the project/);
 });

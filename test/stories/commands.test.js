@@ -263,3 +263,18 @@ test('a jinstatest file is converted, and what stays behind is listed', (t) => {
   p.save('a.js', code, 'quiet(2);');
   assert.deepEqual([p.read('calls.jin.bak'), p.report('check').of('same').length], [old, 5]);
 });
+
+test("prune keeps the calls of a function that moved to a file that doesn't parse", (t) => {
+  const p = project(t);
+  const stored = p.read('calls.jin');
+  p.remove('src/add.js');
+  p.write({ 'sum.js': `${ADD}(` });
+  assert.match(p.jinsta('prune', 1), /sum\.js:3: Syntax error/);
+  assert.equal(p.read('calls.jin'), stored);
+});
+
+test('a result that the settings let pass is shown as it is now', (t) => {
+  const p = new Project(t, { 'jinsta.json': '{"ignoreKeys":["id"],"tolerance":1e-9}' });
+  p.save('a.js', 'const f = () => ({ id: 1, n: 0.3 });', 'f();');
+  assert.deepEqual(p.checkWith('a.js', 'id: 1, n: 0.3', 'n: 0.1 + 0.2', 0).results(), ['{"n":0.30000000000000004}']);
+});

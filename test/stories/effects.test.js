@@ -96,6 +96,7 @@ test('--allow env saves what was read, and a new read is a problem', (t) => {
   assert.deepEqual(project.report('check', 0, { env: { MODE: 'changed' } }).results(), ['"live"']);
   assert.doesNotMatch(project.read('calls.jin'), /unread/);
   assert.match(project.checkWith('a.js', 'MODE', 'OTHER', 1).message, /no saved answer for "env OTHER"/);
+  assert.match(project.checkWith('a.js', 'process.env', '({ ...process.env })', 1).message, /Listing all/);
 });
 
 test('--allow net saves each answer without headers or cookies, and replays offline', async (t) => {

@@ -86,6 +86,12 @@ const RESULTS = {
     call: 'f()',
     result: '["hi say",1,"freed"]',
   },
+  'a CommonJS function that is imported with * as': {
+    'inc.js': 'module.exports = (n) => n + 1;',
+    'a.ts': "import * as inc from './inc'; const f = () => [inc(1), inc.default(2), inc instanceof Blob];",
+    call: 'f()',
+    result: '[2,3,false]',
+  },
   'import = and export =': {
     'b.cts': 'export = { n: 1 };',
     'a.ts': "import b = require('./b.cjs'); const f = () => b.n;",
@@ -159,6 +165,10 @@ const NEEDS_SKIPPED = {
     "let config; function init() { config = require('fs').readFileSync('x'); } init();",
     'return typeof config;',
   ],
+  'a table that it would have filled': [
+    "const all = new Set(); require('fs').readdirSync('.').forEach((name) => all.add(name));",
+    'return all.has("a.js");',
+  ],
   'an export': ["exports.pool = require('net').connect(1);", 'return exports.pool.size;'],
 };
 
@@ -202,4 +212,10 @@ test('a timer that a module starts is no part of a call, unless the call waits f
   const code =
     'setInterval(() => process.exit(1), 1); const ready = new Promise((done) => setTimeout(done, 50, 7));\nconst f = () => ready;\nconst g = () => 1;';
   assert.deepEqual(new Project(t).save('a.js', code, 'g(); f();').results(), ['1', 'resolves 7']);
+});
+
+test('state that a skipped server would only have used is still there', (t) => {
+  const code =
+    "let hits = 0, last; function handle(url) { last ??= url; return [++hits, last]; }\nrequire('http').createServer((request) => handle(request.url));";
+  assert.deepEqual(new Project(t).save('a.js', code, 'handle("/");').results(), ['[1,"/"]']);
 });

@@ -146,3 +146,14 @@ test('running out of watch handles names the remedy', async () => {
   const { watchFailure } = await import('../../src/watch/file-events.ts');
   assert.match(watchFailure(Object.assign(new Error(), { code: 'ENOSPC' })), /--poll.*max_user_watches/);
 });
+
+test('a new file that an import now means is seen by the watcher, and its removal by --changed', async (t) => {
+  const project = new Project(t, { 'n/index.js': 'module.exports = 1;' });
+  project.save('a.js', "const n = require('./n');\nconst f = () => n;", 'f();');
+  const watcher = await project.watch();
+  project.write({ 'n.js': 'module.exports = 2;' });
+  await watcher.next(gives(2));
+  project.jinsta('accept');
+  project.git('init -q', 'add .', 'commit -qm base', 'rm -q n.js');
+  assert.deepEqual(project.report('check --changed', 1).results(), ['1']);
+});

@@ -11,12 +11,13 @@ export function main(options: CliOptions): Promise<ExitCode> {
   return withProject(options, async (project): Promise<ExitCode> => {
     const printer = new Printer(project, options);
     const store = project.ledger.load();
-    const gone = await forget(project, options);
+    const { gone, stay } = await forget(project, options);
     const listed = options.verbose || options.dryRun ? gone : gone.slice(0, MOST_LISTED);
     printer.result({ calls: gone.map((call) => savedAsData(store, call)) }, () =>
       savedAsLines(project.root, store, listed, printer.style),
     );
     printer.remark(`${options.dryRun ? 'would drop' : 'dropped'} ${counted(gone.length, 'call')}`);
+    if (stay > 0) printer.remark(`kept ${counted(stay, 'call')} that another probe saved too`);
     return 0;
   });
 }

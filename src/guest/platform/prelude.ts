@@ -8,6 +8,7 @@ import { define, replace } from './intercept.js';
 /** The globals that each module of this folder provides. */
 const GLOBALS: Record<string, string[]> = {
   abort: ['AbortController', 'AbortSignal', 'CustomEvent', 'Event', 'EventTarget'],
+  absent: ['Blob', 'File', 'FormData', 'ReadableStream', 'TransformStream', 'WritableStream'],
   buffer: ['Buffer'],
   console: ['console'],
   crypto: ['crypto'],

@@ -15,6 +15,11 @@ function createEnv(): Record<string, string | undefined> {
     { ...settings.env },
     {
       get: read,
+      // Saving the whole environment would put every secret in it into calls.jin.
+      ownKeys: (own) =>
+        effects.reaches('env') && !environment.isLoading()
+          ? environment.raise({ kind: 'absent', name: 'Listing all of the real process.env' })
+          : Reflect.ownKeys(own),
       has: (own, key) => read(own, key) !== undefined,
       set: (own, key, value) => Reflect.set(own, key, String(value)),
       deleteProperty: (own, key) => deleted.add(key) && Reflect.deleteProperty(own, key),
