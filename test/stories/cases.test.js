@@ -305,7 +305,7 @@ test("a scratch file's case keeps its set-up import, and calls a made function t
   project.remove('try.js');
   assert.deepEqual(project.report('check').results(), ['2', '1']);
   project.write({ 'try.js': `import * as lib from './lib.js';\nglobalThis.RATE = 3;${$save('lib.f(2);')}` });
-  assert.match(project.report('run', 1).notes[0], /Keep the file/);
+  assert.match(project.report('run').notes[0], /Keep the file/);
 });
 
 test('a probe that stops at a throw saves nothing, and one that records nothing says so', (t) => {

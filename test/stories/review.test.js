@@ -52,7 +52,7 @@ test("the watcher's keys review, run all, accept all and quit", { skip: noTermin
   const project = regressed(t);
   const terminal = inTerminal(project, 'watch', PLAIN);
   const step = async (keys, text) => {
-    terminal.stdout = terminal.settings()[0];
+    terminal.stdout = `${terminal.settings()[0]}\n`;
     terminal.press(keys);
     await terminal.prints(text);
   };
