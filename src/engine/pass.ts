@@ -1,4 +1,5 @@
 import { byCodeUnit } from '../collections.js';
+import type { Settings } from '../options.js';
 import type { Problem } from '../problem.js';
 import type { Block } from '../results.js';
 import { isWrittenInProbe } from '../source/compiled.js';
@@ -62,6 +63,15 @@ function distinctProblems(verdicts: Verdict[], problems: Record<Block, Problem[]
   );
 }
 
+function notesOn({ probe, report }: JudgedProbe, saving: Saving | undefined, settings: Settings): string[] {
+  const testsOtherFiles = !report.calls.some(({ file, fn }) => file === probe.file && !isWrittenInProbe(fn));
+  const savesCase = saving?.edit.add.some((saved) => saved instanceof SavedCase) ?? false;
+  return [
+    ...leftOutNotes(probe, report.leftOut, settings),
+    ...probeNotes(probe, report, probe.besideOtherCode && testsOtherFiles && savesCase),
+  ];
+}
+
 /** Replays the plan's calls, runs its probes, and works out what its `$save`s would add. */
 export async function makePass(project: Project, plan: Plan): Promise<Pass> {
   const [trace, run] = [new Trace(), emptyRun(project)];
@@ -69,10 +79,11 @@ export async function makePass(project: Project, plan: Plan): Promise<Pass> {
     replayFollowing(project, plan.calls, trace, run.notes),
     Promise.all(plan.probes.map((probe) => runProbe(project, probe, trace))),
   ]);
-  const regressed = replayed.verdicts.filter(({ status, match }) => status !== 'same' || match);
-  const probes = await Promise.all(ran.map((each) => judgeProbe(project, each, regressed)));
+  // Plain passes of calls made alone are nearly all there is, and tell a probe nothing.
+  const telling = replayed.verdicts.filter(({ status, match }) => status !== 'same' || match);
+  const probes = await Promise.all(ran.map((each) => judgeProbe(project, each, telling)));
   const saves = probes.filter(({ probe }) => probe.mode === 'save');
-  const neighbours = { live: new Set(saves.map(({ probe }) => caseId(probe.file, probe.source))), replayed: regressed };
+  const neighbours = { live: new Set(saves.map(({ probe }) => caseId(probe.file, probe.source))), replayed: telling };
   const savings = new Map(
     await Promise.all(saves.map(async (each) => [each, await planSave(project, each, neighbours)] as const)),
   );
@@ -86,18 +97,8 @@ export async function makePass(project: Project, plan: Plan): Promise<Pass> {
   const files = new Set([...plan.probes, ...plan.problems].map(({ file }) => file));
   for (const { file } of run.verdicts) files.add(file);
   run.files = [...files].sort(byCodeUnit);
-  run.notes.push(
-    ...plan.hints,
-    ...probes.flatMap(({ probe, report }) => leftOutNotes(probe, report.leftOut, project.settings)),
-  );
+  run.notes.push(...plan.hints, ...probes.flatMap((each) => notesOn(each, savings.get(each), project.settings)));
   if (run.files.length > 0 || project.ledger.store.size === 0) run.notes.push(...project.ledger.notes);
-  for (const judged of probes) {
-    const { probe, report } = judged;
-    const scratch =
-      probe.besideOtherCode && !report.calls.some(({ file, fn }) => file === probe.file && !isWrittenInProbe(fn));
-    const savesCase = savings.get(judged)?.edit.add.some((saved) => saved instanceof SavedCase) ?? false;
-    run.notes.push(...probeNotes(probe, report, scratch && savesCase));
-  }
   run.output = probes.flatMap(({ probe, report }) => report.output.map((text) => ({ file: probe.file, text })));
   return { run, probes, savings, trace };
 }

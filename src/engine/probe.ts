@@ -2,7 +2,7 @@ import { groupBy } from '../collections.js';
 import type { CaseReport, Observed } from '../guest/protocol.js';
 import type { Settings } from '../options.js';
 import type { Problem } from '../problem.js';
-import { caseId } from '../store/records.js';
+import { caseId, type SavedCall } from '../store/records.js';
 import { type FunctionRef, sameResult } from '../values/call.js';
 import type { FileProbe } from './find-probes.js';
 import { CaseJudge, type Files, lineOf, realStop } from './judge-case.js';
@@ -66,15 +66,15 @@ async function contradictions(
   replayed: Verdict[],
 ): Promise<Map<Observed, Verdict>> {
   const { settings } = project;
-  const rivals = new Map(
-    calls.map((call) => [call, index.like(call).filter(({ record }) => !sameResult(record, call, settings))]),
-  );
-  const wanted = new Set([...rivals.values()].flat());
   const known = new Map(
-    replayed.filter(({ saved }) => saved && wanted.has(saved)).map((verdict) => [verdict.saved, verdict]),
+    replayed.filter(({ status }) => status === 'regressed').map((verdict) => [verdict.saved, verdict]),
   );
+  const rivalsOf = (call: Observed): SavedCall[] =>
+    index.like(call).filter((saved) => (!saved.via || known.has(saved)) && !sameResult(saved.record, call, settings));
+  const rivals = new Map(calls.map((call) => [call, rivalsOf(call)]));
+  const wanted = new Set([...rivals.values()].flat());
   const unknown = groupBy(
-    [...wanted].filter((saved) => !saved.via && !known.has(saved)),
+    [...wanted].filter((saved) => !known.has(saved)),
     ({ file }) => file,
   );
   for (const verdict of (await Promise.all([...unknown.values()].map((group) => replayAlone(project, group)))).flat())
@@ -110,9 +110,7 @@ export async function judgeProbe(project: Project, run: ProbeRun, replayed: Verd
   const verdicts = new Map(
     report.calls.map((current): [Observed, Verdict] => {
       const rival = contradicts.get(current);
-      const saved = rival
-        ? rival.saved
-        : index.like(current).find(({ record }) => sameResult(record, current, settings));
+      const saved = rival ? rival.saved : index.equal(current, settings);
       const status = rival ? 'regressed' : saved ? 'same' : 'new';
       return [
         current,

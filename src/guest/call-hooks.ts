@@ -112,14 +112,15 @@ export class CallHooks {
 
   leave(frame: Frame, value: unknown, constructed?: () => unknown): void {
     this.world.recorder.pause(frame);
-    const observation = frame.recording?.observation;
-    if (!observation) return;
+    if (!frame.recording) return;
+    const { observation, kind } = frame.recording;
     const async = frame.site.info.form === 'async';
     if (frame.failure) observation[async ? 'rejects' : 'throws'](frame.failure.error);
-    else if (!async && frame.recording?.kind === 'direct' && followIterator(this.world, value, observation)) return;
-    else if (!async)
+    else if (async) {
+      if (!frame.deferred) observation.resolves(value);
+    } else if (kind !== 'direct' || !followIterator(this.world, value, observation)) {
       observation.returns(Object(value) === value ? value : (attempt(constructed) ?? frame.made ?? value));
-    else if (!frame.deferred) observation.resolves(value);
+    }
   }
 
   /** What an async function returns. A foreign thenable's `then` may do work, so it must be called only once. */

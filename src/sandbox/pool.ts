@@ -88,7 +88,7 @@ export class Pool {
 
   private start(): SandboxProcess {
     const { setup, surroundings } = this.configuration as NonNullable<Pool['configuration']>;
-    const sandbox = new SandboxProcess(surroundings);
+    const sandbox = new SandboxProcess(surroundings, () => this.dispatch());
     sandbox.send({ type: 'setup', setup });
     this.processes.push(sandbox);
     return sandbox;
@@ -96,12 +96,15 @@ export class Pool {
 
   private dispatch(): void {
     while (this.waiting.length > 0) {
-      const sandbox =
-        this.living().length < this.size ? this.start() : this.processes.reduce((a, b) => (b.load < a.load ? b : a));
+      while (this.living().length < this.size) this.start();
+      const ready = this.processes.filter((each) => each.ready);
+      const sandbox = (ready.length > 0 ? ready : this.processes.slice(0, 1)).reduce((a, b) =>
+        b.load < a.load ? b : a,
+      );
       if (sandbox.load >= JOBS_AHEAD) break;
       void this.hand(this.waiting.shift() as Waiting, sandbox);
     }
-    if (this.waiting.length === 0 || this.size > 1) return;
+    if (this.waiting.length === 0 || this.size > 1 || !this.processes[0]?.ready) return;
     this.growth ??= setTimeout(() => {
       this.growth = undefined;
       if (this.waiting.length > this.running.size) this.widen();

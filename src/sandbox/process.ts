@@ -50,6 +50,8 @@ function environmentFor({ timezone, locale, network }: Surroundings): NodeJS.Pro
 /** One sandbox process, as the daemon sees it. */
 export class SandboxProcess {
   alive = true;
+  /** Whether it has started, which takes longer than most jobs do. */
+  ready = false;
   private readonly child: ChildProcess;
   private readonly pending: Pending[] = [];
   private announced = '';
@@ -59,7 +61,10 @@ export class SandboxProcess {
   private stuck = false;
   private fatal: JinstaError | undefined;
 
-  constructor(readonly surroundings: Surroundings) {
+  constructor(
+    surroundings: Surroundings,
+    private readonly onReady: () => void,
+  ) {
     this.child = spawn(process.execPath, [...NODE_FLAGS, builtFile('sandbox.cjs')], {
       env: environmentFor(surroundings),
       // A core dump must not land in the work tree.
@@ -121,6 +126,9 @@ export class SandboxProcess {
     }
     this.patience = reply.type === 'alive' && reply.busy ? LONG_WORK_MS : this.limit + STUCK_MARGIN_MS;
     this.expectWord();
+    if (this.ready) return;
+    this.ready = true;
+    this.onReady();
   }
 
   private expectWord(): void {
@@ -144,6 +152,13 @@ export class SandboxProcess {
   }
 
   private ended(how: string): void {
+    if (this.alive && !this.ready) {
+      this.fail(
+        new JinstaError(
+          `The sandbox process ended as it started (${how}). After a change of Node version, install jinsta again.`,
+        ),
+      );
+    }
     const last = /(\d+)\n$/.exec(this.announced)?.[1];
     this.alive = false;
     const aborted = /^(SIGABRT|SIGTRAP|SIGILL|exit code 134)$/.test(how);

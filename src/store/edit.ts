@@ -1,4 +1,4 @@
-import { getOrCreate } from '../collections.js';
+import { getOrCreate, groupBy } from '../collections.js';
 import { type Saved, SavedCall, SavedCase } from './records.js';
 import type { Store } from './store.js';
 
@@ -45,12 +45,13 @@ function addTo(records: Saved[], additions: Saved[]): Saved[] {
 /** Removes, then adds. Adding never replaces a result, and a case goes with the last of its calls. */
 export function applyEdit(store: Store, { remove, add }: Edit): Store {
   const gone = new Set(remove.map(({ line }) => line));
+  const additions = groupBy(add, ({ file }) => file);
   const replacements = new Map<string, Saved[]>();
   for (const file of new Set([...remove, ...add].map((each) => each.file))) {
     const before = store.group(file).records;
     const after = addTo(
       before.filter(({ line }) => !gone.has(line)),
-      add.filter((each) => each.file === file),
+      additions.get(file) ?? [],
     );
     const kept = new Set(before.map(({ line }) => line));
     if (after.length !== before.length || after.some(({ line }) => !kept.has(line))) replacements.set(file, after);

@@ -29,7 +29,7 @@ export interface Batch {
 
 /** What the watcher remembers from run to run, and how it answers a batch of changes. */
 export class Session {
-  readonly dependents: Dependents;
+  private readonly dependents: Dependents;
   /** The files whose last run showed a regression. */
   readonly regressed = new Set<string>();
   private readonly renames = new Renames();
