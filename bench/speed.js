@@ -75,7 +75,7 @@ async function measureJinsta(calls) {
     row.save = await timeEdits(watching, /saved 1 call/, (n) => workload.write('src/m0.ts', saving(n)));
   });
   // V8 tidies its heap for a while after the last work.
-  await sleep(4 * IDLE_MS);
+  await sleep(8 * IDLE_MS);
   const before = usage(watching.child.pid).cpuMs;
   await sleep(IDLE_MS);
   row.idleCpuMs = usage(watching.child.pid).cpuMs - before;
