@@ -47,10 +47,11 @@ export class FunctionIndex {
   private mentioning(name: string): string[] {
     const last =
       /[\p{ID_Continue}$]+(?=[^\p{ID_Continue}$]*$)/u.exec(name.replace(/~\d+$|\(anonymous\)/g, ''))?.[0] ?? '';
-    const word = last === 'default' ? 'export' : last;
-    return getOrCreate(this.mentions, word, () => {
+    return getOrCreate(this.mentions, last, () => {
+      const word = last === 'default' ? 'exports?' : last.replaceAll('$', '\\$');
+      const whole = new RegExp(word && `(?<![\\w$])${word}(?![\\w$])`);
       this.texts ??= new Map(this.files.list().map((file) => [file, this.textOf(file)]));
-      return [...this.texts].filter(([, text]) => text.includes(word)).map(([file]) => file);
+      return [...this.texts].filter(([, text]) => whole.test(text)).map(([file]) => file);
     });
   }
 

@@ -273,6 +273,13 @@ test("prune keeps the calls of a function that moved to a file that doesn't pars
   assert.equal(p.read('calls.jin'), stored);
 });
 
+test("a file that doesn't parse holds up no prune of a function that it doesn't name", (t) => {
+  const p = project(t);
+  p.write({ 'src/add.js': '', 'padding.js': 'const padding = addressee(' });
+  p.jinsta('prune');
+  assert.doesNotMatch(p.read('calls.jin'), /add\.js/);
+});
+
 test('a result that the settings let pass is shown as it is now', (t) => {
   const p = new Project(t, { 'jinsta.json': '{"ignoreKeys":["id"],"tolerance":1e-9}' });
   p.save('a.js', 'const f = () => ({ id: 1, n: 0.3 });', 'f();');
