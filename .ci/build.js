@@ -33,7 +33,13 @@ const define = { COMPILER_VERSION: JSON.stringify(compilerVersion()) };
 const processes = () =>
   build({
     ...forNode,
-    entryPoints: { cli: 'src/cli/main.ts', sandbox: 'src/sandbox/main.ts', watchdog: 'src/sandbox/watchdog.ts' },
+    entryPoints: {
+      cli: 'src/cli/main.ts',
+      sandbox: 'src/sandbox/main.ts',
+      watchdog: 'src/sandbox/watchdog.ts',
+      'start-cli': 'src/cli/start.ts',
+      'start-sandbox': 'src/sandbox/start.ts',
+    },
     outdir: 'dist',
     outExtension: { '.js': '.cjs' },
     define: { ...define, 'import.meta.url': 'ownUrl' },

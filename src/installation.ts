@@ -25,6 +25,8 @@ export function lazy<T>(name: string): () => T {
   };
 }
 
+export const nodeCrypto = lazy<typeof import('node:crypto')>('node:crypto');
+
 export function dependencyFile(specifier: string): string {
   return require.resolve(specifier);
 }

@@ -1,8 +1,9 @@
+import { Cache } from '../cache/cache.js';
+import { cacheHome } from '../cache/home.js';
 import type { ProjectOptions, Settings } from '../options.js';
 import type { Job, JobResult } from '../sandbox/messages.js';
 import { Pool } from '../sandbox/pool.js';
 import { runToEnd } from '../sandbox/recover.js';
-import { cacheHome } from '../source/cache.js';
 import { ProjectFiles } from '../source/find.js';
 import { FunctionIndex } from '../source/function-index.js';
 import { Sources } from '../source/sources.js';
@@ -26,7 +27,7 @@ export class Project {
     this.root = findRoot(options.cwd ?? process.cwd());
     this.settings = readSettings(this.root, options.settings);
     this.files = new ProjectFiles(this.root, this.settings);
-    this.sources = new Sources(this.root, cacheHome());
+    this.sources = new Sources(this.root, new Cache(cacheHome(), this.root));
     this.ledger = new Ledger(this.root, () => this.index);
   }
 
@@ -39,8 +40,13 @@ export class Project {
   start(): this {
     const { now, timezone, allow, ...rest } = this.settings;
     const env = allow.includes('env') ? { ...process.env } : {};
-    const setup = { root: this.root, settings: { ...rest, now: Date.parse(now) }, cacheHome: cacheHome(), env };
-    this.pool.configure(setup, { timezone, locale: rest.locale, network: allow.includes('net') });
+    const setup = { root: this.root, settings: { ...rest, now: Date.parse(now) }, env };
+    this.pool.configure(setup, {
+      timezone,
+      locale: rest.locale,
+      network: allow.includes('net'),
+      cacheHome: cacheHome(),
+    });
     return this;
   }
 

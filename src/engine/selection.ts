@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
 import { existsSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { byCodeUnit } from '../collections.js';
+import { nodeCrypto } from '../installation.js';
 import type { Filters } from '../options.js';
 import { JinstaError } from '../problem.js';
 import { fileOf, isOutside, isWithin } from '../source/paths.js';
@@ -22,7 +22,8 @@ function inShard(project: Project, { index, count }: NonNullable<Filters['shard'
     throw new JinstaError(`The shard ${index}/${count} doesn't exist. Shards count from 1, as in --shard 1/3.`);
   }
   const ranks = new Map([...project.ledger.store.groups.keys()].sort(byCodeUnit).map((file, rank) => [file, rank]));
-  return (file) => (ranks.get(file) ?? createHash('sha256').update(file).digest().readUInt32BE()) % count === index - 1;
+  return (file) =>
+    (ranks.get(file) ?? nodeCrypto().createHash('sha256').update(file).digest().readUInt32BE()) % count === index - 1;
 }
 
 export class Selection {

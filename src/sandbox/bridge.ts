@@ -1,5 +1,4 @@
 import * as buffer from 'node:buffer';
-import * as crypto from 'node:crypto';
 import { isBuiltin } from 'node:module';
 import { posix, win32 } from 'node:path';
 import * as querystring from 'node:querystring';
@@ -7,7 +6,7 @@ import * as url from 'node:url';
 import * as util from 'node:util';
 import type { BridgeReply } from '../guest/platform/environment.js';
 import type { Shape } from '../guest/platform/stubs.js';
-import { lazy } from '../installation.js';
+import { lazy, nodeCrypto } from '../installation.js';
 import { errorCode } from '../problem.js';
 import { restoreBytes, storeBytes } from './bytes.js';
 
@@ -91,11 +90,11 @@ const OWN: Record<string, Pure> = {
     return { text: decoder.decode(bytes, { stream }), stream: stream ? id : undefined };
   },
   digest(algorithm: string, key: Uint8Array | undefined, chunks: Uint8Array[]) {
-    const hash = key ? crypto.createHmac(algorithm, key) : crypto.createHash(algorithm);
+    const hash = key ? nodeCrypto().createHmac(algorithm, key) : nodeCrypto().createHash(algorithm);
     for (const chunk of chunks) hash.update(chunk);
     return new Uint8Array(hash.digest());
   },
-  fingerprint: (bytes: Uint8Array) => crypto.createHash('sha256').update(bytes).digest('hex').slice(0, 16),
+  fingerprint: (bytes: Uint8Array) => nodeCrypto().createHash('sha256').update(bytes).digest('hex').slice(0, 16),
   'util.parseArgs': (config: util.ParseArgsConfig) => util.parseArgs({ ...config, args: config.args ?? [] }),
 };
 
@@ -109,7 +108,10 @@ const FUNCTIONS = new Map<string, Pure>([
     ]),
   ]),
   ...pick('buffer', buffer, ['atob', 'btoa']),
-  ...pick('crypto', crypto, ['pbkdf2Sync', 'scryptSync', 'timingSafeEqual']),
+  ...(['pbkdf2Sync', 'scryptSync', 'timingSafeEqual'] as const).map((name): [string, Pure] => [
+    `crypto.${name}`,
+    (...args) => (nodeCrypto()[name] as Pure)(...args),
+  ]),
   ...pick('querystring', querystring, ['escape', 'parse', 'stringify', 'unescape']),
   ...pick('url', url, ['domainToASCII', 'domainToUnicode', 'format', 'parse', 'resolve']),
   ...pick('util', util, ['toUSVString']),

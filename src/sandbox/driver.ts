@@ -1,4 +1,6 @@
+import type { Cache } from '../cache/cache.js';
 import { type Fault, type GuestSettings, PHASE, PROGRESS, type Task } from '../guest/protocol.js';
+import type { Channel } from './channel.js';
 import type { JobHost } from './job-host.js';
 import { Machine } from './machine.js';
 import type { Ivm } from './native.js';
@@ -28,14 +30,14 @@ export class Driver {
 
   constructor(
     private readonly ivm: Ivm,
-    /** Called between steps. */
-    readonly pulse: () => void,
+    private readonly cache: Cache,
+    readonly channel: Channel,
   ) {}
 
   machine(memoryMiB = this.current?.memoryMiB ?? 512): Machine {
     if (this.current?.memoryMiB === memoryMiB && !this.current.disposed) return this.current;
     this.current?.dispose();
-    this.current = new Machine(this.ivm, memoryMiB, (name, ...args) => {
+    this.current = new Machine(this.ivm, memoryMiB, this.cache, (name, ...args) => {
       const host = this.host as unknown as Record<string, (...args: unknown[]) => unknown>;
       return host[name]?.(...args);
     });
@@ -47,7 +49,7 @@ export class Driver {
     const [machine, host] = [this.machine(settings.memoryMiB), this.host as JobHost];
     const { progress } = machine;
     machine.start(task, settings);
-    for (let [unit, busyBefore, waited] = [0, host.busyMs, 0]; ; this.pulse()) {
+    for (let [unit, busyBefore, waited] = [0, host.busyMs, 0]; ; this.channel.pulse()) {
       const [phase, startedAt] = [progress[PROGRESS.phase] as number, progress[PROGRESS.startedAt] as number];
       if (startedAt !== unit) [unit, busyBefore, waited] = [startedAt, host.busyMs, 0];
       const limit =
@@ -81,7 +83,7 @@ export class Driver {
   }
 
   private async waitFor(host: JobHost): Promise<number> {
-    const [start, pulses] = [Date.now(), setInterval(this.pulse, 1000)];
+    const [start, pulses] = [Date.now(), setInterval(this.channel.pulse, 1000)];
     await host.fetching;
     clearInterval(pulses);
     host.fetching = undefined;

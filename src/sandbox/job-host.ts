@@ -1,4 +1,3 @@
-import { writeSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Script } from 'isolated-vm';
 import type { Fault, Host, HttpRequest, Loaded } from '../guest/protocol.js';
@@ -10,9 +9,11 @@ import { sourceProblem } from '../source/sources.js';
 import { readText } from '../source/text.js';
 import type { Value } from '../values/value.js';
 import { callNode } from './bridge.js';
+import type { Channel } from './channel.js';
 import { fetchAnswer, readInProject } from './effects.js';
 import type { Machine } from './machine.js';
 import type { Job, JobResult } from './messages.js';
+import { preciseNow } from './time.js';
 import type { Workspace } from './workspace.js';
 
 /** `Host`, with the values that isolated-vm hands over left untyped. */
@@ -38,7 +39,7 @@ export class JobHost implements Served {
   constructor(
     private readonly workspace: Workspace,
     private readonly job: Job,
-    private readonly driver: { machine(): Machine; pulse(): void },
+    private readonly driver: { machine(): Machine; channel: Channel },
   ) {}
 
   finish(): JobResult {
@@ -136,7 +137,7 @@ export class JobHost implements Served {
   }
 
   announce(position: number): void {
-    writeSync(1, `${position}\n`);
+    this.driver.channel.send({ type: 'announce', position });
   }
 
   reached(functionKeys: string[]): void {
@@ -171,16 +172,16 @@ export class JobHost implements Served {
   }
 
   private script(file: string, { code }: CompiledModule, hooked: boolean): Script {
-    return this.driver.machine().compile(virtualPath(file), code, hooked ? undefined : withoutRecording);
+    return this.driver.machine().scripts.compile(virtualPath(file), code, hooked ? undefined : withoutRecording);
   }
 
   private timed<T>(work: () => T): T {
-    const start = performance.now();
+    const start = preciseNow();
     try {
       return work();
     } finally {
-      this.busyMs += performance.now() - start;
-      this.driver.pulse();
+      this.busyMs += preciseNow() - start;
+      this.driver.channel.pulse();
     }
   }
 }

@@ -1,9 +1,10 @@
-import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { Context, Isolate, Reference, Script } from 'isolated-vm';
+import type { Cache } from '../cache/cache.js';
 import { type GuestSettings, PHASE, PROGRESS, SLICE_MS, type Task } from '../guest/protocol.js';
-import { builtFile } from '../installation.js';
 import type { Ivm } from './native.js';
+import { Scripts } from './scripts.js';
+import { preciseNow } from './time.js';
 
 /** How a step ended. */
 export type Step = 'more' | 'done' | 'timeout' | 'memory';
@@ -11,20 +12,23 @@ export type Step = 'more' | 'done' | 'timeout' | 'memory';
 /** One isolate: jinsta's own code in one context, and the user's code in another, which is replaced often. */
 export class Machine {
   readonly progress = new Float64Array(new SharedArrayBuffer(PROGRESS.length * Float64Array.BYTES_PER_ELEMENT));
+  readonly scripts: Scripts;
   private readonly isolate: Isolate;
   private readonly guest: Record<'start' | 'step' | 'reset', Reference>;
-  private readonly scripts = new Map<string, { code: string; script: Script }>();
   private context: Context | undefined;
   private entry: Reference | undefined;
 
   constructor(
     private readonly ivm: Ivm,
     readonly memoryMiB: number,
+    cache: Cache,
     callHost: (name: string, ...args: unknown[]) => unknown,
   ) {
     this.isolate = new ivm.Isolate({ memoryLimit: memoryMiB });
-    const script = this.isolate.compileScriptSync(readFileSync(builtFile('guest.js'), 'utf8'), { filename: 'jinsta' });
-    const create = script.runSync(this.isolate.createContextSync(), { reference: true });
+    this.scripts = new Scripts(ivm, this.isolate, cache);
+    const create = this.scripts
+      .built('jinsta', 'guest.js')
+      .runSync(this.isolate.createContextSync(), { reference: true });
     const shared = new ivm.ExternalCopy(this.progress.buffer).copyInto({ release: true });
     const guest = create.applySync(undefined, [new ivm.Callback(callHost), shared], { result: { reference: true } });
     const method = (name: string): Reference => (guest as Reference).getSync(name, { reference: true });
@@ -43,13 +47,13 @@ export class Machine {
   }
 
   step(ms: number): Step {
-    const [timeout, startedAt] = [Math.ceil(ms) + SLICE_MS, performance.now()];
+    const [timeout, startedAt] = [Math.ceil(ms) + SLICE_MS, preciseNow()];
     try {
       (this.entry ?? this.guest.step).applySync(undefined, [], { timeout });
     } catch {
       if (this.disposed) return 'memory';
       // isolated-vm also throws for a rejection that nobody handled, which is the user's own affair.
-      if (performance.now() - startedAt >= timeout - 1) return 'timeout';
+      if (preciseNow() - startedAt >= timeout - 1) return 'timeout';
     }
     return this.progress[PROGRESS.phase] === PHASE.done ? 'done' : 'more';
   }
@@ -71,26 +75,13 @@ export class Machine {
     return this.handOver('(value => value)', new this.ivm.Callback(fn)).derefInto({ release: true });
   }
 
-  /** Throws V8's SyntaxError. Compiled code is shared by every context. */
-  compile(filename: string, code: string, change?: (code: string) => string): Script {
-    const key = change ? `${filename}\n` : filename;
-    const known = this.scripts.get(key);
-    if (known?.code === code) return known.script;
-    const script = this.isolate.compileScriptSync(change?.(code) ?? code, { filename });
-    known?.script.release();
-    this.scripts.set(key, { code, script });
-    return script;
-  }
-
   /** A script's value in the user's context, in the form that a host function returns it to the isolate. */
   valueOf(script: Script): unknown {
     return this.evaluate(script).derefInto({ release: true });
   }
 
   platformModule(name: string): unknown {
-    const filename = `jinsta:${name}`;
-    const code = this.scripts.get(filename)?.code ?? readFileSync(builtFile(`platform/${basename(name)}.js`), 'utf8');
-    return this.valueOf(this.compile(filename, code));
+    return this.valueOf(this.scripts.built(`jinsta:${name}`, `platform/${basename(name)}.js`));
   }
 
   dispose(): void {
@@ -98,7 +89,7 @@ export class Machine {
   }
 
   private handOver(receiver: string, value: unknown): Reference {
-    const receive = this.evaluate(this.compile(`jinsta:${receiver}`, receiver));
+    const receive = this.evaluate(this.scripts.snippet(receiver));
     const result = receive.applySync(undefined, [value], { result: { reference: true } }) as Reference;
     receive.release();
     return result;

@@ -1,56 +1,65 @@
 import { errorMessage, JinstaError } from '../problem.js';
+import { Channel, end } from './channel.js';
 import { Driver } from './driver.js';
-import { Lifeline } from './lifeline.js';
-import { LEAST_LOADING_MS, type Reply, type Request } from './messages.js';
+import { LEAST_LOADING_MS, type Request, type Setup } from './messages.js';
 import { loadIsolatedVm } from './native.js';
 import { runJob } from './run-job.js';
 import { WarmUp } from './warm-up.js';
 import { Workspace } from './workspace.js';
 
-// The sandbox process. It handles requests strictly in order.
+/** The sandbox process. It handles requests strictly in order. */
+class Sandbox {
+  private readonly workspace: Workspace;
+  private readonly driver: Driver;
+  private readonly warmUp = new WarmUp();
+  /** A watcher's sandbox writes its cache when it rests, once the verdict is on screen. */
+  private watching = false;
 
-/** In a watcher, the cache is written this long after a job, when the verdict is on screen. */
-const FLUSH_DELAY_MS = 50;
+  constructor(
+    private readonly channel: Channel,
+    setup: Setup,
+  ) {
+    this.workspace = new Workspace(setup, channel.announceLongWork);
+    this.driver = new Driver(loadIsolatedVm(), this.workspace.cache, channel);
+    if (setup.settings.timeout > LEAST_LOADING_MS) channel.startWatchdog();
+    this.driver.machine(setup.settings.memoryMiB);
+    channel.send({ type: 'alive', busy: false });
+  }
 
-const send = (reply: Reply): void => void process.send?.(reply, () => {});
-const lifeline = new Lifeline((busy) => send({ type: 'alive', busy }));
-let driver: Driver | undefined;
-let workspace: Workspace;
-let lateFlush: NodeJS.Timeout | undefined;
-const warmUp = new WarmUp();
-
-async function handle(request: Request): Promise<void> {
-  driver ??= new Driver(loadIsolatedVm(), lifeline.pulse);
-  switch (request.type) {
-    case 'setup':
-      workspace = new Workspace(request.setup, lifeline.announceLongWork);
-      if (request.setup.settings.timeout > LEAST_LOADING_MS) lifeline.startWatchdog();
-      driver.machine(request.setup.settings.memoryMiB);
-      return lifeline.pulse();
-    case 'refresh':
-      return workspace.refresh(request.layout);
-    case 'warm':
-      lifeline.startWatchdog();
-      lateFlush = setTimeout(() => workspace.sources.flush(), FLUSH_DELAY_MS);
-      return warmUp.run((job) => runJob(driver as Driver, workspace, job));
-    case 'job': {
-      const start = performance.now();
-      send({ type: 'result', result: await runJob(driver, workspace, request.job) });
-      warmUp.note(request.job, performance.now() - start);
-      if (lateFlush) lateFlush.refresh();
-      else workspace.sources.flush();
+  async handle(request: Request): Promise<void> {
+    const { channel, driver, workspace, warmUp } = this;
+    if (request.type === 'refresh') return workspace.refresh(request.layout);
+    if (request.type === 'job') {
+      const start = Date.now();
+      channel.send({ type: 'result', result: await runJob(driver, workspace, request.job) });
+      warmUp.note(request.job, Date.now() - start);
+      if (this.watching) return;
+    } else if (!this.watching) {
+      this.watching = true;
+      channel.startWatchdog();
+      await warmUp.run((job) => runJob(driver, workspace, job));
     }
+    workspace.cache.flush();
   }
 }
 
-let queue = Promise.resolve();
-process.on('message', (request: Request) => {
-  queue = queue
-    .then(() => handle(request))
-    .catch((error) =>
-      send({
-        type: 'fatal',
-        message: error instanceof JinstaError ? error.message : `The sandbox failed: ${errorMessage(error)}`,
-      }),
-    );
-});
+export async function main(keepOwnBytecode: () => void): Promise<void> {
+  // Ctrl-C reaches the whole process group. The daemon decides what it means.
+  process.on('SIGINT', () => {});
+  const channel = new Channel();
+  let sandbox: Sandbox | undefined;
+  try {
+    for (let request = channel.receive(); request; request = channel.receive()) {
+      // Waiting for a request stops the event loop, and V8's tasks and closed connections are due their turn.
+      await new Promise(setImmediate);
+      if (request.type === 'setup') sandbox = new Sandbox(channel, request.setup);
+      else await sandbox?.handle(request);
+      if (request.type === 'job') keepOwnBytecode();
+    }
+  } catch (error) {
+    const message = error instanceof JinstaError ? error.message : `The sandbox failed: ${errorMessage(error)}`;
+    channel.send({ type: 'fatal', message });
+    while (channel.receive());
+  }
+  end();
+}

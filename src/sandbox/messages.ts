@@ -10,7 +10,6 @@ export const LEAST_LOADING_MS = 2000;
 export interface Setup {
   root: string;
   settings: GuestSettings;
-  cacheHome: string | undefined;
   /** The user's environment, only when `env` is allowed. */
   env: Record<string, string | undefined>;
 }
@@ -59,14 +58,16 @@ export type Request =
   | { type: 'setup'; setup: Setup }
   /** Files may have changed since the last job. `layout`: files came or went, or a configuration changed. */
   | { type: 'refresh'; layout: boolean }
-  /** Loads what the first change will need, while nobody waits. */
-  | { type: 'warm' }
+  /** A watcher's run is over, and nobody waits: the time to write the cache and get ready for the next. */
+  | { type: 'rest' }
   | { type: 'job'; job: Job };
 
 export type Reply =
   | { type: 'result'; result: JobResult }
   /** Sent now and then during a long job, to show that the process isn't stuck. `busy`: the next word may take long. */
   | { type: 'alive'; busy: boolean }
+  /** The position of the direct call that is about to run, where a job asks for it. */
+  | { type: 'announce'; position: number }
   | { type: 'fatal'; message: string };
 
 export function joinNeeds(a: Needs | undefined, b: Needs): Needs {

@@ -27,7 +27,6 @@ export class Pool {
   private readonly running = new Map<Waiting, SandboxProcess>();
   private configuration: { setup: Setup; surroundings: Surroundings } | undefined;
   private size = 1;
-  private warmed: SandboxProcess | undefined;
   private growth: NodeJS.Timeout | undefined;
 
   /** Starts the first process at once, so that it gets ready while the daemon reads the project. */
@@ -53,8 +52,7 @@ export class Pool {
     this.size = 1;
     const [kept = this.start(), ...others] = this.living();
     for (const each of others) each.close();
-    if (kept !== this.warmed) kept.send({ type: 'warm' });
-    this.warmed = kept;
+    kept.send({ type: 'rest' });
   }
 
   run(job: Job): Promise<JobResult | Crash> {

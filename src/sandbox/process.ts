@@ -1,15 +1,18 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { tmpdir } from 'node:os';
+import type { Duplex } from 'node:stream';
 import type { Fault } from '../guest/protocol.js';
 import { builtFile } from '../installation.js';
 import { JinstaError } from '../problem.js';
 import { type Job, type JobResult, LEAST_LOADING_MS, type Reply, type Request } from './messages.js';
+import { CHANNEL_FD, Frames, readReply, writeRequest } from './wire.js';
 
 export interface Surroundings {
   timezone: string;
   locale: string;
   /** Whether it may make requests, and so needs the machine's certificates and proxy. */
   network: boolean;
+  cacheHome: string | undefined;
 }
 
 /** The process ended during a job. `announced` is the last direct call that it announced. */
@@ -40,11 +43,16 @@ const NODE_FLAGS = [
 const NETWORK_VARIABLES = /^(NODE_EXTRA_CA_CERTS|NODE_USE_ENV_PROXY|SSL_CERT_(FILE|DIR)|(HTTPS?|NO)_PROXY)$/i;
 
 /** Only what the process needs: Node starts several times faster without some common variables. */
-function environmentFor({ timezone, locale, network }: Surroundings): NodeJS.ProcessEnv {
+function environmentFor({ timezone, locale, network, cacheHome = '' }: Surroundings): NodeJS.ProcessEnv {
   const wanted = (name: string): boolean =>
     /^(SystemRoot|TEMP|TMP|TMPDIR)$/i.test(name) || (network && NETWORK_VARIABLES.test(name));
   const inherited = Object.entries(process.env).filter(([name]) => wanted(name));
-  return { ...Object.fromEntries(inherited), TZ: timezone, LC_ALL: `${locale.replaceAll('-', '_')}.UTF-8` };
+  return {
+    ...Object.fromEntries(inherited),
+    TZ: timezone,
+    LC_ALL: `${locale.replaceAll('-', '_')}.UTF-8`,
+    JINSTA_CACHE_DIR: cacheHome,
+  };
 }
 
 /** One sandbox process, as the daemon sees it. */
@@ -54,7 +62,8 @@ export class SandboxProcess {
   ready = false;
   private readonly child: ChildProcess;
   private readonly pending: Pending[] = [];
-  private announced = '';
+  private readonly channel: Duplex | undefined;
+  private announced: number | undefined;
   private stuckTimer: NodeJS.Timeout | undefined;
   private limit = 0;
   private patience = LONG_WORK_MS;
@@ -65,20 +74,22 @@ export class SandboxProcess {
     surroundings: Surroundings,
     private readonly onReady: () => void,
   ) {
-    this.child = spawn(process.execPath, [...NODE_FLAGS, builtFile('sandbox.cjs')], {
+    this.child = spawn(process.execPath, [...NODE_FLAGS, builtFile('start-sandbox.cjs')], {
       env: environmentFor(surroundings),
       // A core dump must not land in the work tree.
       cwd: tmpdir(),
       // The input is only ever closed, which tells the process's watchdog that the daemon is gone.
-      stdio: ['pipe', 'pipe', 'ignore', 'ipc'],
-      serialization: 'advanced',
+      stdio: ['pipe', 'ignore', 'ignore', 'pipe'],
       windowsHide: true,
     });
-    this.child.stdout?.on('data', (chunk) => {
-      this.announced = (this.announced + chunk).slice(-64);
+    const frames = new Frames();
+    this.channel = this.child.stdio?.[CHANNEL_FD] as Duplex | undefined;
+    this.channel?.on('data', (chunk: Buffer) => {
+      for (const text of frames.take(chunk)) this.receive(readReply(text));
     });
+    // A write fails when the process has ended, which its `close` event reports.
+    this.channel?.on('error', () => {});
     process.on('exit', this.kill);
-    this.child.on('message', (reply: Reply) => this.receive(reply));
     this.child.on('error', (error) =>
       this.fail(new JinstaError(`The sandbox process could not start: ${error.message}`)),
     );
@@ -91,7 +102,7 @@ export class SandboxProcess {
 
   send(request: Request): void {
     if (request.type === 'setup') this.limit = Math.max(request.setup.settings.timeout, LEAST_LOADING_MS);
-    if (this.child.connected) this.child.send(request, () => {});
+    if (this.channel?.writable) this.channel.write(writeRequest(request));
   }
 
   /** `'unstarted'`: the process ended during an earlier job. */
@@ -108,10 +119,9 @@ export class SandboxProcess {
     this.alive = false;
     process.off('exit', this.kill);
     clearTimeout(this.stuckTimer);
-    if (this.pending.length > 0 || !this.child.connected) this.kill();
-    else this.child.disconnect();
+    if (this.pending.length > 0 || !this.ready) this.kill();
     this.child.stdin?.destroy();
-    this.child.stdout?.destroy();
+    this.channel?.destroy();
     this.child.unref();
     for (const { resolve } of this.pending.splice(0)) resolve('unstarted');
   }
@@ -119,9 +129,13 @@ export class SandboxProcess {
   private readonly kill = (): void => void this.child.kill('SIGKILL');
 
   private receive(reply: Reply): void {
+    if (reply.type === 'announce') {
+      this.announced = reply.position;
+      return;
+    }
     if (reply.type === 'fatal') this.fail(new JinstaError(reply.message));
     if (reply.type === 'result') {
-      this.announced = '';
+      this.announced = undefined;
       this.pending.shift()?.resolve(reply.result);
     }
     this.patience = reply.type === 'alive' && reply.busy ? LONG_WORK_MS : this.limit + STUCK_MARGIN_MS;
@@ -159,12 +173,11 @@ export class SandboxProcess {
         ),
       );
     }
-    const last = /(\d+)\n$/.exec(this.announced)?.[1];
     this.alive = false;
     const aborted = /^(SIGABRT|SIGTRAP|SIGILL|exit code 134)$/.test(how);
     const ended: Fault = aborted ? { kind: 'memory' } : { kind: 'crashed', how };
     const crashed: Fault = this.stuck ? { kind: 'timeout', ms: this.limit, loading: false } : ended;
-    this.pending.shift()?.resolve({ crashed, announced: last === undefined ? undefined : Number(last) });
+    this.pending.shift()?.resolve({ crashed, announced: this.announced });
     this.close();
   }
 }

@@ -1,3 +1,5 @@
+import { Cache } from '../cache/cache.js';
+import { cacheHome } from '../cache/home.js';
 import { ProjectFiles } from '../source/find.js';
 import { FunctionIndex } from '../source/function-index.js';
 import { Sources } from '../source/sources.js';
@@ -6,6 +8,7 @@ import type { FileState, Setup } from './messages.js';
 
 /** What a sandbox process knows of the project. It lasts from job to job. */
 export class Workspace {
+  readonly cache: Cache;
   readonly sources: Sources;
   /** How many jobs have run out of time since files last changed. */
   hungJobs = 0;
@@ -16,7 +19,8 @@ export class Workspace {
     readonly setup: Setup,
     private readonly beforeLongWork: () => void,
   ) {
-    this.sources = new Sources(setup.root, setup.cacheHome, beforeLongWork);
+    this.cache = new Cache(cacheHome(), setup.root);
+    this.sources = new Sources(setup.root, this.cache, beforeLongWork);
     this.store = new StoreFile(setup.root);
   }
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
+import type { Cache } from '../cache/cache.js';
 import { errorMessage, type Problem } from '../problem.js';
-import { CompileCache } from './cache.js';
 import { type CompileOptions, compileCase, compileModule } from './compile.js';
 import type { CompiledModule, ModuleInfo } from './compiled.js';
 import { SourceSyntaxError } from './parse.js';
@@ -25,17 +25,15 @@ export function sourceProblem(file: string, error: unknown): Problem {
 /** A project's files and packages, compiled on demand. */
 export class Sources {
   readonly resolver: Resolver;
-  private readonly cache: CompileCache | undefined;
   private readonly known = new Map<string, { input: string; source: Source; checked: number }>();
   private epoch = 0;
 
   constructor(
     readonly root: string,
-    cacheHome: string | undefined,
+    private readonly cache: Cache,
     private readonly beforeLongWork?: () => void,
   ) {
     this.resolver = new Resolver(root);
-    this.cache = cacheHome === undefined ? undefined : new CompileCache(cacheHome, root);
   }
 
   /** Has each file read again when it is next asked for. `layout`: files came or went, or a configuration changed. */
@@ -82,10 +80,6 @@ export class Sources {
     return compileCase(file, source, host, this.optionsFor(file));
   }
 
-  flush(): void {
-    this.cache?.flush();
-  }
-
   private optionsFor(file: string): CompileOptions {
     return {
       role: isPackageFile(file) || isOutside(file) ? 'package' : 'project',
@@ -95,11 +89,14 @@ export class Sources {
   }
 
   private compile(file: string, text: string, options: CompileOptions, input: string): CompiledModule {
-    const cached = this.cache?.get(file, input);
-    if (cached) return cached;
+    const cached = this.cache.get(file, input);
+    if (cached) {
+      const infoEnd = cached.indexOf(10);
+      return { info: JSON.parse(cached.toString('utf8', 0, infoEnd)), code: cached.toString('utf8', infoEnd + 1) };
+    }
     if (text.length > LONG_FILE) this.beforeLongWork?.();
     const module = compileModule(file, text, options);
-    this.cache?.set(file, input, module);
+    this.cache.set(file, input, () => Buffer.from(`${JSON.stringify(module.info)}\n${module.code}`));
     return module;
   }
 }

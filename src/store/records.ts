@@ -1,8 +1,9 @@
-import { createHash } from 'node:crypto';
-import stableStringify from 'fast-json-stable-stringify';
 import type { Answers } from '../guest/protocol.js';
+import { lazy, nodeCrypto } from '../installation.js';
 import type { CaseSource } from '../source/probes.js';
 import { type Call, type CallKind, keyOf } from '../values/call.js';
+
+const stableStringify = lazy<(value: unknown) => string>('fast-json-stable-stringify');
 
 export const STORE_NAME = 'calls.jin';
 export const FORMAT_VERSION = 1;
@@ -116,8 +117,9 @@ export class SavedCase {
 export type Saved = SavedCall | SavedCase;
 
 export function caseId(file: string, source: CaseSource): string {
-  return createHash('sha256')
-    .update(stableStringify({ file, ...source }))
+  return nodeCrypto()
+    .createHash('sha256')
+    .update(stableStringify()({ file, ...source }))
     .digest('hex')
     .slice(0, 12);
 }

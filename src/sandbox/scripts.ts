@@ -1,0 +1,57 @@
+import { readFileSync } from 'node:fs';
+import type { CachedDataResult, Isolate, Script } from 'isolated-vm';
+import type { Cache } from '../cache/cache.js';
+import { getOrCreate } from '../collections.js';
+import { builtFile } from '../installation.js';
+import type { Ivm } from './native.js';
+
+type Compiled = Script & CachedDataResult & { cachedDataRejected?: boolean };
+
+/** An isolate's compiled code. Every context shares it, and its bytecode is kept between runs. */
+export class Scripts {
+  private readonly modules = new Map<string, { code: string; script: Script }>();
+  private readonly own = new Map<string, Script>();
+
+  constructor(
+    private readonly ivm: Ivm,
+    private readonly isolate: Isolate,
+    private readonly cache: Cache,
+  ) {}
+
+  /** Throws V8's SyntaxError. */
+  compile(filename: string, code: string, change?: (code: string) => string): Script {
+    const key = `${filename}\n${change?.name ?? ''}`;
+    const known = this.modules.get(key);
+    if (known?.code === code) return known.script;
+    const script = this.withBytecode(key, filename, change?.(code) ?? code);
+    known?.script.release();
+    this.modules.set(key, { code, script });
+    return script;
+  }
+
+  built(filename: string, file: string): Script {
+    return getOrCreate(this.own, file, () =>
+      this.withBytecode(`${filename}\n`, filename, readFileSync(builtFile(file), 'utf8')),
+    );
+  }
+
+  snippet(code: string): Script {
+    return getOrCreate(this.own, code, () => this.isolate.compileScriptSync(code, { filename: 'jinsta:entry' }));
+  }
+
+  private withBytecode(key: string, filename: string, code: string): Script {
+    const compile = (options: object): Compiled => this.isolate.compileScriptSync(code, { filename, ...options });
+    const kept = this.cache.get(key, code);
+    const cachedData = kept && new this.ivm.ExternalCopy(new Uint8Array(kept).buffer);
+    const script = compile({ cachedData });
+    cachedData?.release();
+    if (kept && !script.cachedDataRejected) return script;
+    this.cache.set(key, code, () => {
+      // V8 knows the text and gives the same script, which by now has bytecode for each function that ran.
+      const again = compile({ produceCachedData: true });
+      again.release();
+      return new Uint8Array((again.cachedData as NonNullable<CachedDataResult['cachedData']>).copy({ release: true }));
+    });
+    return script;
+  }
+}
