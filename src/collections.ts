@@ -21,7 +21,8 @@ export function byCodeUnit(a: string, b: string): number {
 
 /** `flat`, which is many times slower on the lists of a large project. */
 export function concatenated<T>(lists: T[][]): T[] {
-  const all: T[] = [];
-  for (const list of lists) for (const item of list) all.push(item);
+  let all: T[] = [];
+  // A call takes only so many arguments.
+  for (let from = 0; from < lists.length; from += 10_000) all = all.concat(...lists.slice(from, from + 10_000));
   return all;
 }

@@ -18,7 +18,7 @@ const headOf = (input: string): Buffer => Buffer.from(`${VERSIONS} ${input.lengt
 
 /**
  * What is made from one folder's files, kept between runs. An entry holds all that it was made from, its content and
- * a checksum of that, so one that is outdated, cut short or changed is just a miss.
+ * a checksum of both, so one that is outdated, cut short or changed is just a miss.
  */
 export class Cache {
   private readonly folder: string | undefined;
@@ -34,8 +34,8 @@ export class Cache {
     try {
       const [entry, head] = [readFileSync(`${this.folder}/${nameFor(key)}`), headOf(input)];
       if (head.compare(entry, 0, head.length) !== 0) return undefined;
-      const content = entry.subarray(head.length, -SUM_LENGTH);
-      return checksum(content) === entry.toString('latin1', entry.length - SUM_LENGTH) ? content : undefined;
+      const body = entry.subarray(0, -SUM_LENGTH);
+      return checksum(body) === entry.toString('latin1', body.length) ? body.subarray(head.length) : undefined;
     } catch {
       return undefined;
     }
@@ -51,9 +51,8 @@ export class Cache {
     try {
       if (mkdirSync(this.folder, { recursive: true, mode: 0o700 })) sweep(join(this.folder, '..'));
       for (const [key, { input, make }] of this.unwritten) {
-        const content = make();
-        const entry = Buffer.concat([headOf(input), content, Buffer.from(checksum(content))]);
-        writeFileSync(join(this.folder, nameFor(key)), entry);
+        const body = Buffer.concat([headOf(input), make()]);
+        writeFileSync(join(this.folder, nameFor(key)), Buffer.concat([body, Buffer.from(checksum(body))]));
       }
     } catch {
       // Without a cache, runs are only slower.

@@ -8,6 +8,8 @@ import type { Steps } from './world.js';
 /** Replays calls from their records. Calls share a world until one differs, and that one is tried again in a new one. */
 export class AloneReplay {
   private seat: Seat | undefined;
+  /** How many calls in a row have differed. After two the next is likely to, and goes straight to a new world. */
+  private streak = 0;
 
   constructor(
     private readonly stage: Stage,
@@ -19,13 +21,18 @@ export class AloneReplay {
     for (let index = task.from; index < task.until; index++) {
       const call: Call = JSON.parse(task.calls[index] as string);
       const attempt = task.trial ? yield* this.tryOut(call, index, task.trial) : yield* this.replay(call, index);
+      this.streak = attempt.outcome === 'differs' && !task.trial ? this.streak + 1 : 0;
       if (attempt.outcome !== 'same') stage.catalog.host.report(JSON.stringify({ index, ...attempt }));
     }
     this.leave();
   }
 
   private *replay(call: Call, index: number): Steps<Attempt> {
-    let seat = this.seat?.module.file === call.file ? this.seat : yield* this.open(call.file, index, this.task.exact);
+    const doubted = this.streak >= 2;
+    let seat =
+      this.seat?.module.file === call.file && !doubted
+        ? this.seat
+        : yield* this.open(call.file, index, this.task.exact || doubted);
     for (;;) {
       const final = seat.fresh;
       if (this.stage.begin(final ? PHASE.fresh : PHASE.shared, index)) yield* this.stage.pause();

@@ -27,7 +27,7 @@ export class Context {
     const { globalView, globalObject, install } = module.exports;
     this.realm = new Realm(globalView, globalObject);
     this.prelude = install(this.slot as { current: Environment }, this.realm, locale);
-    if (reusable) this.fingerprint = new Fingerprint(globalView, this.prelude.hiddenPrototypes);
+    if (reusable) this.fingerprint = new Fingerprint(globalObject, this.prelude);
   }
 
   /** Whether a new world here can't tell that there was an earlier one. */

@@ -1,54 +1,74 @@
-interface Entry {
-  object: object;
-  prototype: object | null;
-  keys: PropertyKey[];
-  /** Each key's value, or its getter. */
-  values: unknown[];
-}
+import type { Prelude } from './platform/environment.js';
 
-const valueAt = (object: object, key: PropertyKey): unknown => {
-  const descriptor = Object.getOwnPropertyDescriptor(object, key);
-  return descriptor && (descriptor.get ?? descriptor.value);
-};
+/** One object as it was. */
+class Entry {
+  private readonly prototype: object | null;
+  private readonly size: number;
+  private readonly keys: PropertyKey[] = [];
+  private readonly values: unknown[] = [];
+  private readonly getters: { key: PropertyKey; get: unknown }[] = [];
+
+  constructor(
+    readonly object: object,
+    private readonly reflect: Prelude['reflect'],
+  ) {
+    const keys = reflect.ownKeys(object);
+    this.prototype = reflect.getPrototypeOf(object);
+    this.size = keys.length;
+    for (const key of keys) {
+      const { get, value, writable, configurable } = reflect.getOwnPropertyDescriptor(
+        object,
+        key,
+      ) as PropertyDescriptor;
+      if (get) this.getters.push({ key, get });
+      else if (writable || configurable) {
+        this.keys.push(key);
+        this.values.push(value);
+      }
+    }
+  }
+
+  hasSameSize(): boolean {
+    return this.reflect.ownKeys(this.object).length === this.size;
+  }
+
+  /** Reading a value is several times quicker than asking for its descriptor, and runs a getter only if one was put there. */
+  isSame(): boolean {
+    const { object, keys, values, reflect } = this;
+    if (reflect.getPrototypeOf(object) !== this.prototype || !reflect.isExtensible(object) || !this.hasSameSize())
+      return false;
+    for (let i = 0; i < keys.length; i++)
+      if (!Object.is(reflect.get(object, keys[i] as PropertyKey), values[i])) return false;
+    return this.getters.every(({ key, get }) => reflect.getOwnPropertyDescriptor(object, key)?.get === get);
+  }
+}
 
 /** Tells whether any code has changed a context's globals, its built-ins or their prototypes since it was taken. */
 export class Fingerprint {
   private readonly entries: Entry[];
   private readonly likeliest: Entry[];
 
-  constructor(global: object, hiddenPrototypes: object[]) {
+  constructor(global: object, { hiddenPrototypes, reflect }: Prelude) {
     const objects = new Set<object>([global, ...hiddenPrototypes]);
-    for (const key of Reflect.ownKeys(global)) {
-      const value: unknown = Object.getOwnPropertyDescriptor(global, key)?.value;
-      if (Object(value) !== value || key === 'globalThis' || key === 'global') continue;
-      objects.add(value as object);
-      const prototype = valueAt(value as object, 'prototype');
-      if (prototype) objects.add(prototype);
+    const valueAt = (object: object, key: PropertyKey): object => reflect.getOwnPropertyDescriptor(object, key)?.value;
+    for (const key of reflect.ownKeys(global)) {
+      const value = valueAt(global, key);
+      if (value !== global && Object(value) === value) objects.add(value).add(valueAt(value, 'prototype') ?? value);
     }
-    this.entries = [...objects].map((object) => {
-      const keys = Reflect.ownKeys(object);
-      return {
-        object,
-        prototype: Object.getPrototypeOf(object),
-        keys,
-        values: keys.map((key) => valueAt(object, key)),
-      };
-    });
-    const prototypes = ['Object', 'Array', 'String'].map((name) =>
-      valueAt(valueAt(global, name) as object, 'prototype'),
-    );
+    this.entries = [...objects].map((object) => new Entry(object, reflect));
+    const prototypes = ['Object', 'Array', 'String'].map((name) => valueAt(valueAt(global, name), 'prototype'));
     this.likeliest = this.entries.filter(({ object }) => object === global || prototypes.includes(object));
   }
 
   /** Without `thorough`, it sees only what polyfills and leaked variables do: a property that was added. */
   matches(thorough: boolean): boolean {
-    if (!thorough) return this.likeliest.every(({ object, keys }) => Reflect.ownKeys(object).length === keys.length);
-    for (const { object, prototype, keys, values } of this.entries) {
-      if (Object.getPrototypeOf(object) !== prototype || !Object.isExtensible(object)) return false;
-      if (Reflect.ownKeys(object).length !== keys.length) return false;
-      for (let i = 0; i < keys.length; i++)
-        if (!Object.is(valueAt(object, keys[i] as PropertyKey), values[i])) return false;
+    try {
+      return thorough
+        ? this.entries.every((entry) => entry.isSame())
+        : this.likeliest.every((entry) => entry.hasSameSize());
+    } catch {
+      // A getter that the code put in a value's place has thrown.
+      return false;
     }
-    return true;
   }
 }

@@ -51,8 +51,7 @@ export function shownParts(verdict: Verdict, cut: Shorten = whole): Shown {
 }
 
 /** `mark name[this](arg, arg) [new] result [old] result` */
-export function callLine(verdict: Verdict, verbose: boolean): string {
-  const shown = shownParts(verdict, shortener(verbose));
+export function callLine(verdict: Verdict, shown: Shown): string {
   const results = [
     shown.new !== null && `[new] ${shown.new}`,
     shown.old !== null && `[old] ${shown.old}`,

@@ -4,7 +4,7 @@ import { inputOf, resultDifferences } from '../values/call.js';
 import { type Difference, differences, type Leniency, type Step } from '../values/compare.js';
 import { show, visible } from '../values/display.js';
 import { asTagged, type Value } from '../values/value.js';
-import { LONGEST_VALUE, shortener, shownParts } from './call-line.js';
+import { LONGEST_VALUE, type Shown, shortener } from './call-line.js';
 import { shorten } from './style.js';
 
 const diff = lazy<typeof import('diff')>('diff');
@@ -64,8 +64,7 @@ function showDifference({ path, before, after }: Difference, verbose: boolean): 
 }
 
 /** Whether the regression's own line can't show what changed. */
-export function needsDiff(verdict: Verdict): boolean {
-  const { new: now, old } = shownParts(verdict);
+export function needsDiff({ new: now, old }: Shown): boolean {
   return (
     now === old || [now, old].some((text) => text !== null && (text.length > LONGEST_VALUE / 2 || text.includes('\\n')))
   );

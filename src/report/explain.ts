@@ -17,10 +17,11 @@ export function title(verdict: Verdict): string {
 
 /** Why a verdict fails, as lines of plain text. */
 export function explanation(verdict: Verdict, run: Run, verbose: boolean): string[] {
-  const lines = [callLine(verdict, verbose)];
+  const shown = shownParts(verdict, shortener(verbose));
+  const lines = [callLine(verdict, shown)];
   if (verdict.problem) lines.push(oneLine(`${placeOf(verdict.problem)}: ${verdict.problem.message}`));
   if (verdict.status === 'missing') lines.push(verdict.gone ? 'Its function is gone.' : 'The call no longer happens.');
-  if (verdict.status === 'regressed' && needsDiff(verdict)) lines.push(...diffLines(verdict, run.leniency, verbose));
+  if (verdict.status === 'regressed' && needsDiff(shown)) lines.push(...diffLines(verdict, run.leniency, verbose));
   if (verdict.cause) lines.push(causeLine(verdict.cause));
   return lines;
 }

@@ -23,7 +23,9 @@ function reportedCall(verdict: Verdict): ReportedCall {
 }
 
 export function reportOf(run: Run): Report {
-  const problems = [...run.verdicts, ...run.problems].flatMap(({ problem }) => problem ?? []);
+  const problems = [...run.verdicts.filter(({ problem }) => problem), ...run.problems].flatMap(
+    ({ problem }) => problem ?? [],
+  );
   let calls: ReportedCall[] | undefined;
   return {
     trigger: run.trigger,

@@ -5,7 +5,7 @@ import type { Problem } from '../problem.js';
 import type { Block } from '../results.js';
 import { withoutExtension } from '../source/paths.js';
 import { counted, some } from '../words.js';
-import { callLine } from './call-line.js';
+import { callLine, shortener, shownParts } from './call-line.js';
 import { diffLines, needsDiff } from './diff.js';
 import { causeLine } from './explain.js';
 import { clickable } from './place.js';
@@ -26,8 +26,9 @@ export function problemLine(root: string, problem: Problem, style: Style): strin
 /** A verdict's line, and under it whatever helps to read it. */
 export function verdictLines(verdict: Verdict, run: Run, style: Style, alwaysPlace = false): string[] {
   const { colors, cwd, verbose } = style;
-  const lines = [paint(style, verdict.status, callLine(verdict, verbose))];
-  const long = verdict.status === 'regressed' && needsDiff(verdict);
+  const shown = shownParts(verdict, shortener(verbose));
+  const lines = [paint(style, verdict.status, callLine(verdict, shown))];
+  const long = verdict.status === 'regressed' && needsDiff(shown);
   const tint = (line: string): string =>
     line.startsWith('  + ') ? colors.green(line) : line.startsWith('  - ') ? colors.red(line) : line;
   if (long || alwaysPlace) lines.push(`    ${colors.dim(`at ${clickable(run.root, cwd, verdict)}`)}`);
@@ -36,27 +37,42 @@ export function verdictLines(verdict: Verdict, run: Run, style: Style, alwaysPla
   return lines;
 }
 
-/** Splits a block into the verdicts to print and the lines that count the rest. A failing direct call is never folded. */
-function fold(verdicts: Verdict[], style: Style): { shown: Verdict[]; counts: string[] } {
-  if (style.verbose) return { shown: verdicts, counts: [] };
-  let [same, inner, failingInner] = [0, 0, 0];
-  for (const { status, kind } of verdicts) {
-    if (status === 'same') same++;
-    if (kind !== 'direct') inner++;
+/** A block's verdicts. Same calls are nearly all that a large project has, so once they fold they are only counted. */
+interface Tally {
+  verdicts: Verdict[];
+  same: number;
+  inner: number;
+}
+
+function tally(run: Run, block: Block, verbose: boolean): Tally {
+  const found: Tally = { verdicts: [], same: 0, inner: 0 };
+  const folds = (): boolean => !verbose && found.same > FOLD_PAST;
+  for (const verdict of run.verdicts) {
+    if (verdict.block !== block) continue;
+    if (verdict.kind !== 'direct') found.inner++;
+    if (verdict.status === 'same') found.same++;
+    if (verdict.status !== 'same' || !folds()) found.verdicts.push(verdict);
   }
+  if (folds()) found.verdicts = found.verdicts.filter(({ status }) => status !== 'same');
+  return found;
+}
+
+/** Splits a block into the verdicts to print and the lines that count the rest. A failing direct call is never folded. */
+function fold({ verdicts, same, inner }: Tally, style: Style): { shown: Verdict[]; counts: string[] } {
+  if (style.verbose) return { shown: verdicts, counts: [] };
+  let failingInner = 0;
   const causes = new Set(verdicts.map(({ cause }) => cause));
   const folds = (verdict: Verdict): boolean => {
-    if (verdict.status === 'same' && same > FOLD_PAST) return true;
     if (verdict.kind === 'direct' || inner <= FOLD_PAST || verdict.status === 'problem') return false;
     return !fails(verdict) || (!causes.has(verdict) && ++failingInner > FOLD_PAST);
   };
   const groups = groupBy(verdicts, (verdict) => (folds(verdict) ? verdict.status : 'shown'));
   const counts = (['new', 'same', 'retired', 'regressed', 'missing'] as const).flatMap((status) => {
-    const count = groups.get(status)?.length;
-    const noun =
+    const more = status === 'regressed' || status === 'missing' ? 'more ' : '';
+    const [count, noun] =
       status === 'same' && same > FOLD_PAST
-        ? 'same call'
-        : `${status === 'regressed' || status === 'missing' ? 'more ' : ''}${status} inner call`;
+        ? [same, 'same call']
+        : [groups.get(status)?.length, `${more}${status} inner call`];
     return count ? [paint(style, status, `${MARKS[status]} ${counted(count, noun)} (--verbose lists them)`)] : [];
   });
   return { shown: groups.get('shown') ?? [], counts };
@@ -73,7 +89,7 @@ class BlockPrinter {
 
   print(block: Block): string[] {
     const { run, style, lines } = this;
-    const verdicts = run.verdicts.filter((verdict) => verdict.block === block);
+    const tallied = tally(run, block, style.verbose);
     const problems = run.problems.filter((each) => each.block === block);
     for (const { file, text } of block === 'probe' ? run.output : []) {
       this.under(
@@ -81,7 +97,7 @@ class BlockPrinter {
         text.split('\n').map((line) => `  ${style.colors.dim('│')} ${oneLine(line)}`),
       );
     }
-    const { shown, counts } = fold(verdicts, style);
+    const { shown, counts } = fold(tallied, style);
     const last = (verdict: Verdict): boolean => verdict.status === 'problem' || (block === 'replay' && fails(verdict));
     this.calls(
       shown.filter((verdict) => !last(verdict)),
@@ -99,10 +115,9 @@ class BlockPrinter {
       this.troubled(group);
     for (const { problem } of problems) lines.push(problemLine(run.root, problem, style));
 
-    const count = (test: (verdict: Verdict) => boolean): number =>
-      verdicts.reduce((sum, verdict) => sum + Number(test(verdict)), 0);
+    const count = (test: (verdict: Verdict) => boolean): number => tallied.verdicts.filter(test).length;
     const errors = count(fails) + problems.length;
-    const summary = `News[${count(({ status }) => status === 'new')}] Successes[${count(({ status }) => status === 'same')}] Errors[${errors}]`;
+    const summary = `News[${count(({ status }) => status === 'new')}] Successes[${tallied.same}] Errors[${errors}]`;
     return [...lines, errors > 0 ? style.colors.red(summary) : summary];
   }
 
@@ -133,13 +148,14 @@ class BlockPrinter {
 }
 
 function hint(run: Run, style: Style): string | undefined {
+  const changed = run.verdicts.filter(({ status }) => status !== 'same');
   const first = (status: Verdict['status']): Verdict | undefined =>
-    run.verdicts.find((verdict) => verdict.status === status);
+    changed.find((verdict) => verdict.status === status);
   const [regressed, missing] = [first('regressed'), first('missing')];
   const at = (verdict: Verdict): string =>
     verdict.line === null && !verdict.gone ? 'the code' : clickable(run.root, style.cwd, verdict.cause ?? verdict);
   const ways = style.keys ? 'press r to review or u to accept all' : 'run `jinsta review` or `jinsta accept`';
-  const innerOnly = run.verdicts.every((verdict) => !fails(verdict) || verdict.kind === 'inner');
+  const innerOnly = changed.every((verdict) => !fails(verdict) || verdict.kind === 'inner');
   if (regressed)
     return `${innerOnly ? 'Only inner calls changed. ' : ''}Fix ${at(regressed)}, or if the change is meant, ${ways}.`;
   if (missing) return `Restore what is missing in ${at(missing)}, or if it is meant to be gone, run \`jinsta prune\`.`;

@@ -314,3 +314,31 @@ test('a probe that stops at a throw saves nothing, and one that records nothing 
   project.write({ 'a.js': $save('Math.max(1);') });
   assert.match(project.jinsta('run'), /called no function of the project/);
 });
+
+test('what one call does to the built-ins fails no other', (t) => {
+  const changes = [
+    'Math.round = () => 0',
+    'globalThis.parseInt = () => 0',
+    'Number.prototype.toFixed = () => "0"',
+    'Object.defineProperty(Math, "round", { get() { throw new Error("no"); } })',
+    'Object.defineProperty(globalThis, "URL", { get: () => null })',
+    'Object.prototype.extra = 1',
+  ];
+  const project = new Project(t);
+  const pairs = changes.map(
+    (change, i) =>
+      `export function a${i}() { ${change}; }\nexport const a${i}b = (n) => [Math.round(n), parseInt(n), n.toFixed(1), URL.name, {}.extra ?? 0];\n`,
+  );
+  const probes = changes.flatMap((_, i) => [
+    `function $save_a${i}() { a${i}(); }\n`,
+    `function $save_b${i}() { a${i}b(2.5); }\n`,
+  ]);
+  project.write({ 'a.js': [...pairs, ...probes].join('') });
+  project.jinsta('run');
+  project.write({ 'a.js': pairs.join('') });
+  assert.deepEqual(
+    project.records().filter(({ via }) => via),
+    [],
+  );
+  assert.equal(project.report('check').of('same').length, 2 * changes.length);
+});

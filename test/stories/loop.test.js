@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { cpSync, readdirSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { $save, $test, Project, ROOT } from '../support/project.js';
@@ -180,15 +180,30 @@ test('a calls.jin in format 1 opens whole', (t) => {
   assert.ok(report.calls.length > 30);
 });
 
-test('a damaged compile cache is harmless', (t) => {
+test('a damaged cache is harmless', (t) => {
+  const project = new Project(t);
+  project.save('a.js', INC, 'inc(1);');
+  const home = project.env.JINSTA_CACHE_DIR;
+  const flip = (share) => (bytes) => bytes.map((byte, at) => (at === Math.floor(bytes.length * share) ? ~byte : byte));
+  const damages = [
+    (bytes) => Buffer.from(bytes.toString('latin1').replace(/n \+ 1(?!.*n \+ 1)/s, 'n + 2'), 'latin1'),
+    (bytes) => bytes.subarray(0, bytes.length - 20),
+    () => '',
+    flip(0.9),
+    flip(0),
+  ];
+  for (const damage of damages) {
+    project.jinsta('check');
+    const entries = readdirSync(home, { recursive: true }).filter((name) => /[\\/]/.test(name));
+    assert.ok(entries.length > 0);
+    for (const entry of entries) writeFileSync(join(home, entry), damage(readFileSync(join(home, entry))));
+    assert.deepEqual(project.report('check').results(), ['2']);
+  }
+});
+
+test('an edit that keeps the length of a file gets no bytecode of the old one', (t) => {
   const project = new Project(t);
   project.save('a.js', INC, 'inc(1);');
   project.jinsta('check');
-  const entries = readdirSync(project.env.JINSTA_CACHE_DIR, { recursive: true }).filter((name) => /[\\/]/.test(name));
-  assert.ok(entries.length > 0);
-  for (const entry of entries) {
-    const file = join('..', 'cache', entry);
-    project.write({ [file]: project.read(file).replace('n + 1', 'n + 2') });
-  }
-  project.jinsta('check');
+  assert.deepEqual(project.checkWith('a.js', 'n + 1', 'n + 2', 1).results(), ['3']);
 });

@@ -38,4 +38,6 @@ export interface Prelude {
   classNames(): object;
   /** Prototypes that no global leads to. */
   hiddenPrototypes: object[];
+  /** Being of the user's context, these may read its global object. */
+  reflect: Pick<typeof Reflect, 'get' | 'getOwnPropertyDescriptor' | 'getPrototypeOf' | 'isExtensible' | 'ownKeys'>;
 }

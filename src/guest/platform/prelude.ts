@@ -30,7 +30,8 @@ const GLOBALS: Record<string, string[]> = {
   web: ['atob', 'btoa', 'DOMException', 'structuredClone'],
 };
 
-const { apply, construct, defineProperty, get, getOwnPropertyDescriptor, has, ownKeys } = Reflect;
+const { apply, construct, defineProperty, get, getOwnPropertyDescriptor, getPrototypeOf, has, isExtensible, ownKeys } =
+  Reflect;
 
 export const globalObject: object = globalThis;
 
@@ -41,13 +42,7 @@ export const globalView: Record<string, unknown> = new Proxy(
     {
       get: (_, key) => get(globalObject, key),
       has: (_, key) => has(globalObject, key),
-      ownKeys: () => ownKeys(globalObject),
       defineProperty: (_, key, descriptor) => defineProperty(globalObject, key, descriptor),
-      getOwnPropertyDescriptor(_, key) {
-        const descriptor = getOwnPropertyDescriptor(globalObject, key);
-        if (descriptor) descriptor.configurable = true;
-        return descriptor;
-      },
     } satisfies ProxyHandler<object>,
     null,
   ),
@@ -137,5 +132,6 @@ export function install(slot: { current: Environment }, realm: Realm, locale: st
         { get: (_, key) => (typeof key === 'string' && key !== '__esModule' && key !== 'then' ? key : undefined) },
       ),
     hiddenPrototypes: [...hidden, Object.getPrototypeOf(hidden[0])],
+    reflect: { get, getOwnPropertyDescriptor, getPrototypeOf, isExtensible, ownKeys },
   };
 }
