@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { checksum } from './checksum.js';
 
@@ -18,7 +18,7 @@ const headOf = (input: string): Buffer => Buffer.from(`${VERSIONS} ${input.lengt
 
 /**
  * What is made from one folder's files, kept between runs. An entry holds all that it was made from, its content and
- * a checksum of both, so one that is outdated, cut short or changed is just a miss.
+ * a checksum of that, so one that is outdated, cut short or changed is just a miss.
  */
 export class Cache {
   private readonly folder: string | undefined;
@@ -34,8 +34,8 @@ export class Cache {
     try {
       const [entry, head] = [readFileSync(`${this.folder}/${nameFor(key)}`), headOf(input)];
       if (head.compare(entry, 0, head.length) !== 0) return undefined;
-      const body = entry.subarray(0, -SUM_LENGTH);
-      return checksum(body) === entry.toString('latin1', body.length) ? body.subarray(head.length) : undefined;
+      const content = entry.subarray(head.length, -SUM_LENGTH);
+      return checksum(content) === entry.toString('latin1', entry.length - SUM_LENGTH) ? content : undefined;
     } catch {
       return undefined;
     }
@@ -51,8 +51,10 @@ export class Cache {
     try {
       if (mkdirSync(this.folder, { recursive: true, mode: 0o700 })) sweep(join(this.folder, '..'));
       for (const [key, { input, make }] of this.unwritten) {
-        const body = Buffer.concat([headOf(input), make()]);
-        writeFileSync(join(this.folder, nameFor(key)), Buffer.concat([body, Buffer.from(checksum(body))]));
+        const [content, draft] = [make(), join(this.folder, `${process.pid}.tmp`)];
+        writeFileSync(draft, Buffer.concat([headOf(input), content, Buffer.from(checksum(content))]));
+        // Written in place, one writer's head could be read with another's content.
+        renameSync(draft, join(this.folder, nameFor(key)));
       }
     } catch {
       // Without a cache, runs are only slower.

@@ -194,7 +194,7 @@ test('a damaged cache is harmless', (t) => {
   ];
   for (const damage of damages) {
     project.jinsta('check');
-    const entries = readdirSync(home, { recursive: true }).filter((name) => /[\\/]/.test(name));
+    const entries = readdirSync(home, { recursive: true }).filter((name) => /[\\/]\w+$/.test(name));
     assert.ok(entries.length > 0);
     for (const entry of entries) writeFileSync(join(home, entry), damage(readFileSync(join(home, entry))));
     assert.deepEqual(project.report('check').results(), ['2']);
