@@ -3,7 +3,7 @@ import type { Script } from 'isolated-vm';
 import type { Fault, Host, HttpRequest, Loaded } from '../guest/protocol.js';
 import { virtualPath } from '../guest/stack.js';
 import { errorMessage } from '../problem.js';
-import { type CompiledModule, type How, type Resolution, VIRTUAL_ROOT, withoutRecording } from '../source/compiled.js';
+import { type CompiledModule, type How, type Resolution, VIRTUAL_ROOT } from '../source/compiled.js';
 import { SourceSyntaxError } from '../source/parse.js';
 import { sourceProblem } from '../source/sources.js';
 import { readText } from '../source/text.js';
@@ -171,8 +171,8 @@ export class JobHost implements Served {
     return { state: 'compiled', info: module.info, size: module.code.length };
   }
 
-  private script(file: string, { code }: CompiledModule, hooked: boolean): Script {
-    return this.driver.machine().scripts.compile(virtualPath(file), code, hooked ? undefined : withoutRecording);
+  private script(file: string, module: CompiledModule, hooked: boolean): Script {
+    return this.driver.machine().scripts.module(virtualPath(file), module, hooked);
   }
 
   private timed<T>(work: () => T): T {

@@ -3,6 +3,7 @@ import type { CachedDataResult, Isolate, Script } from 'isolated-vm';
 import type { Cache } from '../cache/cache.js';
 import { getOrCreate } from '../collections.js';
 import { builtFile } from '../installation.js';
+import { type CompiledModule, withoutRecording } from '../source/compiled.js';
 import type { Ivm } from './native.js';
 
 type Compiled = Script & CachedDataResult & { cachedDataRejected?: boolean };
@@ -19,11 +20,13 @@ export class Scripts {
   ) {}
 
   /** Throws V8's SyntaxError. */
-  compile(filename: string, code: string, change?: (code: string) => string): Script {
-    const key = `${filename}\n${change?.name ?? ''}`;
+  module(filename: string, { code, cached }: CompiledModule, hooked: boolean): Script {
+    const key = `${filename}\n${hooked}`;
     const known = this.modules.get(key);
     if (known?.code === code) return known.script;
-    const script = this.withBytecode(key, filename, change?.(code) ?? code);
+    const text = hooked ? code : withoutRecording(code);
+    // Keeping bytecode takes time, which a file that is being edited, or a CI machine that runs once, never gets back.
+    const script = cached ? this.withBytecode(key, filename, text) : this.isolate.compileScriptSync(text, { filename });
     known?.script.release();
     this.modules.set(key, { code, script });
     return script;

@@ -72,6 +72,8 @@ export interface CompiledModule {
   info: ModuleInfo;
   /** An expression: a function that takes the hooks and gives the module's body as a function. */
   code: string;
+  /** Set when an earlier run compiled it. */
+  cached?: true;
 }
 
 /** Every piece of code that the compiler adds to a function stands between these, so that `toString` can drop it. */

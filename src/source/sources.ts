@@ -92,7 +92,11 @@ export class Sources {
     const cached = this.cache.get(file, input);
     if (cached) {
       const infoEnd = cached.indexOf(10);
-      return { info: JSON.parse(cached.toString('utf8', 0, infoEnd)), code: cached.toString('utf8', infoEnd + 1) };
+      return {
+        info: JSON.parse(cached.toString('utf8', 0, infoEnd)),
+        code: cached.toString('utf8', infoEnd + 1),
+        cached: true,
+      };
     }
     if (text.length > LONG_FILE) this.beforeLongWork?.();
     const module = compileModule(file, text, options);

@@ -193,6 +193,8 @@ test('a damaged cache is harmless', (t) => {
     flip(0),
   ];
   for (const damage of damages) {
+    // The second run of the same code keeps its bytecode.
+    project.jinsta('check');
     project.jinsta('check');
     const entries = readdirSync(home, { recursive: true }).filter((name) => /[\\/]\w+$/.test(name));
     assert.ok(entries.length > 0);
@@ -204,6 +206,7 @@ test('a damaged cache is harmless', (t) => {
 test('an edit that keeps the length of a file gets no bytecode of the old one', (t) => {
   const project = new Project(t);
   project.save('a.js', INC, 'inc(1);');
-  project.jinsta('check');
-  assert.deepEqual(project.checkWith('a.js', 'n + 1', 'n + 2', 1).results(), ['3']);
+  for (let run = 0; run < 2; run++) project.jinsta('check');
+  project.replace('a.js', 'n + 1', 'n + 2');
+  for (let run = 0; run < 3; run++) assert.deepEqual(project.report('check', 1).results(), ['3']);
 });
