@@ -1,6 +1,5 @@
 // Edits a watched project again and again, with faults mixed in, and prints latency and memory for each tenth.
 //   node bench/soak.js [edits]
-import { rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { JINSTA, median, source, usage, Workload } from './workload.js';
 
@@ -44,7 +43,6 @@ try {
     [times, memory] = [[], []];
   }
 } finally {
-  watching.child.kill();
-  rmSync(workload.root, { recursive: true });
+  await workload.end();
 }
 console.table(rows);

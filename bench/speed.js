@@ -53,8 +53,7 @@ async function measureBun(calls, bun) {
   const watching = workload.start([bun, 'test', '--watch', '--changed']);
   await watching.quiet(1000 + check);
   const watch = await timeEdits(watching, /\b1 fail/, (n) => workload.write('src/m0.ts', source(n)));
-  watching.child.kill();
-  rmSync(workload.root, { recursive: true });
+  await workload.end();
   return { check, watch };
 }
 
@@ -79,8 +78,7 @@ async function measureJinsta(calls) {
   const before = usage(watching.child.pid).cpuMs;
   await sleep(IDLE_MS);
   row.idleCpuMs = usage(watching.child.pid).cpuMs - before;
-  watching.child.kill();
-  rmSync(workload.root, { recursive: true });
+  await workload.end();
   return row;
 }
 

@@ -1,6 +1,6 @@
 // The project that the benchmarks run on: TypeScript modules of 10 functions, each with 10 saved results.
 import { execFileSync, spawn } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -36,6 +36,7 @@ export class Workload {
   root = mkdtempSync(join(tmpdir(), 'jinsta-bench-'));
   cache = join(this.root, '.cache');
   env = { PATH: process.env.PATH, HOME: process.env.HOME, NO_COLOR: '1', JINSTA_CACHE_DIR: this.cache };
+  #started = [];
 
   /** `bun` is the path of Bun, to write the project for its snapshot tests instead. */
   constructor(calls, bun) {
@@ -69,7 +70,16 @@ export class Workload {
   }
 
   start([program, ...args]) {
-    return new Watching(spawn(program, args, { cwd: this.root, env: this.env }));
+    const watching = new Watching(spawn(program, args, { cwd: this.root, env: this.env }));
+    this.#started.push(watching);
+    return watching;
+  }
+
+  /** jinsta writes to its cache as it leaves, so the folder goes only after it. */
+  async end() {
+    for (const { child } of this.#started) child.kill();
+    await Promise.all(this.#started.map(({ closed }) => closed));
+    rmSync(this.root, { recursive: true });
   }
 }
 
@@ -80,6 +90,7 @@ class Watching {
 
   constructor(child) {
     this.child = child;
+    this.closed = new Promise((resolve) => child.on('close', resolve));
     const hear = (chunk) => {
       this.#lastOutput = performance.now();
       this.#text += chunk;
