@@ -1,7 +1,7 @@
 // Times jinsta beside Bun's snapshot tests, in one run. Bun is installed under the temp folder.
 //   node bench/speed.js [saved calls ...]
 import { execFileSync } from 'node:child_process';
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -61,7 +61,7 @@ async function measureJinsta(calls) {
   const workload = new Workload(calls);
   const [command, done] = [[...JINSTA, 'check'], new RegExp(`Successes\\[${calls}\\]`)];
   const row = {
-    cold: timeCheck(workload, command, () => rmSync(workload.cache, { recursive: true, force: true })),
+    cold: timeCheck(workload, command, () => workload.useEmptyCache()),
     check: timeCheck(workload, command),
   };
   const checking = workload.start(command);

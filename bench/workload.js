@@ -34,13 +34,13 @@ function bunTest(module) {
 
 export class Workload {
   root = mkdtempSync(join(tmpdir(), 'jinsta-bench-'));
-  cache = join(this.root, '.cache');
-  env = { PATH: process.env.PATH, HOME: process.env.HOME, NO_COLOR: '1', JINSTA_CACHE_DIR: this.cache };
+  env = { PATH: process.env.PATH, HOME: process.env.HOME, NO_COLOR: '1' };
   #started = [];
 
   /** `bun` is the path of Bun, to write the project for its snapshot tests instead. */
   constructor(calls, bun) {
     const modules = Array.from({ length: calls / 100 }, (_, m) => `m${m}`);
+    this.useEmptyCache();
     mkdirSync(join(this.root, 'src'));
     this.write('package.json', '{}');
     for (const module of modules) {
@@ -56,6 +56,10 @@ export class Workload {
     ]) {
       this.time(['git', ...words.split(' ')]);
     }
+  }
+
+  useEmptyCache() {
+    this.env.JINSTA_CACHE_DIR = mkdtempSync(join(this.root, '.cache-'));
   }
 
   write(file, text) {

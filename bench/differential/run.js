@@ -76,7 +76,7 @@ function inNode(root, probe) {
 
 function jinsta(root, command) {
   const start = performance.now();
-  const env = { JINSTA_CACHE_DIR: join(root, '.cache') };
+  const env = { JINSTA_CACHE_DIR: join(HOME, 'cache') };
   const { status, stdout, stderr } = spawnSync(process.execPath, [BIN, command, '--reporter', 'json'], {
     cwd: root,
     env,

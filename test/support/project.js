@@ -24,6 +24,18 @@ export async function eventually(look, describe = () => look.toString()) {
   assert.fail(`never happened: ${describe()}`);
 }
 
+/** A sandbox may still be writing to the cache, and `rm`'s own retries don't list a folder again. */
+function removeFolder(path) {
+  return eventually(() => {
+    try {
+      fs.rmSync(path, { recursive: true, force: true });
+      return true;
+    } catch (error) {
+      if (!['ENOTEMPTY', 'EBUSY'].includes(error.code)) throw error;
+    }
+  });
+}
+
 function withQueries(report) {
   const of = (status) => report.calls.filter((call) => call.status === status);
   return {
@@ -80,9 +92,9 @@ export class Project {
     this.home = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'jinsta-test-')));
     this.root = join(this.home, 'project');
     this.env = { PATH: process.env.PATH, HOME: this.home, JINSTA_CACHE_DIR: join(this.home, 'cache') };
-    t.after(() => {
+    t.after(async () => {
       for (const child of this.#children) child.kill('SIGKILL');
-      fs.rmSync(this.home, { recursive: true, force: true, maxRetries: 5 });
+      await removeFolder(this.home);
     });
     this.write({ 'package.json': '{}', ...files });
   }
