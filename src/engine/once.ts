@@ -20,7 +20,11 @@ export function selectedPass(project: Project, filters: Filters, withProbes: boo
   ledger.load(everything);
   const plan = new Selection(project, filters).plan(withProbes);
   if (plan.probes.length > 0) ledger.file.verify();
-  return makePass(project, plan);
+  return makePass(project, plan).catch((error: unknown) => {
+    // A skimmed line that isn't JSON fails wherever it is first parsed. Only a full read can say which line it is.
+    ledger.file.verify();
+    throw error;
+  });
 }
 
 export async function runOnce(project: Project, options: Filters & { dryRun?: boolean }): Promise<Run> {

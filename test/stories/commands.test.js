@@ -71,6 +71,25 @@ test('an unusable calls.jin is refused by every command, with its line', (t) => 
   }
 });
 
+test('damage in the middle of a line is refused with that line', (t) => {
+  const p = new Project(t);
+  p.save('a.js', 'const f = (s) => s;', 'f("a"); f("b"); f("c");');
+  const whole = p.read('calls.jin');
+  const damages = [
+    ['["b"]', '["b"b"]'],
+    ['["b"]', '["b\0"]'],
+    ['["b"]', '[{"$":"Unknown"}]'],
+    ['"b"}}\n', '"b"}}\0'],
+    ['"b"}}\n', '"b"}}'],
+  ];
+  for (const [from, to] of damages) {
+    const content = whole.replace(from, () => to);
+    p.write({ 'calls.jin': content });
+    for (const command of ['check', 'accept']) assert.match(p.jinsta(command, 2), /calls\.jin:3: This line is damaged/);
+    assert.equal(p.read('calls.jin'), content);
+  }
+});
+
 test('accept takes one function of a case, and then the rest', (t) => {
   const p = project(t);
   p.replace('src/counter.js', '++this.#n', '(this.#n += 2)');
