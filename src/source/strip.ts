@@ -119,10 +119,19 @@ function widen(cut: Cut, source: string): Cut {
   return { ...cut, start: lineStart - (blank?.[0].length ?? 0), end: cut.end + rest[0].length };
 }
 
+/** In code without semicolons, a statement such as `[a].map(f)` would join the one before those that go. */
+function semicolonsFor(cuts: Cut[], body: Node[], source: string): Cut[] {
+  const goes = (node: Span): boolean => cuts.some(({ start, end }) => start <= node.start && node.end <= end);
+  return body.flatMap(({ start, end }, i): Cut[] => {
+    const before = body[i - 1];
+    if (!before || !goes(before) || goes({ start, end }) || !/[([`+\-/<]/.test(source.charAt(start))) return [];
+    const staying = body.slice(0, i).findLast((node) => !goes(node));
+    return staying && source[staying.end - 1] !== ';' ? [{ kind: 'part', start, end: start, text: ';' }] : [];
+  });
+}
+
 /** Deletes the given probes and the imports that only they use. `source` may have any line ends. */
 export function stripProbes(scan: ProbeScan, going: FoundProbe[], source: string): string {
-  return apply(
-    source,
-    cutsFor(scan, going, source).map((cut) => widen(cut, source)),
-  );
+  const cuts = cutsFor(scan, going, source).map((cut) => widen(cut, source));
+  return apply(source, [...cuts, ...semicolonsFor(cuts, scan.body, source)]);
 }

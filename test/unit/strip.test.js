@@ -75,6 +75,11 @@ const STRIPPED = [
   ["import { a } from 'x';\nconst o = { a };\nfunction $test() { a(); }", "import { a } from 'x';\nconst o = { a };\n"],
   ['function f() {}\nfunction $test() {}\nexport { f, $test };', 'function f() {}\nexport { f };'],
   ['function $test() {}\nmodule.exports = { $test, f };', 'module.exports = { f };'],
+  ['let a = b\nconst $test = () => {}\n;[a].map(f)\n', 'let a = b\n;[a].map(f)\n'],
+  ['let a = b\nfunction $test() {}\n;(f)()\n', 'let a = b\n;(f)()\n'],
+  ['let a = b\nfunction $test() {}\nfunction $save() {};\n`a`.trim()\n', 'let a = b\n;`a`.trim()\n'],
+  ["let a = b\nconst c = require('c')\n;/a/.test(a)\nfunction $test() { c() }\n", 'let a = b\n;/a/.test(a)\n'],
+  ['let a = b;\nfunction $test() {}\n[a].map(f);\n', 'let a = b;\n[a].map(f);\n'],
 ];
 
 for (const [before, after] of STRIPPED) {
