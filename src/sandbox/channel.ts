@@ -39,7 +39,7 @@ export class Channel {
 
   /** The reply has left the process when this returns, and so outlives a crash. */
   send(reply: Reply): void {
-    const bytes = Buffer.from(writeReply(reply));
+    const bytes = writeReply(reply);
     try {
       for (let sent = 0; sent < bytes.length; ) sent += writeSync(CHANNEL_FD, bytes, sent);
     } catch {

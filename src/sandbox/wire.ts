@@ -5,14 +5,16 @@ import type { Reply, Request } from './messages.js';
 /** The file descriptor that carries them, both ways. */
 export const CHANNEL_FD = 3;
 
-/** No JSON text holds this byte, and no other character has it in UTF-8. */
-const END = '\0';
+/** UTF-8 never has this byte, so no text can end a message early, not even a damaged line of calls.jin. */
+const END = 0xff;
+
+const frame = (text: string): Buffer => Buffer.concat([Buffer.from(text), Buffer.of(END)]);
 
 /** Lines of calls.jin follow the request as they are, which spares escaping each of their quotes. */
-export function writeRequest(request: Request): string {
-  if (request.type !== 'job' || request.job.kind !== 'alone') return JSON.stringify(request) + END;
+export function writeRequest(request: Request): Buffer {
+  if (request.type !== 'job' || request.job.kind !== 'alone') return frame(JSON.stringify(request));
   const { calls, ...job } = request.job;
-  return [JSON.stringify({ ...request, job })].concat(calls).join('\n') + END;
+  return frame([JSON.stringify({ ...request, job })].concat(calls).join('\n'));
 }
 
 export function readRequest(text: string): Request {
@@ -22,13 +24,13 @@ export function readRequest(text: string): Request {
   return request;
 }
 
-export function writeReply(reply: Reply): string {
-  if (reply.type !== 'result') return JSON.stringify(reply) + END;
+export function writeReply(reply: Reply): Buffer {
+  if (reply.type !== 'result') return frame(JSON.stringify(reply));
   const files = [...reply.result.files].map(([file, state]) => [
     file,
     'lines' in state ? { ...state, lines: [...state.lines] } : state,
   ]);
-  return JSON.stringify({ ...reply, result: { ...reply.result, files } }) + END;
+  return frame(JSON.stringify({ ...reply, result: { ...reply.result, files } }));
 }
 
 export function readReply(text: string): Reply {
@@ -45,15 +47,14 @@ export class Frames {
   private partial: Buffer[] = [];
 
   take(chunk: Buffer): string[] {
-    const end = chunk.lastIndexOf(0);
-    const whole =
-      end === -1
-        ? []
-        : Buffer.concat([...this.partial.splice(0), chunk.subarray(0, end)])
-            .toString()
-            .split(END);
+    const whole: string[] = [];
+    let from = 0;
+    for (let end = chunk.indexOf(END); end !== -1; end = chunk.indexOf(END, from)) {
+      whole.push(Buffer.concat([...this.partial.splice(0), chunk.subarray(from, end)]).toString());
+      from = end + 1;
+    }
     // The caller may fill its buffer anew.
-    if (end + 1 < chunk.length) this.partial.push(Buffer.from(chunk.subarray(end + 1)));
+    if (from < chunk.length) this.partial.push(Buffer.from(chunk.subarray(from)));
     return whole;
   }
 }

@@ -83,17 +83,15 @@ export function parseStore(text: string, skims = false): Parsed {
     refuse(first + 1, `The file doesn't start with the header {"jinsta":${FORMAT_VERSION}}`);
   }
   const records: Saved[] = [];
-  // A NUL is always damage, and would end the message that takes its line to the sandbox.
-  const skimmed = skims && !text.includes('\0');
   let previous: SavedCall | undefined;
   for (let i = first + 1; i < lines.length; i++) {
     const line = (lines[i] as string).trim();
     // A merge by union can repeat the header or a line.
     if (line === '' || line === records.at(-1)?.line || (line.startsWith('{"jinsta"') && isHeader(line, i + 1)))
       continue;
-    const saved = (skimmed && skim(line, previous)) || parseRecord(line, i + 1, previous);
+    const saved = (skims && skim(line, previous)) || parseRecord(line, i + 1, previous);
     if (saved instanceof SavedCall) previous = saved;
     records.push(saved);
   }
-  return { format: 'current', store: Store.of(records), skimmed };
+  return { format: 'current', store: Store.of(records), skimmed: skims };
 }

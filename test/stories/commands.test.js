@@ -81,6 +81,7 @@ test('damage in the middle of a line is refused with that line', (t) => {
     ['["b"]', '[{"$":"Unknown"}]'],
     ['"b"}}\n', '"b"}}\0'],
     ['"b"}}\n', '"b"}}'],
+    ['"a.js","fn":"f","args":["b"]', '"a\0.js","fn":"f","args":["b"]'],
   ];
   for (const [from, to] of damages) {
     const content = whole.replace(from, () => to);
