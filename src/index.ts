@@ -1,6 +1,6 @@
+import type { Run } from './engine/judge/verdict.js';
 import { checkOnce, runOnce } from './engine/once.js';
 import { type Project, withProject } from './engine/project.js';
-import type { Run } from './engine/verdict.js';
 import type { CheckOptions, RunOptions, WatchOptions } from './options.js';
 import { reportOf } from './report/json.js';
 import { Printer } from './report/printer.js';

@@ -1,10 +1,12 @@
 import { existsSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { EFFECTS } from '../engine/settings.js';
 import type { Effect, ReporterName } from '../options.js';
 import { JinstaError } from '../problem.js';
+import { EFFECTS } from '../project/settings.js';
 import { nearest } from '../words.js';
-import { type CliOptions, COMMANDS, type Command, FLAGS, type Flag, type FlagName } from './commands.js';
+import { COMMANDS, type Command } from './command-table.js';
+import type { CliOptions, Flag, FlagName } from './flags.js';
+import { FLAGS } from './flags.js';
 
 export type Invocation =
   | { kind: 'version' }

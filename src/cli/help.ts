@@ -1,4 +1,6 @@
-import { COMMANDS, FLAGS, type Flag, type FlagName } from './commands.js';
+import { COMMANDS } from './command-table.js';
+import type { Flag, FlagName } from './flags.js';
+import { FLAGS } from './flags.js';
 
 const rows = (pairs: [string, string][]): string =>
   pairs.map(([left, right]) => `  ${left.padEnd(22)}${right}`).join('\n');

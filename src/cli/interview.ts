@@ -1,5 +1,5 @@
-import { type Decision, decide } from '../engine/amend.js';
-import type { Run, Verdict } from '../engine/verdict.js';
+import type { Run, Verdict } from '../engine/judge/verdict.js';
+import { type Decision, decide } from '../engine/save/decisions.js';
 import { verdictLines } from '../report/pretty.js';
 import type { Printer } from '../report/printer.js';
 import { oneLine } from '../report/style.js';

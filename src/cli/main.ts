@@ -3,7 +3,7 @@ import { version } from '../installation.js';
 import { errorCode, errorMessage, JinstaError, placeOf } from '../problem.js';
 import { visible } from '../values/display.js';
 import { parseArguments } from './arguments.js';
-import type { ExitCode } from './commands.js';
+import type { ExitCode } from './flags.js';
 import { help } from './help.js';
 
 async function dispatch(argv: string[]): Promise<ExitCode> {

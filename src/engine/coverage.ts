@@ -2,10 +2,10 @@ import { byCodeUnit } from '../collections.js';
 import { JinstaError, type Problem } from '../problem.js';
 import { isWithin } from '../source/paths.js';
 import { functionKey, labelOf } from '../values/call.js';
-import { replayFollowing } from './follow.js';
+import { replayWithMoves } from './judge/find-moves.js';
+import { Trace } from './judge/replay.js';
+import { Selection } from './plan/selection.js';
 import type { Project } from './project.js';
-import { Trace } from './replay.js';
-import { Selection } from './selection.js';
 
 export interface FileCoverage {
   file: string;
@@ -31,7 +31,7 @@ export async function coverage(project: Project, paths: string[]): Promise<Cover
   const empty = selection.paths.find((path) => !sources.some((file) => isWithin(file, path.file)));
   if (empty) throw new JinstaError(`${empty.given} holds no source file of the project.`);
   const trace = new Trace(true);
-  await replayFollowing(project, project.start().ledger.load().calls(), trace, []);
+  await replayWithMoves(project, project.start().workingStore.load().calls(), trace, []);
   const problems: Problem[] = [];
   const files = sources.flatMap((file): FileCoverage[] => {
     const source = project.sources.get(file);

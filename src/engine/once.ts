@@ -2,11 +2,11 @@ import type { Filters } from '../options.js';
 import type { Block } from '../results.js';
 import { STORE_NAME } from '../store/records.js';
 import { counted } from '../words.js';
-import { REFUSALS } from './messages.js';
+import { REFUSALS } from './judge/messages.js';
+import type { Run } from './judge/verdict.js';
 import { commitPass, makePass, type Pass } from './pass.js';
+import { Selection } from './plan/selection.js';
 import type { Project } from './project.js';
-import { Selection } from './selection.js';
-import type { Run } from './verdict.js';
 
 /** Past this size, starting every sandbox process at once is worth it. */
 const LARGE_STORE_BYTES = 1024 * 1024;
@@ -15,14 +15,14 @@ const LARGE_STORE_BYTES = 1024 * 1024;
 export function selectedPass(project: Project, filters: Filters, withProbes: boolean): Promise<Pass> {
   const { paths = [], name, changed, shard } = filters;
   const everything = paths.length === 0 && (name ?? changed ?? shard) === undefined;
-  const { ledger, pool } = project.start();
-  if (everything && ledger.file.size() > LARGE_STORE_BYTES) pool.widen();
-  ledger.load(everything);
+  const { workingStore, pool } = project.start();
+  if (everything && workingStore.file.size() > LARGE_STORE_BYTES) pool.widen();
+  workingStore.load(everything);
   const plan = new Selection(project, filters).plan(withProbes);
-  if (plan.probes.length > 0) ledger.file.verify();
+  if (plan.probes.length > 0) workingStore.file.verify();
   return makePass(project, plan).catch((error: unknown) => {
     // A skimmed line that isn't JSON fails wherever it is first parsed. Only a full read can say which line it is.
-    ledger.file.verify();
+    workingStore.file.verify();
     throw error;
   });
 }
@@ -40,7 +40,7 @@ export async function checkOnce(project: Project, options: Filters & { strict?: 
   const report = (block: Block, file: string, line: number | null, message: string): void => {
     run.problems.push({ block, problem: { file, line, message } });
   };
-  if (!project.ledger.exists) report('replay', STORE_NAME, null, REFUSALS.noStore);
+  if (!project.workingStore.exists) report('replay', STORE_NAME, null, REFUSALS.noStore);
   for (const [{ probe }, { count }] of savings)
     if (count > 0) report('probe', probe.file, probe.line, REFUSALS.unsaved(counted(count, 'call')));
   if (!options.strict) return run;

@@ -1,20 +1,20 @@
 import { byCodeUnit } from '../collections.js';
 import type { Settings } from '../options.js';
 import type { Problem } from '../problem.js';
+import { isWrittenInProbe } from '../protocol/compiled.js';
 import type { Block } from '../results.js';
-import { isWrittenInProbe } from '../source/compiled.js';
 import { joinEdits } from '../store/edit.js';
 import { caseId, SavedCase } from '../store/records.js';
 import { keyOf, keyWithResult } from '../values/call.js';
-import { nameCauses } from './causes.js';
-import { replayFollowing } from './follow.js';
-import { leftOutNotes, probeNotes } from './messages.js';
-import { type JudgedProbe, judgeProbe, runProbe } from './probe.js';
+import { nameCauses } from './judge/causes.js';
+import { replayWithMoves } from './judge/find-moves.js';
+import { leftOutNotes, probeNotes } from './judge/messages.js';
+import { type JudgedProbe, judgeProbe, runProbe } from './judge/probe.js';
+import { Trace } from './judge/replay.js';
+import type { BlockProblem, Run, Verdict } from './judge/verdict.js';
+import type { Plan } from './plan/selection.js';
 import type { Project } from './project.js';
-import { Trace } from './replay.js';
-import { planSave, type Saving } from './save.js';
-import type { Plan } from './selection.js';
-import type { BlockProblem, Run, Verdict } from './verdict.js';
+import { planSave, type Saving } from './save/plan-save.js';
 
 /** A run, and all that deciding what to write needs. Making one writes nothing. */
 export interface Pass {
@@ -76,7 +76,7 @@ function notesOn({ probe, report }: JudgedProbe, saving: Saving | undefined, set
 export async function makePass(project: Project, plan: Plan): Promise<Pass> {
   const [trace, run] = [new Trace(), emptyRun(project)];
   const [replayed, ran] = await Promise.all([
-    replayFollowing(project, plan.calls, trace, run.notes),
+    replayWithMoves(project, plan.calls, trace, run.notes),
     Promise.all(plan.probes.map((probe) => runProbe(project, probe, trace))),
   ]);
   // Plain passes of calls made alone are nearly all there is, and tell a probe nothing.
@@ -98,14 +98,14 @@ export async function makePass(project: Project, plan: Plan): Promise<Pass> {
   for (const { file } of run.verdicts) files.add(file);
   run.files = [...files].sort(byCodeUnit);
   run.notes.push(...plan.hints, ...probes.flatMap((each) => notesOn(each, savings.get(each), project.settings)));
-  if (run.files.length > 0 || project.ledger.store.size === 0) run.notes.push(...project.ledger.notes);
+  if (run.files.length > 0 || project.workingStore.store.size === 0) run.notes.push(...project.workingStore.notes);
   run.output = probes.flatMap(({ probe, report }) => report.output.map((text) => ({ file: probe.file, text })));
   return { run, probes, savings, trace };
 }
 
 /** Writes what the pass's `$save`s add. Tells whether someone else had written calls.jin meanwhile. */
 export async function commitPass(project: Project, { run, savings }: Pass): Promise<boolean> {
-  const foreign = await project.ledger.commit(joinEdits([...savings.values()].map(({ edit }) => edit)));
+  const foreign = await project.workingStore.commit(joinEdits([...savings.values()].map(({ edit }) => edit)));
   for (const { count } of savings.values()) run.saved += count;
   return foreign;
 }

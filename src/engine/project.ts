@@ -1,20 +1,21 @@
 import { Cache } from '../cache/cache.js';
 import { cacheHome } from '../cache/home.js';
 import type { ProjectOptions, Settings } from '../options.js';
-import type { Job, JobResult } from '../sandbox/messages.js';
-import { Pool } from '../sandbox/pool.js';
-import { runToEnd } from '../sandbox/recover.js';
-import { ProjectFiles } from '../source/find.js';
-import { FunctionIndex } from '../source/function-index.js';
+import { Pool } from '../pool/pool.js';
+import { runToEnd } from '../pool/recover.js';
+import { ProjectFiles } from '../project/files.js';
+import { FunctionIndex } from '../project/function-index.js';
+import { findRoot, readSettings } from '../project/read-settings.js';
+import type { Job, JobResult } from '../protocol/jobs.js';
 import { Sources } from '../source/sources.js';
-import { Ledger } from './ledger.js';
-import { findRoot, readSettings } from './read-settings.js';
+import { WorkingStore } from '../store/working-store.js';
+import { labelOf } from '../values/call.js';
 
 /** A project's settings, files and saved calls, and the sandbox that runs its code. Close it when done. */
 export class Project {
   readonly root: string;
   readonly sources: Sources;
-  readonly ledger: Ledger;
+  readonly workingStore: WorkingStore;
   readonly pool = new Pool();
   settings: Settings;
   files: ProjectFiles;
@@ -28,7 +29,9 @@ export class Project {
     this.settings = readSettings(this.root, options.settings);
     this.files = new ProjectFiles(this.root, this.settings);
     this.sources = new Sources(this.root, new Cache(cacheHome(), this.root));
-    this.ledger = new Ledger(this.root, () => this.index);
+    this.workingStore = new WorkingStore(this.root, (name) =>
+      this.index.find(name, ({ fn }) => labelOf(fn).split('.').at(-1) === name),
+    );
   }
 
   get index(): FunctionIndex {

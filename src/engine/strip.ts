@@ -6,11 +6,11 @@ import type { Problem } from '../problem.js';
 import { scanProbes } from '../source/probes.js';
 import { stripProbes } from '../source/strip.js';
 import { decodeExactly, encodeExactly } from '../source/text.js';
-import { Claim, writeFailure } from '../store/claim.js';
-import type { FileProbe } from './find-probes.js';
+import { WriteLock, writeFailure } from '../store/write-lock.js';
 import { makePass } from './pass.js';
+import type { FileProbe } from './plan/find-probes.js';
+import { Selection } from './plan/selection.js';
 import type { Project } from './project.js';
-import { Selection } from './selection.js';
 
 export interface Stripped {
   removed: FileProbe[];
@@ -25,27 +25,27 @@ const essence = ({ identifier, source }: Pick<FileProbe, 'identifier' | 'source'
   identifier + source.code.replace(/[^!-~]/g, '');
 
 async function stripFile(root: string, file: string, probes: FileProbe[]): Promise<void> {
-  let claim: Claim | undefined;
+  let lock: WriteLock | undefined;
   try {
-    claim = await Claim.take(realpathSync(join(root, file)));
+    lock = await WriteLock.take(realpathSync(join(root, file)));
     const { text, encoding } = decodeExactly(readFileSync(join(root, file)));
     const scan = scanProbes(file, text);
     const going = scan.probes.filter((found) => probes.some((probe) => essence(probe) === essence(found)));
-    claim.publish([encodeExactly({ text: stripProbes(scan, going, text), encoding })]);
+    lock.publish([encodeExactly({ text: stripProbes(scan, going, text), encoding })]);
   } catch (error) {
     throw writeFailure(file, error);
   } finally {
-    claim?.release();
+    lock?.release();
   }
 }
 
 /** Deletes probes from the source. A `$save` goes only if all of its calls are in calls.jin. */
 export async function strip(project: Project, options: Filters & { dryRun?: boolean }): Promise<Stripped> {
-  project.start().ledger.load();
+  project.start().workingStore.load();
   const plan = new Selection(project, options).plan(true);
   const saves = plan.probes.filter(({ mode }) => mode === 'save');
   const homes = new Set(saves.map(({ file }) => file));
-  const calls = plan.calls.filter(({ via }) => via && homes.has(project.ledger.store.case(via)?.file as string));
+  const calls = plan.calls.filter(({ via }) => via && homes.has(project.workingStore.store.case(via)?.file as string));
   const { savings } = await makePass(project, { ...plan, probes: saves, calls });
   const staying = [...savings]
     .filter(

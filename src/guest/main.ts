@@ -1,9 +1,9 @@
-import { AloneReplay } from './alone.js';
-import { runCase } from './case.js';
-import { Catalog } from './catalog.js';
-import { type GuestSettings, type Host, PHASE, PROGRESS, type Task } from './protocol.js';
-import { type Kept, Stage } from './stage.js';
-import type { Steps } from './world.js';
+import { type GuestSettings, type Host, PHASE, PROGRESS, type Task } from '../protocol/guest.js';
+import { AloneReplay } from './replay/alone.js';
+import { runCase } from './replay/case.js';
+import { type Kept, RuntimeFactory } from './replay/runtime-factory.js';
+import { HostCache } from './runtime/host-cache.js';
+import type { Steps } from './runtime/runtime.js';
 
 export interface Guest {
   start(task: Task, settings: GuestSettings): void;
@@ -20,8 +20,8 @@ export function createGuest(call: (name: string, ...args: unknown[]) => unknown,
   let steps: Steps | undefined;
   return {
     start(task, settings) {
-      const stage = new Stage(new Catalog(host), settings, progress, kept);
-      steps = task.kind === 'case' ? runCase(stage, task) : new AloneReplay(stage, task).run();
+      const factory = new RuntimeFactory(new HostCache(host), settings, progress, kept);
+      steps = task.kind === 'case' ? runCase(factory, task) : new AloneReplay(factory, task).run();
     },
     step() {
       try {

@@ -1,4 +1,4 @@
-import { currentCall, type Verdict } from '../engine/verdict.js';
+import { currentCall, type Verdict } from '../engine/judge/verdict.js';
 import { type Inputs, labelOf } from '../values/call.js';
 import { show, showResult, showThis } from '../values/display.js';
 import { MARKS, oneLine, shorten } from './style.js';

@@ -1,4 +1,4 @@
-import { currentCall, type Verdict } from '../engine/verdict.js';
+import { currentCall, type Verdict } from '../engine/judge/verdict.js';
 import { lazy } from '../installation.js';
 import { inputOf, resultDifferences } from '../values/call.js';
 import { type Difference, differences, type Leniency, type Step } from '../values/compare.js';

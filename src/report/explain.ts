@@ -1,4 +1,4 @@
-import type { Run, Verdict } from '../engine/verdict.js';
+import type { Run, Verdict } from '../engine/judge/verdict.js';
 import { placeOf } from '../problem.js';
 import { labelOf } from '../values/call.js';
 import { callLine, callText, shortener, shownParts } from './call-line.js';

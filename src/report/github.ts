@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { fails, type Run } from '../engine/verdict.js';
+import { fails, type Run } from '../engine/judge/verdict.js';
 import type { Problem } from '../problem.js';
 import { fileOf } from '../source/paths.js';
 import { labelOf } from '../values/call.js';

@@ -1,4 +1,4 @@
-import { passed, type Run, type Verdict } from '../engine/verdict.js';
+import { passed, type Run, type Verdict } from '../engine/judge/verdict.js';
 import type { Report, ReportedCall } from '../results.js';
 import { labelOf } from '../values/call.js';
 import { shownParts } from './call-line.js';

@@ -1,5 +1,5 @@
 import { groupBy } from '../collections.js';
-import { fails, type Run, type Verdict } from '../engine/verdict.js';
+import { fails, type Run, type Verdict } from '../engine/judge/verdict.js';
 import { type Problem, placeOf } from '../problem.js';
 import { explanation, title } from './explain.js';
 import { oneLine, type Style } from './style.js';

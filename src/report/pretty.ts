@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { groupBy } from '../collections.js';
-import { fails, type Run, type Verdict } from '../engine/verdict.js';
+import { fails, type Run, type Verdict } from '../engine/judge/verdict.js';
 import type { Problem } from '../problem.js';
 import type { Block } from '../results.js';
 import { withoutExtension } from '../source/paths.js';

@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
+import type { Run } from '../engine/judge/verdict.js';
 import type { Project } from '../engine/project.js';
-import type { Run } from '../engine/verdict.js';
 import type { PrintOptions, ReporterName } from '../options.js';
 import { JinstaError } from '../problem.js';
 import { github } from './github.js';

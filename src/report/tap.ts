@@ -1,4 +1,4 @@
-import { fails, type Run } from '../engine/verdict.js';
+import { fails, type Run } from '../engine/judge/verdict.js';
 import { type Problem, placeOf } from '../problem.js';
 import { explanation, title } from './explain.js';
 import { oneLine, type Style } from './style.js';

@@ -4,10 +4,9 @@ import { posix, win32 } from 'node:path';
 import * as querystring from 'node:querystring';
 import * as url from 'node:url';
 import * as util from 'node:util';
-import type { BridgeReply } from '../guest/platform/environment.js';
-import type { Shape } from '../guest/platform/stubs.js';
 import { lazy, nodeCrypto } from '../installation.js';
 import { errorCode } from '../problem.js';
+import type { BridgeReply, Shape } from '../protocol/bridge.js';
 import { restoreBytes, storeBytes } from './bytes.js';
 
 // The only functions of Node's that the user's code can reach. None may touch the machine or tell anything about it.

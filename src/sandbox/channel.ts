@@ -2,8 +2,8 @@ import { readSync, writeSync } from 'node:fs';
 import type { Worker } from 'node:worker_threads';
 import { builtFile, lazy } from '../installation.js';
 import { errorCode } from '../problem.js';
-import type { Reply, Request } from './messages.js';
-import { CHANNEL_FD, Frames, readRequest, writeReply } from './wire.js';
+import type { Reply, Request } from '../protocol/jobs.js';
+import { CHANNEL_FD, Frames, readRequest, writeReply } from '../protocol/wire.js';
 
 const threads = lazy<typeof import('node:worker_threads')>('node:worker_threads');
 

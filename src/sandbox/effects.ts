@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import type { HttpRequest } from '../guest/protocol.js';
 import { errorCode, errorMessage } from '../problem.js';
+import type { HttpRequest } from '../protocol/guest.js';
 import { fileOf, isOutside } from '../source/paths.js';
 import type { Value } from '../values/value.js';
 import { storeBytes } from './bytes.js';

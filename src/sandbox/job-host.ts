@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import type { Script } from 'isolated-vm';
-import type { Fault, Host, HttpRequest, Loaded } from '../guest/protocol.js';
-import { virtualPath } from '../guest/stack.js';
 import { errorMessage } from '../problem.js';
-import { type CompiledModule, type How, type Resolution, VIRTUAL_ROOT } from '../source/compiled.js';
+import { type CompiledModule, type How, type Resolution, VIRTUAL_ROOT, virtualPath } from '../protocol/compiled.js';
+import type { Fault, Host, HttpRequest, Loaded } from '../protocol/guest.js';
+import type { Job, JobResult } from '../protocol/jobs.js';
 import { SourceSyntaxError } from '../source/parse.js';
 import { sourceProblem } from '../source/sources.js';
 import { readText } from '../source/text.js';
@@ -11,8 +11,7 @@ import type { Value } from '../values/value.js';
 import { callNode } from './bridge.js';
 import type { Channel } from './channel.js';
 import { fetchAnswer, readInProject } from './effects.js';
-import type { Machine } from './machine.js';
-import type { Job, JobResult } from './messages.js';
+import type { GuestIsolate } from './guest-isolate.js';
 import { preciseNow } from './time.js';
 import type { Workspace } from './workspace.js';
 
@@ -39,7 +38,7 @@ export class JobHost implements Served {
   constructor(
     private readonly workspace: Workspace,
     private readonly job: Job,
-    private readonly driver: { machine(): Machine; channel: Channel },
+    private readonly driver: { isolate(): GuestIsolate; channel: Channel },
   ) {}
 
   finish(): JobResult {
@@ -51,11 +50,11 @@ export class JobHost implements Served {
   }
 
   newContext(): void {
-    this.driver.machine().newContext();
+    this.driver.isolate().newContext();
   }
 
   bridge(): unknown {
-    return this.driver.machine().expose(callNode);
+    return this.driver.isolate().expose(callNode);
   }
 
   resolve(from: string, given: string, how: How): Resolution {
@@ -73,7 +72,7 @@ export class JobHost implements Served {
 
   factory(file: string, hooked: boolean): unknown {
     return this.driver
-      .machine()
+      .isolate()
       .valueOf(this.timed(() => this.script(file, this.modules.get(file) as CompiledModule, hooked)));
   }
 
@@ -93,7 +92,7 @@ export class JobHost implements Served {
   }
 
   platformFactory(name: string): unknown {
-    return this.timed(() => this.driver.machine().platformModule(name));
+    return this.timed(() => this.driver.isolate().platformModule(name));
   }
 
   declaring(name: string): string[] {
@@ -172,7 +171,7 @@ export class JobHost implements Served {
   }
 
   private script(file: string, module: CompiledModule, hooked: boolean): Script {
-    return this.driver.machine().scripts.module(virtualPath(file), module, hooked);
+    return this.driver.isolate().scripts.module(virtualPath(file), module, hooked);
   }
 
   private timed<T>(work: () => T): T {

@@ -1,7 +1,7 @@
 import { errorMessage, JinstaError } from '../problem.js';
+import { LEAST_LOADING_MS, type Request, type Setup } from '../protocol/jobs.js';
 import { Channel, end } from './channel.js';
 import { Driver } from './driver.js';
-import { LEAST_LOADING_MS, type Request, type Setup } from './messages.js';
 import { loadIsolatedVm } from './native.js';
 import { runJob } from './run-job.js';
 import { WarmUp } from './warm-up.js';
@@ -22,7 +22,7 @@ class Sandbox {
     this.workspace = new Workspace(setup, channel.announceLongWork);
     this.driver = new Driver(loadIsolatedVm(), this.workspace.cache, channel);
     if (setup.settings.timeout > LEAST_LOADING_MS) channel.startWatchdog();
-    this.driver.machine(setup.settings.memoryMiB);
+    this.driver.isolate(setup.settings.memoryMiB);
     channel.send({ type: 'alive', busy: false });
   }
 

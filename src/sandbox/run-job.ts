@@ -6,12 +6,12 @@ import {
   PHASE,
   PROGRESS,
   type Trial,
-} from '../guest/protocol.js';
+} from '../protocol/guest.js';
+import { type AloneJob, type CaseJob, type Job, type JobResult, LEAST_LOADING_MS } from '../protocol/jobs.js';
 import { type FunctionRef, functionKey } from '../values/call.js';
 import { resetBridge } from './bridge.js';
 import type { Allowance, Driver } from './driver.js';
 import { JobHost } from './job-host.js';
-import { type AloneJob, type CaseJob, type Job, type JobResult, LEAST_LOADING_MS } from './messages.js';
 import type { Workspace } from './workspace.js';
 
 const MOST_STOPS_PER_FUNCTION = 5;
@@ -21,7 +21,7 @@ const TRIAL_CALL_MS = 500;
 
 /**
  * A trial loads a call's modules anew for each call. Its budget counts characters loaded, which is the same on every
- * machine; the deadline is only for modules that are short and slow. A call past either stays with its case.
+ * isolate; the deadline is only for modules that are short and slow. A call past either stays with its case.
  */
 function trialOf(direct: number): Trial {
   const now = Date.now();
@@ -61,7 +61,7 @@ async function runAlone(
   };
   let exact = settings.fake || traces === true;
   const stops = new Map<string, number>();
-  driver.machine(settings.memoryMiB).progress[PROGRESS.spent] = 0;
+  driver.isolate(settings.memoryMiB).progress[PROGRESS.spent] = 0;
   for (let from = 0; from < calls.length; ) {
     const own = stops.size > 0 ? (stops.get(functionKey(refAt(from))) ?? 0) : 0;
     const until = stops.size > 0 ? runEnd(from, functionKey) : calls.length;

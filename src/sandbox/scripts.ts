@@ -3,7 +3,7 @@ import type { CachedDataResult, Isolate, Script } from 'isolated-vm';
 import type { Cache } from '../cache/cache.js';
 import { getOrCreate } from '../collections.js';
 import { builtFile } from '../installation.js';
-import { type CompiledModule, withoutRecording } from '../source/compiled.js';
+import { type CompiledModule, withoutRecording } from '../protocol/compiled.js';
 import type { Ivm } from './native.js';
 
 type Compiled = Script & CachedDataResult & { cachedDataRejected?: boolean };

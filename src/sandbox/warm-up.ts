@@ -1,5 +1,5 @@
+import type { Job } from '../protocol/jobs.js';
 import { compileModule } from '../source/compile.js';
-import type { Job } from './messages.js';
 
 const SAMPLE = 'export function f({ a }: { a: number[] }, b = 1) { for (const n of a) b += n; return { b }; }';
 const COMPILES = 20;

@@ -1,10 +1,10 @@
 import { Cache } from '../cache/cache.js';
 import { cacheHome } from '../cache/home.js';
-import { ProjectFiles } from '../source/find.js';
-import { FunctionIndex } from '../source/function-index.js';
+import { ProjectFiles } from '../project/files.js';
+import { FunctionIndex } from '../project/function-index.js';
+import type { FileState, Setup } from '../protocol/jobs.js';
 import { Sources } from '../source/sources.js';
 import { StoreFile } from '../store/file.js';
-import type { FileState, Setup } from './messages.js';
 
 /** What a sandbox process knows of the project. It lasts from job to job. */
 export class Workspace {

@@ -1,7 +1,7 @@
 import type { Node, ParseResult } from 'oxc-parser';
+import type { CaseSource, CompiledModule, Linkage, ModuleInfo, StatementInfo } from '../protocol/compiled.js';
 import { declarationOf } from './ast.js';
 import { declaredNames, undeclaredNames } from './bindings.js';
-import type { CompiledModule, Linkage, ModuleInfo, StatementInfo } from './compiled.js';
 import { Editor } from './editor.js';
 import { Instrumenter, type InstrumentOptions } from './instrument.js';
 import { linkingCode, linksOf } from './linkage.js';
@@ -9,7 +9,7 @@ import { type CompilerOptions, hasNewSyntax, type Lowered, lower, lowerDecorator
 import { type Dialect, languagesOf, parse, SourceSyntaxError } from './parse.js';
 import { isTypeScript } from './paths.js';
 import { madeNames, nameImportedBy } from './probe-imports.js';
-import { type CaseSource, mayHoldProbe, scanProbes } from './probes.js';
+import { mayHoldProbe, scanProbes } from './probes.js';
 import { ModuleState } from './state.js';
 import { blankProbes } from './strip.js';
 import { lineFinder } from './text.js';

@@ -1,6 +1,6 @@
 import type MagicString from 'magic-string';
 import type { Span } from 'oxc-parser';
-import { ADDED_END, ADDED_START } from './compiled.js';
+import { ADDED_END, ADDED_START } from '../protocol/compiled.js';
 import { lineEndsOf } from './text.js';
 import { magicString } from './tools.js';
 

@@ -1,7 +1,7 @@
 import type { Node } from 'oxc-parser';
+import { type FunctionInfo, NEEDED, PROBE_FN } from '../protocol/compiled.js';
 import { type AnyFunction, forEachChild, isFunction, isRequire, stringLiteral, unwrap } from './ast.js';
 import { assignedNames } from './bindings.js';
-import { type FunctionInfo, NEEDED, PROBE_FN } from './compiled.js';
 import type { Editor } from './editor.js';
 import { hookFlow } from './flow-hooks.js';
 import { canHook, type HookSite, hookFunction } from './function-hooks.js';

@@ -1,6 +1,6 @@
 import type { Node } from 'oxc-parser';
+import type { Linkage, StatementInfo } from '../protocol/compiled.js';
 import { declaredNames } from './bindings.js';
-import type { Linkage, StatementInfo } from './compiled.js';
 
 // An import stays a plain variable, which the loader sets again whenever the export changes. That keeps calls of it
 // free of a `this`, and keeps a function's text and V8's error messages as the user wrote them.

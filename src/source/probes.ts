@@ -1,17 +1,11 @@
 import type { Node } from 'oxc-parser';
+import type { CaseSource } from '../protocol/compiled.js';
+import { PROBE_FN } from '../protocol/compiled.js';
 import { type AnyFunction, declarationOf, isFunction, namePath, stringLiteral, unwrap, walk } from './ast.js';
 import { mentionedNames } from './bindings.js';
-import { PROBE_FN } from './compiled.js';
 import { languagesOf, parse } from './parse.js';
 import { effectImport, type ImportStatement, importStatements } from './probe-imports.js';
 import { lineFinder } from './text.js';
-
-/** A probe as calls.jin keeps it: the same for `$test` and `$save`, wherever in the file it stood. */
-export interface CaseSource {
-  name: string | null;
-  imports: string[];
-  code: string;
-}
 
 export interface Probe {
   mode: 'test' | 'save';

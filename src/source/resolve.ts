@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import type { ResolverFactory } from 'oxc-resolver';
 import { getOrCreate } from '../collections.js';
 import { dependencyFile } from '../installation.js';
-import type { How, Resolution } from './compiled.js';
+import type { How, Resolution } from '../protocol/compiled.js';
 import type { CompilerOptions } from './lower.js';
 import { fileOf, isPackageFile, isSourceFile, isTypeScript } from './paths.js';
 import { readText } from './text.js';

@@ -1,11 +1,10 @@
 import { join } from 'node:path';
 import type { Cache } from '../cache/cache.js';
 import { errorMessage, type Problem } from '../problem.js';
+import type { CaseSource, CompiledModule, ModuleInfo } from '../protocol/compiled.js';
 import { type CompileOptions, compileCase, compileModule } from './compile.js';
-import type { CompiledModule, ModuleInfo } from './compiled.js';
 import { SourceSyntaxError } from './parse.js';
 import { isOutside, isPackageFile } from './paths.js';
-import type { CaseSource } from './probes.js';
 import { Resolver } from './resolve.js';
 import { readText } from './text.js';
 

@@ -1,7 +1,7 @@
 import type { Node, VariableDeclaration } from 'oxc-parser';
+import type { StatementInfo } from '../protocol/compiled.js';
 import { declarationOf, isFunction, namePath } from './ast.js';
 import { boundNames, declaredNames } from './bindings.js';
-import type { StatementInfo } from './compiled.js';
 import type { Editor } from './editor.js';
 import { type Instrumenter, isInert } from './instrument.js';
 import { DEFAULT_EXPORT, type Links } from './linkage.js';

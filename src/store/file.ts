@@ -2,10 +2,10 @@ import { copyFileSync, existsSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorMessage, JinstaError } from '../problem.js';
 import { readText } from '../source/text.js';
-import { Claim, writeFailure } from './claim.js';
 import { type Parsed, parseStore } from './parse.js';
 import { STORE_NAME } from './records.js';
 import type { Store } from './store.js';
+import { WriteLock, writeFailure } from './write-lock.js';
 
 export type OnDisk = Parsed | { format: 'absent' };
 
@@ -57,18 +57,18 @@ export class StoreFile {
 
   /** Writes what `change` gives, while no other writer can. `change` reads the file itself, and gives nothing to skip. */
   async update(change: () => { store: Store; backUp?: boolean } | undefined): Promise<void> {
-    let claim: Claim | undefined;
+    let lock: WriteLock | undefined;
     try {
-      claim = await Claim.take(existsSync(this.path) ? realpathSync(this.path) : this.path);
+      lock = await WriteLock.take(existsSync(this.path) ? realpathSync(this.path) : this.path);
       const next = change();
       if (!next) return;
       if (next.backUp) copyFileSync(this.path, `${this.path}.bak`);
-      claim.publish(next.store.content());
+      lock.publish(next.store.content());
       this.last = { stamp: this.stamp(), content: { format: 'current', store: next.store } };
     } catch (error) {
       throw writeFailure(STORE_NAME, error);
     } finally {
-      claim?.release();
+      lock?.release();
     }
   }
 

@@ -1,4 +1,4 @@
-import type { Found } from '../source/function-index.js';
+import type { FoundFunction } from '../protocol/compiled.js';
 import { type Fields, isFields, UNDEFINED, type Value } from '../values/value.js';
 import { SavedCall } from './records.js';
 import { Store } from './store.js';
@@ -10,7 +10,7 @@ export interface Converted {
 }
 
 /** The project's functions that have this name. */
-type Find = (name: string) => Found[];
+type Find = (name: string) => FoundFunction[];
 
 /** jinstatest wrote plain JSON, with `"@name"` for a function. */
 function convertValue(value: Value, find: Find): Value {
@@ -24,7 +24,7 @@ function convertValue(value: Value, find: Find): Value {
   return Object.hasOwn(props, '$') ? { $: 'Object', props } : props;
 }
 
-function obstacle(candidates: Found[]): string | undefined {
+function obstacle(candidates: FoundFunction[]): string | undefined {
   const [only, other] = candidates;
   if (!only) return 'no function of the project has this name; it is a built-in, or is gone';
   if (other)
@@ -33,7 +33,7 @@ function obstacle(candidates: Found[]): string | undefined {
   return only.info.fn.includes('.') ? 'jinstatest did not store the class of `this`' : undefined;
 }
 
-function convertCall({ file, info }: Found, before: string, record: Value, find: Find): SavedCall {
+function convertCall({ file, info }: FoundFunction, before: string, record: Value, find: Find): SavedCall {
   if (!isFields(record) || !Array.isArray(record.args)) throw new TypeError('not a record');
   const self = convertValue(JSON.parse(before), find);
   const after = convertValue(record._this ?? null, find);
@@ -61,7 +61,9 @@ export function convertJinstatest(content: Fields, find: Find): Converted {
     let reason = obstacle(candidates);
     try {
       if (!reason)
-        calls.push(...records.map(({ before, record }) => convertCall(candidates[0] as Found, before, record, find)));
+        calls.push(
+          ...records.map(({ before, record }) => convertCall(candidates[0] as FoundFunction, before, record, find)),
+        );
     } catch {
       reason = 'its records are not in the form that jinstatest 1.1 wrote';
     }

@@ -1,6 +1,6 @@
-import type { Answers } from '../guest/protocol.js';
 import { lazy, nodeCrypto } from '../installation.js';
-import type { CaseSource } from '../source/probes.js';
+import type { CaseSource } from '../protocol/compiled.js';
+import type { Answers } from '../protocol/guest.js';
 import { type Call, type CallKind, keyOf } from '../values/call.js';
 
 const stableStringify = lazy<(value: unknown) => string>('fast-json-stable-stringify');

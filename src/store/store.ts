@@ -75,6 +75,11 @@ export class Store {
     return this.boundCalls.get(id) ?? [];
   }
 
+  /** The file that a saved call is replayed from. */
+  homeOf(call: SavedCall): string {
+    return (call.via && this.case(call.via)?.file) || call.file;
+  }
+
   /** The names that `--name` knows a call by, besides its function's. */
   caseNames(call: SavedCall): string[] {
     const names = call.via ? [this.case(call.via)?.record.name] : (call.cases ?? []);

@@ -58,6 +58,11 @@ export class Realm {
     return this.constructors.get(name) ?? (this.global[name] as Constructor);
   }
 
+  error(message: string, type = 'Error', code?: string): Error {
+    const error = new (this.builtin(type))(message) as Error;
+    return code ? Object.assign(error, { code }) : error;
+  }
+
   unwrap(value: object): object {
     const target = this.proxies.get(value);
     return target ? this.unwrap(target) : value;

@@ -1,6 +1,6 @@
 import { join, posix } from 'node:path';
 import { getOrCreate } from '../collections.js';
-import type { Needs } from '../sandbox/messages.js';
+import type { Needs } from '../protocol/jobs.js';
 import { stemOf } from '../source/paths.js';
 import { readText } from '../source/text.js';
 

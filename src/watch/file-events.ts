@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { join, posix } from 'node:path';
-import { isConfiguration } from '../engine/changed.js';
+import { isConfiguration } from '../engine/plan/changed.js';
 import type { Project } from '../engine/project.js';
 import { lazy } from '../installation.js';
 import { errorCode, errorMessage } from '../problem.js';

@@ -1,16 +1,15 @@
-import { amend, decide } from '../engine/amend.js';
-import { isConfiguration } from '../engine/changed.js';
+import type { Run } from '../engine/judge/verdict.js';
 import { commitPass, emptyRun, makePass, type Pass } from '../engine/pass.js';
+import { isConfiguration } from '../engine/plan/changed.js';
+import { type Plan, Selection } from '../engine/plan/selection.js';
 import type { Project } from '../engine/project.js';
-import { SETTINGS_NAME } from '../engine/read-settings.js';
-import { Renames } from '../engine/renames.js';
-import { homeOf } from '../engine/replay.js';
-import { type Plan, Selection } from '../engine/selection.js';
-import type { Run } from '../engine/verdict.js';
+import { decide, storeDecisions } from '../engine/save/decisions.js';
+import { Renames } from '../engine/save/renames.js';
 import type { Filters } from '../options.js';
+import { Cancelled } from '../pool/pool.js';
 import { JinstaError } from '../problem.js';
-import { joinNeeds } from '../sandbox/messages.js';
-import { Cancelled } from '../sandbox/pool.js';
+import { SETTINGS_NAME } from '../project/read-settings.js';
+import { joinNeeds } from '../protocol/jobs.js';
 import { STORE_NAME } from '../store/records.js';
 import { labelOf } from '../values/call.js';
 import { Dependents } from './dependents.js';
@@ -69,7 +68,7 @@ export class Session {
 
   /** Replays the files that last showed a regression, so that what is accepted is what the code gives now. */
   async regressions(): Promise<Run> {
-    this.project.ledger.load();
+    this.project.workingStore.load();
     const { calls } = this.plan(this.regressed).plan;
     return (await makePass(this.project, { calls, probes: [], problems: [], hints: [] })).run;
   }
@@ -82,10 +81,10 @@ export class Session {
     const everything =
       all ||
       behind ||
-      !project.ledger.file.isUnchanged() ||
+      !project.workingStore.file.isUnchanged() ||
       changed.some((file) => isConfiguration(file) || isIgnoreFile(file));
     project.refresh(layout || everything);
-    project.ledger.load();
+    project.workingStore.load();
     this.behind = everything;
     return everything ? undefined : new Set([...again, ...this.dependents.affectedBy(changed)]);
   }
@@ -93,7 +92,7 @@ export class Session {
   private plan(homes: Set<string> | undefined): { plan: Plan; searched: string[] } {
     const {
       files,
-      ledger: { store },
+      workingStore: { store },
     } = this.project;
     const callsOf = (home: string): Plan['calls'] => {
       const { calls, cases } = store.group(home);
@@ -112,7 +111,7 @@ export class Session {
     };
     const { plan, searched } = this.plan(homes);
     let pass = await freshPass(plan);
-    const { done, refused } = await amend(project, decide('rename', this.renames.overwritable(pass.probes)));
+    const { done, refused } = await storeDecisions(project, decide('rename', this.renames.overwritable(pass.probes)));
     if (done.length > 0) pass = await freshPass(this.plan(homes).plan);
     pass.run.saved += done.length;
     pass.run.problems.push(...refused);
@@ -134,12 +133,12 @@ export class Session {
   }
 
   private learn(homes: Set<string> | undefined, { run, trace, savings }: Pass): void {
-    const { store } = this.project.ledger;
+    const { store } = this.project.workingStore;
     if (!homes) this.regressed.clear();
     for (const home of homes ?? []) this.regressed.delete(home);
     for (const verdict of run.verdicts) {
       if (verdict.status === 'same') continue;
-      const home = verdict.match?.case.file ?? (verdict.saved ? homeOf(store, verdict.saved) : verdict.file);
+      const home = verdict.match?.case.file ?? (verdict.saved ? store.homeOf(verdict.saved) : verdict.file);
       if (verdict.status === 'regressed' || verdict.status === 'missing') this.regressed.add(home);
       // The function may turn up in another file.
       if (verdict.gone) trace.needs.get(home)?.names.push(...labelOf(verdict.fn).split('.').slice(0, 1));

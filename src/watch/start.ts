@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { Selection } from '../engine/plan/selection.js';
 import { Project } from '../engine/project.js';
-import { Selection } from '../engine/selection.js';
 import type { WatchOptions } from '../options.js';
 import { JinstaError } from '../problem.js';
 import { reportOf } from '../report/json.js';
@@ -11,7 +11,7 @@ import { Watcher } from './watcher.js';
 
 function savedCount(project: Project): number | undefined {
   try {
-    return project.ledger.load().size;
+    return project.workingStore.load().size;
   } catch (error) {
     // The first run reports it, and the watcher goes on until the file is mended.
     if (error instanceof JinstaError) return undefined;

@@ -1,9 +1,9 @@
+import type { Run } from '../engine/judge/verdict.js';
 import { emptyRun } from '../engine/pass.js';
 import type { Project } from '../engine/project.js';
-import { SETTINGS_NAME } from '../engine/read-settings.js';
-import type { Run } from '../engine/verdict.js';
 import type { Filters } from '../options.js';
-import { Cancelled } from '../sandbox/pool.js';
+import { Cancelled } from '../pool/pool.js';
+import { SETTINGS_NAME } from '../project/read-settings.js';
 import { STORE_NAME } from '../store/records.js';
 import { FileEvents, isIgnoreFile } from './file-events.js';
 import { type Batch, Session } from './session.js';
@@ -52,7 +52,7 @@ export class Watcher {
   }
 
   /** Has `work` act on the present regressions while no run is going on, and then shows their files again. */
-  amend(work: (run: Run) => Promise<void>): Promise<void> {
+  withRegressions(work: (run: Run) => Promise<void>): Promise<void> {
     return this.enqueue(async () => {
       const files = [...this.session.regressed];
       await work(await this.session.regressions());
@@ -81,7 +81,7 @@ export class Watcher {
   }
 
   private hear(file: string, layout: boolean): void {
-    if (file === STORE_NAME && this.project.ledger.file.isUnchanged() && !this.session.isBehind) return;
+    if (file === STORE_NAME && this.project.workingStore.file.isUnchanged() && !this.session.isBehind) return;
     this.pending.files.add(file);
     this.pending.layout ||= layout;
     this.wake();

@@ -3,7 +3,8 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
-import { COMMANDS, FLAGS } from '../../src/cli/commands.ts';
+import { COMMANDS } from '../../src/cli/command-table.ts';
+import { FLAGS } from '../../src/cli/flags.ts';
 import { $test, BIN, Project, ROOT } from '../support/project.js';
 
 const read = (file) => readFileSync(join(ROOT, file), 'utf8');
@@ -88,7 +89,7 @@ test('the manual lists every command and flag, and its links lead somewhere', ()
 
 test('the schema, the table of settings and the picture are up to date', () => {
   assert.doesNotThrow(() =>
-    execFileSync(process.execPath, ['docs/generate.js', '--check'], { cwd: ROOT, stdio: 'pipe' }),
+    execFileSync(process.execPath, ['scripts/generate-docs.js', '--check'], { cwd: ROOT, stdio: 'pipe' }),
   );
 });
 

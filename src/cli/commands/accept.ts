@@ -1,6 +1,6 @@
-import { amendSelected } from '../amendments.js';
-import type { CliOptions, ExitCode } from '../commands.js';
+import { decideSelected } from '../carry-out.js';
+import type { CliOptions, ExitCode } from '../flags.js';
 
 export function main(options: CliOptions): Promise<ExitCode> {
-  return amendSelected('accept', options);
+  return decideSelected('accept', options);
 }

@@ -5,7 +5,7 @@ import { problemLine } from '../../report/pretty.js';
 import { Printer } from '../../report/printer.js';
 import { oneLine, type Style } from '../../report/style.js';
 import { counted } from '../../words.js';
-import type { CliOptions, ExitCode } from '../commands.js';
+import type { CliOptions, ExitCode } from '../flags.js';
 
 function fileLines(root: string, { file, functions }: FileCoverage, { colors, cwd }: Style): string[] {
   const reached = functions.filter((each) => each.reached);

@@ -1,8 +1,8 @@
-import { forget } from '../../engine/forget.js';
 import { withProject } from '../../engine/project.js';
+import { forget } from '../../engine/save/forget.js';
 import { Printer } from '../../report/printer.js';
 import { counted } from '../../words.js';
-import type { CliOptions, ExitCode } from '../commands.js';
+import type { CliOptions, ExitCode } from '../flags.js';
 import { savedAsData, savedAsLines } from '../saved-lines.js';
 
 const MOST_LISTED = 20;
@@ -10,7 +10,7 @@ const MOST_LISTED = 20;
 export function main(options: CliOptions): Promise<ExitCode> {
   return withProject(options, async (project): Promise<ExitCode> => {
     const printer = new Printer(project, options);
-    const store = project.ledger.load();
+    const store = project.workingStore.load();
     const { gone, stay } = await forget(project, options);
     const listed = options.verbose || options.dryRun ? gone : gone.slice(0, MOST_LISTED);
     printer.result({ calls: gone.map((call) => savedAsData(store, call)) }, () =>

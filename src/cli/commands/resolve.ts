@@ -1,9 +1,9 @@
 import { withProject } from '../../engine/project.js';
-import { resolveConflicts } from '../../engine/resolve.js';
+import { resolveConflicts } from '../../engine/save/resolve.js';
 import { problemLine } from '../../report/pretty.js';
 import { Printer } from '../../report/printer.js';
 import { counted } from '../../words.js';
-import type { CliOptions, ExitCode } from '../commands.js';
+import type { CliOptions, ExitCode } from '../flags.js';
 
 export function main(options: CliOptions): Promise<ExitCode> {
   return withProject(options, async (project) => {

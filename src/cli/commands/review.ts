@@ -1,9 +1,9 @@
+import { passed } from '../../engine/judge/verdict.js';
 import { selectedPass } from '../../engine/once.js';
 import { withProject } from '../../engine/project.js';
-import { passed } from '../../engine/verdict.js';
 import { Printer } from '../../report/printer.js';
-import { carryOut } from '../amendments.js';
-import type { CliOptions, ExitCode } from '../commands.js';
+import { carryOut } from '../carry-out.js';
+import type { CliOptions, ExitCode } from '../flags.js';
 import { interview, toReview } from '../interview.js';
 import { Keyboard } from '../keyboard.js';
 

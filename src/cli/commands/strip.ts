@@ -4,7 +4,7 @@ import { clickable } from '../../report/place.js';
 import { problemLine } from '../../report/pretty.js';
 import { Printer } from '../../report/printer.js';
 import { counted } from '../../words.js';
-import type { CliOptions, ExitCode } from '../commands.js';
+import type { CliOptions, ExitCode } from '../flags.js';
 
 export function main(options: CliOptions): Promise<ExitCode> {
   return withProject(options, async (project) => {

@@ -1,9 +1,9 @@
-import { decide } from '../../engine/amend.js';
-import type { Run } from '../../engine/verdict.js';
+import type { Run } from '../../engine/judge/verdict.js';
+import { decide } from '../../engine/save/decisions.js';
 import { JinstaError } from '../../problem.js';
 import { startWatching } from '../../watch/start.js';
-import { carryOut } from '../amendments.js';
-import type { CliOptions, ExitCode } from '../commands.js';
+import { carryOut } from '../carry-out.js';
+import type { CliOptions, ExitCode } from '../flags.js';
 import { interview } from '../interview.js';
 import { Keyboard } from '../keyboard.js';
 
@@ -13,7 +13,7 @@ export async function main(options: CliOptions): Promise<ExitCode> {
 
   const keyboard = new Keyboard();
   printer.style.keys = true;
-  const amend = (key: string) => async (run: Run) => {
+  const decideOn = (key: string) => async (run: Run) => {
     const decisions = key === 'r' ? await interview(run, printer, keyboard) : decide('accept', run.verdicts);
     await carryOut(project, printer, run, decisions, { list: false });
   };
@@ -21,7 +21,7 @@ export async function main(options: CliOptions): Promise<ExitCode> {
     for (let key = await keyboard.next('ruaq'); key !== 'q'; key = await keyboard.next('ruaq')) {
       if (key === 'a') watcher.runAll();
       else {
-        await watcher.amend(amend(key)).catch((error) => {
+        await watcher.withRegressions(decideOn(key)).catch((error) => {
           if (!(error instanceof JinstaError)) throw error;
           printer.remark(error.message);
         });

@@ -1,4 +1,4 @@
-import type { Environment } from './environment.js';
+import type { Environment } from '../runtime/environment.js';
 
 /** The build wraps each module of this folder in a function with this parameter. */
 declare const __environment: Environment;

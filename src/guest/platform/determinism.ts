@@ -1,5 +1,5 @@
 import type { Realm } from '../../values/realm.js';
-import type { Environment } from './environment.js';
+import type { Environment } from '../runtime/environment.js';
 import { define, intercept, replace } from './intercept.js';
 
 interface TemporalValue {
@@ -26,7 +26,7 @@ function pinTemporal(now: () => number, realm: Realm): void {
   }
 }
 
-/** Has everything that tells the time or draws a random number ask the world. */
+/** Has everything that tells the time or draws a random number ask the runtime. */
 export function pinTimeAndChance(current: () => Environment, realm: Realm): void {
   const now = (): number => current().clock.read();
   const NativeDate = Date;

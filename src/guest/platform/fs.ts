@@ -1,4 +1,4 @@
-import { VIRTUAL_ROOT } from '../../source/compiled.js';
+import { VIRTUAL_ROOT } from '../../protocol/compiled.js';
 import { environment, later, node } from './current.js';
 import { completed, fakeable } from './stubs.js';
 

@@ -1,4 +1,4 @@
-import { VIRTUAL_ROOT } from '../../source/compiled.js';
+import { VIRTUAL_ROOT } from '../../protocol/compiled.js';
 import { bridged, node } from './current.js';
 
 const PURE = ['basename', 'dirname', 'extname', 'format', 'isAbsolute', 'join', 'normalize', 'parse'];

@@ -1,8 +1,8 @@
-import { ADDED_END, ADDED_START } from '../../source/compiled.js';
+import { ADDED_END, ADDED_START } from '../../protocol/compiled.js';
 import type { Realm } from '../../values/realm.js';
-import type { CallSite } from '../stack.js';
+import type { Environment, Prelude } from '../runtime/environment.js';
+import type { CallSite } from '../runtime/stack.js';
 import { pinLocale, pinTimeAndChance } from './determinism.js';
-import type { Environment, Prelude } from './environment.js';
 import { define, replace } from './intercept.js';
 
 /** The globals that each module of this folder provides. */

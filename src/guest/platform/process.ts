@@ -1,4 +1,4 @@
-import { VIRTUAL_ROOT } from '../../source/compiled.js';
+import { VIRTUAL_ROOT } from '../../protocol/compiled.js';
 import { environment } from './current.js';
 import { stub } from './stubs.js';
 

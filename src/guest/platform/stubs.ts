@@ -1,10 +1,6 @@
-import type { Fault } from '../protocol.js';
+import type { Shape } from '../../protocol/bridge.js';
+import type { Fault } from '../../protocol/guest.js';
 import { environment, node } from './current.js';
-
-/** What one of Node's modules exports: `true` for a function, and the members of an object or the value of a constant. */
-export interface Shape {
-  [key: string]: true | { members: Shape } | { constant: unknown };
-}
 
 /** A function that raises `fault`, unless `$fake` has put something in its place. */
 export function stub(name: string, fault: Fault): (...args: unknown[]) => unknown {

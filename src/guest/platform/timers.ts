@@ -1,4 +1,4 @@
-import type { Timer } from '../clock.js';
+import type { Timer } from '../runtime/clock.js';
 import { codedError, environment } from './current.js';
 
 type Callback = (...args: unknown[]) => void;

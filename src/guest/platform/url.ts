@@ -1,4 +1,4 @@
-import { VIRTUAL_ROOT } from '../../source/compiled.js';
+import { VIRTUAL_ROOT } from '../../protocol/compiled.js';
 import { bridged, environment, node } from './current.js';
 import { attach, URLSearchParams } from './search-params.js';
 import { completed } from './stubs.js';

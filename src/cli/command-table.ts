@@ -1,0 +1,73 @@
+import type { CliOptions, ExitCode, FlagName } from './flags.js';
+
+export interface Command {
+  summary: string;
+  flags: FlagName[];
+  /** Whether it prints runs, and so has every reporter. The others have `pretty` and `json`. */
+  reportsRuns?: boolean;
+  load: () => Promise<{ main: (options: CliOptions) => Promise<ExitCode> }>;
+}
+
+const SELECT: FlagName[] = ['name', 'changed', 'shard'];
+const EXECUTE: FlagName[] = ['fake', 'timeout', 'reporter', 'verbose'];
+
+export const COMMANDS: Record<string, Command> = {
+  watch: {
+    summary: 'run everything, then whatever each change affects (the default)',
+    flags: ['name', 'allow', 'allow-secrets', 'poll', ...EXECUTE],
+    reportsRuns: true,
+    load: () => import('./commands/watch.js'),
+  },
+  run: {
+    summary: 'one pass of the same; $save adds calls',
+    flags: [...SELECT, 'dry-run', 'allow', 'allow-secrets', ...EXECUTE],
+    reportsRuns: true,
+    load: () => import('./commands/run.js'),
+  },
+  check: {
+    summary: 'for CI and hooks: replay, and never write',
+    flags: [...SELECT, 'strict', 'allow', 'allow-secrets', ...EXECUTE],
+    reportsRuns: true,
+    load: () => import('./commands/check.js'),
+  },
+  review: {
+    summary: 'go through the regressions one at a time',
+    flags: [...SELECT, 'dry-run', 'allow-secrets', 'fake', 'timeout', 'verbose'],
+    load: () => import('./commands/review.js'),
+  },
+  accept: {
+    summary: 'store the current results of regressed calls',
+    flags: [...SELECT, 'dry-run', 'allow-secrets', ...EXECUTE],
+    load: () => import('./commands/accept.js'),
+  },
+  prune: {
+    summary: 'drop missing and retired calls',
+    flags: [...SELECT, 'dry-run', ...EXECUTE],
+    load: () => import('./commands/prune.js'),
+  },
+  forget: {
+    summary: 'drop the selected calls',
+    flags: [...SELECT, 'dry-run', 'reporter', 'verbose'],
+    load: () => import('./commands/forget.js'),
+  },
+  list: {
+    summary: 'show the saved calls without running anything',
+    flags: [...SELECT, 'reporter', 'verbose'],
+    load: () => import('./commands/list.js'),
+  },
+  strip: {
+    summary: 'delete probes, and the imports that only they use',
+    flags: [...SELECT, 'dry-run', ...EXECUTE],
+    load: () => import('./commands/strip.js'),
+  },
+  resolve: {
+    summary: 'mend a calls.jin with git conflict markers',
+    flags: ['dry-run', ...EXECUTE],
+    load: () => import('./commands/resolve.js'),
+  },
+  coverage: {
+    summary: 'show which functions the saved calls reach',
+    flags: ['min', ...EXECUTE],
+    load: () => import('./commands/coverage.js'),
+  },
+};

@@ -1,0 +1,30 @@
+import type { CheckOptions, RunOptions, WatchOptions } from '../options.js';
+
+/** Everything that the command line can say. */
+export type CliOptions = RunOptions & CheckOptions & WatchOptions & { min?: number };
+
+export type ExitCode = 0 | 1 | 2;
+
+export interface Flag {
+  /** How its value is shown in the help; absent for a switch. */
+  value?: string;
+  help: string;
+}
+
+export const FLAGS = {
+  name: { value: 'TEXT', help: 'only the function or case of this name' },
+  changed: { value: '[REF]', help: 'only what changes since a git ref can affect (default HEAD)' },
+  shard: { value: 'I/N', help: 'only part I of N, for a CI matrix' },
+  'dry-run': { help: 'show what would be written, and write nothing' },
+  strict: { help: 'also fail on a leftover probe or a retired call' },
+  min: { value: 'PERCENT', help: 'fail if fewer functions are reached' },
+  allow: { value: 'read,net,env', help: 'let probes have these effects, and save the answers' },
+  'allow-secrets': { help: 'save values that look like credentials' },
+  fake: { help: 'let saved results stand in for callees in other files' },
+  timeout: { value: 'MS', help: 'real time for one call or probe (default 2000)' },
+  poll: { help: 'look for changes by polling' },
+  reporter: { value: 'NAME', help: 'pretty, json, tap, junit or github' },
+  verbose: { help: 'fold and shorten nothing' },
+} satisfies Record<string, Flag>;
+
+export type FlagName = keyof typeof FLAGS;

@@ -1,0 +1,157 @@
+import { groupBy } from '../../collections.js';
+import type { Settings } from '../../options.js';
+import { type Problem, placeOf } from '../../problem.js';
+import type { CaseReport, Fault, LeftOut } from '../../protocol/guest.js';
+import { labelOf } from '../../values/call.js';
+import { some } from '../../words.js';
+
+// Faults carry facts. This is the one place that words them, and says what to do next.
+
+type Place = Omit<Problem, 'message'>;
+
+const FAKE_IT = 'fake it in the probe, with $fake(fn, replacement) or by assignment';
+
+/** What happened, in a few words. */
+function what(fault: Fault, settings: Settings): string {
+  switch (fault.kind) {
+    case 'blocked':
+      return `${fault.api} is blocked in the sandbox`;
+    case 'outside':
+      return `${fault.path} is outside the project, where even --allow read doesn't reach`;
+    case 'absent':
+      return `${fault.name} is not available in the sandbox`;
+    case 'unanswered':
+      return `The case has no saved answer for "${fault.request}"`;
+    case 'ambiguous':
+      return `${fault.name} is not declared here, and several files have a function of that name: ${some(fault.files)}`;
+    case 'skipped':
+      return `The call needs \`${fault.text}\` (${fault.file}:${fault.line}), which was skipped: ${what(fault.cause, settings)}`;
+    case 'broken':
+      return fault.problem.message;
+    case 'threw':
+      return fault.error;
+    case 'tooBig':
+      return fault.limit === 'bytes'
+        ? `A value is larger than ${settings.valueBytes} bytes`
+        : `A value is more than ${settings.valueLevels} levels deep`;
+    case 'timers':
+      return `Timers fired ${settings.timerFirings} times and didn't stop`;
+    case 'unsettled':
+      return `${fault.loading ? 'A top-level await' : 'The probe'} waits for a promise that never settles`;
+    case 'timeout':
+      return `${fault.loading ? 'Loading the file' : 'The code'} timed out after ${fault.ms} ms`;
+    case 'memory':
+      return `The code ran out of memory (the limit is ${settings.memoryMiB} MiB)`;
+    case 'crashed':
+      return `The sandbox failed while running this (${fault.how})`;
+    case 'notRun':
+      return 'Not run, since several calls before it ran out of time or memory';
+  }
+}
+
+function remedy(fault: Fault, settings: Settings): string {
+  switch (fault.kind) {
+    case 'blocked':
+      return `To go on, ${FAKE_IT}${fault.allow ? `, or save it with --allow ${fault.allow}` : ''}.`;
+    case 'outside':
+    case 'absent':
+      return `To go on, ${FAKE_IT}.`;
+    case 'unanswered':
+      return `If the request is meant, forget the case and save it again with --allow ${fault.request.split(' ')[0]}.`;
+    case 'ambiguous':
+      return 'Import or require the one that you mean.';
+    case 'skipped':
+      return `Mend that statement${'allow' in fault.cause ? `, save with --allow ${fault.cause.allow}` : ''}, or $fake the function that uses what it makes.`;
+    case 'broken':
+    case 'threw':
+      return '';
+    case 'tooBig':
+      return fault.limit === 'bytes'
+        ? 'Use a smaller one, or raise "valueBytes" in jinsta.json.'
+        : 'Use a shallower one.';
+    case 'timers':
+      return 'Clear the interval, or raise "timerFirings" in jinsta.json.';
+    case 'unsettled':
+      return 'Settle it, or fake what it waits for.';
+    case 'timeout':
+      if (fault.ms < settings.timeout)
+        return 'It got less than the full time-out, since other calls had already hung. Fix those first.';
+      return 'Look for an endless loop, or raise the limit with --timeout.';
+    case 'memory':
+      return 'Look for a runaway allocation, or raise "memoryMiB" in jinsta.json.';
+    case 'crashed':
+      return 'Run it again; if it happens each time, please report it.';
+    case 'notRun':
+      return 'Fix those first.';
+  }
+}
+
+/** A fault is reported where it can be mended: in a broken file or at a skipped statement, and otherwise at `place`. */
+export function problemFor(fault: Fault, place: Place, settings: Settings, lead = ''): Problem {
+  if (fault.kind === 'broken') return fault.problem;
+  if (fault.kind === 'skipped' && ['broken', 'skipped'].includes(fault.cause.kind))
+    return problemFor(fault.cause, place, settings, lead);
+  const { file, line } = fault.kind === 'skipped' ? fault : place;
+  return {
+    file,
+    line,
+    message: `${lead}${what(fault, settings).replace(/\.$/, '')}. ${remedy(fault, settings)}`.trim(),
+  };
+}
+
+/** For what stopped a probe, or went wrong in it outside any call. `place` is the probe's first line. */
+export function probeProblem(fault: Fault, place: Place, settings: Settings): Problem {
+  if (fault.kind !== 'threw') return problemFor(fault, place, settings);
+  const line = place.line && place.line + (fault.probeLine ?? 1) - 1;
+  const next = 'To record a call that throws, make it a statement of its own, or catch the error.';
+  return { file: place.file, line, message: `The probe threw ${fault.error.replace(/\.$/, '')}. ${next}` };
+}
+
+/** For a saved case that no longer runs to its end. */
+export function caseProblem(fault: Fault, file: string, settings: Settings): Problem {
+  if (fault.kind !== 'threw') return problemFor(fault, { file, line: null }, settings);
+  const next =
+    'Fix the code, or if the change is meant, save the probe anew and drop the old case with `jinsta forget`.';
+  return { file, line: null, message: `A saved case stopped at ${fault.error.replace(/\.$/, '')}. ${next}` };
+}
+
+/** Says what a probe's run can't show by itself. `place` is the probe's first line. */
+export function probeNotes(
+  place: Place,
+  { calls, faulted, stopped, stray }: CaseReport,
+  needsItsFile: boolean,
+): string[] {
+  if (stopped || stray.length + faulted.length > 0) return [];
+  if (calls.length === 0)
+    return [`${placeOf(place)}: the probe called no function of the project. Packages and built-ins are not recorded.`];
+  return needsItsFile
+    ? [
+        `${placeOf(place)}: the case runs in this file, after its top-level code. Keep the file, or move that code into the probe.`,
+      ]
+    : [];
+}
+
+export const REFUSALS = {
+  secret: (kind: string): string =>
+    `Not saved: a value looks like ${kind}. Use a made-up value, or pass --allow-secrets if it is safe to commit.`,
+  unrepeatable: 'Not saved: the probe gave another result when it was replayed. Fake whatever differs from run to run.',
+  unsaved: (calls: string): string =>
+    `This $save has ${calls} that calls.jin lacks. Run \`jinsta run\` and commit calls.jin, or delete the probe.`,
+  leftover: (identifier: string): string => `${identifier} is still in the source. Remove it with \`jinsta strip\`.`,
+  retired: (calls: string): string => `calls.jin has ${calls}. Drop them with \`jinsta prune\`.`,
+  noStore:
+    'There is no calls.jin, so nothing was checked. Save some calls with a $save probe and `jinsta run`, and commit the file.',
+};
+
+/** Says which inner calls a probe didn't keep. */
+export function leftOutNotes(probe: Place, leftOut: LeftOut[], settings: Settings): string[] {
+  const limits: Record<LeftOut['reason'], string> = {
+    count: `past ${settings.innerCalls} for a function ("innerCalls")`,
+    size: `larger than ${settings.innerCallBytes} bytes ("innerCallBytes")`,
+    total: `past their share of ${settings.innerTotalBytes} bytes ("innerTotalBytes")`,
+  };
+  return [...groupBy(leftOut, ({ reason }) => reason)].map(([reason, functions]) => {
+    const names = [...new Set(functions.map(({ fn }) => labelOf(fn)))];
+    return `${placeOf(probe)}: left out inner calls ${limits[reason]}: ${some(names)}. Direct calls are all kept.`;
+  });
+}

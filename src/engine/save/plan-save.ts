@@ -1,0 +1,160 @@
+import { groupBy } from '../../collections.js';
+import type { Problem } from '../../problem.js';
+import type { Observed } from '../../protocol/guest.js';
+import { type Edit, joinEdits } from '../../store/edit.js';
+import { type Saved, SavedCall, SavedCase } from '../../store/records.js';
+import { SavedIndex } from '../../store/saved-index.js';
+import { secretIn } from '../../store/secrets.js';
+import { keyOf, keyWithResult, sameResult } from '../../values/call.js';
+import { REFUSALS } from '../judge/messages.js';
+import type { JudgedProbe } from '../judge/probe.js';
+import { replayCase } from '../judge/replay.js';
+import { fails, type Verdict } from '../judge/verdict.js';
+import type { Project } from '../project.js';
+import { recordOf, rewriteCase } from './decisions.js';
+import { actionFor } from './policy.js';
+
+/** What one `$save` adds. Every call in it has been replayed, in the way that it will be from now on. */
+export interface Saving {
+  edit: Edit;
+  /** How many calls calls.jin doesn't have yet. */
+  count: number;
+  problems: Problem[];
+}
+
+/** What the run knows of the other cases. */
+export interface Neighbours {
+  /** The ids of the cases that stand in the source as a `$save` now. */
+  live: Set<string>;
+  replayed: Verdict[];
+}
+
+const NOTHING: Saving = { edit: { remove: [], add: [] }, count: 0, problems: [] };
+
+/** The calls that give the same result when made alone, each in a new runtime. */
+async function tryAlone(project: Project, candidates: Observed[]): Promise<Observed[]> {
+  const byFile = (calls: Observed[]): Observed[] => [...groupBy(calls, ({ file }) => file).values()].flat();
+  const direct = byFile(candidates.filter(({ kind }) => kind === 'direct'));
+  const calls = [...direct, ...byFile(candidates.filter(({ kind }) => kind === 'inner'))];
+  if (calls.length === 0) return [];
+  const lines = calls.map((call) => SavedCall.from(recordOf(call)).line);
+  const { alone } = await project.run({ kind: 'alone', calls: lines, trial: { direct: direct.length }, files: [] });
+  const failed = new Set(alone.filter(({ outcome }) => outcome !== 'alike').map(({ index }) => index));
+  return calls.filter((_, index) => !failed.has(index));
+}
+
+/** Sets a new case against the others of its file: it replaces those that it covers, and isn't needed if one covers it. */
+function amongNeighbours(
+  project: Project,
+  added: SavedCase,
+  bound: Observed[],
+  all: Observed[],
+  { live, replayed }: Neighbours,
+): Saved[] | 'covered' {
+  const { store } = project.workingStore;
+  const [made, needed] = [new Set(all.map(keyWithResult)), bound.map(keyWithResult)];
+  const covered: Saved[] = [];
+  for (const other of store.group(added.file).cases) {
+    const calls = store.callsVia(other.id);
+    const theirs = new Set(calls.map(({ record }) => keyWithResult(record)));
+    const takesName = (from: SavedCase, to: SavedCase): boolean =>
+      !from.record.name || from.record.name === to.record.name;
+    if (!live.has(other.id) && takesName(other, added) && [...theirs].every((each) => made.has(each)))
+      covered.push(other, ...calls);
+    else if (takesName(added, other) && needed.every((each) => theirs.has(each))) {
+      const verdicts = replayed.filter(({ saved }) => saved?.via === other.id);
+      if (verdicts.length > 0 && !verdicts.some(fails)) return 'covered';
+    }
+  }
+  return covered;
+}
+
+function caseEdit(project: Project, judged: JudgedProbe, bound: Observed[], neighbours: Neighbours): Edit | undefined {
+  const { probe, report, own } = judged;
+  if (own) return rewriteCase(own.match, [], bound);
+  const saved = SavedCase.from(probe.file, probe.source, report.callbacks, report.answers);
+  const remove = amongNeighbours(project, saved, bound, report.calls, neighbours);
+  return remove === 'covered'
+    ? undefined
+    : {
+        remove,
+        add: [saved, ...bound.map((call) => SavedCall.from({ ...recordOf(call), via: saved.id, at: call.at }))],
+      };
+}
+
+async function saveCase(
+  project: Project,
+  judged: JudgedProbe,
+  bound: Observed[],
+  neighbours: Neighbours,
+): Promise<Saving> {
+  const { probe, own } = judged;
+  const refuse = (message: string): Saving => ({
+    ...NOTHING,
+    problems: [{ file: probe.file, line: probe.line, message }],
+  });
+  // A case is saved whole or not at all, and what stands in its way has been reported.
+  const troubled =
+    judged.problems.length + judged.faulted.length > 0 ||
+    own?.fails ||
+    [...judged.contradicts.values()].some(({ match }) => match);
+  const edit = bound.length > 0 && !troubled ? caseEdit(project, judged, bound, neighbours) : undefined;
+  if (!edit) return NOTHING;
+  const before = new Set(edit.remove.map(({ line }) => line));
+  const secret =
+    !project.options.allowSecrets && edit.add.map(({ line }) => !before.has(line) && secretIn(line)).find(Boolean);
+  if (secret) return refuse(REFUSALS.secret(secret));
+
+  const [saved, ...calls] = edit.add as [SavedCase, ...SavedCall[]];
+  const { verdicts, problems } = await replayCase(project, saved, calls);
+  const wrong = verdicts.find((verdict) => fails(verdict) || (verdict.status === 'retired' && !own));
+  const obstacle = problems[0] ?? wrong?.problem;
+  if (obstacle) return refuse(`Not saved: the probe could not be replayed. ${obstacle.message}`);
+  return wrong ? refuse(REFUSALS.unrepeatable) : { edit, count: bound.length, problems: [] };
+}
+
+export async function planSave(project: Project, judged: JudgedProbe, neighbours: Neighbours): Promise<Saving> {
+  const { settings, workingStore, options } = project;
+  const { probe, report, verdicts, own } = judged;
+  // The throw that stopped a probe is more likely a slip than a result to keep.
+  if (report.stopped?.kind === 'threw') return NOTHING;
+  const index = new SavedIndex(workingStore.store);
+  const savedAlone = (call: Observed): SavedCall[] => index.like(call).filter(({ via }) => !via);
+  const answersTo = groupBy(report.calls, keyOf);
+  const stateless = (call: Observed): boolean => call.plain && !call.faked && answersTo.get(keyOf(call))?.length === 1;
+  const wanted = report.calls.filter((call) => {
+    const kept = call.faked !== 'standIn' && (settings.depth !== 0 || call.kind === 'direct') && !own?.covers.has(call);
+    return kept && actionFor('save', (verdicts.get(call) as Verdict).status) === 'add';
+  });
+
+  const known = new Set(
+    wanted.filter(
+      (call) => stateless(call) && savedAlone(call).some(({ record }) => sameResult(record, call, settings)),
+    ),
+  );
+  const proven = new Set(
+    await tryAlone(
+      project,
+      wanted.filter((call) => stateless(call) && savedAlone(call).length === 0),
+    ),
+  );
+  const problems: Problem[] = [];
+  const alone = [...known, ...proven].flatMap((call) => {
+    const saved = SavedCall.from({ ...recordOf(call), cases: [probe.source.name ?? ''] });
+    const secret = proven.has(call) && !options.allowSecrets && secretIn(saved.line);
+    if (secret)
+      problems.push({ file: call.file, line: (verdicts.get(call) as Verdict).line, message: REFUSALS.secret(secret) });
+    return secret ? [] : [saved];
+  });
+  const bound = await saveCase(
+    project,
+    judged,
+    wanted.filter((call) => !known.has(call) && !proven.has(call)),
+    neighbours,
+  );
+  return {
+    edit: joinEdits([{ remove: [], add: alone }, bound.edit]),
+    count: alone.length - known.size + bound.count,
+    problems: [...problems, ...bound.problems],
+  };
+}

@@ -1,0 +1,112 @@
+import { VIRTUAL_ROOT } from '../../protocol/compiled.js';
+import type { Environment, ProbeApi } from '../runtime/environment.js';
+import type { Runtime } from '../runtime/runtime.js';
+import { formatFrames, PROBE_URL } from '../runtime/stack.js';
+import type { ModuleRegistry } from './registry.js';
+import { createRequire } from './requests.js';
+
+type Fn = (...args: unknown[]) => unknown;
+
+/** Where a built-in module is a part of another, or one file of platform/ serves several. */
+const PARTS: Record<string, [module: string, key: string]> = {
+  'assert/strict': ['assert', 'strict'],
+  'fs/promises': ['fs', 'promises'],
+  'path/posix': ['path', 'posix'],
+  'path/win32': ['path', 'win32'],
+  'stream/promises': ['stream', 'promises'],
+  'timers/promises': ['timers', 'promises'],
+  'util/types': ['util', 'types'],
+};
+const PUBLIC =
+  /^(assert|buffer|console|crypto|events|fs|path|perf_hooks|process|querystring|stream|string_decoder|timers|url|util)$/;
+const MOST_OUTPUT = 64 * 1024;
+
+/** One runtime's copies of the modules in platform/, each loaded on first use. */
+export class Platform {
+  readonly output: string[] = [];
+  readonly environment: Environment;
+  private readonly loaded = new Map<string, { exports: Record<string, unknown> }>();
+  private readonly redirects = new Map<unknown, Fn | undefined>();
+  private readonly starting = new Set<string>();
+  private readonly runtime: Runtime;
+  private printed = 0;
+
+  constructor(
+    private readonly registry: ModuleRegistry,
+    live: boolean,
+    probeApi: ProbeApi,
+  ) {
+    const { runtime } = registry;
+    this.runtime = runtime;
+    const { context, clock, random, faults, effects } = runtime;
+    this.environment = {
+      realm: context.realm,
+      bridge: context.bridge as Environment['bridge'],
+      settings: runtime.settings,
+      clock,
+      effects,
+      redirects: this.redirects,
+      random: () => random.next(),
+      isLoading: () => runtime.recorder.loading,
+      raise: (fault) => faults.raise(fault),
+      // A library that looks for the native form of what it provides must not find itself.
+      exportOf: (module, key) => (this.starting.has(module) ? undefined : this.load(module)[key]),
+      requireFrom: (path) => createRequire(registry, path.replace(`${VIRTUAL_ROOT}/`, '')),
+      ...probeApi,
+      frames: (sites) => formatFrames(sites, (url) => this.linesOf(url)),
+      print: (format) => {
+        if (!live || runtime.recorder.loading || this.printed > MOST_OUTPUT) return;
+        // Formatting may run a custom inspector, which is no call of the probe's.
+        const text = runtime.recorder.whileLoading(format);
+        this.printed += text.length + 1;
+        this.output.push(this.printed > MOST_OUTPUT ? `${text.slice(0, 1000)}\n… (further output is left out)` : text);
+      },
+    };
+  }
+
+  /** What `node:<name>` exports. */
+  builtin(name: string): unknown {
+    const part = Object.hasOwn(PARTS, name) ? PARTS[name] : undefined;
+    if (part) return (this.builtin(part[0]) as Record<string, unknown>)[part[1]];
+    return PUBLIC.test(name) ? this.load(name).default : (this.load('others').moduleNamed as Fn)(name);
+  }
+
+  /** Has one of the platform's blocked functions call `replacement`. Tells whether `fn` is one. */
+  redirect(fn: unknown, replacement: Fn): boolean {
+    if (this.redirects.has(fn)) this.redirects.set(fn, replacement);
+    return this.redirects.has(fn);
+  }
+
+  private load(name: string): Record<string, unknown> {
+    const known = this.loaded.get(name);
+    if (known) return known.exports;
+    const module = { exports: this.runtime.realm.object() };
+    this.loaded.set(name, module);
+    // A bundled library asks for `buffer` as it would in Node; our own files ask for each other by path.
+    const require = (request: string): unknown =>
+      request.startsWith('./') ? this.load(request.slice(2)) : this.builtin(request);
+    this.starting.add(name);
+    try {
+      this.runtime.recorder.whileLoading(() =>
+        this.runtime.hostCache.host.platformFactory(name)(module, module.exports, require, this.environment),
+      );
+    } catch (error) {
+      // It must not pass for something that the user's code threw.
+      this.loaded.delete(name);
+      const cause = this.runtime.faults.of(error);
+      this.runtime.faults.raise(
+        cause.kind === 'threw' ? { kind: 'crashed', how: `loading ${name}: ${cause.error}` } : cause,
+      );
+    } finally {
+      this.starting.delete(name);
+    }
+    this.registry.weight += 50_000;
+    return module.exports;
+  }
+
+  private linesOf(url: string): number[] | undefined {
+    if (url === PROBE_URL) return this.runtime.caseLines;
+    const loaded = this.runtime.hostCache.peek(url.slice(VIRTUAL_ROOT.length + 1));
+    return loaded?.state === 'compiled' ? loaded.info.lines : undefined;
+  }
+}

@@ -1,0 +1,204 @@
+import { getOrCreate } from '../../collections.js';
+import type { CompiledModule, How, ModuleInfo } from '../../protocol/compiled.js';
+import { virtualPath } from '../../protocol/compiled.js';
+import type { Fault, ModuleFactory } from '../../protocol/guest.js';
+import { followPromise } from '../../recorder/promises.js';
+import type { ProbeApi } from '../runtime/environment.js';
+import type { Runtime } from '../runtime/runtime.js';
+import { PROBE_URL } from '../runtime/stack.js';
+import { Platform } from './builtins.js';
+import { Linker } from './linker.js';
+import { Module } from './module.js';
+import { ModuleHooks } from './module-hooks.js';
+import type { ModuleRegistry } from './registry.js';
+import { createRequire, importMeta } from './requests.js';
+import { provideScriptGlobals } from './script-globals.js';
+
+/** What starting a module costs besides its text, in the same unit: characters. */
+const MODULE_WEIGHT = 4000;
+const STYLESHEET = /\.(css|s[ac]ss|less|styl|pcss)$/;
+
+/** One runtime's modules. */
+export class Loader implements ModuleRegistry {
+  /** A measure of what loading has cost, which is the same on every machine. */
+  weight = 0;
+  readonly modules = new Map<string, Module>();
+  readonly platform: Platform;
+  private readonly linker: Linker;
+
+  constructor(
+    readonly runtime: Runtime,
+    live: boolean,
+    probeApi: (loader: Loader) => ProbeApi,
+  ) {
+    this.platform = new Platform(this, live, probeApi(this));
+    runtime.context.slot.current = this.platform.environment;
+    this.linker = new Linker({
+      faults: runtime.faults,
+      within: runtime.context.prelude.within,
+      find: (from, specifier) => this.find(from.file, specifier, 'import'),
+      evaluate: (module) => this.evaluate(module),
+    });
+  }
+
+  /** Runs a file, unless it has run. It may still be waiting, or have a `failure`. */
+  open(file: string, orEmpty = false): Module {
+    const module = this.code(file, orEmpty);
+    this.evaluate(module);
+    return module;
+  }
+
+  openCase(host: Module, { info, code }: CompiledModule): Module {
+    const module = this.create(host.file, info);
+    if (host.info?.undeclared)
+      provideScriptGlobals(
+        this,
+        (info.undeclared ?? []).filter((name) => !host.info?.names.includes(name)),
+      );
+    this.start(module, info, () => host.scope?.evaluate(`${code}\n//# sourceURL=${PROBE_URL}`) as ModuleFactory, true);
+    return module;
+  }
+
+  find(from: string, specifier: string, how: How): Module {
+    const { hostCache, context } = this.runtime;
+    const found = hostCache.resolve(from, specifier, how);
+    switch (found.kind) {
+      case 'code':
+        return this.code(found.file, false);
+      case 'builtin':
+        return this.data(`node:${found.name}`, () => this.platform.builtin(found.name));
+      case 'json':
+        return this.data(found.file, () => context.prelude.parseJson(hostCache.host.text(found.file) ?? ''));
+      case 'addon':
+        return this.data(found.file, () =>
+          this.runtime.faults.raise({ kind: 'blocked', api: `The native addon ${specifier}` }),
+        );
+      case 'asset':
+        return this.data(`asset:${found.file}`, () =>
+          STYLESHEET.test(found.file) ? context.prelude.classNames() : found.file,
+        );
+      case 'unresolved':
+        return this.failed(this.create(specifier), this.notFound(specifier, how));
+    }
+  }
+
+  evaluate(module: Module): void {
+    const { info, file } = module;
+    if (module.state !== 'new' || !info) return;
+    if (info.undeclared) provideScriptGlobals(this, info.undeclared);
+    this.start(
+      module,
+      info,
+      () => this.runtime.hostCache.factory(file, this.runtime.context, this.runtime.hooked),
+      false,
+    );
+  }
+
+  notFound(specifier: string, how: How): Error {
+    const code = how === 'import' ? 'ERR_MODULE_NOT_FOUND' : 'MODULE_NOT_FOUND';
+    return this.runtime.realm.error(`Cannot find module '${specifier}'`, 'Error', code);
+  }
+
+  private create(file: string, info?: ModuleInfo): Module {
+    return new Module(file, info, this.runtime.realm, this.runtime.exportObjects);
+  }
+
+  private code(file: string, orEmpty: boolean): Module {
+    return getOrCreate(this.modules, file, () => {
+      const loaded = this.runtime.hostCache.load(file, orEmpty, this.runtime.hooked);
+      if (loaded.state === 'absent') return this.failed(this.create(file), this.notFound(file, 'require'));
+      if (loaded.state === 'broken')
+        return this.failed(
+          this.create(file),
+          this.runtime.faults.errorFor({ kind: 'broken', problem: loaded.problem }),
+        );
+      this.weight += loaded.size + MODULE_WEIGHT;
+      return this.create(file, loaded.info);
+    });
+  }
+
+  private data(key: string, make: () => unknown): Module {
+    return getOrCreate(this.modules, key, () => {
+      const module = this.create(key);
+      this.guard(module, () => {
+        module.commonJs.exports = make();
+      });
+      module.finish();
+      return module;
+    });
+  }
+
+  private failed(module: Module, error: unknown): Module {
+    const fault: Fault = this.runtime.faults.of(error);
+    module.failure = { error, fault };
+    module.commonJs.exports = this.runtime.faults.standIn({
+      kind: 'skipped',
+      file: module.file,
+      line: 1,
+      text: module.file,
+      cause: fault,
+    });
+    module.state = 'done';
+    return module;
+  }
+
+  private guard(module: Module, work: () => unknown): unknown {
+    try {
+      return this.runtime.recorder.whileLoading(work);
+    } catch (error) {
+      return this.failed(module, error);
+    }
+  }
+
+  private start(module: Module, info: ModuleInfo, factory: () => ModuleFactory, isCase: boolean): void {
+    const { runtime } = this;
+    const filename = virtualPath(module.file);
+    const dirname = filename.slice(0, filename.lastIndexOf('/')) || '/';
+    const require = createRequire(this, module.file);
+    const commonJs = Object.assign(module.commonJs, { id: filename, filename, path: dirname, loaded: false, require });
+    const variables = [commonJs.exports, require, commonJs, filename, dirname];
+    const hooks = new ModuleHooks(this, module, info, isCase, () => importMeta(this, module.file, filename, dirname));
+    const body = (): ReturnType<ModuleFactory> => factory()(hooks, runtime.context.prelude.eval, ...variables);
+    module.state = 'linking';
+    this.guard(module, () => {
+      if (info.linkage)
+        this.linker.run(
+          module,
+          info.linkage,
+          () => this.pause(module, body(), hooks),
+          (work) => this.guard(module, work),
+        );
+      else Reflect.apply(body(), commonJs.exports, variables);
+    });
+    if (module.state !== ('waiting' as string) && (!info.linkage || module.failure)) module.finish();
+    commonJs.loaded = true;
+  }
+
+  /** Runs an ES module's code up to where it has linked. */
+  private pause(module: Module, body: () => unknown, hooks: ModuleHooks): () => unknown {
+    if (!module.info?.linkage?.async) {
+      const steps = body();
+      const next = (): unknown => Reflect.apply(GENERATOR_NEXT, steps, []);
+      next();
+      return next;
+    }
+    let release: () => void;
+    hooks.linked = new Promise<void>((resolve) => {
+      release = resolve;
+    });
+    const running = body();
+    return () => {
+      release();
+      return new Promise<void>((done) => {
+        followPromise(
+          this.runtime.realm,
+          running,
+          () => done(),
+          (error) => done(void this.failed(module, error)),
+        );
+      });
+    };
+  }
+}
+
+const GENERATOR_NEXT: () => unknown = (function* () {})().next;

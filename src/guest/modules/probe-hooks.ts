@@ -1,0 +1,88 @@
+import { getOrCreate } from '../../collections.js';
+import type { FunctionInfo, ModuleInfo } from '../../protocol/compiled.js';
+import { hasHooks, PROBE_FN } from '../../protocol/compiled.js';
+import type { MaybeFrame } from '../../recorder/call-hooks.js';
+import { CallHooks } from '../../recorder/call-hooks.js';
+import type { Runtime } from '../runtime/runtime.js';
+import { projectNameOf } from './lookup.js';
+import type { ModuleRegistry } from './registry.js';
+
+const AWAITED: FunctionInfo = { fn: `${PROBE_FN}/(awaited)`, line: 0, named: false, form: 'async' };
+
+/** The part of `__jinsta` that only a probe's code calls. source/probe-hooks.ts shows where. */
+export class ProbeHooks extends CallHooks {
+  protected readonly runtime: Runtime;
+  /** What each function that a probe has called is recorded as, where it has no hook of its own. */
+  private readonly hookless = new Map<unknown, string | undefined>();
+
+  constructor(
+    private readonly registry: ModuleRegistry,
+    file: string,
+    protected readonly info: ModuleInfo,
+    isCase: boolean,
+  ) {
+    super(registry.runtime.recorder, file, info.functions, isCase);
+    this.runtime = registry.runtime;
+  }
+
+  lastOf<T>(count: number, value: T): T {
+    this.runtime.recorder.paddedArguments = value === undefined ? count : 0;
+    return value;
+  }
+
+  /** What a probe calls. A function of the project's that was bound, compiled at run time or made by a package gets a hook here. */
+  callee(fn: unknown, name: string): unknown {
+    if (typeof fn !== 'function') throw this.runtime.realm.error(`${name} is not a function`, 'TypeError');
+    return this.withHook(fn as () => unknown, undefined) ?? fn;
+  }
+
+  /** The same for `lib.key(…)`, where `lib` is an import. */
+  holder(object: unknown, name: string, key: string): unknown {
+    if (!this.runtime.exportObjects.has(object as object)) return object;
+    const fn = (object as Record<string, unknown>)[key];
+    if (typeof fn !== 'function') throw this.runtime.realm.error(`${name}.${key} is not a function`, 'TypeError');
+    const hooked = this.withHook(fn as () => unknown, object);
+    return hooked ? { [key]: hooked } : object;
+  }
+
+  private withHook(fn: () => unknown, self: unknown): ((...args: unknown[]) => unknown) | undefined {
+    const { recorder } = this.runtime;
+    const nameOf = (): string | undefined =>
+      recorder.returned.has(fn) ? '(returned)' : projectNameOf(this.registry, fn);
+    const name = getOrCreate(this.hookless, fn, () => (hasHooks(fn) ? undefined : nameOf()));
+    if (!name) return undefined;
+    const site = this.unhooked({ fn: `${PROBE_FN}/${name}`, line: 0, named: false, form: 'sync' });
+    return (...args) => {
+      const frame = recorder.enter(site, undefined, args, undefined);
+      let value: unknown;
+      try {
+        value = Reflect.apply(fn, self, args);
+        return value;
+      } catch (error) {
+        if (frame) this.fail(frame, error);
+        throw error;
+      } finally {
+        if (frame) this.leave(frame, value);
+      }
+    };
+  }
+
+  /** What a probe awaits. A thenable that is no promise shows its value only to the one who waits for it. */
+  awaited(value: unknown): unknown {
+    const { recorder } = this.runtime;
+    if (!this.foreignThen(value)) return value;
+    const frame = recorder.enter(this.unhooked(AWAITED), undefined, [], undefined);
+    this.pause(frame);
+    return this.resolves(frame, value);
+  }
+
+  /** A statement of the probe threw. The probe goes on: a recorded call's error is its result, and another is reported. */
+  bare(frame: MaybeFrame, error: unknown): void {
+    const { recorder, faults, stray } = this.runtime;
+    if (frame) {
+      recorder.resume(frame);
+      recorder.switchTo(frame);
+    }
+    if (!recorder.thrown.has(error)) stray.push(faults.of(error));
+  }
+}

@@ -1,0 +1,69 @@
+import type { How } from '../../protocol/compiled.js';
+import { virtualPath } from '../../protocol/compiled.js';
+import type { Module } from './module.js';
+import type { ModuleRegistry } from './registry.js';
+
+// The ways that running code reaches other modules: `require`, `import()` and `import.meta`.
+
+function succeeded(registry: ModuleRegistry, module: Module): Module {
+  if (!module.failure) return module;
+  // Only a failure that plain Node would have too is the code's own to catch.
+  if (module.failure.fault.kind !== 'threw') registry.runtime.faults.raise(module.failure.fault);
+  throw module.failure.error;
+}
+
+function opened(registry: ModuleRegistry, from: string, specifier: unknown, how: How): Module {
+  const module = registry.find(from, String(specifier).replace(/^file:\/\//, ''), how);
+  registry.evaluate(module);
+  return module;
+}
+
+function resolvePath(registry: ModuleRegistry, from: string, specifier: string, how: How): string {
+  const found = registry.runtime.hostCache.resolve(from, String(specifier), how);
+  if (found.kind === 'unresolved') throw registry.notFound(specifier, how);
+  return found.kind === 'builtin' ? specifier : virtualPath(found.file);
+}
+
+export function createRequire(registry: ModuleRegistry, from: string): (specifier: string) => unknown {
+  const { realm } = registry.runtime.context;
+  const require = (specifier: string): unknown => {
+    const module = succeeded(registry, opened(registry, from, specifier, 'require'));
+    if (module.state !== 'waiting') return module.linkage ? module.namespace(false) : module.commonJs.exports;
+    throw registry.runtime.realm.error(
+      `require() cannot load ${specifier}, which has a top-level await`,
+      'Error',
+      'ERR_REQUIRE_ASYNC_MODULE',
+    );
+  };
+  const resolve = (specifier: string): string => resolvePath(registry, from, specifier, 'require');
+  // `main` is no module's own, so that `require.main === module` never starts a program.
+  return Object.assign(require, { resolve, main: realm.object(), cache: realm.object(), extensions: realm.object() });
+}
+
+export function dynamicImport(registry: ModuleRegistry, from: Module, specifier: unknown): unknown {
+  const native = from.info?.linkage?.native ?? false;
+  const { prelude, realm } = registry.runtime.context;
+  const opening = Promise.resolve().then(prelude.within(() => opened(registry, from.file, specifier, 'import')));
+  return new (realm.builtin('Promise'))((resolve: (value: unknown) => void, reject: (error: unknown) => void) => {
+    opening
+      .then(async (module) => {
+        await module.finished;
+        resolve(succeeded(registry, module).namespace(native));
+      })
+      .catch(reject);
+  });
+}
+
+export function importMeta(registry: ModuleRegistry, file: string, filename: string, dirname: string): object {
+  const resolve = (specifier: string): string =>
+    resolvePath(registry, file, specifier, 'import').replace(/^\//, 'file:///');
+  const env = Object.assign(registry.runtime.realm.object(), registry.runtime.settings.env);
+  return Object.assign(Object.create(null), {
+    url: `file://${encodeURI(filename)}`,
+    filename,
+    dirname,
+    main: false,
+    resolve,
+    env,
+  });
+}

@@ -1,0 +1,105 @@
+import type { AloneOutcome, Fault } from '../../protocol/guest.js';
+import { Observation } from '../../recorder/observation.js';
+import { type Call, functionKey, type Result, sameResult } from '../../values/call.js';
+import { EXACT } from '../../values/compare.js';
+import { Decoder, NotRebuildable, type Rebuilders } from '../../values/decode.js';
+import { matchesAsJson } from '../../values/matches.js';
+import type { Loader } from '../modules/loader.js';
+import { lookUp, lookUpByName, type Target } from '../modules/lookup.js';
+import type { Module } from '../modules/module.js';
+import type { Runtime, Steps } from '../runtime/runtime.js';
+
+export type Attempt = AloneOutcome | { outcome: 'same' };
+
+const SAME: Attempt = { outcome: 'same' };
+
+/** Makes one file's calls from their records, in a runtime where that file is loaded. */
+export class AloneCaller {
+  readonly runtime: Runtime;
+  private readonly targets = new Map<string, (Target & { key: string }) | undefined>();
+  private readonly rebuilders: Rebuilders;
+
+  constructor(
+    private readonly loader: Loader,
+    readonly module: Module,
+    private readonly loadFault: Fault | undefined,
+    /** Whether no call has run here, and no other code has left a trace. Only then is a failure final. */
+    public fresh: boolean,
+  ) {
+    this.runtime = loader.runtime;
+    this.rebuilders = { fn: (name) => lookUpByName(loader, module, name) };
+  }
+
+  /** Makes the call. Where that doesn't settle the matter at once, `finish` takes the observation. */
+  start(call: Call): Attempt | Observation {
+    const { runtime, loadFault } = this;
+    if (loadFault)
+      return runtime.hostCache.peek(call.file)?.state === 'absent'
+        ? { outcome: 'gone' }
+        : { outcome: 'fault', fault: loadFault };
+    try {
+      const target = this.target(call);
+      if (!target) return { outcome: 'gone' };
+      this.fresh = false;
+      runtime.begin({ kind: 'alone', file: call.file, root: target.key });
+      return this.invoke(target, call);
+    } catch (error) {
+      return {
+        outcome: 'fault',
+        fault: error instanceof NotRebuildable ? { kind: 'threw', error: error.message } : runtime.faults.of(error),
+      };
+    }
+  }
+
+  *finish(call: Call, observation: Observation): Steps<Attempt> {
+    const { runtime } = this;
+    if (observation.open || runtime.clock.isBusy)
+      yield* runtime.settle(
+        () => false,
+        () => observation.open,
+      );
+    observation.abandon();
+    const fault = runtime.recorder.faults[0] ?? observation.fault;
+    if (fault) return { outcome: 'fault', fault };
+    const result = observation.result as Result;
+    const now = { ...call, result };
+    if (sameResult(call, now, EXACT)) return SAME;
+    return sameResult(call, now, runtime.settings)
+      ? { outcome: 'alike', result }
+      : { outcome: 'differs', result, callees: [...runtime.recorder.reached] };
+  }
+
+  private target(call: Call): (Target & { key: string }) | undefined {
+    if (!this.targets.has(call.fn)) {
+      const target = lookUp(this.loader, this.module, call.fn);
+      this.targets.set(call.fn, target && { ...target, key: functionKey(call) });
+    }
+    return this.targets.get(call.fn);
+  }
+
+  private invoke(target: Target, call: Call): Attempt | Observation {
+    const { runtime } = this;
+    const decoder = new Decoder(runtime.realm, this.rebuilders);
+    const self = call.this === undefined ? undefined : decoder.decode(call.this);
+    const args: unknown[] = [];
+    for (const arg of call.args) args.push(decoder.decode(arg));
+    let [value, threw]: [unknown, boolean] = [undefined, false];
+    try {
+      value = Reflect.apply(target.fn, self ?? target.holder, args);
+    } catch (error) {
+      [value, threw] = [error, true];
+    }
+    if (!threw && !runtime.clock.isBusy && this.isPlainlySame(call, args, value)) return SAME;
+    const observation = new Observation(runtime, runtime.valueLimits, self, args, call);
+    observation[threw ? 'throws' : 'returns'](value);
+    return observation;
+  }
+
+  private isPlainlySame({ this: self, args: before, result }: Call, args: unknown[], value: unknown): boolean {
+    const { context, recorder } = this.runtime;
+    if (!('returns' in result) || self !== undefined || result.args !== undefined || recorder.faults.length > 0)
+      return false;
+    for (let i = 0; i < before.length; i++) if (!matchesAsJson(context.realm, args[i], before[i] ?? null)) return false;
+    return matchesAsJson(context.realm, value, result.returns);
+  }
+}

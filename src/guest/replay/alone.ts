@@ -1,0 +1,77 @@
+import { type AloneTask, PHASE, PROGRESS, type Trial } from '../../protocol/guest.js';
+import { Observation } from '../../recorder/observation.js';
+import { type Call, functionKey } from '../../values/call.js';
+import type { Steps } from '../runtime/runtime.js';
+import { AloneCaller, type Attempt } from './alone-caller.js';
+import type { RuntimeFactory } from './runtime-factory.js';
+
+/** Replays calls from their records. Calls share a runtime until one differs, and that one is tried again in a new one. */
+export class AloneReplay {
+  private caller: AloneCaller | undefined;
+  /** How many calls in a row have differed. After two the next is likely to, and goes straight to a new runtime. */
+  private streak = 0;
+
+  constructor(
+    private readonly factory: RuntimeFactory,
+    private readonly task: AloneTask,
+  ) {}
+
+  *run(): Steps {
+    const { factory, task } = this;
+    for (let index = task.from; index < task.until; index++) {
+      const call: Call = JSON.parse(task.calls[index] as string);
+      const attempt = task.trial ? yield* this.tryOut(call, index, task.trial) : yield* this.replay(call, index);
+      this.streak = attempt.outcome === 'differs' && !task.trial ? this.streak + 1 : 0;
+      if (attempt.outcome !== 'same') factory.hostCache.host.report(JSON.stringify({ index, ...attempt }));
+    }
+    this.leave();
+  }
+
+  private *replay(call: Call, index: number): Steps<Attempt> {
+    const doubted = this.streak >= 2;
+    let caller =
+      this.caller?.module.file === call.file && !doubted
+        ? this.caller
+        : yield* this.open(call.file, index, this.task.exact || doubted);
+    for (;;) {
+      const final = caller.fresh;
+      if (this.factory.begin(final ? PHASE.fresh : PHASE.shared, index)) yield* this.factory.pause();
+      const started = caller.start(call);
+      const attempt = started instanceof Observation ? yield* caller.finish(call, started) : started;
+      if (final || (attempt.outcome !== 'differs' && attempt.outcome !== 'fault')) return attempt;
+      caller = yield* this.open(call.file, index, true);
+    }
+  }
+
+  private *tryOut(call: Call, index: number, trial: Trial): Steps<Attempt> {
+    const { weight, deadline } = index < trial.direct ? trial.directBudget : trial.innerBudget;
+    const spent = (this.factory.progress[PROGRESS.spent] as number) >= weight || Date.now() > deadline;
+    if (spent) return { outcome: 'fault', fault: { kind: 'notRun' } };
+    const caller =
+      this.caller?.fresh && this.caller.module.file === call.file
+        ? this.caller
+        : yield* this.open(call.file, index, true);
+    const attempt = yield* this.replay(call, index);
+    // A name can lead to another function than the one that was recorded under it.
+    return caller.runtime.recorder.reached.has(functionKey(call)) ? attempt : { outcome: 'gone' };
+  }
+
+  private leave(): void {
+    if (this.caller && this.task.exact && !this.task.trial)
+      this.factory.hostCache.host.reached([...this.caller.runtime.recorder.reached]);
+    this.caller?.runtime.recorder.begin(undefined);
+  }
+
+  private *open(file: string, index: number, exact: boolean): Steps<AloneCaller> {
+    const { factory } = this;
+    this.leave();
+    if (factory.begin(PHASE.loading, index)) yield* factory.pause();
+    const loader = yield* factory.forCallsAlone(exact);
+    const { runtime } = loader;
+    const module = loader.open(file);
+    const fault = yield* runtime.loaded(module);
+    factory.progress[PROGRESS.spent] = (factory.progress[PROGRESS.spent] as number) + loader.weight;
+    this.caller = new AloneCaller(loader, module, fault, exact);
+    return this.caller;
+  }
+}

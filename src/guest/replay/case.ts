@@ -1,0 +1,75 @@
+import type { CompiledModule } from '../../protocol/compiled.js';
+import { type CaseReport, type CaseTask, type Fault, NO_CASE_REPORT, PHASE, PROGRESS } from '../../protocol/guest.js';
+import { CallLog } from '../../recorder/call-log.js';
+import { followPromise } from '../../recorder/promises.js';
+import type { Loader } from '../modules/loader.js';
+import type { Steps } from '../runtime/runtime.js';
+import type { RuntimeFactory } from './runtime-factory.js';
+
+/** Loads the case's file, and the case inside it. */
+function* loadProbe(loader: Loader, file: string): Steps<{ probe: () => unknown; concise: boolean } | Fault> {
+  const { runtime } = loader;
+  const host = loader.open(file, true);
+  const hostFault = yield* runtime.loaded(host);
+  if (hostFault) return hostFault;
+  const compiled: CompiledModule | Fault = JSON.parse(runtime.hostCache.host.caseModule());
+  if ('kind' in compiled) return compiled;
+  runtime.caseLines = compiled.info.lines;
+  const module = loader.openCase(host, compiled);
+  const fault = yield* runtime.loaded(module);
+  return (
+    fault ?? { probe: module.read('default', false) as () => unknown, concise: !!compiled.info.functions[0]?.concise }
+  );
+}
+
+function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask): Steps<CaseReport> {
+  const loaded = yield* loadProbe(loader, task.file);
+  if ('kind' in loaded) return { ...NO_CASE_REPORT, stopped: loaded };
+  if (factory.begin(PHASE.fresh, 0)) yield* factory.pause();
+  const { runtime } = loader;
+  const { recorder } = runtime;
+  const log = new CallLog(factory.settings);
+  const onDirect = (position: number): Fault | undefined => {
+    runtime.progress[PROGRESS.directSince] = Date.now();
+    if (task.announces) runtime.hostCache.host.announce(position);
+    return task.skip.find(({ at }) => at === position)?.fault;
+  };
+  runtime.begin({ kind: 'case', file: task.file, log, onDirect });
+
+  let stopped: Fault | undefined = { kind: 'unsettled', loading: false };
+  const ended = (): void => {
+    stopped = undefined;
+  };
+  const threw = (error: unknown): void => {
+    stopped = loaded.concise && recorder.thrown.has(error) ? undefined : runtime.faults.of(error);
+  };
+  try {
+    if (!followPromise(runtime.realm, Reflect.apply(loaded.probe, undefined, []), ended, threw)) ended();
+  } catch (error) {
+    threw(error);
+  }
+  const waiting = (): boolean =>
+    stopped?.kind === 'unsettled' || [...recorder.open].some(({ observation }) => !observation.isGenerator);
+  yield* runtime.settle(() => false, waiting);
+  for (const { observation } of [...recorder.open]) observation.abandon();
+
+  return {
+    ...log.report(),
+    ...(stopped && { stopped }),
+    faulted: log.faulted,
+    faults: recorder.faults,
+    stray: runtime.stray,
+    callbacks: log.callbacks,
+    answers: runtime.effects.stored(),
+    output: loader.platform.output,
+  };
+}
+
+/** Runs a probe, or a saved case, which is the same thing, in a runtime of its own. */
+export function* runCase(factory: RuntimeFactory, task: CaseTask): Steps {
+  if (factory.begin(PHASE.loading, 0)) yield* factory.pause();
+  const loader = yield* factory.forCase(task);
+  const report = yield* record(factory, loader, task);
+  factory.hostCache.host.report(JSON.stringify(report));
+  factory.hostCache.host.reached([...loader.runtime.recorder.reached]);
+}

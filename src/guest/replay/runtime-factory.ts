@@ -1,0 +1,64 @@
+import { type CaseTask, type GuestSettings, PROGRESS, SLICE_MS } from '../../protocol/guest.js';
+import { Loader } from '../modules/loader.js';
+import { Context } from '../runtime/context.js';
+import type { ProbeApi } from '../runtime/environment.js';
+import type { HostCache } from '../runtime/host-cache.js';
+import { Runtime, type Steps, type Surroundings } from '../runtime/runtime.js';
+import { fake } from './fake.js';
+
+/** The context that is kept from one task to the next, for as long as nothing changes its built-ins. */
+export interface Kept {
+  context: Context | undefined;
+}
+
+const probeApi = (loader: Loader): ProbeApi => ({ fake: (target, ...rest) => fake(loader, target, ...rest) });
+
+/** Makes a task's runtimes, each with its loader, and tells the host how far the task has come. */
+export class RuntimeFactory implements Surroundings {
+  private stepStartedAt = Date.now();
+
+  constructor(
+    readonly hostCache: HostCache,
+    readonly settings: GuestSettings,
+    readonly progress: Float64Array,
+    private readonly kept: Kept,
+  ) {}
+
+  /** A runtime in a context of its own. */
+  *forCase(task: CaseTask): Steps<Loader> {
+    return new Loader(new Runtime(this, yield* this.newContext(false), true, task), task.live, probeApi);
+  }
+
+  /**
+   * A runtime for calls made alone, in the kept context unless code has changed its built-ins. Making sure of that takes
+   * as long as a file's calls do, and so do the hooks, so a runtime that needn't be `exact` gets a glance and no hooks.
+   */
+  *forCallsAlone(exact: boolean): Steps<Loader> {
+    const { context } = this.kept;
+    const reused = context?.locale === this.settings.locale && context.isAsNew(exact);
+    return new Loader(new Runtime(this, reused ? context : yield* this.newContext(true), exact), false, probeApi);
+  }
+
+  /** Starts the clock of one load, call or probe. `true` asks for a `pause`: each phase has its own time limit. */
+  begin(phase: number, index: number): boolean {
+    const { progress } = this;
+    const now = Date.now();
+    const pauses = progress[PROGRESS.phase] !== phase || now - this.stepStartedAt > SLICE_MS;
+    progress[PROGRESS.phase] = phase;
+    progress[PROGRESS.index] = index;
+    progress[PROGRESS.startedAt] = now;
+    return pauses;
+  }
+
+  *pause(): Steps {
+    yield;
+    this.stepStartedAt = Date.now();
+  }
+
+  private *newContext(reusable: boolean): Steps<Context> {
+    const context = new Context(this.hostCache.host, this.settings.locale, reusable);
+    this.kept.context = context;
+    yield;
+    return context;
+  }
+}

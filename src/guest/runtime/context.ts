@@ -1,0 +1,37 @@
+import type { Host } from '../../protocol/guest.js';
+import { Realm } from '../../values/realm.js';
+import type { Environment, Prelude } from './environment.js';
+import { Fingerprint } from './fingerprint.js';
+
+/**
+ * A global scope for the user's code. The rest of this folder runs in a scope of its own, with its own built-ins,
+ * which is why code that replaces `Array.prototype.push` or `JSON.stringify` can't disturb the recorder.
+ */
+export class Context {
+  readonly realm: Realm;
+  readonly prelude: Prelude;
+  readonly bridge: unknown;
+  /** The environment of the runtime that lives here now. */
+  readonly slot: { current: Environment | undefined } = { current: undefined };
+  private readonly fingerprint: Fingerprint | undefined;
+
+  constructor(
+    host: Host,
+    readonly locale: string,
+    reusable: boolean,
+  ) {
+    host.newContext();
+    this.bridge = host.bridge();
+    const module = { exports: {} as typeof import('../platform/prelude.js') };
+    host.platformFactory('prelude')(module, module.exports);
+    const { globalView, globalObject, install } = module.exports;
+    this.realm = new Realm(globalView, globalObject);
+    this.prelude = install(this.slot as { current: Environment }, this.realm, locale);
+    if (reusable) this.fingerprint = new Fingerprint(globalObject, this.prelude);
+  }
+
+  /** Whether a new runtime here can't tell that there was an earlier one. */
+  isAsNew(thorough: boolean): boolean {
+    return this.fingerprint?.matches(thorough) ?? false;
+  }
+}

@@ -1,0 +1,92 @@
+import type { Effect } from '../../options.js';
+import type { Answers, Host, HttpRequest } from '../../protocol/guest.js';
+import type { Value } from '../../values/value.js';
+import type { Faults } from './faults.js';
+
+interface Pending {
+  key: string;
+  request: HttpRequest | undefined;
+  deliver: (answer: Value) => void;
+}
+
+/** The effects that a case may have: done for real where they are allowed, and otherwise answered from its record. */
+export class Effects {
+  /** What this run asked, and was told. */
+  readonly given: Answers = {};
+  private readonly pending: Pending[] = [];
+
+  constructor(
+    private readonly host: Host,
+    private readonly faults: Faults,
+    private readonly allow: readonly Effect[],
+    private readonly saved: Answers,
+    private readonly onUse: () => void,
+  ) {}
+
+  /** Whether the case may have this effect, for real or from its record. */
+  reaches(effect: Effect): boolean {
+    return this.allow.includes(effect) || this.wasAllowed(effect);
+  }
+
+  read(api: string, operation: string, path: string): Value {
+    const key = `read ${operation} ${path}`;
+    this.onUse();
+    if (!this.allow.includes('read')) return this.keep(key, this.recall(key, 'read', api));
+    const answer = this.host.read(operation, path);
+    return answer === undefined ? this.faults.raise({ kind: 'outside', path }) : this.keep(key, answer);
+  }
+
+  env(name: string): string | undefined {
+    const key = `env ${name}`;
+    if (!this.reaches('env')) return undefined;
+    const answer = this.allow.includes('env') ? this.host.env(name) : this.recall(key, 'env', 'process.env');
+    return (this.keep(key, answer) as string | null) ?? undefined;
+  }
+
+  /** Answers come in the order of the requests, whichever the network would bring first, so that replay can match it. */
+  fetch(description: string, request: HttpRequest, deliver: (answer: Value) => void): void {
+    const [key, real] = [`net ${description}`, this.allow.includes('net')];
+    this.onUse();
+    if (!real) this.recall(key, 'net', 'fetch');
+    this.pending.push({ key, request: real ? request : undefined, deliver });
+  }
+
+  /** Answers the oldest open request, and tells whether there was one. */
+  *answerNext(): Generator<void, boolean> {
+    const next = this.pending.shift();
+    if (!next) return false;
+    if (next.request) {
+      this.host.fetch(next.request);
+      yield;
+    }
+    next.deliver(this.keep(next.key, next.request ? this.host.fetched() : this.recall(next.key, 'net', 'fetch')));
+    return true;
+  }
+
+  /** The answers as they are stored: sorted, and without the repeats at each list's end. */
+  stored(): Answers {
+    const entries = Object.entries(this.given).map(([key, answers]): [string, Value[]] => {
+      const last = JSON.stringify(answers.at(-1));
+      return [key, answers.slice(0, answers.findLastIndex((answer) => JSON.stringify(answer) !== last) + 2)];
+    });
+    return Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)));
+  }
+
+  private wasAllowed(effect: Effect): boolean {
+    return Object.keys(this.saved).some((key) => key.startsWith(`${effect} `));
+  }
+
+  private recall(key: string, effect: Effect, api: string): Value {
+    const answers = this.saved[key];
+    if (answers) return answers[Math.min(this.given[key]?.length ?? 0, answers.length - 1)] as Value;
+    return this.faults.raise(
+      this.wasAllowed(effect) ? { kind: 'unanswered', request: key } : { kind: 'blocked', api, allow: effect },
+    );
+  }
+
+  private keep(key: string, answer: Value): Value {
+    this.given[key] ??= [];
+    this.given[key].push(answer);
+    return answer;
+  }
+}

@@ -1,0 +1,46 @@
+import type { BridgeReply } from '../../protocol/bridge.js';
+import type { Fault, GuestSettings } from '../../protocol/guest.js';
+import type { Realm } from '../../values/realm.js';
+import type { Clock } from './clock.js';
+import type { Effects } from './effects.js';
+import type { CallSite } from './stack.js';
+
+// The files in this folder run in the user's context, as libraries do, so that what they make has the user's prototypes.
+
+/** The globals that a probe has besides Node's. */
+export interface ProbeApi {
+  fake(target: unknown, ...rest: unknown[]): void;
+}
+
+/** What a runtime offers its platform. */
+export interface Environment extends ProbeApi {
+  realm: Realm;
+  settings: GuestSettings;
+  clock: Clock;
+  effects: Effects;
+  /** Calls one of Node's pure functions. Arguments and result are copied. */
+  bridge(name: string, args: unknown[]): BridgeReply;
+  /** The platform's blocked functions, each with what `$fake` put in its place. */
+  redirects: Map<unknown, ((...args: unknown[]) => unknown) | undefined>;
+  random(): number;
+  isLoading(): boolean;
+  raise(fault: Fault): never;
+  exportOf(module: string, key: string): unknown;
+  requireFrom(path: string): (specifier: string) => unknown;
+  frames(sites: CallSite[]): string;
+  print(format: () => string): void;
+}
+
+/** What the prelude hands back: built-ins of the user's context, taken before the user's code ran. */
+export interface Prelude {
+  eval: unknown;
+  /** A promise job runs in its function's context, and the user's code must run in this one. */
+  within<T, R>(work: (value: T) => R): (value: T) => R;
+  parseJson(text: string): unknown;
+  /** What a stylesheet exports: each class under its own name. */
+  classNames(): object;
+  /** Prototypes that no global leads to. */
+  hiddenPrototypes: object[];
+  /** Being of the user's context, these may read its global object. */
+  reflect: Pick<typeof Reflect, 'get' | 'getOwnPropertyDescriptor' | 'getPrototypeOf' | 'isExtensible' | 'ownKeys'>;
+}

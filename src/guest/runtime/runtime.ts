@@ -1,0 +1,132 @@
+import type { CaseTask, Fault, GuestSettings } from '../../protocol/guest.js';
+import { PROGRESS } from '../../protocol/guest.js';
+import type { Site } from '../../recorder/frame.js';
+import type { RecorderHost } from '../../recorder/host.js';
+import { Observation } from '../../recorder/observation.js';
+import { Recorder, type Session } from '../../recorder/recorder.js';
+import type { ValueLimits } from '../../values/encode.js';
+import type { Realm } from '../../values/realm.js';
+import { Clock } from './clock.js';
+import type { Context } from './context.js';
+import { Effects } from './effects.js';
+import { Faults } from './faults.js';
+import type { HostCache } from './host-cache.js';
+import { Random, SEEDS } from './random.js';
+import { repeatSaved } from './saved-results.js';
+
+export interface Surroundings {
+  hostCache: HostCache;
+  settings: GuestSettings;
+  progress: Float64Array;
+}
+
+/** Each `yield` returns to the host, which lets the promise jobs run before the next step. */
+export type Steps<T = void> = Generator<void, T>;
+
+/** What one program runs in: the context, the clock, random numbers and the recorder. */
+export class Runtime implements RecorderHost {
+  readonly realm: Realm;
+  readonly depth: number | null;
+  /** The objects that count as no `this` at all. */
+  readonly exportObjects = new WeakSet<object>();
+  readonly hostCache: HostCache;
+  readonly settings: GuestSettings;
+  readonly progress: Float64Array;
+  readonly valueLimits: ValueLimits;
+  readonly standIns: boolean;
+  readonly clock: Clock;
+  readonly random = new Random(SEEDS.loading);
+  readonly recorder = new Recorder(this);
+  readonly faults: Faults;
+  readonly effects: Effects;
+  /** Errors of the probe's statements that no recorded call threw. */
+  readonly stray: Fault[] = [];
+  caseLines: number[] | undefined;
+  private loadedAt: number | undefined;
+
+  constructor(
+    { hostCache, settings, progress }: Surroundings,
+    readonly context: Context,
+    /** Whether its code has the recorder's hooks. */
+    readonly hooked: boolean,
+    task?: CaseTask,
+  ) {
+    this.hostCache = hostCache;
+    this.settings = settings;
+    this.progress = progress;
+    this.valueLimits = { bytes: settings.valueBytes, levels: settings.valueLevels };
+    this.realm = context.realm;
+    this.depth = settings.depth;
+    this.standIns = !task?.real;
+    this.clock = new Clock(settings.now);
+    this.faults = new Faults(context.realm, (fault) => this.recorder.notice(fault));
+    this.effects = new Effects(hostCache.host, this.faults, task?.allow ?? [], task?.answers ?? {}, () =>
+      this.recorder.noteDependency(),
+    );
+  }
+
+  /** Starts a probe or a call, at the same time and with the same random numbers as every other. */
+  begin(session: Session): void {
+    this.loadedAt ??= this.clock.read();
+    this.clock.restart(this.loadedAt);
+    this.random.seed = SEEDS.running;
+    this.recorder.loading = false;
+    this.recorder.begin(session);
+  }
+
+  nowRunning(direct: number): void {
+    this.progress[PROGRESS.direct] = direct;
+  }
+
+  takesSavedResult({ info, file, origin }: Site, callerFile: string): boolean {
+    if (!this.standIns || origin !== 'project' || !info.named || info.form === 'generator') return false;
+    return info.directive === 'fake' || (this.settings.fake && info.directive === undefined && file !== callerFile);
+  }
+
+  savedResult(site: Site, self: unknown, args: unknown[]): (() => unknown) | undefined {
+    const saved = this.hostCache.savedCalls(site.file, site.info.fn);
+    if (saved.length === 0) return undefined;
+    return repeatSaved(this.realm, saved, new Observation(this, this.valueLimits, self, args).key, self);
+  }
+
+  isNoReceiver(value: unknown): boolean {
+    return value == null || value === this.realm.globalObject || this.exportObjects.has(value);
+  }
+
+  /** The event loop. It runs until `done`, or until nothing is left; `waiting` tells whether anything is unsettled. */
+  *settle(done: () => boolean, waiting: () => boolean): Steps {
+    const { clock } = this;
+    for (;;) {
+      do {
+        while (clock.hasTicks) for (const tick of clock.takeTicks()) this.runTask(tick);
+        yield;
+      } while (clock.hasTicks);
+      if (done()) return;
+      if (yield* this.effects.answerNext()) continue;
+      const timer = clock.advance(waiting());
+      if (!timer) return;
+      if (clock.firings > this.settings.timerFirings) return this.recorder.notice({ kind: 'timers' });
+      if (timer.background) this.recorder.whileLoading(() => this.runTask(timer.callback));
+      else this.runTask(timer.callback);
+    }
+  }
+
+  /** Runs the event loop until a module and its imports have loaded, and tells why they didn't. */
+  *loaded(module: { state: string; failure?: { fault: Fault } | undefined }): Steps<Fault | undefined> {
+    yield* this.settle(
+      () => module.state === 'done',
+      () => true,
+    );
+    return module.state === 'done' ? module.failure?.fault : { kind: 'unsettled', loading: true };
+  }
+
+  private runTask(callback: () => void): void {
+    this.recorder.switchTo(undefined);
+    try {
+      callback();
+    } catch (error) {
+      // In Node this would end the process.
+      if (!this.faults.behind(error)) this.recorder.notice(this.faults.of(error));
+    }
+  }
+}

@@ -1,0 +1,127 @@
+import { availableParallelism } from 'node:os';
+import { isDeepStrictEqual } from 'node:util';
+import type { Job, JobResult, Request, Setup } from '../protocol/jobs.js';
+import { type Crash, SandboxProcess, type Surroundings } from './process.js';
+
+/** Rejects the jobs of a run that a newer change has made stale. */
+export class Cancelled extends Error {}
+
+interface Waiting {
+  job: Job;
+  resolve: (result: JobResult | Crash) => void;
+  reject: (error: unknown) => void;
+}
+
+const MOST_PROCESSES = 4;
+/** Each process gets its next jobs before it needs them, so that it never waits for the daemon. */
+const JOBS_AHEAD = 4;
+/** Another process costs a start and memory, and pays only once the work has shown itself to be long. */
+const GROW_AFTER_MS = 150;
+/** How long a stale job may go on before ending its process is the quicker way to the new verdict. */
+const CANCEL_GRACE_MS = 100;
+
+/** The sandbox processes: started, restarted and ended as the work needs. */
+export class Pool {
+  private processes: SandboxProcess[] = [];
+  private waiting: Waiting[] = [];
+  private readonly running = new Map<Waiting, SandboxProcess>();
+  private configuration: { setup: Setup; surroundings: Surroundings } | undefined;
+  private size = 1;
+  private growth: NodeJS.Timeout | undefined;
+
+  /** Starts the first process at once, so that it gets ready while the daemon reads the project. */
+  configure(setup: Setup, surroundings: Surroundings): void {
+    if (isDeepStrictEqual(this.configuration, { setup, surroundings })) return;
+    this.close();
+    this.configuration = { setup, surroundings };
+    this.start();
+  }
+
+  tell(request: Request): void {
+    for (const each of this.processes) each.send(request);
+  }
+
+  /** Starts the other processes now, for work that is known to be long. */
+  widen(): void {
+    this.size = Math.min(availableParallelism(), MOST_PROCESSES);
+    while (this.living().length < this.size) this.start();
+  }
+
+  /** For a watcher between runs: keeps one process, since its runs are small, and has that one get ready for the next. */
+  rest(): void {
+    this.size = 1;
+    const [kept = this.start(), ...others] = this.living();
+    for (const each of others) each.close();
+    kept.send({ type: 'rest' });
+  }
+
+  run(job: Job): Promise<JobResult | Crash> {
+    return new Promise((resolve, reject) => {
+      this.waiting.push({ job, resolve, reject });
+      this.dispatch();
+    });
+  }
+
+  cancel(): void {
+    const stale = [...this.running];
+    for (const { reject } of [...this.waiting.splice(0), ...this.running.keys()]) reject(new Cancelled());
+    if (stale.length === 0) return;
+    for (const [entry] of stale) entry.resolve = entry.reject = discard;
+    setTimeout(() => {
+      for (const [entry, sandbox] of stale) if (this.running.has(entry)) sandbox.close();
+    }, CANCEL_GRACE_MS).unref();
+  }
+
+  close(): void {
+    this.cancel();
+    clearTimeout(this.growth);
+    this.growth = undefined;
+    for (const each of this.processes.splice(0)) each.close();
+  }
+
+  private living(): SandboxProcess[] {
+    this.processes = this.processes.filter((each) => each.alive);
+    return this.processes;
+  }
+
+  private start(): SandboxProcess {
+    const { setup, surroundings } = this.configuration as NonNullable<Pool['configuration']>;
+    const sandbox = new SandboxProcess(surroundings, () => this.dispatch());
+    sandbox.send({ type: 'setup', setup });
+    this.processes.push(sandbox);
+    return sandbox;
+  }
+
+  private dispatch(): void {
+    while (this.waiting.length > 0) {
+      while (this.living().length < this.size) this.start();
+      const ready = this.processes.filter((each) => each.ready);
+      const sandbox = (ready.length > 0 ? ready : this.processes.slice(0, 1)).reduce((a, b) =>
+        b.load < a.load ? b : a,
+      );
+      if (sandbox.load >= JOBS_AHEAD) break;
+      void this.hand(this.waiting.shift() as Waiting, sandbox);
+    }
+    if (this.waiting.length === 0 || this.size > 1 || !this.processes[0]?.ready) return;
+    this.growth ??= setTimeout(() => {
+      this.growth = undefined;
+      if (this.waiting.length > this.running.size) this.widen();
+      this.dispatch();
+    }, GROW_AFTER_MS).unref();
+  }
+
+  private async hand(entry: Waiting, sandbox: SandboxProcess): Promise<void> {
+    this.running.set(entry, sandbox);
+    try {
+      const result = await sandbox.run(entry.job);
+      if (result !== 'unstarted') entry.resolve(result);
+      else if (entry.resolve !== discard) this.waiting.unshift(entry);
+    } catch (error) {
+      for (const { reject } of [entry, ...this.waiting.splice(0)]) reject(error);
+    }
+    this.running.delete(entry);
+    this.dispatch();
+  }
+}
+
+function discard(): void {}

@@ -1,0 +1,183 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { tmpdir } from 'node:os';
+import type { Duplex } from 'node:stream';
+import { builtFile } from '../installation.js';
+import { JinstaError } from '../problem.js';
+import type { Fault } from '../protocol/guest.js';
+import { type Job, type JobResult, LEAST_LOADING_MS, type Reply, type Request } from '../protocol/jobs.js';
+import { CHANNEL_FD, Frames, readReply, writeRequest } from '../protocol/wire.js';
+
+export interface Surroundings {
+  timezone: string;
+  locale: string;
+  /** Whether it may make requests, and so needs the machine's certificates and proxy. */
+  network: boolean;
+  cacheHome: string | undefined;
+}
+
+/** The process ended during a job. `announced` is the last direct call that it announced. */
+export interface Crash {
+  crashed: Fault;
+  announced: number | undefined;
+}
+
+interface Pending {
+  resolve: (result: JobResult | Crash | 'unstarted') => void;
+  reject: (error: Error) => void;
+}
+
+/** Time-outs stop JavaScript, but not a native operation. A process that is silent this much longer is ended. */
+const STUCK_MARGIN_MS = 1500;
+/** For starting, and for compiling a big file, which no time-out covers. */
+const LONG_WORK_MS = 120_000;
+const NODE_FLAGS = [
+  // isolated-vm can't make an isolate in a process that started from Node's snapshot.
+  '--no-node-snapshot',
+  // Hooks make frames bigger, and recursion must get as deep as it does in plain Node.
+  '--stack-size=2500',
+  // The other cores have sandboxes of their own, and most functions here run just a few times.
+  '--single-threaded-gc',
+  '--no-lazy-feedback-allocation',
+  '--no-warnings',
+];
+const NETWORK_VARIABLES = /^(NODE_EXTRA_CA_CERTS|NODE_USE_ENV_PROXY|SSL_CERT_(FILE|DIR)|(HTTPS?|NO)_PROXY)$/i;
+
+/** Only what the process needs: Node starts several times faster without some common variables. */
+function environmentFor({ timezone, locale, network, cacheHome = '' }: Surroundings): NodeJS.ProcessEnv {
+  const wanted = (name: string): boolean =>
+    /^(SystemRoot|TEMP|TMP|TMPDIR)$/i.test(name) || (network && NETWORK_VARIABLES.test(name));
+  const inherited = Object.entries(process.env).filter(([name]) => wanted(name));
+  return {
+    ...Object.fromEntries(inherited),
+    TZ: timezone,
+    LC_ALL: `${locale.replaceAll('-', '_')}.UTF-8`,
+    JINSTA_CACHE_DIR: cacheHome,
+  };
+}
+
+/** One sandbox process, as the daemon sees it. */
+export class SandboxProcess {
+  alive = true;
+  /** Whether it has started, which takes longer than most jobs do. */
+  ready = false;
+  private readonly child: ChildProcess;
+  private readonly pending: Pending[] = [];
+  private readonly channel: Duplex | undefined;
+  private announced: number | undefined;
+  private stuckTimer: NodeJS.Timeout | undefined;
+  private limit = 0;
+  private patience = LONG_WORK_MS;
+  private stuck = false;
+  private fatal: JinstaError | undefined;
+
+  constructor(
+    surroundings: Surroundings,
+    private readonly onReady: () => void,
+  ) {
+    this.child = spawn(process.execPath, [...NODE_FLAGS, builtFile('start-sandbox.cjs')], {
+      env: environmentFor(surroundings),
+      // A core dump must not land in the work tree.
+      cwd: tmpdir(),
+      // The input is only ever closed, which tells the process's watchdog that the daemon is gone.
+      stdio: ['pipe', 'ignore', 'ignore', 'pipe'],
+      windowsHide: true,
+    });
+    const frames = new Frames();
+    this.channel = this.child.stdio?.[CHANNEL_FD] as Duplex | undefined;
+    this.channel?.on('data', (chunk: Buffer) => {
+      for (const text of frames.take(chunk)) this.receive(readReply(text));
+    });
+    // A write fails when the process has ended, which its `close` event reports.
+    this.channel?.on('error', () => {});
+    process.on('exit', this.kill);
+    this.child.on('error', (error) =>
+      this.fail(new JinstaError(`The sandbox process could not start: ${error.message}`)),
+    );
+    this.child.on('close', (code, signal) => this.ended(signal ?? `exit code ${code}`));
+  }
+
+  get load(): number {
+    return this.pending.length;
+  }
+
+  send(request: Request): void {
+    if (request.type === 'setup') this.limit = Math.max(request.setup.settings.timeout, LEAST_LOADING_MS);
+    if (this.channel?.writable) this.channel.write(writeRequest(request));
+  }
+
+  /** `'unstarted'`: the process ended during an earlier job. */
+  run(job: Job): Promise<JobResult | Crash | 'unstarted'> {
+    return new Promise((resolve, reject) => {
+      if (this.fatal) return reject(this.fatal);
+      if (this.pending.push({ resolve, reject }) === 1) this.expectWord();
+      this.send({ type: 'job', job });
+    });
+  }
+
+  /** An idle process is left to finish writing its cache, which takes a moment at most. */
+  close(): void {
+    this.alive = false;
+    process.off('exit', this.kill);
+    clearTimeout(this.stuckTimer);
+    if (this.pending.length > 0 || !this.ready) this.kill();
+    this.child.stdin?.destroy();
+    this.channel?.destroy();
+    this.child.unref();
+    for (const { resolve } of this.pending.splice(0)) resolve('unstarted');
+  }
+
+  private readonly kill = (): void => void this.child.kill('SIGKILL');
+
+  private receive(reply: Reply): void {
+    if (reply.type === 'announce') {
+      this.announced = reply.position;
+      return;
+    }
+    if (reply.type === 'fatal') this.fail(new JinstaError(reply.message));
+    if (reply.type === 'result') {
+      this.announced = undefined;
+      this.pending.shift()?.resolve(reply.result);
+    }
+    this.patience = reply.type === 'alive' && reply.busy ? LONG_WORK_MS : this.limit + STUCK_MARGIN_MS;
+    this.expectWord();
+    if (this.ready) return;
+    this.ready = true;
+    this.onReady();
+  }
+
+  private expectWord(): void {
+    clearTimeout(this.stuckTimer);
+    this.stuckTimer = undefined;
+    if (this.pending.length === 0) return;
+    // If it was the daemon that was busy, a word may be waiting to be read.
+    const timer = setTimeout(() => setImmediate(giveUp), this.patience);
+    const giveUp = (): void => {
+      if (this.stuckTimer !== timer) return;
+      this.stuck = true;
+      this.kill();
+    };
+    this.stuckTimer = timer;
+  }
+
+  private fail(error: JinstaError): void {
+    this.fatal = error;
+    for (const { reject } of this.pending.splice(0)) reject(error);
+    this.close();
+  }
+
+  private ended(how: string): void {
+    if (this.alive && !this.ready) {
+      this.fail(
+        new JinstaError(
+          `The sandbox process ended as it started (${how}). After a change of Node version, install jinsta again.`,
+        ),
+      );
+    }
+    this.alive = false;
+    const aborted = /^(SIGABRT|SIGTRAP|SIGILL|exit code 134)$/.test(how);
+    const ended: Fault = aborted ? { kind: 'memory' } : { kind: 'crashed', how };
+    const crashed: Fault = this.stuck ? { kind: 'timeout', ms: this.limit, loading: false } : ended;
+    this.pending.shift()?.resolve({ crashed, announced: this.announced });
+    this.close();
+  }
+}

@@ -1,0 +1,60 @@
+import { join } from 'node:path';
+import { getOrCreate } from '../collections.js';
+import type { Problem } from '../problem.js';
+import type { FoundFunction, FunctionInfo } from '../protocol/compiled.js';
+import type { Sources } from '../source/sources.js';
+import { readText } from '../source/text.js';
+import type { ProjectFiles } from './files.js';
+
+/** Finds functions by name across the project, compiling only the files that mention the name. */
+export class FunctionIndex {
+  private texts: Map<string, string> | undefined;
+  private readonly mentions = new Map<string, string[]>();
+
+  constructor(
+    private readonly files: ProjectFiles,
+    private readonly sources: Sources,
+  ) {}
+
+  /** The functions that pass `test`, in the files that mention `name`. */
+  find(name: string, test: (info: FunctionInfo) => boolean): FoundFunction[] {
+    return this.mentioning(name).flatMap((file) =>
+      (this.sources.info(file)?.functions ?? []).filter(test).map((info) => ({ file, info })),
+    );
+  }
+
+  /** Why a file that mentions `name` can't be searched, if there is such a file. */
+  obstacle(name: string): Problem | undefined {
+    return this.mentioning(name)
+      .map((file) => this.sources.get(file))
+      .find((source) => source.state === 'broken')?.problem;
+  }
+
+  /** The files that have a top-level function of this name, for a plain script that uses it without declaring it. */
+  declaring(name: string): string[] {
+    const files = this.find(name, ({ fn }) => fn === name)
+      .map(({ file }) => file)
+      .filter((file) => this.sources.info(file)?.names.includes(name));
+    const scripts = files.filter((file) => this.sources.info(file)?.undeclared);
+    return scripts.length > 0 ? scripts : files;
+  }
+
+  private mentioning(name: string): string[] {
+    const last =
+      /[\p{ID_Continue}$]+(?=[^\p{ID_Continue}$]*$)/u.exec(name.replace(/~\d+$|\(anonymous\)/g, ''))?.[0] ?? '';
+    return getOrCreate(this.mentions, last, () => {
+      const word = last === 'default' ? 'exports?' : last.replaceAll('$', '\\$');
+      const whole = new RegExp(word && `(?<![\\w$])${word}(?![\\w$])`);
+      this.texts ??= new Map(this.files.list().map((file) => [file, this.textOf(file)]));
+      return [...this.texts].filter(([, text]) => whole.test(text)).map(([file]) => file);
+    });
+  }
+
+  private textOf(file: string): string {
+    try {
+      return readText(join(this.files.root, file)) ?? '';
+    } catch {
+      return '';
+    }
+  }
+}

@@ -1,0 +1,129 @@
+// What the compiler hands to the isolate. This file imports nothing, so that both sides can use it.
+
+export interface FunctionInfo {
+  /** Its path in the file, unique there. */
+  fn: string;
+  line: number;
+  named: boolean;
+  form: 'sync' | 'async' | 'generator';
+  /** An arrow can't tell a trailing `undefined` from no argument; this is how many it declares. */
+  arrowParams?: number;
+  /** Set for an arrow whose body is one expression. */
+  concise?: true;
+  /** The top-level variables that it uses and that some code changes. */
+  uses?: string[];
+  /** Set when a function can change one of those, so that this one's result may depend on earlier calls. */
+  stateful?: true;
+  /** From a `// @jinsta …` comment above it. */
+  directive?: 'fake' | 'real' | 'ignore';
+}
+
+/** A top-level statement or import, as a message names it. */
+export interface StatementInfo {
+  line: number;
+  text: string;
+  /** The top-level variables that it is there to fill. */
+  fills?: string[];
+}
+
+export interface ImportInfo extends StatementInfo {
+  specifier: string;
+}
+
+export interface Linkage {
+  imports: ImportInfo[];
+  /** The module's own exports, in the order of the getters that its code hands over. */
+  locals: string[];
+  /** `name` is `*` for a whole namespace; `from` is an index into `imports`. */
+  reexports: { as: string; from: number; name: string }[];
+  stars: number[];
+  /** Whether it has a top-level `await`. */
+  async: boolean;
+  /** Whether Node itself would load it as an ES module, so that `__esModule` means nothing to it. */
+  native: boolean;
+}
+
+export interface ModuleInfo {
+  /** Absent for CommonJS and plain scripts. */
+  linkage?: Linkage;
+  functions: FunctionInfo[];
+  statements: StatementInfo[];
+  /** What it declares or imports at its top level. */
+  names: string[];
+  /** The variables that hold what a call gave, which may be a function without hooks. */
+  made: string[];
+  /** Present for a plain script: the names that it expects another script to declare. */
+  undeclared?: string[];
+  /** Each generated line's line in the source, where they differ. */
+  lines?: number[];
+  /** The specifiers it names; `openEnded` when it computes others. */
+  requests: string[];
+  openEnded: boolean;
+}
+
+export type How = 'import' | 'require';
+
+export type Resolution =
+  | { kind: 'builtin'; name: string }
+  | { kind: 'code' | 'json' | 'addon' | 'asset'; file: string }
+  | { kind: 'unresolved' };
+
+export interface CompiledModule {
+  info: ModuleInfo;
+  /** An expression: a function that takes the hooks and gives the module's body as a function. */
+  code: string;
+  /** Set when an earlier run compiled it. */
+  cached?: true;
+}
+
+/** Every piece of code that the compiler adds to a function stands between these, so that `toString` can drop it. */
+export const ADDED_START = ' /*\u0001*/';
+export const ADDED_END = '/*\u0002*/';
+/** Follows ADDED_START in a piece that the loader needs. Every other piece serves only the recorder. */
+export const NEEDED = '/**/';
+
+/** The path of the probe in a case. The functions written in it have this as their first step. */
+export const PROBE_FN = '$save';
+
+/** Stands for the project's folder inside the isolate, so that the checkout's location reaches no result. */
+export const VIRTUAL_ROOT = '/project';
+
+export function isWrittenInProbe(fn: string): boolean {
+  return fn.startsWith(`${PROBE_FN}/`);
+}
+
+/** Whether a function, or one within it, was compiled with hooks. */
+export function hasHooks(fn: object): boolean {
+  return Function.prototype.toString.call(fn).includes(ADDED_END);
+}
+
+/** Compiled code without the recorder's hooks. It compiles and runs as fast as the source would. */
+export function withoutRecording(code: string): string {
+  const [first, ...pieces] = code.split(ADDED_START);
+  let result = first as string;
+  for (const piece of pieces) {
+    result += piece.startsWith(NEEDED) ? ADDED_START + piece : piece.slice(piece.indexOf(ADDED_END) + ADDED_END.length);
+  }
+  return result;
+}
+
+export function virtualPath(file: string): string {
+  const parts = VIRTUAL_ROOT.split('/');
+  for (const part of file.split('/')) {
+    if (part !== '..') parts.push(part);
+    else if (parts.length > 1) parts.pop();
+  }
+  return parts.join('/');
+}
+
+/** A probe as calls.jin keeps it: the same for `$test` and `$save`, wherever in the file it stood. */
+export interface CaseSource {
+  name: string | null;
+  imports: string[];
+  code: string;
+}
+
+export interface FoundFunction {
+  file: string;
+  info: FunctionInfo;
+}

@@ -1,0 +1,188 @@
+import type { Effect, Settings } from '../options.js';
+import type { Problem } from '../problem.js';
+import type { Call, CallKind, FunctionRef, Inputs, Result } from '../values/call.js';
+import type { Value } from '../values/value.js';
+import type { How, ModuleInfo, Resolution, StatementInfo } from './compiled.js';
+
+// What crosses the isolate's border. All of it is plain data, except the functions that `Host` hands in.
+
+export interface GuestSettings extends Omit<Settings, 'now' | 'timezone' | 'allow'> {
+  /** Milliseconds since 1970. */
+  now: number;
+}
+
+/** Why a call or a probe has no result. */
+export type Fault =
+  | { kind: 'blocked'; api: string; allow?: Effect }
+  | { kind: 'outside'; path: string }
+  | { kind: 'absent'; name: string }
+  | { kind: 'unanswered'; request: string }
+  | { kind: 'ambiguous'; name: string; files: string[] }
+  | ({ kind: 'skipped'; file: string; cause: Fault } & StatementInfo)
+  | { kind: 'broken'; problem: Problem }
+  /** `probeLine` counts from the probe's first line. */
+  | { kind: 'threw'; error: string; probeLine?: number }
+  | { kind: 'tooBig'; limit: 'bytes' | 'levels' }
+  | { kind: 'timers' }
+  | { kind: 'unsettled'; loading: boolean }
+  | { kind: 'timeout'; ms: number; loading: boolean }
+  | { kind: 'memory' }
+  | { kind: 'crashed'; how: string }
+  | { kind: 'notRun' };
+
+/** The answers to a case's allowed effects, by request. The last answer to a request repeats. */
+export type Answers = Record<string, Value[]>;
+
+export interface HttpRequest {
+  method: string;
+  url: string;
+  headers: [string, string][];
+  body: Uint8Array | null;
+  redirect: string;
+}
+
+/** When to stop trying calls: once so many characters have been loaded, or at this real time. */
+interface Budget {
+  weight: number;
+  deadline: number;
+}
+
+/** The first `direct` calls are direct, and the rest inner. */
+export interface Trial {
+  direct: number;
+  directBudget: Budget;
+  innerBudget: Budget;
+}
+
+/** Replays each of `calls`, lines of calls.jin, alone. A `trial` gives each a runtime of its own. */
+export interface AloneTask {
+  kind: 'alone';
+  calls: string[];
+  from: number;
+  /** Stops before this call; the host uses it to give one function's calls a limit of their own. */
+  until: number;
+  /** Skips the quick first try, in which code runs without hooks in a context that others have used. */
+  exact: boolean;
+  trial: Trial | undefined;
+}
+
+export interface CaseTask {
+  kind: 'case';
+  file: string;
+  /** Whether to keep its console output. */
+  live: boolean;
+  allow: readonly Effect[];
+  answers: Answers;
+  /** Direct calls that ran past a limit before, by position. They throw at once, so that the others run. */
+  skip: { at: number; fault: Fault }[];
+  /** Has each direct call announced before it runs, to find the one that brings the process down. */
+  announces: boolean;
+  /** Turns `--fake` and `@jinsta fake` off. */
+  real: boolean;
+}
+
+export type Task = AloneTask | CaseTask;
+
+/** What became of a call made alone that didn't give exactly its saved result. */
+export type AloneOutcome =
+  | { outcome: 'differs'; result: Result; callees: string[] }
+  /** It differs only as far as `ignoreKeys` and `tolerance` allow. */
+  | { outcome: 'alike'; result: Result }
+  | { outcome: 'gone' }
+  | { outcome: 'fault'; fault: Fault };
+
+export type AloneReport = AloneOutcome & { index: number };
+
+/** A distinct call that a probe made. */
+export interface Observed extends Call {
+  kind: CallKind;
+  /** Its positions among the probe's direct calls, or among its callback calls. Empty for an inner call. */
+  at: number[];
+  /** Whether nothing that was seen rules out replaying it alone. */
+  plain: boolean;
+  faked?: '$fake' | 'standIn';
+  /** The recorded functions that ran under it, as function keys. */
+  callees: string[];
+}
+
+export interface Faulted extends FunctionRef, Inputs {
+  kind: CallKind;
+  at: number[];
+  fault: Fault;
+}
+
+export interface LeftOut extends FunctionRef {
+  reason: 'count' | 'size' | 'total';
+}
+
+export interface CaseReport {
+  calls: Observed[];
+  faulted: Faulted[];
+  /** What went wrong outside any call. */
+  faults: Fault[];
+  /** Why the probe didn't reach its end. */
+  stopped?: Fault;
+  /** Errors of bare statements that no recorded call threw. */
+  stray: Fault[];
+  callbacks: number;
+  leftOut: LeftOut[];
+  answers: Answers;
+  output: string[];
+}
+
+export type Loaded =
+  { state: 'compiled'; info: ModuleInfo; size: number } | { state: 'broken'; problem: Problem } | { state: 'absent' };
+
+/** Takes the hooks, the real `eval` and CommonJS's five variables, and gives the module's body. */
+export type ModuleFactory = (...args: unknown[]) => (...args: unknown[]) => unknown;
+
+/** The sandbox process, as the isolate sees it. */
+export interface Host {
+  /** Makes a new context the current one. The user's code may run in it from the next step on. */
+  newContext(): void;
+  /** A function of the current context that reaches Node's pure functions. */
+  bridge(): unknown;
+  resolve(from: string, specifier: string, how: How): Resolution;
+  /** A `Loaded` as JSON. `orEmpty` gives an empty module for a file that is gone. */
+  load(file: string, orEmpty: boolean, hooked: boolean): string;
+  factory(file: string, hooked: boolean): ModuleFactory;
+  /** The running case's compiled module, as JSON. */
+  caseModule(): string;
+  text(file: string): string | undefined;
+  platformFactory(name: string): (...args: unknown[]) => void;
+  declaring(name: string): string[];
+  /** The lines of calls.jin for one function. */
+  savedCalls(file: string, fn: string): string[];
+  /** `undefined` for a path that leaves the project. */
+  read(operation: string, path: string): Value | undefined;
+  env(name: string): string | null;
+  /** Starts a request; `fetched` has its answer once the next step begins. */
+  fetch(request: HttpRequest): void;
+  fetched(): Value;
+  /** An `AloneReport` or a `CaseReport`, as JSON. */
+  report(json: string): void;
+  /** jinsta's own code in the isolate threw. */
+  failed(description: string): void;
+  announce(position: number): void;
+  reached(functionKeys: string[]): void;
+}
+
+/** Slots of the numbers that the isolate shares with the host, which can read them even after a time-out. */
+export const PROGRESS = { phase: 0, startedAt: 1, index: 2, direct: 3, directSince: 4, spent: 5, length: 6 } as const;
+
+/** How long a step may go on starting new calls. The host's time-out allows for it. */
+export const SLICE_MS = 10;
+
+/** `shared`: a call in a runtime that other calls have used, so its time-out is not final. */
+export const PHASE = { done: 0, loading: 1, fresh: 2, shared: 3 } as const;
+
+export const NO_CASE_REPORT: CaseReport = {
+  calls: [],
+  faulted: [],
+  faults: [],
+  stray: [],
+  callbacks: 0,
+  leftOut: [],
+  answers: {},
+  output: [],
+};

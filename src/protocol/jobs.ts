@@ -1,0 +1,77 @@
+import type { Problem } from '../problem.js';
+import type { CaseSource } from './compiled.js';
+import type { AloneReport, CaseReport, CaseTask, GuestSettings } from './guest.js';
+
+// What the daemon and a sandbox process say to each other.
+
+/** A short `--timeout` is meant for calls, and must not make a big library impossible to load. */
+export const LEAST_LOADING_MS = 2000;
+
+export interface Setup {
+  root: string;
+  settings: GuestSettings;
+  /** The user's environment, only when `env` is allowed. */
+  env: Record<string, string | undefined>;
+}
+
+export interface AloneJob {
+  kind: 'alone';
+  /** Lines of calls.jin, those of one file together. */
+  calls: string[];
+  /** Asks which functions the calls reach. */
+  traces?: boolean;
+  /** For a trial: how many of the calls, from the first, are direct. */
+  trial?: { direct: number };
+}
+
+export interface CaseJob extends CaseTask {
+  source: CaseSource;
+}
+
+/** `files` are those whose functions the daemon wants listed, besides the files of a case's calls. */
+export type Job = (AloneJob | CaseJob) & { files: string[] };
+
+/** A file's functions, each with its line. */
+export type FileState =
+  { state: 'compiled'; lines: Map<string, number> } | { state: 'broken'; problem: Problem } | { state: 'absent' };
+
+/** What a result depends on. */
+export interface Needs {
+  /** The files that were loaded or read. */
+  files: string[];
+  /** Specifiers that lead nowhere yet. */
+  specifiers: string[];
+  /** Functions that were looked for across the project. */
+  names: string[];
+}
+
+export interface JobResult {
+  alone: AloneReport[];
+  case?: CaseReport;
+  files: Map<string, FileState>;
+  needs: Needs;
+  /** The function keys of all that ran. */
+  reached: string[];
+}
+
+export type Request =
+  | { type: 'setup'; setup: Setup }
+  /** Files may have changed since the last job. `layout`: files came or went, or a configuration changed. */
+  | { type: 'refresh'; layout: boolean }
+  /** A watcher's run is over, and nobody waits: the time to write the cache and get ready for the next. */
+  | { type: 'rest' }
+  | { type: 'job'; job: Job };
+
+export type Reply =
+  | { type: 'result'; result: JobResult }
+  /** Sent now and then during a long job, to show that the process isn't stuck. `busy`: the next word may take long. */
+  | { type: 'alive'; busy: boolean }
+  /** The position of the direct call that is about to run, where a job asks for it. */
+  | { type: 'announce'; position: number }
+  | { type: 'fatal'; message: string };
+
+export function joinNeeds(a: Needs | undefined, b: Needs): Needs {
+  if (!a) return b;
+  const join = (key: keyof Needs): string[] => [...new Set([...a[key], ...b[key]])];
+  return { files: join('files'), specifiers: join('specifiers'), names: join('names') };
+}

@@ -1,0 +1,53 @@
+import type { FunctionInfo } from '../protocol/compiled.js';
+import type { Fault } from '../protocol/guest.js';
+import type { CallKind } from '../values/call.js';
+import type { Observation } from './observation.js';
+
+/** A function of the project or of a case, in one runtime. */
+export interface Site {
+  file: string;
+  info: FunctionInfo;
+  /** Its function key. */
+  key: string;
+  origin: 'project' | 'probe' | 'inProbe';
+  /** Has its hook stay silent from now on, except when the probe calls it. */
+  quieten(quiet: boolean): void;
+  /** Set when it uses a variable that a skipped statement would have filled. */
+  lacks?: Fault;
+  replacement?: (...args: unknown[]) => unknown;
+}
+
+/** A call that is being recorded. */
+export interface Recording {
+  site: Site;
+  kind: CallKind;
+  at: number | undefined;
+  observation: Observation;
+  constructs: boolean;
+  faked: '$fake' | 'standIn' | undefined;
+  /** How often the case had used a fake, a callback, module state or an effect when the call began. */
+  dependenciesBefore: number;
+  callees: Set<string>;
+}
+
+/** A running function. It lives in the function's own `__jc`. */
+export interface Frame {
+  site: Site;
+  /** Its caller, as far as that is known. */
+  parent: Frame | undefined;
+  /** What was running when it last started or resumed, and runs again when it pauses. */
+  outer: Frame | undefined;
+  running: boolean;
+  /** 0 for the probe and its direct calls. */
+  depth: number;
+  /** The position of the direct call that it belongs to, or -1. */
+  direct: number;
+  recording: Recording | undefined;
+  /** Runs in place of the body. */
+  fake: (() => unknown) | undefined;
+  /** The object that `new` made for a function that is no class. */
+  made: unknown;
+  failure: { error: unknown } | undefined;
+  /** Set when an async function returned a thenable, which has the last word. */
+  deferred: boolean;
+}

@@ -1,0 +1,17 @@
+import type { Site } from './frame.js';
+import type { ValueScene } from './observation.js';
+
+// All that the recorder needs of the place where the code runs: the isolate, or the user's own process.
+
+export interface RecorderHost extends ValueScene {
+  /** How many levels of inner calls are kept; `null` for all. */
+  depth: number | null;
+  /** Whether a `this` is the global object or a module's exports. */
+  isNoReceiver(value: unknown): boolean;
+  /** Hears of the position of the direct call that is running, or -1. */
+  nowRunning(direct: number): void;
+  /** Whether a saved result may stand in for this function, when it is called from `callerFile`. */
+  takesSavedResult(site: Site, callerFile: string): boolean;
+  /** The saved call with these inputs, as a function to run in place of the real one. */
+  savedResult(site: Site, self: unknown, args: unknown[]): (() => unknown) | undefined;
+}

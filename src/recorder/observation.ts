@@ -1,0 +1,188 @@
+import type { Fault } from '../protocol/guest.js';
+import { type Ending, type Inputs, inputOf, type Outcome, type Result } from '../values/call.js';
+import { equal, rooted } from '../values/compare.js';
+import { Encoder, TooBig, type ValueLimits } from '../values/encode.js';
+import type { Realm } from '../values/realm.js';
+import type { Value } from '../values/value.js';
+import type { ValueScene } from './host.js';
+import { followPromise } from './promises.js';
+
+/** What it takes to copy a call's values. */
+export interface ValueScene {
+  realm: Realm;
+  faults: {
+    /** The fault behind a thrown value, if jinsta is why it was thrown. */
+    behind(thrown: unknown): Fault | undefined;
+    /** The fault behind a value that stands in for one that was never made. */
+    behindStandIn(value: unknown): Fault | undefined;
+    errorFor(fault: Fault): Error;
+  };
+}
+
+/** Carries a fault out of the encoder. */
+class Unusable {
+  constructor(readonly fault: Fault) {}
+}
+
+const isObject = (value: unknown): boolean => typeof value === 'object' && value !== null;
+
+/** One call, from its inputs to its result. The recorder and the replay of a call alone see calls through this alike. */
+export class Observation {
+  inputs: Inputs = { args: [] };
+  /** The inputs as JSON. */
+  key = '';
+  plain = false;
+  /** Roughly the bytes copied so far. */
+  size = 0;
+  result: Result | undefined;
+  fault: Fault | undefined;
+  /** What the call threw or rejected with. */
+  failure: { error: unknown } | undefined;
+  onEnd: (() => void) | undefined;
+  /** Gathers the functions in the outcome. */
+  functions: WeakSet<object> | undefined;
+  private ended = false;
+  private yielded: Value[] | undefined;
+
+  /** `known` spares the copying when the live inputs were just built from it. */
+  constructor(
+    private readonly scene: ValueScene,
+    private readonly limits: ValueLimits,
+    private readonly self: unknown,
+    private readonly args: unknown[],
+    known?: Inputs,
+  ) {
+    this.attempt(() => {
+      if (known) this.inputs = known;
+      else {
+        const [encoder, [first, ...rest]] = this.encodeInputs();
+        this.inputs = self === undefined ? { args: rest } : { this: first as Value, args: rest };
+        this.plain = encoder.plain;
+      }
+      this.key = JSON.stringify([this.inputs.this ?? null, ...this.inputs.args]);
+    });
+  }
+
+  get open(): boolean {
+    return !this.ended;
+  }
+
+  /** A returned promise is followed to its end. */
+  returns(value: unknown): void {
+    if (!this.follows(value)) this.end(() => this.ending({ returns: this.encode(value) }));
+  }
+
+  throws(error: unknown): void {
+    this.fails(error);
+    this.end(() => this.ending({ throws: this.encode(error) }));
+  }
+
+  resolves(value: unknown): void {
+    if (!this.follows(value)) this.end(() => ({ resolves: this.encode(value) }));
+  }
+
+  rejects(error: unknown): void {
+    this.fails(error);
+    this.end(() => ({ rejects: this.encode(error) }));
+  }
+
+  get isGenerator(): boolean {
+    return this.yielded !== undefined;
+  }
+
+  startGenerator(): void {
+    this.yielded = [];
+  }
+
+  yields(value: unknown): void {
+    if (!this.fault && !this.ended) this.attempt(() => this.yielded?.push(this.encode(value)));
+  }
+
+  /** Ends a call that is still open when nothing is left to run. */
+  abandon(): void {
+    this.end(() => (this.yielded ? { yields: this.yielded } : { pending: true }));
+  }
+
+  private ending(end: Ending): Outcome {
+    return this.yielded ? { yields: this.yielded, end } : end;
+  }
+
+  private fails(error: unknown): void {
+    this.failure = { error };
+    this.fault ??= this.scene.faults.behind(error);
+  }
+
+  private follows(value: unknown): boolean {
+    return (
+      !this.yielded &&
+      followPromise(
+        this.scene.realm,
+        value,
+        (settled) => this.resolves(settled),
+        (error) => this.rejects(error),
+      )
+    );
+  }
+
+  private end(outcome: () => Outcome): void {
+    if (this.ended) return;
+    this.ended = true;
+    if (!this.fault) {
+      this.attempt(() => {
+        this.result = Object.assign(outcome(), this.changes());
+      });
+    }
+    this.onEnd?.();
+  }
+
+  private changes(): Partial<Inputs> | undefined {
+    if (!isObject(this.self) && !this.args.some(isObject)) return undefined;
+    const before = this.size;
+    // Looking for a change is no part of the record, so it has the whole limit to itself.
+    this.size = 0;
+    const same = JSON.stringify(this.encodeInputs()[1]) === this.key;
+    this.size = before;
+    if (same) return undefined;
+    const changes: Partial<Inputs> = {};
+    const self = this.self === undefined ? undefined : this.encode(this.self);
+    if (self !== undefined && !equal(inputOf(this.inputs, 'this'), rooted(self))) changes.this = self;
+    const args = this.encodeAll(this.args)[1];
+    if (!equal(inputOf(this.inputs, 'args'), rooted(args))) changes.args = args;
+    return changes;
+  }
+
+  private encodeInputs(): [Encoder, Value[]] {
+    return this.encodeAll([this.self ?? null, ...this.args]);
+  }
+
+  private encode(value: unknown): Value {
+    return this.encodeAll([value], this.functions)[1][0] as Value;
+  }
+
+  private encodeAll(values: unknown[], functions?: WeakSet<object>): [Encoder, Value[]] {
+    const { realm, faults } = this.scene;
+    const visit = (value: object): void => {
+      const fault = faults.behindStandIn(value);
+      if (fault) throw new Unusable(fault);
+      functions?.add(value);
+    };
+    const encoder = new Encoder(realm, this.limits, visit);
+    try {
+      return [encoder, encoder.encodeAll(values)];
+    } finally {
+      this.size += encoder.size;
+    }
+  }
+
+  private attempt(work: () => void): void {
+    try {
+      work();
+    } catch (error) {
+      if (error instanceof Unusable) this.fault ??= error.fault;
+      else if (error instanceof TooBig) this.fault ??= { kind: 'tooBig', limit: error.limit };
+      // The user's code had all but used up the stack.
+      else if (error instanceof RangeError) this.fault ??= { kind: 'tooBig', limit: 'levels' };
+      else throw error;
+    }
+  }
+}

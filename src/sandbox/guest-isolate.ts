@@ -1,0 +1,101 @@
+import { basename } from 'node:path';
+import type { Context, Isolate, Reference, Script } from 'isolated-vm';
+import type { Cache } from '../cache/cache.js';
+import { type GuestSettings, PHASE, PROGRESS, SLICE_MS, type Task } from '../protocol/guest.js';
+import type { Ivm } from './native.js';
+import { Scripts } from './scripts.js';
+import { preciseNow } from './time.js';
+
+/** How a step ended. */
+export type Step = 'more' | 'done' | 'timeout' | 'memory';
+
+/** One isolate: jinsta's own code in one context, and the user's code in another, which is replaced often. */
+export class GuestIsolate {
+  readonly progress = new Float64Array(new SharedArrayBuffer(PROGRESS.length * Float64Array.BYTES_PER_ELEMENT));
+  readonly scripts: Scripts;
+  private readonly isolate: Isolate;
+  private readonly guest: Record<'start' | 'step' | 'reset', Reference>;
+  private context: Context | undefined;
+  private entry: Reference | undefined;
+
+  constructor(
+    private readonly ivm: Ivm,
+    readonly memoryMiB: number,
+    cache: Cache,
+    callHost: (name: string, ...args: unknown[]) => unknown,
+  ) {
+    this.isolate = new ivm.Isolate({ memoryLimit: memoryMiB });
+    this.scripts = new Scripts(ivm, this.isolate, cache);
+    const create = this.scripts
+      .built('jinsta', 'guest.js')
+      .runSync(this.isolate.createContextSync(), { reference: true });
+    const shared = new ivm.ExternalCopy(this.progress.buffer).copyInto({ release: true });
+    const guest = create.applySync(undefined, [new ivm.Callback(callHost), shared], { result: { reference: true } });
+    const method = (name: string): Reference => (guest as Reference).getSync(name, { reference: true });
+    this.guest = { start: method('start'), step: method('step'), reset: method('reset') };
+  }
+
+  get disposed(): boolean {
+    return this.isolate.isDisposed;
+  }
+
+  start(task: Task, settings: GuestSettings): void {
+    this.progress[PROGRESS.phase] = PHASE.loading;
+    this.progress[PROGRESS.startedAt] = Date.now();
+    this.progress[PROGRESS.direct] = -1;
+    this.guest.start.applySync(undefined, [task, settings], { arguments: { copy: true } });
+  }
+
+  step(ms: number): Step {
+    const [timeout, startedAt] = [Math.ceil(ms) + SLICE_MS, preciseNow()];
+    try {
+      (this.entry ?? this.guest.step).applySync(undefined, [], { timeout });
+    } catch {
+      if (this.disposed) return 'memory';
+      // isolated-vm also throws for a rejection that nobody handled, which is the user's own affair.
+      if (preciseNow() - startedAt >= timeout - 1) return 'timeout';
+    }
+    return this.progress[PROGRESS.phase] === PHASE.done ? 'done' : 'more';
+  }
+
+  abandon(): void {
+    if (!this.disposed) this.guest.reset.applySync();
+  }
+
+  newContext(): void {
+    this.entry?.release();
+    this.context?.release();
+    this.context = this.isolate.createContextSync();
+    // V8 lets `new Function` and an indirect `eval` work only in the context that the host called into.
+    this.entry = this.handOver('(step => () => step())', this.guest.step.derefInto());
+  }
+
+  /** A plain function of the user's context. Unlike a Reference, it gives no way back to this process. */
+  expose(fn: (...args: never[]) => unknown): unknown {
+    return this.handOver('(value => value)', new this.ivm.Callback(fn)).derefInto({ release: true });
+  }
+
+  /** A script's value in the user's context, in the form that a host function returns it to the isolate. */
+  valueOf(script: Script): unknown {
+    return this.evaluate(script).derefInto({ release: true });
+  }
+
+  platformModule(name: string): unknown {
+    return this.valueOf(this.scripts.built(`jinsta:${name}`, `platform/${basename(name)}.js`));
+  }
+
+  dispose(): void {
+    if (!this.disposed) this.isolate.dispose();
+  }
+
+  private handOver(receiver: string, value: unknown): Reference {
+    const receive = this.evaluate(this.scripts.snippet(receiver));
+    const result = receive.applySync(undefined, [value], { result: { reference: true } }) as Reference;
+    receive.release();
+    return result;
+  }
+
+  private evaluate(script: Script): Reference {
+    return script.runSync(this.context as Context, { reference: true });
+  }
+}
