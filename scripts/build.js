@@ -20,7 +20,11 @@ const common = {
 
 /** Changes whenever compiled code could, so that a cache made by another build is a miss. */
 function compilerVersion() {
-  const files = [...readdirSync('src/source').map((name) => join('src/source', name)), 'src/protocol/compiled.ts'];
+  const files = [
+    ...readdirSync('src/source').map((name) => join('src/source', name)),
+    'src/values/privacy.ts',
+    'src/protocol/compiled.ts',
+  ];
   const sources = files.map((file) => readFileSync(file, 'utf8'));
   return createHash('sha256')
     .update(JSON.stringify([manifest.version, manifest.dependencies, sources]))

@@ -23,6 +23,7 @@ export interface Settings {
   env: Record<string, string>;
   allow: readonly Effect[];
   fake: boolean;
+  inside: 'pass' | 'fail';
   ignoreKeys: readonly string[];
   tolerance: number;
 }
@@ -65,7 +66,9 @@ export interface RunOptions extends ProjectOptions, Filters, PrintOptions {
 }
 
 export interface CheckOptions extends ProjectOptions, Filters, PrintOptions {
-  /** Also fail on a leftover probe or a retired call. */
+  /** Also fail on a leftover probe. */
+  noProbes?: boolean;
+  /** Also fail on a leftover probe, a retired call or a call that changed inside. */
   strict?: boolean;
 }
 

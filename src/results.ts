@@ -22,6 +22,8 @@ export interface ReportedCall {
   new: string | null;
   /** `null` when no result is saved. */
   old: string | null;
+  /** For a call that changed only inside: the paths that differ. Its status is `same` if it is direct, else `retired`. */
+  inside?: string[];
   /** The regressed callee that explains this regression. */
   cause?: { file: string; name: string; line: number | null };
   /** For a problem: its message, which is among the report's problems too. */

@@ -57,6 +57,7 @@ function optionsFrom(given: Given, paths: string[]): CliOptions {
     verbose: 'verbose' in given,
     dryRun: 'dry-run' in given,
     strict: 'strict' in given,
+    noProbes: 'no-probes' in given,
     poll: 'poll' in given,
     allowSecrets: 'allow-secrets' in given,
   };

@@ -26,7 +26,7 @@ export const COMMANDS: Record<string, Command> = {
   },
   check: {
     summary: 'for CI and hooks: replay, and never write',
-    flags: [...SELECT, 'strict', 'allow', 'allow-secrets', ...EXECUTE],
+    flags: [...SELECT, 'no-probes', 'strict', 'allow', 'allow-secrets', ...EXECUTE],
     reportsRuns: true,
     load: () => import('./commands/check.js'),
   },

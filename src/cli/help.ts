@@ -29,7 +29,7 @@ ${rows(Object.entries(COMMANDS).map(([each, { summary }]) => [each, summary]))}
 Flags (jinsta <command> --help lists a command's own):
 ${flagRows(Object.keys(FLAGS) as FlagName[])}
 
-Marks: + new   = same   ! regressed   ? missing   - retired   x problem
+Marks: + new   = same   ! regressed   ~ changed inside   ? missing   - retired   x problem
 Exit code: 0 fine, 1 failures, 2 could not run
 `;
 }

@@ -1,4 +1,5 @@
 import type { Run, Verdict } from '../engine/judge/verdict.js';
+import { fails } from '../engine/judge/verdict.js';
 import { type Decision, decide } from '../engine/save/decisions.js';
 import { verdictLines } from '../report/pretty.js';
 import type { Printer } from '../report/printer.js';
@@ -8,14 +9,14 @@ import type { Keyboard } from './keyboard.js';
 
 /** Causes come first, since they decide what the user thinks of their callers. */
 export function toReview(run: Run): Verdict[] {
-  const failing = run.verdicts.filter(({ status }) => status === 'regressed' || status === 'missing');
+  const failing = run.verdicts.filter((verdict) => fails(verdict) && verdict.status !== 'problem');
   return failing.sort((a, b) => Number(!!a.cause) - Number(!!b.cause));
 }
 
 function choices({ status, saved }: Verdict, siblings: number): [key: string, meaning: string][] {
   const offered: [string, string, boolean][] = [
-    ['a', 'accept the new result', status === 'regressed'],
-    ['A', `accept all ${siblings} of this function`, status === 'regressed' && siblings > 1],
+    ['a', 'accept the new result', status !== 'missing'],
+    ['A', `accept all ${siblings} of this function`, status !== 'missing' && siblings > 1],
     ['k', 'keep the saved one', true],
     ['f', 'forget the call', saved !== undefined],
     ['q', 'quit', true],

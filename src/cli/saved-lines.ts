@@ -4,6 +4,7 @@ import { clickable } from '../report/place.js';
 import { oneLine, type Style } from '../report/style.js';
 import type { SavedCall } from '../store/records.js';
 import type { Store } from '../store/store.js';
+import { isDirect } from '../values/call.js';
 import { showResult } from '../values/display.js';
 
 // Saved calls as `list` and `forget` show them.
@@ -13,7 +14,7 @@ export function savedAsData(store: Store, call: SavedCall): object {
   const { name, ...inputs } = shownInputs(call.fn, record);
   const about = {
     case: store.caseNames(call)[0] ?? null,
-    direct: call.kind === 'direct',
+    direct: isDirect(call.kind),
     alone: !call.via,
     faked: !!record.faked,
   };
@@ -37,7 +38,7 @@ export function savedAsLines(
         record.faked && 'faked',
       ].filter(Boolean);
       const about = tags.length > 0 ? colors.dim(oneLine(`  (${tags.join(', ')})`)) : '';
-      return `  ${callText(shownInputs(call.fn, record, cut))} [saved] ${showResult(record.result, cut)}${about}`;
+      return `  ${callText(shownInputs(call.fn, record, cut), call.kind)} [saved] ${showResult(record.result, cut)}${about}`;
     }),
   ]);
 }

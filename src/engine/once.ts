@@ -4,7 +4,7 @@ import { STORE_NAME } from '../store/records.js';
 import { counted } from '../words.js';
 import { REFUSALS } from './judge/messages.js';
 import type { Run } from './judge/verdict.js';
-import { commitPass, makePass, type Pass } from './pass.js';
+import { commitPass, makePass, type Pass, refuseInsideChanges } from './pass.js';
 import { Selection } from './plan/selection.js';
 import type { Project } from './project.js';
 
@@ -35,16 +35,21 @@ export async function runOnce(project: Project, options: Filters & { dryRun?: bo
   return pass.run;
 }
 
-export async function checkOnce(project: Project, options: Filters & { strict?: boolean }): Promise<Run> {
+export async function checkOnce(
+  project: Project,
+  options: Filters & { strict?: boolean; noProbes?: boolean },
+): Promise<Run> {
   const { run, probes, savings } = await selectedPass(project, options, true);
   const report = (block: Block, file: string, line: number | null, message: string): void => {
     run.problems.push({ block, problem: { file, line, message } });
   };
   if (!project.workingStore.exists) report('replay', STORE_NAME, null, REFUSALS.noStore);
-  for (const [{ probe }, { count }] of savings)
-    if (count > 0) report('probe', probe.file, probe.line, REFUSALS.unsaved(counted(count, 'call')));
+  for (const [{ probe }, { unsaved }] of savings)
+    if (unsaved > 0) report('probe', probe.file, probe.line, REFUSALS.unsaved(counted(unsaved, 'call')));
+  for (const { probe } of options.strict || options.noProbes ? probes : [])
+    report('probe', probe.file, probe.line, REFUSALS.leftover(probe.identifier));
   if (!options.strict) return run;
-  for (const { probe } of probes) report('probe', probe.file, probe.line, REFUSALS.leftover(probe.identifier));
+  refuseInsideChanges(run);
   const retired = run.verdicts.filter(({ status }) => status === 'retired').length;
   if (retired > 0) report('replay', STORE_NAME, null, REFUSALS.retired(counted(retired, 'retired call')));
   return run;

@@ -6,9 +6,10 @@ import type { Block } from '../results.js';
 import { joinEdits } from '../store/edit.js';
 import { caseId, SavedCase } from '../store/records.js';
 import { keyOf, keyWithResult } from '../values/call.js';
+import { askCallers } from './judge/callers.js';
 import { nameCauses } from './judge/causes.js';
 import { replayWithMoves } from './judge/find-moves.js';
-import { leftOutNotes, probeNotes } from './judge/messages.js';
+import { leftOutNotes, probeNotes, storedEarlierNote } from './judge/messages.js';
 import { type JudgedProbe, judgeProbe, runProbe } from './judge/probe.js';
 import { Trace } from './judge/replay.js';
 import type { BlockProblem, Run, Verdict } from './judge/verdict.js';
@@ -35,7 +36,7 @@ export function emptyRun(project: Project): Run {
     notes: [],
     output: [],
     saved: 0,
-    leniency: project.settings,
+    rules: project.rules,
   };
 }
 
@@ -63,10 +64,15 @@ function distinctProblems(verdicts: Verdict[], problems: Record<Block, Problem[]
   );
 }
 
-function notesOn({ probe, report }: JudgedProbe, saving: Saving | undefined, settings: Settings): string[] {
+export function refuseInsideChanges({ verdicts }: Run): void {
+  for (const verdict of verdicts) if (verdict.status === 'inside') verdict.refused = true;
+}
+
+function notesOn({ probe, report, stored }: JudgedProbe, saving: Saving | undefined, settings: Settings): string[] {
   const testsOtherFiles = !report.calls.some(({ file, fn }) => file === probe.file && !isWrittenInProbe(fn));
   const savesCase = saving?.edit.add.some((saved) => saved instanceof SavedCase) ?? false;
   return [
+    ...(stored?.more ? [storedEarlierNote(probe)] : []),
     ...leftOutNotes(probe, report.leftOut, settings),
     ...probeNotes(probe, report, probe.besideOtherCode && testsOtherFiles && savesCase),
   ];
@@ -79,8 +85,12 @@ export async function makePass(project: Project, plan: Plan): Promise<Pass> {
     replayWithMoves(project, plan.calls, trace, run.notes),
     Promise.all(plan.probes.map((probe) => runProbe(project, probe, trace))),
   ]);
+  await askCallers(project, project.workingStore.store, replayed.verdicts, (home, files) => {
+    const loaded = trace.needs.get(home)?.files;
+    return loaded ? loaded.some((file) => files.has(file)) : !!plan.isPart;
+  });
   // Plain passes of calls made alone are nearly all there is, and tell a probe nothing.
-  const telling = replayed.verdicts.filter(({ status, match }) => status !== 'same' || match);
+  const telling = replayed.verdicts.filter(({ status, match, current }) => status !== 'same' || match || current);
   const probes = await Promise.all(ran.map((each) => judgeProbe(project, each, telling)));
   const saves = probes.filter(({ probe }) => probe.mode === 'save');
   const neighbours = { live: new Set(saves.map(({ probe }) => caseId(probe.file, probe.source))), replayed: telling };
@@ -90,6 +100,7 @@ export async function makePass(project: Project, plan: Plan): Promise<Pass> {
 
   run.verdicts = replayed.verdicts.concat(probeVerdicts(probes));
   nameCauses(run.verdicts);
+  if (project.settings.inside === 'fail') refuseInsideChanges(run);
   run.problems = distinctProblems(run.verdicts, {
     replay: replayed.problems,
     probe: [plan, ...probes, ...savings.values()].flatMap(({ problems }) => problems),

@@ -10,6 +10,7 @@ import type { Job, JobResult } from '../protocol/jobs.js';
 import { Sources } from '../source/sources.js';
 import { WorkingStore } from '../store/working-store.js';
 import { labelOf } from '../values/call.js';
+import type { Rules } from './judge/verdict.js';
 
 /** A project's settings, files and saved calls, and the sandbox that runs its code. Close it when done. */
 export class Project {
@@ -37,6 +38,11 @@ export class Project {
   get index(): FunctionIndex {
     this.functions ??= new FunctionIndex(this.files, this.sources);
     return this.functions;
+  }
+
+  get rules(): Rules {
+    const { ignoreKeys, tolerance } = this.settings;
+    return { ignoreKeys, tolerance, declares: (name) => this.index.declares(name) };
   }
 
   /** Starts the sandbox, or starts it anew if the settings have changed. */

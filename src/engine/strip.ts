@@ -50,7 +50,7 @@ export async function strip(project: Project, options: Filters & { dryRun?: bool
   const staying = [...savings]
     .filter(
       ([judged, saving]) =>
-        saving.count +
+        saving.unsaved +
           saving.problems.length +
           judged.problems.length +
           judged.faulted.length +

@@ -4,8 +4,16 @@ import type { Duplex } from 'node:stream';
 import { builtFile } from '../installation.js';
 import { JinstaError } from '../problem.js';
 import type { Fault } from '../protocol/guest.js';
-import { type Job, type JobResult, LEAST_LOADING_MS, type Reply, type Request } from '../protocol/jobs.js';
+import {
+  type Job,
+  type JobResult,
+  LEAST_LOADING_MS,
+  LONG_WORK_MS,
+  type Reply,
+  type Request,
+} from '../protocol/jobs.js';
 import { CHANNEL_FD, Frames, readReply, writeRequest } from '../protocol/wire.js';
+import { StuckTimer } from './stuck-timer.js';
 
 export interface Surroundings {
   timezone: string;
@@ -28,8 +36,6 @@ interface Pending {
 
 /** Time-outs stop JavaScript, but not a native operation. A process that is silent this much longer is ended. */
 const STUCK_MARGIN_MS = 1500;
-/** For starting, and for compiling a big file, which no time-out covers. */
-const LONG_WORK_MS = 120_000;
 const NODE_FLAGS = [
   // isolated-vm can't make an isolate in a process that started from Node's snapshot.
   '--no-node-snapshot',
@@ -64,7 +70,7 @@ export class SandboxProcess {
   private readonly pending: Pending[] = [];
   private readonly channel: Duplex | undefined;
   private announced: number | undefined;
-  private stuckTimer: NodeJS.Timeout | undefined;
+  private readonly stuckTimer: StuckTimer;
   private limit = 0;
   private patience = LONG_WORK_MS;
   private stuck = false;
@@ -81,6 +87,10 @@ export class SandboxProcess {
       // The input is only ever closed, which tells the process's watchdog that the daemon is gone.
       stdio: ['pipe', 'ignore', 'ignore', 'pipe'],
       windowsHide: true,
+    });
+    this.stuckTimer = new StuckTimer(this.child.pid, () => {
+      this.stuck = true;
+      this.kill();
     });
     const frames = new Frames();
     this.channel = this.child.stdio?.[CHANNEL_FD] as Duplex | undefined;
@@ -118,7 +128,7 @@ export class SandboxProcess {
   close(): void {
     this.alive = false;
     process.off('exit', this.kill);
-    clearTimeout(this.stuckTimer);
+    this.stuckTimer.stop();
     if (this.pending.length > 0 || !this.ready) this.kill();
     this.child.stdin?.destroy();
     this.channel?.destroy();
@@ -138,7 +148,7 @@ export class SandboxProcess {
       this.announced = undefined;
       this.pending.shift()?.resolve(reply.result);
     }
-    this.patience = reply.type === 'alive' && reply.busy ? LONG_WORK_MS : this.limit + STUCK_MARGIN_MS;
+    this.patience = this.limit + STUCK_MARGIN_MS + (reply.type === 'alive' ? reply.busyMs : 0);
     this.expectWord();
     if (this.ready) return;
     this.ready = true;
@@ -146,17 +156,8 @@ export class SandboxProcess {
   }
 
   private expectWord(): void {
-    clearTimeout(this.stuckTimer);
-    this.stuckTimer = undefined;
-    if (this.pending.length === 0) return;
-    // If it was the daemon that was busy, a word may be waiting to be read.
-    const timer = setTimeout(() => setImmediate(giveUp), this.patience);
-    const giveUp = (): void => {
-      if (this.stuckTimer !== timer) return;
-      this.stuck = true;
-      this.kill();
-    };
-    this.stuckTimer = timer;
+    if (this.pending.length === 0) this.stuckTimer.stop();
+    else this.stuckTimer.restart(this.patience);
   }
 
   private fail(error: JinstaError): void {

@@ -4,6 +4,7 @@ import type { Problem } from '../problem.js';
 import type { FoundFunction, FunctionInfo } from '../protocol/compiled.js';
 import type { Sources } from '../source/sources.js';
 import { readText } from '../source/text.js';
+import { labelOf } from '../values/call.js';
 import type { ProjectFiles } from './files.js';
 
 /** Finds functions by name across the project, compiling only the files that mention the name. */
@@ -20,6 +21,15 @@ export class FunctionIndex {
   find(name: string, test: (info: FunctionInfo) => boolean): FoundFunction[] {
     return this.mentioning(name).flatMap((file) =>
       (this.sources.info(file)?.functions ?? []).filter(test).map((info) => ({ file, info })),
+    );
+  }
+
+  /** Whether any file has a function or a class of this name. */
+  declares(name: string): boolean {
+    const isClass = new RegExp(`\\bclass\\s+${name.replace(/[^\w]/g, '\\$&')}(?![\\w$])`);
+    return (
+      this.mentioning(name).some((file) => isClass.test(this.texts?.get(file) ?? '')) ||
+      this.find(name, ({ fn }) => labelOf(fn).split('.').at(-1) === name).length > 0
     );
   }
 

@@ -54,12 +54,7 @@ function text(
 }
 
 const MiB = 1024 * 1024;
-const depth = whole(
-  0,
-  0,
-  1000,
-  'How many levels of inner calls are kept. 0 keeps direct calls only; null keeps every level.',
-);
+const depth = whole(0, 0, 1000, 'How many levels of inner calls are kept. 0 keeps none; null keeps every level.');
 
 /** The one list of settings: the reader, the schema and the manual's table all follow it. */
 export const SETTINGS: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
@@ -71,7 +66,7 @@ export const SETTINGS: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     schema: { ...depth.schema, type: ['integer', 'null'] },
     accepts: (given) => given === null || depth.accepts(given),
   },
-  timeout: whole(2000, 1, 3_600_000, 'Milliseconds of real time for one call or probe.'),
+  timeout: whole(2000, 1, 3_600_000, "Milliseconds of the tested code's own processor time for one call or probe."),
   memoryMiB: whole(512, 32, 16_384, 'MiB of memory for the code under test.'),
   valueBytes: whole(16 * MiB, 1, 256 * MiB, "Bytes for a direct call's inputs, and for its result."),
   valueLevels: whole(1000, 1, 1000, 'Levels of nesting in a value.'),
@@ -79,10 +74,10 @@ export const SETTINGS: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
   innerCalls: whole(100, 0, 1_000_000, 'Distinct inner calls kept for each function in a probe.'),
   innerCallBytes: whole(64 * 1024, 1, 256 * MiB, 'Bytes for one inner call.'),
   innerTotalBytes: whole(
-    256 * 1024,
+    16 * 1024,
     1,
     256 * MiB,
-    "Bytes for all of a probe's inner calls. One function takes at most a quarter.",
+    "Bytes for all of a probe's inner calls. They are spread over as many functions as possible, smallest first.",
   ),
   now: text(
     '2020-01-01T00:00:00Z',
@@ -126,6 +121,13 @@ export const SETTINGS: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     schema: { type: 'boolean' },
     expected: 'true or false',
     accepts: (given) => typeof given === 'boolean',
+  },
+  inside: {
+    default: 'pass',
+    description: 'Whether a call that changed only inside, marked ~, passes or fails.',
+    schema: { enum: ['pass', 'fail'] },
+    expected: '"pass" or "fail"',
+    accepts: (given) => given === 'pass' || given === 'fail',
   },
   ignoreKeys: texts('Object keys that are left out when results are compared, at any depth.'),
   tolerance: {

@@ -1,4 +1,6 @@
-// What the compiler hands to the isolate. This file imports nothing, so that both sides can use it.
+import { ADDED_END } from '../values/privacy.js';
+
+// What the compiler hands to the code that runs its output.
 
 export interface FunctionInfo {
   /** Its path in the file, unique there. */
@@ -14,6 +16,14 @@ export interface FunctionInfo {
   uses?: string[];
   /** Set when a function can change one of those, so that this one's result may depend on earlier calls. */
   stateful?: true;
+  /** The top-level variables that it names, and whose data it could therefore change. */
+  variables?: string[];
+  /** How many arguments it can see. Absent where it has a rest parameter or reads `arguments`. */
+  sees?: number;
+  /** Set for a function of a case that never looks at its `this`. */
+  ignoresThis?: true;
+  /** Whether other files can call it by name. */
+  exported?: true;
   /** From a `// @jinsta …` comment above it. */
   directive?: 'fake' | 'real' | 'ignore';
 }
@@ -46,10 +56,13 @@ export interface Linkage {
 export interface ModuleInfo {
   /** Absent for CommonJS and plain scripts. */
   linkage?: Linkage;
+  isPackage?: true;
   functions: FunctionInfo[];
   statements: StatementInfo[];
   /** What it declares or imports at its top level. */
   names: string[];
+  /** Those of `names` that hold data of its own. */
+  data: string[];
   /** The variables that hold what a call gave, which may be a function without hooks. */
   made: string[];
   /** Present for a plain script: the names that it expects another script to declare. */
@@ -78,7 +91,6 @@ export interface CompiledModule {
 
 /** Every piece of code that the compiler adds to a function stands between these, so that `toString` can drop it. */
 export const ADDED_START = ' /*\u0001*/';
-export const ADDED_END = '/*\u0002*/';
 /** Follows ADDED_START in a piece that the loader needs. Every other piece serves only the recorder. */
 export const NEEDED = '/**/';
 

@@ -1,7 +1,7 @@
 import type { Effect, Settings } from '../options.js';
 import type { Problem } from '../problem.js';
 import type { Call, CallKind, FunctionRef, Inputs, Result } from '../values/call.js';
-import type { Value } from '../values/value.js';
+import type { Format, Value } from '../values/value.js';
 import type { How, ModuleInfo, Resolution, StatementInfo } from './compiled.js';
 
 // What crosses the isolate's border. All of it is plain data, except the functions that `Host` hands in.
@@ -41,10 +41,25 @@ export interface HttpRequest {
   redirect: string;
 }
 
-/** When to stop trying calls: once so many characters have been loaded, or at this real time. */
+/** When to stop trying calls: once so many characters have been loaded, or at this processor time. */
 interface Budget {
   weight: number;
   deadline: number;
+}
+
+/** The saved calls that a run looks out for. */
+export interface Sought {
+  /** By function key, the inputs of inner calls. */
+  inner: Record<string, string[]>;
+  /** By `fn`, which of an expression's evaluations were saved. */
+  expressions: Record<string, number[]>;
+}
+
+/** Has calls made alone tell which of these inner calls they make. */
+export interface Witnessing {
+  sought: Sought;
+  /** The format that the inner calls were saved in. */
+  format: Format;
 }
 
 /** The first `direct` calls are direct, and the rest inner. */
@@ -64,12 +79,15 @@ export interface AloneTask {
   /** Skips the quick first try, in which code runs without hooks in a context that others have used. */
   exact: boolean;
   trial: Trial | undefined;
+  witness: Witnessing | undefined;
 }
 
 export interface CaseTask {
   kind: 'case';
   file: string;
-  /** Whether to keep its console output. */
+  format: Format;
+  sought: Sought;
+  /** Whether it is a probe in the source: its console output is kept, and calls that aren't saved yet are gathered. */
   live: boolean;
   allow: readonly Effect[];
   answers: Answers;
@@ -89,6 +107,8 @@ export type AloneOutcome =
   /** It differs only as far as `ignoreKeys` and `tolerance` allow. */
   | { outcome: 'alike'; result: Result }
   | { outcome: 'gone' }
+  /** The sought inner calls that it made. Its own outcome comes in another report. */
+  | { outcome: 'witnessed'; calls: Observed[] }
   | { outcome: 'fault'; fault: Fault };
 
 export type AloneReport = AloneOutcome & { index: number };
@@ -98,6 +118,10 @@ export interface Observed extends Call {
   kind: CallKind;
   /** Its positions among the probe's direct calls, or among its callback calls. Empty for an inner call. */
   at: number[];
+  /** The positions of the direct calls that it ran under; -1 for none. */
+  under: number[];
+  exported?: true;
+  ignoresThis?: true;
   /** Whether nothing that was seen rules out replaying it alone. */
   plain: boolean;
   faked?: '$fake' | 'standIn';
@@ -164,11 +188,24 @@ export interface Host {
   /** jinsta's own code in the isolate threw. */
   failed(description: string): void;
   announce(position: number): void;
+  processorMs(): number;
   reached(functionKeys: string[]): void;
 }
 
 /** Slots of the numbers that the isolate shares with the host, which can read them even after a time-out. */
-export const PROGRESS = { phase: 0, startedAt: 1, index: 2, direct: 3, directSince: 4, spent: 5, length: 6 } as const;
+export const PROGRESS = {
+  phase: 0,
+  startedAt: 1,
+  index: 2,
+  direct: 3,
+  directSince: 4,
+  spent: 5,
+  /** Milliseconds since `startedAt` that went into recording, compiling and loading packages. */
+  uncounted: 6,
+  /** When the present such stretch began, or 0. */
+  uncountedSince: 7,
+  length: 8,
+} as const;
 
 /** How long a step may go on starting new calls. The host's time-out allows for it. */
 export const SLICE_MS = 10;

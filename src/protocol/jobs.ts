@@ -1,11 +1,14 @@
 import type { Problem } from '../problem.js';
 import type { CaseSource } from './compiled.js';
-import type { AloneReport, CaseReport, CaseTask, GuestSettings } from './guest.js';
+import type { AloneReport, CaseReport, CaseTask, GuestSettings, Witnessing } from './guest.js';
 
 // What the daemon and a sandbox process say to each other.
 
 /** A short `--timeout` is meant for calls, and must not make a big library impossible to load. */
 export const LEAST_LOADING_MS = 2000;
+
+/** For starting, and for compiling a big file, which no time-out covers. */
+export const LONG_WORK_MS = 120_000;
 
 export interface Setup {
   root: string;
@@ -22,6 +25,7 @@ export interface AloneJob {
   traces?: boolean;
   /** For a trial: how many of the calls, from the first, are direct. */
   trial?: { direct: number };
+  witness?: Witnessing;
 }
 
 export interface CaseJob extends CaseTask {
@@ -31,9 +35,11 @@ export interface CaseJob extends CaseTask {
 /** `files` are those whose functions the daemon wants listed, besides the files of a case's calls. */
 export type Job = (AloneJob | CaseJob) & { files: string[] };
 
-/** A file's functions, each with its line. */
+/** A file's functions, each with its line. For a case, its top-level names too. */
 export type FileState =
-  { state: 'compiled'; lines: Map<string, number> } | { state: 'broken'; problem: Problem } | { state: 'absent' };
+  | { state: 'compiled'; lines: Map<string, number>; names?: string[] }
+  | { state: 'broken'; problem: Problem }
+  | { state: 'absent' };
 
 /** What a result depends on. */
 export interface Needs {
@@ -64,8 +70,8 @@ export type Request =
 
 export type Reply =
   | { type: 'result'; result: JobResult }
-  /** Sent now and then during a long job, to show that the process isn't stuck. `busy`: the next word may take long. */
-  | { type: 'alive'; busy: boolean }
+  /** Sent now and then during a long job, to show that the process isn't stuck. The next word may take `busyMs` longer. */
+  | { type: 'alive'; busyMs: number }
   /** The position of the direct call that is about to run, where a job asks for it. */
   | { type: 'announce'; position: number }
   | { type: 'fatal'; message: string };

@@ -22,6 +22,7 @@ export class CallHooks {
 
   /** The variables that a skipped statement would have filled. */
   protected readonly unfilled = new Map<string, Fault>();
+  protected variable: Site['variable'];
   private readonly sites: Site[] = [];
 
   constructor(
@@ -158,7 +159,8 @@ export class CallHooks {
     };
     const origin = !this.isCase ? 'project' : index === 0 ? 'probe' : 'inProbe';
     const lacks = info.uses?.map((name) => this.unfilled.get(name)).find(Boolean);
-    this.sites[index] = { file, info, key: functionKey({ file, fn: info.fn }), origin, quieten, lacks };
+    const key = functionKey({ file, fn: info.fn });
+    this.sites[index] = { file, info, key, origin, quieten, lacks, variable: this.variable };
     return this.sites[index];
   }
 }

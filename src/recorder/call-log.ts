@@ -1,70 +1,88 @@
-import { getOrCreate } from '../collections.js';
-import type { Faulted, GuestSettings, LeftOut, Observed } from '../protocol/guest.js';
-import type { CallKind } from '../values/call.js';
-import type { ValueLimits } from '../values/encode.js';
+import type { CaseReport, Faulted, GuestSettings, Observed, Sought } from '../protocol/guest.js';
+import { type CallKind, EXPRESSION, formatMark, givesNothingBack } from '../values/call.js';
+import type { Realm } from '../values/realm.js';
+import type { Format } from '../values/value.js';
+import { EffectWatch } from './effect-watch.js';
 import type { Recording, Site } from './frame.js';
+import { InnerBudget, type InnerLimits } from './inner-budget.js';
+import type { Copying } from './observation.js';
+import { demoteRendering } from './rendering.js';
 
-/** What one function's inner calls have taken. */
-interface Share {
-  kept: number;
-  bytes: number;
-  looks: number;
-  oversized: number;
+export interface LogOptions {
+  limits: InnerLimits & Pick<GuestSettings, 'valueBytes' | 'valueLevels'>;
+  realm: Realm;
+  /** The probe's file. */
+  file: string;
+  format: Format;
+  sought: Sought;
+  /** Whether to gather inner calls besides the sought ones, as a probe does and a replay needn't. */
+  gathers: boolean;
 }
 
-/** A function that repeats a few calls endlessly never fills its share, so looking at its calls has an end too. */
-const LOOKS_PER_KEPT_CALL = 10;
-const OVERSIZED_LOOKS = 3;
-/** No function takes more than this part of a probe's bytes for inner calls. */
-const LARGEST_SHARE = 1 / 4;
-/** How much copying, kept or not, inner calls may cost, as a multiple of the bytes that may be kept. */
-const WORK_FACTOR = 24;
+/** The search for one function's saved inner calls. */
+interface Search {
+  inputs: Set<string>;
+  longest: number;
+  looks: number;
+}
+
+/** Twice what a probe looks at by default, so that a refactor which makes a few more calls loses none. */
+const MOST_SEARCH_LOOKS = 2000;
 /** These are no settings, since a replay must count a case's callbacks as its save did. */
 const MOST_CALLBACKS = 1000;
 const CALLBACK_BYTES = 64 * 1024;
 const CALLBACK_TOTAL_BYTES = 1024 * 1024;
+const PRINTED_LATER = `${EXPRESSION}(printed later)`;
 
-export type LogLimits = Pick<
-  GuestSettings,
-  'valueBytes' | 'valueLevels' | 'innerCalls' | 'innerCallBytes' | 'innerTotalBytes'
->;
-
-/** The distinct calls of one probe, within the limits on inner calls. */
+/** The distinct calls of one probe. */
 export class CallLog {
-  readonly faulted: Faulted[] = [];
-  callbacks = 0;
-  private directs = 0;
+  /** What is printed when no direct call is running any more, by timers and the like. */
+  readonly afterwards: EffectWatch | undefined;
+  private readonly faulted: Faulted[] = [];
+  private readonly positions = { direct: 0, callback: 0 };
   private readonly calls = new Map<string, Observed>();
-  private readonly shares = new Map<Site, Share>();
-  private readonly leftOut = new Map<Site, LeftOut['reason']>();
-  private keptBytes = 0;
-  private workBytes = 0;
+  private readonly candidates = new Set<Observed>();
+  private readonly byPackage = new Set<number>();
+  private readonly searches = new Map<string, Search>();
+  private readonly budget: InnerBudget;
   private callbackBytes = 0;
 
-  constructor(private readonly settings: LogLimits) {}
+  constructor(readonly options: LogOptions) {
+    this.budget = new InnerBudget(options.limits);
+    this.afterwards = options.format > 1 ? new EffectWatch(options.realm, options.file) : undefined;
+    for (const [key, inputs] of Object.entries(options.sought.inner)) {
+      const longest = inputs.reduce((most, each) => Math.max(most, each.length), 0);
+      this.searches.set(key, { inputs: new Set(inputs), longest, looks: 0 });
+    }
+  }
 
   nextPosition(kind: CallKind): number | undefined {
-    if (kind === 'inner') return undefined;
-    return kind === 'direct' ? this.directs++ : this.callbacks++;
+    return kind === 'direct' || kind === 'callback' ? this.positions[kind]++ : undefined;
   }
 
   /** The limits to copy a call's values within, or `undefined` when the call is not to be recorded. */
-  admit(site: Site, kind: CallKind): ValueLimits | undefined {
-    const { valueBytes, valueLevels: levels, innerCallBytes } = this.settings;
-    if (kind === 'direct') return { bytes: valueBytes, levels };
-    const reason = kind === 'inner' ? this.refusal(site) : this.callbackRefusal();
-    if (!reason) return { bytes: kind === 'inner' ? innerCallBytes : CALLBACK_BYTES, levels };
-    if (!this.leftOut.has(site)) this.leftOut.set(site, reason);
-    return undefined;
+  admit(site: Site, kind: CallKind, isFaked: boolean): Copying | undefined {
+    const { limits, format, gathers } = this.options;
+    const within = (bytes: number): Copying => ({ bytes, levels: limits.valueLevels, format });
+    if (kind === 'callback') return this.admitsCallback(site) ? within(CALLBACK_BYTES) : undefined;
+    if (kind !== 'inner') return within(limits.valueBytes);
+    const search = this.searches.get(site.key);
+    const searches = search !== undefined && ++search.looks <= MOST_SEARCH_LOOKS;
+    const isGathered = (gathers || isFaked) && this.budget.admits(site);
+    if (!searches) return isGathered ? within(this.budget.callBytes) : undefined;
+    // The encoder's estimate of a size can be several times the JSON's length.
+    const inputBytes = isGathered ? undefined : 8 * search.longest + 100;
+    return { ...within(Math.max(limits.innerCallBytes, inputBytes ?? 0)), inputBytes };
   }
 
   add(recording: Recording, plain: boolean): void {
-    const { site, kind, at, observation } = recording;
+    const { site, kind, at, observation, under } = recording;
     const { inputs, result, fault } = observation;
     const identity = { file: site.file, fn: site.info.fn, ...inputs, kind, at: at === undefined ? [] : [at] };
-    if (kind === 'inner') this.workBytes += observation.size;
     if (kind === 'callback') this.callbackBytes += observation.size;
-    if (fault?.kind === 'tooBig' && kind !== 'direct') this.tooBig(site);
+    if (recording.byPackage) this.byPackage.add(at as number);
+    const isOptional = kind === 'inner' || kind === 'callback';
+    if (fault?.kind === 'tooBig' && isOptional) this.budget.takes(site, Number.POSITIVE_INFINITY);
     else if (fault && kind !== 'inner') this.faulted.push({ ...identity, fault });
     // A call that merely passes a skipped value along doesn't need it, and one that met a fault has passed that upward.
     if (fault || !result) return;
@@ -73,58 +91,58 @@ export class CallLog {
     const known = this.calls.get(key);
     if (known) {
       known.at.push(...identity.at);
+      if (known.under.at(-1) !== under) known.under.push(under);
       known.plain &&= plain;
       if (kind === 'direct') known.kind = kind;
-    } else if (kind !== 'inner' || this.keeps(site, key.length)) {
-      const { faked, callees } = recording;
-      this.calls.set(key, { ...identity, result, plain, callees: [...callees], ...(faked && { faked }) });
+      return;
     }
+    const isSought = this.searches.get(site.key)?.inputs.has(observation.key);
+    const isCandidate = kind === 'inner' && !isSought;
+    const { faked, callees } = recording;
+    if (isCandidate && !((this.options.gathers || faked) && this.budget.takes(site, key.length))) return;
+    const call: Observed = {
+      ...identity,
+      result,
+      ...formatMark(this.options.format),
+      plain,
+      under: [under],
+      callees: [...callees],
+      ...(faked && { faked }),
+      ...(site.info.exported && { exported: true }),
+      ...(site.info.ignoresThis && { ignoresThis: true }),
+    };
+    this.calls.set(key, call);
+    if (isCandidate) this.candidates.add(call);
   }
 
-  report(): { calls: Observed[]; leftOut: LeftOut[] } {
-    for (const call of this.calls.values()) call.at.sort((a, b) => a - b);
-    const leftOut = [...this.leftOut].map(([{ file, info }, reason]) => ({ file, fn: info.fn, reason }));
-    return { calls: [...this.calls.values()], leftOut };
+  report(): Pick<CaseReport, 'calls' | 'faulted' | 'leftOut' | 'callbacks'> {
+    const all = [...this.calls.values(), ...this.printedLater()];
+    const { demoted, faulted } = demoteRendering(all, this.faulted, this.byPackage);
+    const candidates = [...this.candidates, ...demoted].filter(({ kind }) => kind === 'inner');
+    const chosen = this.options.gathers ? this.budget.choose(candidates.filter(isNamed)) : new Set(candidates);
+    const dropped = new Set(candidates.filter((call) => !chosen.has(call)));
+    for (const call of all) call.at.sort((a, b) => a - b);
+    const calls = all.filter((call) => !dropped.has(call));
+    return { calls, faulted, leftOut: this.budget.report(), callbacks: this.positions.callback };
   }
 
-  private share(site: Site): Share {
-    return getOrCreate(this.shares, site, () => ({ kept: 0, bytes: 0, looks: 0, oversized: 0 }));
+  /** Where no direct call gives anything back, what their timers print is all that there is to see. */
+  private printedLater(): Observed[] {
+    const { file, format, sought } = this.options;
+    const { prints = '' } = this.afterwards?.finish() ?? {};
+    const isAllThereIs = (): boolean =>
+      [...this.calls.values()].every(({ kind, result }) => kind !== 'direct' || givesNothingBack(result));
+    if (!sought.expressions[PRINTED_LATER] && !(prints && isAllThereIs())) return [];
+    const call = { file, fn: PRINTED_LATER, args: [], result: { returns: prints }, ...formatMark(format) };
+    return [{ ...call, kind: 'expression', at: [0], plain: false, under: [], callees: [] }];
   }
 
-  private callbackRefusal(): LeftOut['reason'] | undefined {
-    if (this.callbacks > MOST_CALLBACKS) return 'count';
-    return this.callbackBytes > CALLBACK_TOTAL_BYTES ? 'total' : undefined;
-  }
-
-  private refusal(site: Site): LeftOut['reason'] | undefined {
-    const [share, { innerCalls, innerTotalBytes }] = [this.share(site), this.settings];
-    if (share.oversized >= OVERSIZED_LOOKS) return 'size';
-    if (share.kept >= innerCalls || ++share.looks > innerCalls * LOOKS_PER_KEPT_CALL) return 'count';
-    return this.isFull(share) || this.workBytes > innerTotalBytes * WORK_FACTOR ? 'total' : undefined;
-  }
-
-  private isFull(share: Share): boolean {
-    const { innerTotalBytes } = this.settings;
-    return this.keptBytes >= innerTotalBytes || share.bytes >= innerTotalBytes * LARGEST_SHARE;
-  }
-
-  private tooBig(site: Site): void {
-    this.share(site).oversized++;
-    this.leftOut.set(site, 'size');
-  }
-
-  /** Asked again at a call's end, since the calls under it may have used up what there was at its start. */
-  private keeps(site: Site, bytes: number): boolean {
-    const share = this.share(site);
-    if (bytes > this.settings.innerCallBytes) this.tooBig(site);
-    else if (share.kept >= this.settings.innerCalls) this.leftOut.set(site, 'count');
-    else if (this.isFull(share)) this.leftOut.set(site, 'total');
-    else {
-      share.kept++;
-      share.bytes += bytes;
-      this.keptBytes += bytes;
-      return true;
-    }
+  private admitsCallback({ file, info }: Site): boolean {
+    if (this.positions.callback > MOST_CALLBACKS) this.budget.leaveOut(file, info.fn, 'count');
+    else if (this.callbackBytes > CALLBACK_TOTAL_BYTES) this.budget.leaveOut(file, info.fn, 'total');
+    else return true;
     return false;
   }
 }
+
+const isNamed = ({ fn }: Observed): boolean => !/\(anonymous\)(~\d+)?$/.test(fn);

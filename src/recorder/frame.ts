@@ -1,6 +1,7 @@
 import type { FunctionInfo } from '../protocol/compiled.js';
 import type { Fault } from '../protocol/guest.js';
 import type { CallKind } from '../values/call.js';
+import type { EffectWatch, Variable } from './effect-watch.js';
 import type { Observation } from './observation.js';
 
 /** A function of the project or of a case, in one runtime. */
@@ -15,6 +16,8 @@ export interface Site {
   /** Set when it uses a variable that a skipped statement would have filled. */
   lacks?: Fault;
   replacement?: (...args: unknown[]) => unknown;
+  /** The variable behind a top-level name of its file. */
+  variable?: (name: string) => Variable | undefined;
 }
 
 /** A call that is being recorded. */
@@ -28,6 +31,12 @@ export interface Recording {
   /** How often the case had used a fake, a callback, module state or an effect when the call began. */
   dependenciesBefore: number;
   callees: Set<string>;
+  /** The position of the direct call that it ran under, or -1. */
+  under: number;
+  /** For a direct call: whether a package made it, on the probe's behalf. */
+  byPackage: boolean;
+  /** For a direct call: what it has printed and written so far. */
+  effects: EffectWatch | undefined;
 }
 
 /** A running function. It lives in the function's own `__jc`. */

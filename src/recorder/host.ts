@@ -1,3 +1,4 @@
+import type { Format } from '../values/value.js';
 import type { Site } from './frame.js';
 import type { ValueScene } from './observation.js';
 
@@ -8,10 +9,12 @@ export interface RecorderHost extends ValueScene {
   depth: number | null;
   /** Whether a `this` is the global object or a module's exports. */
   isNoReceiver(value: unknown): boolean;
+  /** Whether a package, and not the probe's own code, made the call whose hook is running. */
+  isCalledByPackage(): boolean;
   /** Hears of the position of the direct call that is running, or -1. */
   nowRunning(direct: number): void;
   /** Whether a saved result may stand in for this function, when it is called from `callerFile`. */
   takesSavedResult(site: Site, callerFile: string): boolean;
   /** The saved call with these inputs, as a function to run in place of the real one. */
-  savedResult(site: Site, self: unknown, args: unknown[]): (() => unknown) | undefined;
+  savedResult(site: Site, self: unknown, args: unknown[], format: Format): (() => unknown) | undefined;
 }

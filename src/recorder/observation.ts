@@ -1,15 +1,17 @@
 import type { Fault } from '../protocol/guest.js';
-import { type Ending, type Inputs, inputOf, type Outcome, type Result } from '../values/call.js';
+import type { Effects } from '../values/call.js';
+import { type Ending, type Inputs, inputOf, inputsKey, type Outcome, type Result } from '../values/call.js';
 import { equal, rooted } from '../values/compare.js';
 import { Encoder, TooBig, type ValueLimits } from '../values/encode.js';
 import type { Realm } from '../values/realm.js';
-import type { Value } from '../values/value.js';
-import type { ValueScene } from './host.js';
+import type { Format, Value } from '../values/value.js';
 import { followPromise } from './promises.js';
 
 /** What it takes to copy a call's values. */
 export interface ValueScene {
   realm: Realm;
+  /** Runs work of jinsta's own, which must not count against the tested code's time. */
+  uncounted<T>(work: () => T): T;
   faults: {
     /** The fault behind a thrown value, if jinsta is why it was thrown. */
     behind(thrown: unknown): Fault | undefined;
@@ -26,6 +28,12 @@ class Unusable {
 
 const isObject = (value: unknown): boolean => typeof value === 'object' && value !== null;
 
+export interface Copying extends ValueLimits {
+  format: Format;
+  /** A tighter limit for the inputs, where only inputs of a known size matter. */
+  inputBytes?: number;
+}
+
 /** One call, from its inputs to its result. The recorder and the replay of a call alone see calls through this alike. */
 export class Observation {
   inputs: Inputs = { args: [] };
@@ -38,6 +46,10 @@ export class Observation {
   fault: Fault | undefined;
   /** What the call threw or rejected with. */
   failure: { error: unknown } | undefined;
+  /** What it returned or resolved with. */
+  given: { value: unknown } | undefined;
+  /** What else the call did, as far as others have watched it. Asked once, at its end. */
+  effects: (() => Effects) | undefined;
   onEnd: (() => void) | undefined;
   /** Gathers the functions in the outcome. */
   functions: WeakSet<object> | undefined;
@@ -47,7 +59,7 @@ export class Observation {
   /** `known` spares the copying when the live inputs were just built from it. */
   constructor(
     private readonly scene: ValueScene,
-    private readonly limits: ValueLimits,
+    private readonly limits: Copying,
     private readonly self: unknown,
     private readonly args: unknown[],
     known?: Inputs,
@@ -55,11 +67,11 @@ export class Observation {
     this.attempt(() => {
       if (known) this.inputs = known;
       else {
-        const [encoder, [first, ...rest]] = this.encodeInputs();
+        const [encoder, [first, ...rest]] = this.encodeInputs(limits.inputBytes);
         this.inputs = self === undefined ? { args: rest } : { this: first as Value, args: rest };
         this.plain = encoder.plain;
       }
-      this.key = JSON.stringify([this.inputs.this ?? null, ...this.inputs.args]);
+      this.key = inputsKey(this.inputs);
     });
   }
 
@@ -69,6 +81,7 @@ export class Observation {
 
   /** A returned promise is followed to its end. */
   returns(value: unknown): void {
+    this.given = { value };
     if (!this.follows(value)) this.end(() => this.ending({ returns: this.encode(value) }));
   }
 
@@ -78,6 +91,7 @@ export class Observation {
   }
 
   resolves(value: unknown): void {
+    this.given = { value };
     if (!this.follows(value)) this.end(() => ({ resolves: this.encode(value) }));
   }
 
@@ -129,7 +143,7 @@ export class Observation {
     this.ended = true;
     if (!this.fault) {
       this.attempt(() => {
-        this.result = Object.assign(outcome(), this.changes());
+        this.result = Object.assign(outcome(), this.changes(), this.effects?.());
       });
     }
     this.onEnd?.();
@@ -151,22 +165,22 @@ export class Observation {
     return changes;
   }
 
-  private encodeInputs(): [Encoder, Value[]] {
-    return this.encodeAll([this.self ?? null, ...this.args]);
+  private encodeInputs(bytes?: number): [Encoder, Value[]] {
+    return this.encodeAll([this.self ?? null, ...this.args], undefined, bytes);
   }
 
   private encode(value: unknown): Value {
     return this.encodeAll([value], this.functions)[1][0] as Value;
   }
 
-  private encodeAll(values: unknown[], functions?: WeakSet<object>): [Encoder, Value[]] {
+  private encodeAll(values: unknown[], functions?: WeakSet<object>, bytes = this.limits.bytes): [Encoder, Value[]] {
     const { realm, faults } = this.scene;
     const visit = (value: object): void => {
       const fault = faults.behindStandIn(value);
       if (fault) throw new Unusable(fault);
       functions?.add(value);
     };
-    const encoder = new Encoder(realm, this.limits, visit);
+    const encoder = new Encoder(realm, { bytes, levels: this.limits.levels }, { visit, format: this.limits.format });
     try {
       return [encoder, encoder.encodeAll(values)];
     } finally {
@@ -176,7 +190,7 @@ export class Observation {
 
   private attempt(work: () => void): void {
     try {
-      work();
+      this.scene.uncounted(work);
     } catch (error) {
       if (error instanceof Unusable) this.fault ??= error.fault;
       else if (error instanceof TooBig) this.fault ??= { kind: 'tooBig', limit: error.limit };

@@ -1,6 +1,8 @@
 import type { Fault } from '../protocol/guest.js';
-import type { CallKind } from '../values/call.js';
+import { type CallKind, labelOf } from '../values/call.js';
+import type { Format } from '../values/value.js';
 import type { CallLog } from './call-log.js';
+import { EffectWatch } from './effect-watch.js';
 import type { Frame, Recording, Site } from './frame.js';
 import type { RecorderHost } from './host.js';
 import { Observation } from './observation.js';
@@ -12,16 +14,31 @@ const GATE = { closed: 0, open: 1, wide: 2 } as const;
 /** What a hook throws when it is only asked which function it belongs to. */
 const IDENTIFIED: unique symbol = Symbol('identified');
 
-export type Session =
-  /** `root` is the replayed function's key, until that call has begun: it is the one call that nothing stands in for. */
-  | { kind: 'alone'; file: string; root: string | undefined }
-  | { kind: 'case'; file: string; log: CallLog; onDirect: (position: number) => Fault | undefined };
+const TRAP = /^(apply|construct|(define|delete)Property|[gs]et(PrototypeOf)?|getOwnPropertyDescriptor|has|ownKeys)$/;
 
-function kindOf({ origin, info }: Site, caller: Frame | undefined): CallKind {
-  if (!caller || caller.site.origin === 'project') return origin === 'inProbe' ? 'callback' : 'inner';
-  // A fake that calls the continuation it was handed is only giving control back to the project.
-  return caller.depth > 0 && origin === 'project' && !info.named ? 'inner' : 'direct';
+/** One probe, or one call that is made alone. */
+export interface Session {
+  file: string;
+  format: Format;
+  /** Absent when no call is to be recorded. */
+  log?: CallLog;
+  /** For a call made alone: its function's key, until it has begun. It is the one call that nothing stands in for. */
+  root?: string;
+  /** For a call made alone: where its printing goes. */
+  effects?: EffectWatch;
+  /** Hears of each direct call. It gives a fault for one that is not to run. */
+  onDirect?: (position: number) => Fault | undefined;
 }
+
+/** A call as its hook sees it. */
+interface Entry {
+  site: Site;
+  self: unknown;
+  args: unknown[];
+  constructs: boolean;
+}
+
+const isInProbe = (frame: Frame | undefined): boolean => frame !== undefined && frame.site.origin !== 'project';
 
 /** Follows which function is running, and decides which calls are recorded. */
 export class Recorder {
@@ -31,6 +48,8 @@ export class Recorder {
   /** Faults that happened outside any recorded call. */
   readonly faults: Fault[] = [];
   readonly open = new Set<Recording>();
+  /** The probe's direct calls, in the order of their start. `null` stands for one that is not to be recorded. */
+  readonly directs: (Observation | null)[] = [];
   /** What direct calls threw or rejected with. */
   readonly thrown = new Set<unknown>();
   /** The functions that direct calls gave back. */
@@ -40,9 +59,12 @@ export class Recorder {
   /** While a module loads, nothing is recorded, printed or blamed on a call. */
   loading = true;
   current: Frame | undefined;
-  private session: Session | undefined;
+  session: Session | undefined;
   private dependencies = 0;
   private identifying: { site?: Site } | undefined;
+  private readonly openDirects = new Map<number, Recording>();
+  /** The sites that are quiet only until another recording begins, which must hear of their use of module state. */
+  private readonly resting = new Set<Site>();
 
   constructor(readonly host: RecorderHost) {}
 
@@ -66,14 +88,22 @@ export class Recorder {
 
   switchTo(frame: Frame | undefined): void {
     this.current = frame;
-    const inProbe = frame !== undefined && frame.site.origin !== 'project';
-    this.gate.level = !this.session || this.loading ? GATE.closed : inProbe ? GATE.wide : GATE.open;
+    if (!this.session || this.loading) this.gate.level = GATE.closed;
+    else this.gate.level = isInProbe(frame) ? GATE.wide : GATE.open;
     this.host.nowRunning(frame ? frame.direct : -1);
   }
 
   /** Marks the calls that are open now as ones that need their case. */
   noteDependency(): void {
     this.dependencies++;
+  }
+
+  /** Where the running code's printing is recorded, if anywhere. What the probe itself prints is not. */
+  printingTo(): EffectWatch | undefined {
+    const { session } = this;
+    if (!session || this.loading || isInProbe(this.current)) return undefined;
+    const watch = session.effects ?? this.runningDirect()?.effects ?? session.log?.afterwards;
+    return watch?.wantsText ? watch : undefined;
   }
 
   notice(fault: Fault): void {
@@ -92,15 +122,11 @@ export class Recorder {
   /** The site of a hooked function. It is called, and its hook stops it before anything else runs. */
   identify(fn: () => unknown): Site | undefined {
     const asked: { site?: Site } = {};
+    const ignore = (): void => {};
     this.identifying = asked;
     this.gate.level = GATE.wide;
     try {
-      followPromise(
-        this.host.realm,
-        fn(),
-        () => {},
-        () => {},
-      );
+      followPromise(this.host.realm, fn(), ignore, ignore);
     } catch {
       // Either the hook's own throw, or a function that has no hook at its start.
     } finally {
@@ -111,35 +137,32 @@ export class Recorder {
   }
 
   enter(site: Site, given: unknown, list: ArrayLike<unknown>, newTarget: unknown): Frame | undefined {
-    const { session, current } = this;
+    const { session } = this;
     if (this.identifying) {
       this.identifying.site ??= site;
       throw IDENTIFIED;
     }
     if (!session) return undefined;
     this.reached.add(site.key);
+    const byProbe = isInProbe(this.current);
+    const isRoot = session.root === site.key;
+    if (isRoot) session.root = undefined;
     const self = newTarget || this.host.isNoReceiver(given) ? undefined : given;
-    const byProbe = current !== undefined && current.site.origin !== 'project';
-    const args = this.argumentsOf(site, list, byProbe);
-    const mayStandIn = !byProbe && !newTarget && this.host.takesSavedResult(site, current?.site.file ?? session.file);
+    const entry: Entry = { site, self, args: this.argumentsOf(site, list, byProbe), constructs: !!newTarget };
     const frame = this.frame(site, byProbe, newTarget ? given : undefined);
-    if (site.replacement) frame.fake = () => Reflect.apply(site.replacement as () => unknown, given, args);
-    else if (mayStandIn && (session.kind === 'case' || session.root !== site.key))
-      frame.fake = this.host.savedResult(site, self, args);
+    if (site.replacement) frame.fake = () => Reflect.apply(site.replacement as () => unknown, given, entry.args);
+    else if (!byProbe && !isRoot) frame.fake = this.savedResultFor(entry, session);
 
-    if (session.kind === 'alone' && session.root === site.key) session.root = undefined;
-    if (session.kind === 'case' && site.origin !== 'probe')
-      this.record(frame, session, kindOf(site, current), self, args, !!newTarget);
+    if (session.log && site.origin !== 'probe' && !isRoot) this.record(frame, session, session.log, entry);
     if (site.replacement || site.origin === 'inProbe' || site.info.stateful) this.dependencies++;
-    // A limit on depth needs every level counted.
-    const countsDepth = session.kind === 'case' && !!this.host.depth;
-    if (frame.recording || frame.fake || byProbe || countsDepth || site.lacks || site.origin !== 'project') {
-      this.run(frame);
-      if (site.lacks && !frame.fake) this.notice(site.lacks);
-      return frame;
-    }
-    if (!site.info.stateful && !this.host.takesSavedResult(site, '')) site.quieten(true);
-    return undefined;
+    if (site.info.variables) this.watchVariables(site, frame.recording);
+
+    const countsDepth = !!session.log && !!this.host.depth;
+    const isFollowed = frame.recording || frame.fake || site.lacks || site.origin !== 'project';
+    if (!isFollowed && !byProbe && !countsDepth) return this.rest(site);
+    this.run(frame);
+    if (site.lacks && !frame.fake) this.notice(site.lacks);
+    return frame;
   }
 
   /** A frame that stands for code which has no function of its own, such as a field's initialiser. */
@@ -165,23 +188,48 @@ export class Recorder {
     return frame;
   }
 
+  /** Has a hook stay silent, since its function's calls are of no interest. */
+  private rest(site: Site): undefined {
+    if (this.host.takesSavedResult(site, '')) return;
+    if (site.info.variables || site.info.stateful) this.resting.add(site);
+    site.quieten(true);
+  }
+
   private frame(site: Site, byProbe: boolean, made: unknown): Frame {
     const parent = this.current;
-    const depth = byProbe || site.origin === 'probe' ? 0 : (parent?.depth ?? 0) + 1;
-    const direct = parent?.direct ?? -1;
     return {
       site,
       parent,
       outer: parent,
       running: false,
-      depth,
-      direct,
+      depth: byProbe || site.origin === 'probe' ? 0 : (parent?.depth ?? 0) + 1,
+      direct: parent?.direct ?? -1,
       made,
       recording: undefined,
       fake: undefined,
       failure: undefined,
       deferred: false,
     };
+  }
+
+  /** A promise's callback has no line back to its direct call, but where only one is open, that is the one. */
+  private runningDirect(): Recording | undefined {
+    const position = this.current?.direct ?? -1;
+    if (position >= 0) return this.openDirects.get(position);
+    return this.openDirects.size === 1 && !isInProbe(this.current) ? this.openDirects.values().next().value : undefined;
+  }
+
+  private watchVariables({ info, variable }: Site, own: Recording | undefined): void {
+    const effects = own?.effects ?? this.runningDirect()?.effects;
+    if (!effects || !variable) return;
+    this.host.uncounted(() => {
+      for (const found of (info.variables ?? []).map(variable)) if (found) effects.watch(found);
+    });
+  }
+
+  private savedResultFor({ site, self, args, constructs }: Entry, session: Session): Frame['fake'] {
+    if (constructs || !this.host.takesSavedResult(site, this.current?.site.file ?? session.file)) return undefined;
+    return this.host.savedResult(site, self, args, session.format);
   }
 
   private argumentsOf({ info }: Site, list: ArrayLike<unknown>, byProbe: boolean): unknown[] {
@@ -193,55 +241,89 @@ export class Recorder {
     return args;
   }
 
-  private record(
-    frame: Frame,
-    session: Session & { kind: 'case' },
-    kind: CallKind,
-    self: unknown,
-    args: unknown[],
-    constructs: boolean,
-  ): void {
-    const { site } = frame;
-    const unwanted = kind === 'inner' && (!site.info.named || frame.depth > (this.host.depth ?? frame.depth));
-    if (unwanted || site.info.directive === 'ignore') return;
-    const at = session.log.nextPosition(kind);
-    const limits = session.log.admit(site, kind);
+  private kindOf({ site: { origin, info }, self, args }: Entry, format: Format): CallKind {
+    const { current: caller } = this;
+    if (!caller || !isInProbe(caller)) return origin === 'inProbe' ? 'callback' : 'inner';
+    if (origin !== 'project') return 'direct';
+    // A fake that calls the continuation it was handed is only giving control back to the project.
+    const continues = caller.depth > 0 && !info.named;
+    const { proxyParts } = this.host.realm;
+    const isTrap =
+      format > 1 &&
+      proxyParts.has(args[0] as object) &&
+      (proxyParts.has(self as object) || TRAP.test(labelOf(info.fn)));
+    return continues || isTrap ? 'inner' : 'direct';
+  }
+
+  /** The inputs without those that the function can't see, which any refactor of its caller may change. */
+  private visibleInputs({ site, self, args }: Entry, kind: CallKind, byPackage: boolean): [unknown, unknown[]] {
+    const dropsArguments = (kind === 'inner' || byPackage) && !site.replacement;
+    const dropsThis = kind === 'callback' && site.info.ignoresThis;
+    return [dropsThis ? undefined : self, dropsArguments ? args.slice(0, site.info.sees) : args];
+  }
+
+  private record(frame: Frame, session: Session, log: CallLog, entry: Entry): void {
+    const { site, constructs } = entry;
+    const { format } = session;
+    const kind = this.kindOf(entry, format);
+    const isTooDeep = frame.depth > (this.host.depth ?? frame.depth);
+    if (kind === 'inner' && (!site.info.named || isTooDeep || this.host.depth === 0)) return;
+    if (site.info.directive === 'ignore') {
+      if (kind === 'direct') this.directs.push(null);
+      return;
+    }
+    const at = log.nextPosition(kind);
+    const limits = log.admit(site, kind, !!frame.fake);
     if (!limits) return;
+    const watchesEffects = format > 1 && kind === 'direct' && site.origin === 'project';
+    const byPackage = watchesEffects && this.host.isCalledByPackage();
+    const [self, args] = format > 1 ? this.visibleInputs(entry, kind, byPackage) : [entry.self, entry.args];
     const observation = new Observation(this.host, limits, self, args);
-    const faked = frame.fake && (site.replacement ? '$fake' : 'standIn');
-    const dependenciesBefore = this.dependencies;
     const recording: Recording = {
       site,
       kind,
       at,
       observation,
       constructs,
-      faked,
-      dependenciesBefore,
+      faked: frame.fake && (site.replacement ? '$fake' : 'standIn'),
+      dependenciesBefore: this.dependencies,
       callees: new Set(),
+      under: frame.direct >= 0 ? frame.direct : (this.runningDirect()?.at ?? -1),
+      byPackage,
+      effects: watchesEffects ? new EffectWatch(this.host.realm, site.file) : undefined,
     };
     if (site.info.form === 'generator') observation.startGenerator();
     frame.recording = recording;
     this.open.add(recording);
-    observation.onEnd = () => this.close(recording, session.log);
+    observation.onEnd = () => this.close(recording, log);
     for (let above = frame.parent; above && !above.recording?.callees.has(site.key); above = above.parent)
       above.recording?.callees.add(site.key);
-    if (kind !== 'direct') return;
-    frame.direct = at as number;
+    for (const each of this.resting) each.quieten(false);
+    this.resting.clear();
+    if (kind === 'direct') this.startDirect(frame, recording, session);
+  }
+
+  private startDirect(frame: Frame, recording: Recording, session: Session): void {
+    const { observation, effects } = recording;
+    frame.direct = recording.at as number;
+    this.directs.push(observation);
+    this.openDirects.set(frame.direct, recording);
     observation.functions = this.returned;
-    const skipped = session.onDirect(frame.direct);
-    if (skipped) {
-      const error = this.host.faults.errorFor(skipped);
-      observation.throws(error);
-      throw error;
-    }
+    observation.effects = effects && (() => effects.finish());
+    const fault = session.onDirect?.(frame.direct);
+    if (!fault) return;
+    const error = this.host.faults.errorFor(fault);
+    observation.throws(error);
+    throw error;
   }
 
   private close(recording: Recording, log: CallLog): void {
-    const { observation, site, constructs, dependenciesBefore } = recording;
+    const { observation, site, constructs, dependenciesBefore, kind } = recording;
     this.open.delete(recording);
-    if (observation.failure && recording.kind === 'direct') this.thrown.add(observation.failure.error);
-    const ordinary = site.info.named && !observation.isGenerator && !constructs;
-    log.add(recording, observation.plain && ordinary && this.dependencies === dependenciesBefore);
+    if (kind === 'direct') this.openDirects.delete(recording.at as number);
+    if (observation.failure && kind === 'direct') this.thrown.add(observation.failure.error);
+    const isOrdinary = site.info.named && !observation.isGenerator && !constructs && !recording.byPackage;
+    const isSelfContained = this.dependencies === dependenciesBefore && !observation.result?.state;
+    this.host.uncounted(() => log.add(recording, observation.plain && isOrdinary && isSelfContained));
   }
 }

@@ -1,4 +1,5 @@
 import { currentCall, type Verdict } from '../engine/judge/verdict.js';
+import type { CallKind } from '../values/call.js';
 import { type Inputs, labelOf } from '../values/call.js';
 import { show, showResult, showThis } from '../values/display.js';
 import { MARKS, oneLine, shorten } from './style.js';
@@ -23,8 +24,9 @@ export function shownInputs(fn: string, inputs: Inputs, cut: Shorten = whole): P
   return { name: oneLine(labelOf(fn)), this: cut(showThis(inputs)), args: inputs.args.map((arg) => cut(show(arg))) };
 }
 
-export function callText({ name, this: self, args }: Pick<Shown, 'name' | 'this' | 'args'>): string {
-  return `${name}[${self}](${args.join(', ')})`;
+/** An expression is known by its text, which says all that there is to say of its inputs. */
+export function callText({ name, this: self, args }: Pick<Shown, 'name' | 'this' | 'args'>, kind: CallKind): string {
+  return kind === 'expression' ? name : `${name}[${self}](${args.join(', ')})`;
 }
 
 export function shownParts(verdict: Verdict, cut: Shorten = whole): Shown {
@@ -57,5 +59,5 @@ export function callLine(verdict: Verdict, shown: Shown): string {
     shown.old !== null && `[old] ${shown.old}`,
     verdict.faked && '[faked]',
   ];
-  return [MARKS[verdict.status], callText(shown), ...results].filter(Boolean).join(' ');
+  return [MARKS[verdict.status], callText(shown, verdict.kind), ...results].filter(Boolean).join(' ');
 }

@@ -1,8 +1,10 @@
+import type { Rules } from '../engine/judge/verdict.js';
 import { currentCall, type Verdict } from '../engine/judge/verdict.js';
+import { changesOf } from '../engine/judge/weigh.js';
 import { lazy } from '../installation.js';
-import { inputOf, resultDifferences } from '../values/call.js';
-import { type Difference, differences, type Leniency, type Step } from '../values/compare.js';
-import { show, visible } from '../values/display.js';
+import type { Difference } from '../values/compare.js';
+import { inputDifferences, OTHER_ENDING } from '../values/compare-calls.js';
+import { show, showPath, visible } from '../values/display.js';
 import { asTagged, type Value } from '../values/value.js';
 import { LONGEST_VALUE, type Shown, shortener } from './call-line.js';
 import { shorten } from './style.js';
@@ -13,15 +15,6 @@ const MOST_PATHS = 8;
 const MOST_LINES = 30;
 const CONTEXT_LINES = 2;
 const CONTEXT_CHARACTERS = 30;
-
-function showPath(path: Step[]): string {
-  const steps = path.map((step, i) => {
-    if (typeof step === 'number') return `[${step}]`;
-    if (i === 0 && /^\[(this|args)\]$/.test(step)) return step.slice(1, -1);
-    return /^[a-z_$][\w$]*$/i.test(step) ? `.${step}` : `[${show(step)}]`;
-  });
-  return /^(this|args)$/.test(steps[0] ?? '') ? steps.join('') : `result${steps.join('')}`;
-}
 
 function lineDiff(before: string, after: string, verbose: boolean): string[] | undefined {
   const patch = diff().structuredPatch('', '', `${before}\n`, `${after}\n`, '', '', {
@@ -70,21 +63,22 @@ export function needsDiff({ new: now, old }: Shown): boolean {
   );
 }
 
-/** Just the paths where a regressed call differs from its record. */
-export function diffLines(verdict: Verdict, leniency: Leniency, verbose: boolean): string[] {
+/** Where a regressed call differs from its record. What changed only inside would distract from the rest. */
+export function decidingDifferences(verdict: Verdict, rules: Rules, most: number): Difference[] {
   const [saved, current] = [verdict.saved?.record, currentCall(verdict)];
   if (!saved || !current) return [];
-  const most = verbose ? Number.POSITIVE_INFINITY : MOST_PATHS + 1;
-  const ofInput = (part: 'this' | 'args'): Difference[] =>
-    differences(inputOf(saved, part), inputOf(current, part), leniency, most).map((each) => ({
-      ...each,
-      path: [`[${part}]`, ...each.path],
-    }));
   const found =
     verdict.change === 'arguments'
-      ? [...ofInput('this'), ...ofInput('args')]
-      : resultDifferences(saved, current, leniency, most);
-  if (found === 'kind') return [];
+      ? inputDifferences(saved, current, rules, most, rules)
+      : changesOf(saved, current, verdict.kind, rules, most);
+  const outside = found.filter(({ inside }) => !inside);
+  return (outside.length > 0 ? outside : found).filter((difference) => difference !== OTHER_ENDING);
+}
+
+/** Just the paths where a regressed call differs from its record. */
+export function diffLines(verdict: Verdict, rules: Rules, verbose: boolean): string[] {
+  const most = verbose ? Number.POSITIVE_INFINITY : MOST_PATHS + 1;
+  const found = decidingDifferences(verdict, rules, most);
   const lines = found.slice(0, most - 1).flatMap((each) => showDifference(each, verbose));
   return found.length >= most ? [...lines, '… and more; --verbose shows all'] : lines;
 }

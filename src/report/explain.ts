@@ -12,7 +12,7 @@ export function causeLine(cause: Verdict, place: string = placeOf(cause)): strin
 /** A name for the call, in a reporter that lists calls as tests. */
 export function title(verdict: Verdict): string {
   const inCase = verdict.caseName ? ` (${oneLine(verdict.caseName)})` : '';
-  return `${callText(shownParts(verdict, shortener(false)))}${inCase}`;
+  return `${callText(shownParts(verdict, shortener(false)), verdict.kind)}${inCase}`;
 }
 
 /** Why a verdict fails, as lines of plain text. */
@@ -21,7 +21,13 @@ export function explanation(verdict: Verdict, run: Run, verbose: boolean): strin
   const lines = [callLine(verdict, shown)];
   if (verdict.problem) lines.push(oneLine(`${placeOf(verdict.problem)}: ${verdict.problem.message}`));
   if (verdict.status === 'missing') lines.push(verdict.gone ? 'Its function is gone.' : 'The call no longer happens.');
-  if (verdict.status === 'regressed' && needsDiff(shown)) lines.push(...diffLines(verdict, run.leniency, verbose));
+  if (verdict.status === 'regressed' && needsDiff(shown)) lines.push(...diffLines(verdict, run.rules, verbose));
+  if (verdict.status === 'inside') lines.push(`Changed inside: ${verdict.inside?.join(', ')}`);
   if (verdict.cause) lines.push(causeLine(verdict.cause));
   return lines;
+}
+
+/** Each change once, also while the `$save` that stored its call still stands. */
+export function listedVerdicts(run: Run): Verdict[] {
+  return run.verdicts.filter(({ repeats }) => !repeats);
 }

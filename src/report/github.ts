@@ -4,7 +4,7 @@ import { fails, type Run } from '../engine/judge/verdict.js';
 import type { Problem } from '../problem.js';
 import { fileOf } from '../source/paths.js';
 import { labelOf } from '../values/call.js';
-import { explanation } from './explain.js';
+import { explanation, listedVerdicts } from './explain.js';
 import { oneLine, type Style } from './style.js';
 
 // GitHub's runner also obeys an older form, `##[command]`, anywhere in a line.
@@ -24,7 +24,7 @@ export function github(run: Run, { verbose }: Style): string {
   const annotation = ({ file, line }: Omit<Problem, 'message'>, title: string, lines: string[]): string =>
     `::error file=${property(fileOf(top, join(run.root, file)))}${line ? `,line=${line}` : ''},title=${property(title)}::${data(lines.join('\n'))}`;
   const failures = [
-    ...run.verdicts
+    ...listedVerdicts(run)
       .filter(fails)
       .map((verdict) =>
         annotation(

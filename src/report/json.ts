@@ -1,22 +1,29 @@
 import { passed, type Run, type Verdict } from '../engine/judge/verdict.js';
-import type { Report, ReportedCall } from '../results.js';
-import { labelOf } from '../values/call.js';
+import type { Report, ReportedCall, Status } from '../results.js';
+import { isDirect, labelOf } from '../values/call.js';
 import { shownParts } from './call-line.js';
+
+/** Programs know the statuses of the first release, and a change inside must not look like a failure to them. */
+function publishedStatus({ status, kind }: Verdict): Status {
+  if (status !== 'inside') return status;
+  return kind === 'inner' ? 'retired' : 'same';
+}
 
 function reportedCall(verdict: Verdict): ReportedCall {
   const { status, block, file, fn, line, caseName, kind, faked = false, cause, problem } = verdict;
   const { name: _, ...values } = shownParts(verdict);
   const call: ReportedCall = {
-    status,
+    status: publishedStatus(verdict),
     block,
     file,
     name: labelOf(fn),
     line,
     case: caseName,
-    direct: kind === 'direct',
+    direct: isDirect(kind),
     faked,
     ...values,
   };
+  if (verdict.inside && status === 'inside') call.inside = verdict.inside;
   if (cause) call.cause = { file: cause.file, name: labelOf(cause.fn), line: cause.line };
   if (problem) call.message = problem.message;
   return call;

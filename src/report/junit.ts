@@ -1,7 +1,7 @@
 import { groupBy } from '../collections.js';
 import { fails, type Run, type Verdict } from '../engine/judge/verdict.js';
 import { type Problem, placeOf } from '../problem.js';
-import { explanation, title } from './explain.js';
+import { explanation, listedVerdicts, title } from './explain.js';
 import { oneLine, type Style } from './style.js';
 
 interface TestCase extends Omit<Problem, 'message'> {
@@ -53,7 +53,7 @@ function totals(cases: TestCase[]): string {
 /** JUnit XML: a suite for each file, a test case for each call. */
 export function junit(run: Run, { verbose }: Style): string {
   const cases = [
-    ...run.verdicts.map((verdict) => testCaseOf(verdict, run, verbose)),
+    ...listedVerdicts(run).map((verdict) => testCaseOf(verdict, run, verbose)),
     ...run.problems.map(
       ({ problem }): TestCase => ({
         ...problem,

@@ -8,10 +8,10 @@ import { counted, some } from '../words.js';
 import { callLine, shortener, shownParts } from './call-line.js';
 import { diffLines, needsDiff } from './diff.js';
 import { causeLine } from './explain.js';
+import { fold, tally } from './fold.js';
 import { clickable } from './place.js';
 import { MARKS, oneLine, paint, type Style } from './style.js';
 
-const FOLD_PAST = 20;
 const CALLS_PER_PROBLEM = 3;
 const RULE = '-'.repeat(50);
 
@@ -32,53 +32,14 @@ export function verdictLines(verdict: Verdict, run: Run, style: Style, alwaysPla
   const tint = (line: string): string =>
     line.startsWith('  + ') ? colors.green(line) : line.startsWith('  - ') ? colors.red(line) : line;
   if (long || alwaysPlace) lines.push(`    ${colors.dim(`at ${clickable(run.root, cwd, verdict)}`)}`);
-  if (long) lines.push(...diffLines(verdict, run.leniency, verbose).map((line) => `    ${tint(line)}`));
+  if (long) lines.push(...diffLines(verdict, run.rules, verbose).map((line) => `    ${tint(line)}`));
+  if (verdict.status === 'inside') lines.push(`    ${oneLine(`changed inside: ${verdict.inside?.join(', ')}`)}`);
   if (verdict.cause) lines.push(`    ${causeLine(verdict.cause, clickable(run.root, cwd, verdict.cause))}`);
   return lines;
 }
 
-/** A block's verdicts. Same calls are nearly all that a large project has, so once they fold they are only counted. */
-interface Tally {
-  verdicts: Verdict[];
-  same: number;
-  inner: number;
-}
-
-function tally(run: Run, block: Block, verbose: boolean): Tally {
-  const found: Tally = { verdicts: [], same: 0, inner: 0 };
-  const folds = (): boolean => !verbose && found.same > FOLD_PAST;
-  for (const verdict of run.verdicts) {
-    if (verdict.block !== block) continue;
-    if (verdict.kind !== 'direct') found.inner++;
-    if (verdict.status === 'same') found.same++;
-    if (verdict.status !== 'same' || !folds()) found.verdicts.push(verdict);
-  }
-  if (folds()) found.verdicts = found.verdicts.filter(({ status }) => status !== 'same');
-  return found;
-}
-
-/** Splits a block into the verdicts to print and the lines that count the rest. A failing direct call is never folded. */
-function fold({ verdicts, same, inner }: Tally, style: Style): { shown: Verdict[]; counts: string[] } {
-  if (style.verbose) return { shown: verdicts, counts: [] };
-  let failingInner = 0;
-  const causes = new Set(verdicts.map(({ cause }) => cause));
-  const folds = (verdict: Verdict): boolean => {
-    if (verdict.kind === 'direct' || inner <= FOLD_PAST || verdict.status === 'problem') return false;
-    return !fails(verdict) || (!causes.has(verdict) && ++failingInner > FOLD_PAST);
-  };
-  const groups = groupBy(verdicts, (verdict) => (folds(verdict) ? verdict.status : 'shown'));
-  const counts = (['new', 'same', 'retired', 'regressed', 'missing'] as const).flatMap((status) => {
-    const more = status === 'regressed' || status === 'missing' ? 'more ' : '';
-    const [count, noun] =
-      status === 'same' && same > FOLD_PAST
-        ? [same, 'same call']
-        : [groups.get(status)?.length, `${more}${status} inner call`];
-    return count ? [paint(style, status, `${MARKS[status]} ${counted(count, noun)} (--verbose lists them)`)] : [];
-  });
-  return { shown: groups.get('shown') ?? [], counts };
-}
-
 class BlockPrinter {
+  private alike = new Map<Verdict, number>();
   readonly lines: string[] = [];
   private heading: string | undefined;
 
@@ -97,7 +58,8 @@ class BlockPrinter {
         text.split('\n').map((line) => `  ${style.colors.dim('│')} ${oneLine(line)}`),
       );
     }
-    const { shown, counts } = fold(tallied, style);
+    const { shown, counts, alike } = fold(tallied, run, style);
+    this.alike = alike;
     const last = (verdict: Verdict): boolean => verdict.status === 'problem' || (block === 'replay' && fails(verdict));
     this.calls(
       shown.filter((verdict) => !last(verdict)),
@@ -124,7 +86,11 @@ class BlockPrinter {
   /** A probe's calls stay in the order that they finished in. */
   private calls(verdicts: Verdict[], block: Block): void {
     const ordered = block === 'replay' ? [...groupBy(verdicts, ({ file }) => file).values()].flat() : verdicts;
-    for (const verdict of ordered) this.under(verdict.file, verdictLines(verdict, this.run, this.style));
+    for (const verdict of ordered) {
+      const more = this.alike.get(verdict);
+      const count = more ? [`    and ${more} more calls with the same difference (--verbose lists them)`] : [];
+      this.under(verdict.file, [...verdictLines(verdict, this.run, this.style), ...count]);
+    }
   }
 
   private troubled(group: Verdict[]): void {
@@ -152,13 +118,20 @@ function hint(run: Run, style: Style): string | undefined {
   const first = (status: Verdict['status']): Verdict | undefined =>
     changed.find((verdict) => verdict.status === status);
   const [regressed, missing] = [first('regressed'), first('missing')];
-  const at = (verdict: Verdict): string =>
-    verdict.line === null && !verdict.gone ? 'the code' : clickable(run.root, style.cwd, verdict.cause ?? verdict);
+  const at = (verdict: Verdict): string => {
+    const place = verdict.cause ?? verdict;
+    return place.line === null && !place.gone ? 'the code' : clickable(run.root, style.cwd, place);
+  };
   const ways = style.keys ? 'press r to review or u to accept all' : 'run `jinsta review` or `jinsta accept`';
   const innerOnly = changed.every((verdict) => !fails(verdict) || verdict.kind === 'inner');
   if (regressed)
     return `${innerOnly ? 'Only inner calls changed. ' : ''}Fix ${at(regressed)}, or if the change is meant, ${ways}.`;
   if (missing) return `Restore what is missing in ${at(missing)}, or if it is meant to be gone, run \`jinsta prune\`.`;
+  const inside = first('inside');
+  if (inside) {
+    const how = style.keys ? 'Press u to store them' : '`jinsta accept` stores them';
+    return `${inside.refused ? 'Changes inside fail this run' : 'Changes inside are no failure'}. ${how}.`;
+  }
   return first('retired') && run.problems.length === 0
     ? 'Retired calls are no failure. `jinsta prune` drops them.'
     : undefined;

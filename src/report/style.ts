@@ -1,5 +1,5 @@
 import picocolors from 'picocolors';
-import type { Status } from '../results.js';
+import type { Standing } from '../engine/judge/verdict.js';
 import { visible } from '../values/display.js';
 
 export type Colors = ReturnType<typeof picocolors.createColors>;
@@ -14,7 +14,8 @@ export interface Style {
   keys?: boolean;
 }
 
-export const MARKS: Record<Status, string> = {
+export const MARKS: Record<Standing, string> = {
+  inside: '~',
   new: '+',
   same: '=',
   regressed: '!',
@@ -27,6 +28,7 @@ const COLOR_OF = {
   new: 'cyan',
   same: 'green',
   regressed: 'red',
+  inside: 'yellow',
   missing: 'yellow',
   retired: 'dim',
   problem: 'red',
@@ -41,7 +43,7 @@ export function colorsFor(
   return picocolors.createColors(forced ?? (isTerminal && !NO_COLOR && TERM !== 'dumb'));
 }
 
-export function paint(style: Style, status: Status, text: string): string {
+export function paint(style: Style, status: Standing, text: string): string {
   return style.colors[COLOR_OF[status]](text);
 }
 

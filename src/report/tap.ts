@@ -1,6 +1,6 @@
 import { fails, type Run } from '../engine/judge/verdict.js';
 import { type Problem, placeOf } from '../problem.js';
-import { explanation, title } from './explain.js';
+import { explanation, listedVerdicts, title } from './explain.js';
 import { oneLine, type Style } from './style.js';
 
 /** `#` would start a directive, and a trailing `{` a subtest. */
@@ -14,7 +14,7 @@ function diagnostics({ file, line }: Omit<Problem, 'message'>, message: string):
 /** TAP version 14. */
 export function tap(run: Run, { verbose }: Style): string {
   const points = [
-    ...run.verdicts.map((verdict) => ({
+    ...listedVerdicts(run).map((verdict) => ({
       ok: !fails(verdict),
       text: description(`${verdict.file}: ${title(verdict)}`) + (verdict.status === 'retired' ? ' # SKIP retired' : ''),
       more: fails(verdict) ? diagnostics(verdict, explanation(verdict, run, verbose).join('\n')) : '',

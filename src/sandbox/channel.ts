@@ -3,6 +3,7 @@ import type { Worker } from 'node:worker_threads';
 import { builtFile, lazy } from '../installation.js';
 import { errorCode } from '../problem.js';
 import type { Reply, Request } from '../protocol/jobs.js';
+import { LONG_WORK_MS } from '../protocol/jobs.js';
 import { CHANNEL_FD, Frames, readRequest, writeReply } from '../protocol/wire.js';
 
 const threads = lazy<typeof import('node:worker_threads')>('node:worker_threads');
@@ -56,12 +57,14 @@ export class Channel {
   readonly pulse = (): void => {
     if (Date.now() - this.lastWord < PULSE_MS) return;
     this.lastWord = Date.now();
-    this.send({ type: 'alive', busy: false });
+    this.send({ type: 'alive', busyMs: 0 });
   };
 
   /** Call before work of jinsta's own that may take longer than any time-out. */
-  readonly announceLongWork = (): void => {
+  readonly announceLongWork = (): void => this.announceWork(LONG_WORK_MS);
+
+  announceWork(busyMs: number): void {
     this.lastWord = 0;
-    this.send({ type: 'alive', busy: true });
-  };
+    this.send({ type: 'alive', busyMs });
+  }
 }

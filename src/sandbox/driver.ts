@@ -4,6 +4,8 @@ import type { Channel } from './channel.js';
 import { GuestIsolate } from './guest-isolate.js';
 import type { JobHost } from './job-host.js';
 import type { Ivm } from './native.js';
+import type { Reading } from './stopwatch.js';
+import { MOST_UNCOUNTED_MS, Stopwatch } from './stopwatch.js';
 
 /** Where a task was when it had to be stopped. */
 export interface Stop {
@@ -22,6 +24,23 @@ export interface Allowance {
 
 /** A call that runs this long in a shared runtime is tried again in a new one, with its whole time. */
 const SHARED_MS = 250;
+
+/** An endless loop never gets quite all of the real time, and is not to run twice for that. */
+const NEARLY_ALL = 0.85;
+/** One long stall, such as a laptop's sleep, says little about the next try. */
+const MOST_SLOWDOWN = 10;
+
+function limitFor(phase: number, allowance: Allowance): number {
+  if (phase === PHASE.loading) return allowance.loading;
+  return phase === PHASE.shared ? Math.min(allowance.call, SHARED_MS) : allowance.call;
+}
+
+/** The real time beyond its limit that the code is likely to need, going by the try that was cut short. */
+function slackFor({ counted, processor, real }: Reading, limit: number): number {
+  const slowdown = Math.min(real / Math.max(processor, 1), MOST_SLOWDOWN);
+  const uncounted = Math.min(3 * (processor - counted), MOST_UNCOUNTED_MS);
+  return Math.max(1.25 * slowdown * (limit + uncounted), Math.min(1.5 * real, 60_000)) - limit;
+}
 
 /** Steps the isolate through tasks, and holds each load, call and probe to its time. */
 export class Driver {
@@ -44,21 +63,21 @@ export class Driver {
     return this.current;
   }
 
-  /** Gives `undefined` when the task ran to its end. */
-  async run(task: Task, settings: GuestSettings, allowance: Allowance): Promise<Stop | undefined> {
+  /**
+   * Gives `undefined` when the task ran to its end. isolated-vm can only stop code after a span of real time, and for
+   * good. So code that is stopped before it has had its processor time starts again, with `slack` more real time.
+   */
+  async run(task: Task, settings: GuestSettings, allowance: Allowance, slack = 0): Promise<Stop | undefined> {
     const [isolate, host] = [this.isolate(settings.memoryMiB), this.host as JobHost];
     const { progress } = isolate;
+    host.startTask();
     isolate.start(task, settings);
-    for (let [unit, busyBefore, waited] = [0, host.busyMs, 0]; ; this.channel.pulse()) {
-      const [phase, startedAt] = [progress[PROGRESS.phase] as number, progress[PROGRESS.startedAt] as number];
-      if (startedAt !== unit) [unit, busyBefore, waited] = [startedAt, host.busyMs, 0];
-      const limit =
-        phase === PHASE.loading
-          ? allowance.loading
-          : Math.min(allowance.call, phase === PHASE.shared ? SHARED_MS : Infinity);
-      const left = limit - (Date.now() - startedAt - waited - (host.busyMs - busyBefore));
-      const busyAtStep = host.busyMs;
-      const step = left > 0 ? isolate.step(left) : 'timeout';
+    for (const stopwatch = new Stopwatch(progress); ; this.channel.pulse()) {
+      const phase = progress[PROGRESS.phase] as number;
+      const limit = limitFor(phase, allowance);
+      const left = limit - stopwatch.read().counted;
+      if (slack > 0) this.channel.announceWork(slack);
+      const step = left > 0 ? isolate.step(left + slack) : 'timeout';
       const index = progress[PROGRESS.index] as number;
       if (host.failure) {
         const how = host.failure.split('\n', 2).join(',').replace(/\s+/g, ' ');
@@ -67,13 +86,16 @@ export class Driver {
         return { fault: { kind: 'crashed', how }, phase, index, direct: undefined };
       }
       if (step === 'done') return undefined;
-      if (host.fetching) waited += await this.waitFor(host);
+      if (host.fetching) stopwatch.skip(await this.waitFor(host));
       if (step === 'more') continue;
 
+      const reading = stopwatch.read();
       isolate.abandon();
-      // Compiling took the time, and what was compiled is kept, so another go gets further.
-      if (step === 'timeout' && host.busyMs - busyAtStep > limit / 5)
-        return this.run(task.kind === 'alone' ? { ...task, from: index } : task, settings, allowance);
+      const wasCutShort = step === 'timeout' && phase !== PHASE.shared && reading.counted < limit * NEARLY_ALL;
+      if (wasCutShort) {
+        const rest = task.kind === 'alone' ? { ...task, from: index } : task;
+        return this.run(rest, settings, allowance, Math.max(slack, slackFor(reading, limit)));
+      }
       const fault: Fault =
         step === 'memory' ? { kind: 'memory' } : { kind: 'timeout', ms: limit, loading: phase === PHASE.loading };
       const blamed = step === 'memory' || Date.now() - (progress[PROGRESS.directSince] as number) > limit / 2;

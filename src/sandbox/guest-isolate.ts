@@ -43,6 +43,8 @@ export class GuestIsolate {
     this.progress[PROGRESS.phase] = PHASE.loading;
     this.progress[PROGRESS.startedAt] = Date.now();
     this.progress[PROGRESS.direct] = -1;
+    this.progress[PROGRESS.uncounted] = 0;
+    this.progress[PROGRESS.uncountedSince] = 0;
     this.guest.start.applySync(undefined, [task, settings], { arguments: { copy: true } });
   }
 

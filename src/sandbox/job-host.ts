@@ -1,8 +1,10 @@
 import { join } from 'node:path';
 import type { Script } from 'isolated-vm';
+import { getOrCreate } from '../collections.js';
 import { errorMessage } from '../problem.js';
 import { type CompiledModule, type How, type Resolution, VIRTUAL_ROOT, virtualPath } from '../protocol/compiled.js';
 import type { Fault, Host, HttpRequest, Loaded } from '../protocol/guest.js';
+import { PROGRESS } from '../protocol/guest.js';
 import type { Job, JobResult } from '../protocol/jobs.js';
 import { SourceSyntaxError } from '../source/parse.js';
 import { sourceProblem } from '../source/sources.js';
@@ -12,7 +14,7 @@ import { callNode } from './bridge.js';
 import type { Channel } from './channel.js';
 import { fetchAnswer, readInProject } from './effects.js';
 import type { GuestIsolate } from './guest-isolate.js';
-import { preciseNow } from './time.js';
+import { preciseNow, processorMs } from './time.js';
 import type { Workspace } from './workspace.js';
 
 /** `Host`, with the values that isolated-vm hands over left untyped. */
@@ -26,14 +28,15 @@ export class JobHost implements Served {
     needs: { files: [], specifiers: [], names: [] },
     reached: [],
   };
-  /** Time spent here compiling, which is no fault of the code under test. */
-  busyMs = 0;
   failure: string | undefined;
   fetching: Promise<void> | undefined;
   private readonly needs = new Set<string>();
   private readonly ran = new Set<string>();
   private readonly modules = new Map<string, CompiledModule>();
   private answer: Value = null;
+  /** A task that starts again must not send its requests again. */
+  private readonly answers = new Map<string, Promise<Value>>();
+  private requests = 0;
 
   constructor(
     private readonly workspace: Workspace,
@@ -41,10 +44,18 @@ export class JobHost implements Served {
     private readonly driver: { isolate(): GuestIsolate; channel: Channel },
   ) {}
 
+  startTask(): void {
+    this.requests = 0;
+  }
+
+  processorMs(): number {
+    return processorMs();
+  }
+
   finish(): JobResult {
     const { calls = [], faulted = [] } = this.result.case ?? {};
     const files = new Set([...this.job.files, ...[...calls, ...faulted].map(({ file }) => file)]);
-    for (const file of files) this.result.files.set(file, this.workspace.stateOf(file));
+    for (const file of files) this.result.files.set(file, this.workspace.stateOf(file, this.job.kind === 'case'));
     this.result.needs.files = [...this.needs];
     return { ...this.result, reached: [...this.ran] };
   }
@@ -77,10 +88,10 @@ export class JobHost implements Served {
   }
 
   caseModule(): string {
-    const { file, source } = this.job as Job & { kind: 'case' };
+    const { file, source, format } = this.job as Job & { kind: 'case' };
     try {
       const { info } = this.modules.get(file) as CompiledModule;
-      return JSON.stringify(this.timed(() => this.workspace.sources.compileCase(file, source, info)));
+      return JSON.stringify(this.timed(() => this.workspace.sources.compileCase(file, source, info, format)));
     } catch (error) {
       return JSON.stringify({ kind: 'threw', error: `SyntaxError: ${errorMessage(error)}` } satisfies Fault);
     }
@@ -117,7 +128,9 @@ export class JobHost implements Served {
 
   fetch(request: HttpRequest): void {
     if (!this.allows('net')) return;
-    this.fetching = fetchAnswer(request, this.workspace.setup.settings.valueBytes).then((answer) => {
+    const key = `${this.requests++} ${request.method} ${request.url}`;
+    const ask = (): Promise<Value> => fetchAnswer(request, this.workspace.setup.settings.valueBytes);
+    this.fetching = getOrCreate(this.answers, key, ask).then((answer) => {
       this.answer = answer;
     });
   }
@@ -175,11 +188,13 @@ export class JobHost implements Served {
   }
 
   private timed<T>(work: () => T): T {
+    const { progress } = this.driver.isolate();
     const start = preciseNow();
     try {
       return work();
     } finally {
-      this.busyMs += preciseNow() - start;
+      const isCovered = progress[PROGRESS.uncountedSince] !== 0;
+      if (!isCovered) progress[PROGRESS.uncounted] = (progress[PROGRESS.uncounted] as number) + preciseNow() - start;
       this.driver.channel.pulse();
     }
   }

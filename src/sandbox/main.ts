@@ -23,7 +23,7 @@ class Sandbox {
     this.driver = new Driver(loadIsolatedVm(), this.workspace.cache, channel);
     if (setup.settings.timeout > LEAST_LOADING_MS) channel.startWatchdog();
     this.driver.isolate(setup.settings.memoryMiB);
-    channel.send({ type: 'alive', busy: false });
+    channel.send({ type: 'alive', busyMs: 0 });
   }
 
   async handle(request: Request): Promise<void> {

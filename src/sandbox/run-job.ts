@@ -12,23 +12,22 @@ import { type FunctionRef, functionKey } from '../values/call.js';
 import { resetBridge } from './bridge.js';
 import type { Allowance, Driver } from './driver.js';
 import { JobHost } from './job-host.js';
+import { processorMs } from './time.js';
 import type { Workspace } from './workspace.js';
 
 const MOST_STOPS_PER_FUNCTION = 5;
 const MOST_SKIPPED_CALLS = 3;
 
-const TRIAL_CALL_MS = 500;
-
 /**
  * A trial loads a call's modules anew for each call. Its budget counts characters loaded, which is the same on every
- * isolate; the deadline is only for modules that are short and slow. A call past either stays with its case.
+ * machine; the deadline, in processor time, is only for modules that are short and slow. A call past either stays with its case.
  */
 function trialOf(direct: number): Trial {
-  const now = Date.now();
+  const now = processorMs();
   return {
     direct,
-    directBudget: { weight: 200e6, deadline: now + 15_000 },
-    innerBudget: { weight: 40e6, deadline: now + 4000 },
+    directBudget: { weight: 200e6, deadline: now + 60_000 },
+    innerBudget: { weight: 40e6, deadline: now + 30_000 },
   };
 }
 
@@ -44,7 +43,7 @@ function allowanceFor({ setup, hungJobs }: Workspace, hungFunctions: number, own
 async function runAlone(
   driver: Driver,
   workspace: Workspace,
-  { calls, trial, traces }: AloneJob,
+  { calls, trial, traces, witness }: AloneJob,
   reports: AloneReport[],
 ): Promise<void> {
   const { settings } = workspace.setup;
@@ -70,8 +69,11 @@ async function runAlone(
       continue;
     }
     const allowance = allowanceFor(workspace, stops.size, own);
-    if (trial) allowance.call = Math.min(allowance.call, TRIAL_CALL_MS);
-    const stop = await driver.run({ kind: 'alone', calls, from, until, exact, trial: budgets }, settings, allowance);
+    const stop = await driver.run(
+      { kind: 'alone', calls, from, until, exact, trial: budgets, witness },
+      settings,
+      allowance,
+    );
     exact ||= stop !== undefined;
     if (!stop) from = until;
     else if (stop.phase === PHASE.shared) from = stop.index;

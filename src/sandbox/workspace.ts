@@ -43,9 +43,11 @@ export class Workspace {
     return calls.filter((call) => call.fn === fn && !call.record.faked).map((call) => call.line);
   }
 
-  stateOf(file: string): FileState {
+  stateOf(file: string, withNames: boolean): FileState {
     const source = this.sources.get(file);
     if (source.state !== 'compiled') return source;
-    return { state: 'compiled', lines: new Map(source.module.info.functions.map(({ fn, line }) => [fn, line])) };
+    const { functions, names } = source.module.info;
+    const lines = new Map(functions.map(({ fn, line }) => [fn, line]));
+    return { state: 'compiled', lines, ...(withNames && { names }) };
   }
 }

@@ -72,9 +72,14 @@ export function mentionedNames(nodes: Node[]): Set<string> {
   return names;
 }
 
+const undeclared = new WeakMap<Node, Set<string>>();
+
 /** The names that a function or program uses and doesn't declare. Blocks are not told apart from their function. */
 export function undeclaredNames(scope: Node): Set<string> {
+  const known = undeclared.get(scope);
+  if (known) return known;
   const used = new Set<string>();
+  undeclared.set(scope, used);
   const declared = isFunction(scope) ? ['arguments', ...[scope.id, ...scope.params].flatMap(boundNames)] : [];
   const visit = (node: Node, parent: Node | undefined): boolean => {
     declared.push(...declaredNames(node));

@@ -1,6 +1,9 @@
 import type { Node, ParseResult } from 'oxc-parser';
 import type { CaseSource, CompiledModule, Linkage, ModuleInfo, StatementInfo } from '../protocol/compiled.js';
+import type { Format } from '../values/value.js';
+import { CURRENT_FORMAT } from '../values/value.js';
 import { declarationOf } from './ast.js';
+import { watchBareExpressions } from './bare-expressions.js';
 import { declaredNames, undeclaredNames } from './bindings.js';
 import { Editor } from './editor.js';
 import { Instrumenter, type InstrumentOptions } from './instrument.js';
@@ -14,6 +17,7 @@ import { ModuleState } from './state.js';
 import { blankProbes } from './strip.js';
 import { lineFinder } from './text.js';
 import { fallibleNames, TopLevel } from './top-level.js';
+import { commonJsExports, hiddenMembers } from './visibility.js';
 
 export interface CompileOptions {
   role: InstrumentOptions['role'];
@@ -63,7 +67,7 @@ function compileText(
   languages: Dialect['lang'][],
   options: CompileOptions,
   native: boolean,
-  imported: string[] = [],
+  { imported = [], format = CURRENT_FORMAT }: { imported?: string[]; format?: Format } = {},
 ): CompiledModule {
   const { role } = options;
   const { code, lines, parsed } = toJavaScript(source, languages, options);
@@ -83,7 +87,13 @@ function compileText(
   const changeable = program.body.map(declarationOf).filter((node) => !('kind' in node && node.kind === 'const'));
   const liveExports = new Set(changeable.flatMap(declaredNames).filter((name) => links?.variables.includes(name)));
   const state = new ModuleState(role === 'project' ? program : { ...program, body: [] });
+  const names = program.body.flatMap(declaredNames);
+  const exported = new Set([...(links?.variables ?? []), ...commonJsExports(program.body)]);
   const instrumenter = new Instrumenter(editor, {
+    format,
+    // A name that the file doesn't declare was given by `exports.name = …` or `export default`.
+    isExported: (name) => exported.has(name) || !names.includes(name),
+    hidden: hiddenMembers(role === 'package' ? '' : source, languages),
     state,
     imported,
     role,
@@ -94,7 +104,6 @@ function compileText(
   });
 
   if (program.hashbang) editor.replace(0, program.hashbang.end, '');
-  const names = program.body.flatMap(declaredNames);
   const readVariable = `__jx=>{switch(__jx){${names.map((name, i) => `case ${i}:return ${name};`).join('')}}}`;
   const setUp = `;var __jt;${role === 'project' ? `__jinsta.scope(__jx=>eval(__jx),${readVariable});` : ''}`;
   const directives = program.body.filter((node) => 'directive' in node && node.directive);
@@ -106,6 +115,8 @@ function compileText(
     functions: instrumenter.finish(),
     statements: topLevel.statements,
     names,
+    data: [...state.data],
+    ...(role === 'package' && { isPackage: true }),
     made: role === 'project' ? madeNames(program.body) : [],
     requests: [...new Set([...(links?.imports.map(({ specifier }) => specifier) ?? []), ...instrumenter.requests])],
     openEnded: instrumenter.openEnded,
@@ -125,7 +136,16 @@ function compileText(
 
 /** Most packages need no rewriting at all, and are spared the parser. */
 function asPlainCommonJs(source: string): CompiledModule {
-  const info: ModuleInfo = { functions: [], statements: [], names: [], made: [], requests: [], openEnded: false };
+  const info: ModuleInfo = {
+    isPackage: true,
+    functions: [],
+    statements: [],
+    names: [],
+    data: [],
+    made: [],
+    requests: [],
+    openEnded: false,
+  };
   return { info, code: `(function(){return function(${COMMONJS}){${source.replace(/^#!.*/, '')}\n}})` };
 }
 
@@ -150,15 +170,15 @@ export function compileCase(
   source: CaseSource,
   host: ModuleInfo,
   options: CompileOptions,
+  format: Format,
 ): CompiledModule {
   const imports = source.imports.filter((statement) => !host.names.includes(nameImportedBy(statement) as string));
-  const text = `${imports.join(' ')} export default (${source.code});`;
   const languages = [...new Set([...languagesOf(file), 'ts' as const, 'tsx' as const])];
-  return compileText(
-    text,
-    languages,
-    { ...options, role: 'case' },
-    host.linkage?.native ?? false,
-    source.imports.flatMap((statement) => nameImportedBy(statement) ?? []),
-  );
+  const code = format > 1 ? watchBareExpressions(source.code, languages) : source.code;
+  const imported = source.imports.flatMap((statement) => nameImportedBy(statement) ?? []);
+  const text = `${imports.join(' ')} export default (${code});`;
+  return compileText(text, languages, { ...options, role: 'case' }, host.linkage?.native ?? false, {
+    imported,
+    format,
+  });
 }

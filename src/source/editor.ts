@@ -1,6 +1,7 @@
 import type MagicString from 'magic-string';
 import type { Span } from 'oxc-parser';
-import { ADDED_END, ADDED_START } from '../protocol/compiled.js';
+import { ADDED_START } from '../protocol/compiled.js';
+import { ADDED_END } from '../values/privacy.js';
 import { lineEndsOf } from './text.js';
 import { magicString } from './tools.js';
 

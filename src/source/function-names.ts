@@ -1,5 +1,5 @@
 import type { Node } from 'oxc-parser';
-import { type AnyFunction, namePath } from './ast.js';
+import { type AnyFunction, namePath, stringLiteral } from './ast.js';
 
 export const ANONYMOUS = '(anonymous)';
 
@@ -63,6 +63,14 @@ export function functionName(node: AnyFunction, ancestors: Ancestors): string | 
   if (node.type === 'FunctionDeclaration' && node.id) return node.id.name;
   const bound = bindingName(node, ancestors, ancestors.length - 1);
   return bound || node.id?.name || (bound === '' ? 'default' : undefined);
+}
+
+/** What `$fake(fn, …)` or `$fake(object, 'key', …)` replaces, for the function that takes its place. */
+export function replacedName(node: AnyFunction, parent: Node | undefined): string | undefined {
+  if (parent?.type !== 'CallExpression' || namePath(parent.callee)?.join('.') !== '$fake') return undefined;
+  const [target, key] = parent.arguments;
+  if (parent.arguments.at(-1) !== node || !target) return undefined;
+  return (key === node ? namePath(target)?.at(-1) : stringLiteral(key))?.replace(/[/~\n]/g, '_');
 }
 
 /** Numbers the twins: `get`, `get~2`. The outermost keeps the plain path, since that is the one found by name. */

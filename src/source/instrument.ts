@@ -1,11 +1,13 @@
 import type { Node } from 'oxc-parser';
 import { type FunctionInfo, NEEDED, PROBE_FN } from '../protocol/compiled.js';
+import { CLASS_MARK } from '../values/privacy.js';
+import type { Format } from '../values/value.js';
 import { type AnyFunction, forEachChild, isFunction, isRequire, stringLiteral, unwrap } from './ast.js';
 import { assignedNames } from './bindings.js';
 import type { Editor } from './editor.js';
 import { hookFlow } from './flow-hooks.js';
 import { canHook, type HookSite, hookFunction } from './function-hooks.js';
-import { ANONYMOUS, directiveAbove, functionName, numberTwins } from './function-names.js';
+import { ANONYMOUS, directiveAbove, functionName, numberTwins, replacedName } from './function-names.js';
 import { probeWrapping } from './probe-hooks.js';
 import type { ModuleState } from './state.js';
 
@@ -23,12 +25,18 @@ export interface InstrumentOptions {
   state: ModuleState;
   /** For a case: the names that it imports. */
   imported: string[];
+  format: Format;
+  /** Whether other files can reach what has this name at the top level. */
+  isExported: (name: string) => boolean;
+  /** By class name, the members that TypeScript hides. */
+  hidden: ReadonlyMap<string, string[]>;
 }
 
 interface Scope {
   node: AnyFunction;
   hooked: boolean;
   path: string;
+  info?: FunctionInfo;
 }
 
 /** Whether the variable is used in a way that the stand-in for a skipped value can't notice by itself. */
@@ -92,6 +100,9 @@ export class Instrumenter {
   };
 
   private note(node: Node): void {
+    if (node.type === 'ThisExpression' || node.type === 'Super') this.noteUse('ignoresThis');
+    if (node.type === 'Identifier' && (node.name === 'arguments' || node.name === 'eval')) this.noteUse('sees');
+    if (node.type === 'ClassBody' && this.options.role !== 'package') this.markClass(node);
     const awaits = node.type === 'AwaitExpression' || (node.type === 'ForOfStatement' && node.await);
     if (awaits && this.scopes.length === 0) this.topLevelAwait = true;
     const request = node.type === 'ImportExpression' ? node.source : isRequire(node) ? node.arguments[0] : undefined;
@@ -99,6 +110,27 @@ export class Instrumenter {
     const specifier = stringLiteral(request);
     if (specifier === undefined) this.openEnded = true;
     else this.requests.add(specifier);
+  }
+
+  /** `this` and `arguments` belong to the nearest function that is no arrow, and are seen by the arrows on the way. */
+  private noteUse(disproved: 'ignoresThis' | 'sees'): void {
+    for (const { node, info } of this.scopes.toReversed()) {
+      if (info) delete info[disproved];
+      if (node.type !== 'ArrowFunctionExpression') return;
+    }
+  }
+
+  /** The mark tells the project's classes from packages', and names their private fields. */
+  private markClass(body: Node): void {
+    const { id } = this.ancestors.at(-2) as { id: { name: string } | null };
+    this.editor.hide(body.start + 1, `${NEEDED}${CLASS_MARK}${this.options.hidden.get(id?.name ?? '') ?? ''}*/`);
+  }
+
+  private isExported(path: string): boolean {
+    const [top = '', ...members] = path.split(/[/.]/);
+    const hidden = this.options.hidden.get(top);
+    const isPublic = (name: string): boolean => !/^[_#]/.test(name) && !hidden?.includes(name);
+    return this.scopes.length === 1 && this.options.isExported(top) && members.every(isPublic);
   }
 
   private visitFlow(node: Node): boolean {
@@ -132,7 +164,9 @@ export class Instrumenter {
   private visitFunction(node: AnyFunction): void {
     const { role, lineOf } = this.options;
     const outer = this.scopes.at(-1)?.path ?? '';
-    const name = role === 'case' && this.scopes.length === 0 ? PROBE_FN : functionName(node, this.ancestors);
+    const replaced = role === 'case' && this.options.format > 1 ? replacedName(node, this.ancestors.at(-1)) : undefined;
+    const name =
+      role === 'case' && this.scopes.length === 0 ? PROBE_FN : (replaced ?? functionName(node, this.ancestors));
     const path = `${outer}${outer && '/'}${name ?? ANONYMOUS}`;
     const line = role === 'package' ? 0 : lineOf(node.start);
     const hooked = line > 0 && canHook(node);
@@ -154,6 +188,12 @@ export class Instrumenter {
     const { uses, stateful } = this.options.state.usedBy(node);
     if (uses.length > 0) info.uses = uses;
     if (stateful) info.stateful = true;
+    const variables = this.options.state.reachedBy(node);
+    if (variables.length > 0) info.variables = variables;
+    if (node.params.at(-1)?.type !== 'RestElement') info.sees = node.params.length;
+    if (this.options.role === 'case') info.ignoresThis = true;
+    else if (info.named && this.isExported(info.fn)) info.exported = true;
+    (this.scopes.at(-1) as Scope).info = info;
     const directive = this.options.commented && directiveAbove(this.options.commented, info.line);
     if (directive) info.directive = directive;
     this.depths.push(this.scopes.length);

@@ -1,7 +1,9 @@
 import { join } from 'node:path';
 import type { Cache } from '../cache/cache.js';
+import { checksum } from '../cache/checksum.js';
 import { errorMessage, type Problem } from '../problem.js';
 import type { CaseSource, CompiledModule, ModuleInfo } from '../protocol/compiled.js';
+import type { Format } from '../values/value.js';
 import { type CompileOptions, compileCase, compileModule } from './compile.js';
 import { SourceSyntaxError } from './parse.js';
 import { isOutside, isPackageFile } from './paths.js';
@@ -75,8 +77,11 @@ export class Sources {
   }
 
   /** Throws a SourceSyntaxError. */
-  compileCase(file: string, source: CaseSource, host: ModuleInfo): CompiledModule {
-    return compileCase(file, source, host, this.optionsFor(file));
+  compileCase(file: string, source: CaseSource, host: ModuleInfo, format: Format): CompiledModule {
+    const options = this.optionsFor(file);
+    const key = JSON.stringify([file, source.name, format, checksum(Buffer.from(source.code))]);
+    const input = JSON.stringify([options, source, host.names, host.linkage?.native]);
+    return this.cached(key, input, () => compileCase(file, source, host, options, format));
   }
 
   private optionsFor(file: string): CompileOptions {
@@ -88,7 +93,14 @@ export class Sources {
   }
 
   private compile(file: string, text: string, options: CompileOptions, input: string): CompiledModule {
-    const cached = this.cache.get(file, input);
+    return this.cached(file, input, () => {
+      if (text.length > LONG_FILE) this.beforeLongWork?.();
+      return compileModule(file, text, options);
+    });
+  }
+
+  private cached(key: string, input: string, compile: () => CompiledModule): CompiledModule {
+    const cached = this.cache.get(key, input);
     if (cached) {
       const infoEnd = cached.indexOf(10);
       return {
@@ -97,9 +109,8 @@ export class Sources {
         cached: true,
       };
     }
-    if (text.length > LONG_FILE) this.beforeLongWork?.();
-    const module = compileModule(file, text, options);
-    this.cache.set(file, input, () => Buffer.from(`${JSON.stringify(module.info)}\n${module.code}`));
+    const module = compile();
+    this.cache.set(key, input, () => Buffer.from(`${JSON.stringify(module.info)}\n${module.code}`));
     return module;
   }
 }

@@ -1,11 +1,14 @@
 import type { Node, Program } from 'oxc-parser';
 import { getOrCreate } from '../collections.js';
-import { declarationOf, isFunction, isRequire, namePath, walk } from './ast.js';
-import { assignedNames, boundNames, undeclaredNames } from './bindings.js';
+import { declarationOf, isFunction, isRequire, namePath, stringLiteral, walk } from './ast.js';
+import { assignedNames, boundNames, declaredNames, undeclaredNames } from './bindings.js';
 
 // Which top-level variables code changes, as far as its text shows. What this misses, saving's trial mostly finds.
 
 const MUTATOR = /^(add|clear|delete|fill|pop|push|reverse|set|shift|sort|splice|unshift)$/;
+
+/** A relative path, or one of the usual aliases. */
+const mayBeOwnFile = (specifier: string): boolean => /^([.#~$]|@\/|src\/)/.test(specifier);
 
 function rootOf(node: Node | undefined): string[] {
   if (node?.type === 'MemberExpression') return rootOf(node.object);
@@ -48,7 +51,9 @@ function effectsOf(code: Node, later?: (fn: Node) => void): { changed: string[];
 
 /** A file's own top-level variables that hold data, and what changes them. */
 export class ModuleState {
-  private readonly data: Set<string>;
+  readonly data: Set<string>;
+  /** Its own data that can change, and what it imports from other files of the project. */
+  private readonly changeable = new Set<string>();
   private readonly functions = new Map<string, Node>();
   /** For each variable, the outermost functions that change it. */
   private readonly changers = new Map<string, Set<Node>>();
@@ -61,10 +66,16 @@ export class ModuleState {
     this.data = new Set();
     for (const node of declared) {
       if (node.type === 'FunctionDeclaration' && node.id) this.functions.set(node.id.name, node);
-      if (node.type !== 'VariableDeclarator' || (node.init && isRequire(node.init))) continue;
+      if (node.type === 'ImportDeclaration' && mayBeOwnFile(node.source.value))
+        for (const name of declaredNames(node)) this.changeable.add(name);
+      if (node.type !== 'VariableDeclarator') continue;
+      const required = node.init && isRequire(node.init) ? (stringLiteral(node.init.arguments[0]) ?? '') : undefined;
       for (const name of boundNames(node.id)) {
         if (isFunction(node.init)) this.functions.set(name, node.init);
-        else this.data.add(name);
+        else if (required === undefined) this.data.add(name);
+        const holdsObject =
+          required === undefined ? !isFunction(node.init) && node.init?.type !== 'Literal' : mayBeOwnFile(required);
+        if (holdsObject) this.changeable.add(name);
       }
     }
     if (this.data.size > 0)
@@ -78,6 +89,12 @@ export class ModuleState {
         ? [...undeclaredNames(fn)].filter((name) => this.changed.has(name) && this.data.has(name))
         : [];
     return { uses, stateful: uses.some((name) => this.changers.has(name)) };
+  }
+
+  /** The variables whose data a function could change, by whatever way. */
+  reachedBy(fn: Node): string[] {
+    if (this.changeable.size + this.changers.size === 0) return [];
+    return [...undeclaredNames(fn)].filter((name) => this.changeable.has(name) || this.changers.has(name));
   }
 
   /** The variables that a statement is there to fill: it or the functions it calls change them, and nothing else does. */

@@ -1,6 +1,6 @@
 import { isOutside } from '../source/paths.js';
 import { faultInValue, needsChecking } from '../values/validate.js';
-import { type Fields, isFields, type Value } from '../values/value.js';
+import { CURRENT_FORMAT, type Fields, isFields, type Value } from '../values/value.js';
 
 // Each function gives the reason why parsed JSON is no record, or `undefined` when it is one.
 
@@ -12,7 +12,7 @@ const isCount = (value: Value | undefined): boolean => Number.isInteger(value) &
 const listOf = (value: Value | undefined, test: (item: Value) => boolean): boolean =>
   Array.isArray(value) && value.every(test);
 const noFault: Check = () => undefined;
-const INPUTS = ['this', 'args'];
+const BESIDES_OUTCOME = ['this', 'args', 'prints', 'state'];
 const VALUED = ['returns', 'throws', 'resolves', 'rejects'];
 
 function faultInOutcome(outcome: Value | undefined, others: string[], faultIn: Check): Fault {
@@ -33,16 +33,19 @@ function faultInOutcome(outcome: Value | undefined, others: string[], faultIn: C
 function faultInCall(record: Fields, faultIn: Check): Fault {
   const { fn, args, result, kind, cases, via, at } = record;
   if (!isText(fn) || !Array.isArray(args)) return 'a call needs "fn" and "args"';
-  if (kind !== undefined && kind !== 'inner' && kind !== 'callback') return 'its "kind" is unknown';
+  if (kind !== undefined && kind !== 'inner' && kind !== 'callback' && kind !== 'expression')
+    return 'its "kind" is unknown';
   if (cases !== undefined && !listOf(cases, isText)) return 'its "cases" are not names';
   if ((via !== undefined && !isText(via)) || (at !== undefined && !listOf(at, isCount)))
     return 'its "via" or "at" is malformed';
   const fault =
-    faultIn(record.this === undefined ? args : [record.this, args]) ?? faultInOutcome(result, INPUTS, faultIn);
+    faultIn(record.this === undefined ? args : [record.this, args]) ?? faultInOutcome(result, BESIDES_OUTCOME, faultIn);
   if (fault) return fault;
   const after = result as Fields;
   if (after.args !== undefined && !Array.isArray(after.args)) return 'the "args" of its result are no list';
-  return faultIn(after.this ?? null) ?? faultIn(after.args ?? null);
+  const { prints = '', state = {} } = after;
+  if (!isText(prints) || !isFields(state)) return 'the "prints" or the "state" of its result is malformed';
+  return [after.this ?? null, after.args ?? null, ...Object.values(state)].map(faultIn).find(Boolean);
 }
 
 function faultInCase({ case: id, name, imports, code, callbacks, answers }: Fields): Fault {
@@ -63,6 +66,7 @@ export function faultInRecord(record: Value, text: string): Fault {
   const { file } = record;
   if (typeof file !== 'string' || file === '') return 'it has no "file"';
   if (isOutside(file) || file.includes('/../') || file.includes('\0')) return 'its "file" is outside the project';
+  if (record.v !== undefined && record.v !== CURRENT_FORMAT) return 'its "v" is no known format';
   return record.case === undefined
     ? faultInCall(record, needsChecking(text) ? faultInValue : noFault)
     : faultInCase(record);

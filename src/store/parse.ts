@@ -1,15 +1,7 @@
 import { JinstaError } from '../problem.js';
-import { type Fields, isFields, type Value } from '../values/value.js';
+import { CURRENT_FORMAT, type Fields, isFields, type Value } from '../values/value.js';
 import { faultInRecord } from './check-record.js';
-import {
-  type CallRecord,
-  type CaseRecord,
-  FORMAT_VERSION,
-  type Saved,
-  SavedCall,
-  SavedCase,
-  STORE_NAME,
-} from './records.js';
+import { type CallRecord, type CaseRecord, type Saved, SavedCall, SavedCase, STORE_NAME } from './records.js';
 import { Store } from './store.js';
 
 export type Parsed = { format: 'current'; store: Store; skimmed?: boolean } | { format: 'jinstatest'; content: Fields };
@@ -33,13 +25,13 @@ function parseJson(text: string): Value | undefined {
 export function isHeader(text: string, line: number): boolean {
   const header = text.length < 200 ? parseJson(text) : undefined;
   if (!isFields(header) || typeof header.jinsta !== 'number') return false;
-  if (header.jinsta > FORMAT_VERSION)
+  if (header.jinsta > CURRENT_FORMAT)
     refuse(
       line,
-      `The format is version ${header.jinsta}, and this jinsta reads up to ${FORMAT_VERSION}`,
+      `The format is version ${header.jinsta}, and this jinsta reads up to ${CURRENT_FORMAT}`,
       'Upgrade jinsta.',
     );
-  return header.jinsta === FORMAT_VERSION;
+  return header.jinsta >= 1 && Number.isInteger(header.jinsta);
 }
 
 export function parseRecord(text: string, line: number, like?: SavedCall): Saved {
@@ -61,8 +53,9 @@ const COMMON_START = /^\{"file":"([\w@][^"\\:]*)","fn":"([^"\\]+)",/;
 /** Takes the commonest kind of line, a call that is replayed alone, at its word. */
 function skim(line: string, like: SavedCall | undefined): SavedCall | undefined {
   const [, file, fn] = COMMON_START.exec(line) ?? [];
-  const kind = line.endsWith('},"kind":"inner"}') ? 'inner' : undefined;
-  if (!file || !fn || file.includes('/../') || !(kind || line.endsWith('}}'))) return undefined;
+  const end = /\}(,"kind":"inner")?(,"v":2)?\}$/.exec(line.slice(-24));
+  if (!file || !fn || file.includes('/../') || !end) return undefined;
+  const kind = end[1] ? 'inner' : undefined;
   return new SavedCall(line, { file, fn, kind }, like);
 }
 
@@ -80,7 +73,7 @@ export function parseStore(text: string, skims = false): Parsed {
     const content = parseJson(text);
     if (isFields(content) && typeof content.jinsta !== 'number' && Object.values(content).every(isFields))
       return { format: 'jinstatest', content };
-    refuse(first + 1, `The file doesn't start with the header {"jinsta":${FORMAT_VERSION}}`);
+    refuse(first + 1, `The file doesn't start with the header {"jinsta":${CURRENT_FORMAT}}`);
   }
   const records: Saved[] = [];
   let previous: SavedCall | undefined;

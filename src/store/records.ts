@@ -1,13 +1,13 @@
 import { lazy, nodeCrypto } from '../installation.js';
 import type { CaseSource } from '../protocol/compiled.js';
 import type { Answers } from '../protocol/guest.js';
-import { type Call, type CallKind, keyOf } from '../values/call.js';
+import { type Call, type CallKind, formatMark, formatOf, keyOf } from '../values/call.js';
+import type { Format } from '../values/value.js';
 
 const stableStringify = lazy<(value: unknown) => string>('fast-json-stable-stringify');
 
 export const STORE_NAME = 'calls.jin';
-export const FORMAT_VERSION = 1;
-export const HEADER = `{"jinsta":${FORMAT_VERSION}}`;
+export const headerOf = (format: Format): string => `{"jinsta":${format}}`;
 
 export interface CallRecord extends Call {
   /** Absent for a direct call. */
@@ -32,6 +32,7 @@ export interface CaseRecord {
   /** How many callback calls it made. */
   callbacks?: number;
   answers?: Answers;
+  v?: Call['v'];
 }
 
 /** A line of calls.jin that holds a call. A project may have very many, so the values stay text until they are needed. */
@@ -55,7 +56,7 @@ export class SavedCall {
     this.cases = record.cases;
   }
 
-  static from({ file, fn, this: self, args, result, kind, faked, cases, via, at }: CallRecord): SavedCall {
+  static from({ file, fn, this: self, args, result, kind, faked, cases, via, at, v }: CallRecord): SavedCall {
     const named = cases?.some((name) => name !== '') ? [...new Set(cases)].sort() : undefined;
     const record: CallRecord = {
       file,
@@ -68,12 +69,18 @@ export class SavedCall {
       cases: named,
       via,
       at: at?.length ? at : undefined,
+      v,
     };
     return new SavedCall(JSON.stringify(record), record);
   }
 
   get record(): CallRecord {
     return JSON.parse(this.line);
+  }
+
+  /** The mark is a line's last key, so this needs no parsing. */
+  get format(): Format {
+    return this.line.endsWith(',"v":2}') ? 2 : 1;
   }
 
   get key(): string {
@@ -87,7 +94,7 @@ export class SavedCase {
     readonly record: CaseRecord,
   ) {}
 
-  static from(file: string, source: CaseSource, callbacks: number, answers: Answers): SavedCase {
+  static from(file: string, source: CaseSource, callbacks: number, answers: Answers, format: Format): SavedCase {
     const record: CaseRecord = {
       file,
       case: caseId(file, source),
@@ -96,6 +103,7 @@ export class SavedCase {
       code: source.code.split('\n'),
       callbacks: callbacks || undefined,
       answers: Object.keys(answers).length > 0 ? answers : undefined,
+      ...formatMark(format),
     };
     return new SavedCase(JSON.stringify(record), record);
   }
@@ -106,6 +114,10 @@ export class SavedCase {
 
   get id(): string {
     return this.record.case;
+  }
+
+  get format(): Format {
+    return formatOf(this.record);
   }
 
   get source(): CaseSource {

@@ -1,8 +1,11 @@
 import { getOrCreate, groupBy } from '../collections.js';
-import { type Call, functionKey, keyOf, keyWithResult, sameResult } from '../values/call.js';
+import { type Call, functionKey, keyOf, keyWithResult } from '../values/call.js';
 import type { Leniency } from '../values/compare.js';
+import { sameResult } from '../values/compare-calls.js';
 import type { SavedCall } from './records.js';
 import type { Store } from './store.js';
+
+const MOST_COMPARED = 5;
 
 interface OfFunction {
   byInputs: Map<string, SavedCall[]>;
@@ -25,9 +28,8 @@ export class SavedIndex {
   equal(call: Call, leniency: Leniency): SavedCall | undefined {
     const alike = this.like(call);
     if (alike.length === 0) return undefined;
-    return (
-      this.of(call).byResult.get(keyWithResult(call)) ?? alike.find(({ record }) => sameResult(record, call, leniency))
-    );
+    const isEqual = ({ record }: SavedCall): boolean => sameResult(record, call, leniency);
+    return this.of(call).byResult.get(keyWithResult(call)) ?? alike.slice(0, MOST_COMPARED).find(isEqual);
   }
 
   private of(call: Call): OfFunction {

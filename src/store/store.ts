@@ -1,5 +1,6 @@
 import { byCodeUnit, concatenated, getOrCreate } from '../collections.js';
-import { HEADER, type Saved, SavedCall, type SavedCase } from './records.js';
+import type { Format } from '../values/value.js';
+import { headerOf, type Saved, SavedCall, type SavedCase } from './records.js';
 
 /** The records of one source file. */
 class Group {
@@ -47,6 +48,12 @@ export class Store {
     let size = 0;
     for (const group of this.groups.values()) size += group.calls.length;
     return size;
+  }
+
+  /** The oldest format that can hold it, so that an earlier release goes on reading the file for as long as it rightly can. */
+  get format(): Format {
+    const isNewer = ({ format }: Saved): boolean => format > 1;
+    return [...this.groups.values()].some(({ calls, cases }) => calls.some(isNewer) || cases.some(isNewer)) ? 2 : 1;
   }
 
   group(file: string): Group {
@@ -98,7 +105,7 @@ export class Store {
 
   content(): Buffer[] {
     return [
-      Buffer.from(`${HEADER}\n`),
+      Buffer.from(`${headerOf(this.format)}\n`),
       ...[...this.groups.keys()].sort(byCodeUnit).map((file) => this.group(file).content),
     ];
   }

@@ -1,5 +1,6 @@
-import { type Difference, differences, equal, type Leniency, type Rooted, rooted, type Step } from './compare.js';
-import type { Value } from './value.js';
+import { equal, type Leniency, type Rooted } from './compare.js';
+import type { Fields, Format, Value } from './value.js';
+import { asTagged } from './value.js';
 
 /** `this` is absent when there is none. `this` and `args` may share parts. */
 export interface Inputs {
@@ -17,8 +18,15 @@ export type Outcome =
   /** `end` is absent for a generator that was left unfinished. */
   | { yields: Value[]; end?: Ending };
 
-/** The outcome, and the state after of whichever inputs the call changed. */
-export type Result = Outcome & Partial<Inputs>;
+/** What a direct call did besides giving its outcome. */
+export interface Effects {
+  prints?: string;
+  /** The module variables that it wrote, as they were after it. One of another file is named `file#name`. */
+  state?: Fields;
+}
+
+/** The outcome, the state after of whichever inputs the call changed, and its effects. */
+export type Result = Outcome & Partial<Inputs> & Effects;
 
 /** A function is known by its file and by `fn`, its path in that file: `Cart.add`, `counter/next`. */
 export interface FunctionRef {
@@ -28,10 +36,31 @@ export interface FunctionRef {
 
 export interface Call extends FunctionRef, Inputs {
   result: Result;
+  /** The format that it was recorded in. Absent for format 1. */
+  v?: Exclude<Format, 1>;
 }
 
-/** A callback is a function that is written in the probe and called by other code. */
-export type CallKind = 'direct' | 'inner' | 'callback';
+/**
+ * A callback is a function that is written in the probe and called by other code. An expression is a statement of
+ * the probe whose value is recorded as if a call had given it.
+ */
+export type CallKind = 'direct' | 'inner' | 'callback' | 'expression';
+
+/** An expression's `fn` is this and its source text. */
+export const EXPRESSION = '$save/=';
+
+export function formatOf({ v }: Pick<Call, 'v'>): Format {
+  return v ?? 1;
+}
+
+export function formatMark(format: Format): Pick<Call, 'v'> {
+  return format === 1 ? {} : { v: format };
+}
+
+/** Whether the probe itself asked for it. */
+export function isDirect(kind: CallKind): boolean {
+  return kind === 'direct' || kind === 'expression';
+}
 
 const VALUED = ['returns', 'throws', 'resolves', 'rejects'] as const;
 
@@ -40,6 +69,16 @@ export function outcomeOf(outcome: Outcome): { kind: string; value?: Value } {
   for (const kind of VALUED)
     if (kind in outcome) return { kind, value: (outcome as Record<string, Value>)[kind] as Value };
   return { kind: 'pending' in outcome ? 'pending' : 'yields' };
+}
+
+export function givesNothingBack(outcome: Outcome): boolean {
+  const { kind, value } = outcomeOf(outcome);
+  return (kind === 'returns' || kind === 'resolves') && asTagged(value)?.$ === 'undefined';
+}
+
+/** Equal for the same inputs, whatever the function. */
+export function inputsKey(inputs: Inputs): string {
+  return JSON.stringify([inputs.this ?? null, ...inputs.args]);
 }
 
 export function inputOf(inputs: Inputs, part: keyof Inputs): Rooted {
@@ -52,6 +91,7 @@ export function sameInputs(a: Inputs, b: Inputs, leniency: Leniency): boolean {
 
 /** The name that a function goes by on screen: the last step of its path, without the number that tells twins apart. */
 export function labelOf(fn: string): string {
+  if (fn.startsWith(EXPRESSION)) return fn.slice(EXPRESSION.length);
   return fn.slice(fn.lastIndexOf('/') + 1).replace(/~\d+$/, '');
 }
 
@@ -67,47 +107,4 @@ export function keyWithResult(call: Call): string {
 
 export function functionKey({ file, fn }: FunctionRef): string {
   return `${file}\n${fn}`;
-}
-
-/** A result's values that can be compared one by one, each with the path that leads to it. */
-type Parts = [path: Step[], before: Rooted | undefined, after: Rooted | undefined][];
-
-function outcomeParts(a: Outcome, b: Outcome): Parts | undefined {
-  const [before, after] = [outcomeOf(a), outcomeOf(b)];
-  if (before.kind !== after.kind) return undefined;
-  if (!('yields' in a && 'yields' in b)) return [[[], rooted(before.value ?? null), rooted(after.value ?? null)]];
-  const at = (list: Value[], i: number): Rooted | undefined => (i < list.length ? rooted(list[i] as Value) : undefined);
-  const length = Math.max(a.yields.length, b.yields.length);
-  const yields: Parts = Array.from({ length }, (_, i) => [[i], at(a.yields, i), at(b.yields, i)]);
-  const ends = a.end && b.end ? outcomeParts(a.end, b.end) : a.end === b.end ? [] : undefined;
-  return ends && [...yields, ...ends];
-}
-
-function stateAfter(call: Call, part: keyof Inputs): Rooted {
-  const changed = call.result[part];
-  return changed === undefined ? inputOf(call, part) : rooted(changed);
-}
-
-/** Where two calls' results differ; `'kind'` when they didn't even end the same way. */
-export function resultDifferences(a: Call, b: Call, leniency: Leniency, most: number): Difference[] | 'kind' {
-  const parts = outcomeParts(a.result, b.result);
-  if (!parts) return 'kind';
-  for (const part of ['this', 'args'] as const) {
-    if (part in a.result || part in b.result) parts.push([[`[${part}]`], stateAfter(a, part), stateAfter(b, part)]);
-  }
-  const found: Difference[] = [];
-  for (const [path, before, after] of parts) {
-    if (found.length >= most) break;
-    const here =
-      before && after
-        ? differences(before, after, leniency, most - found.length)
-        : [{ path: [], before: before?.value, after: after?.value }];
-    for (const difference of here) found.push({ ...difference, path: [...path, ...difference.path] });
-  }
-  return found;
-}
-
-export function sameResult(a: Call, b: Call, leniency: Leniency): boolean {
-  const found = resultDifferences(a, b, leniency, 1);
-  return found !== 'kind' && found.length === 0;
 }

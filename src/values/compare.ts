@@ -1,4 +1,5 @@
-import { asTagged, type Fields, sharedParts, type Tagged, type Value } from './value.js';
+import { type Boundary, isInsideChange, isInstance, isPrivateKey, isRenaming } from './boundary.js';
+import { asTagged, type Fields, sharedParts, type Tagged, type Value, widened } from './value.js';
 
 export interface Leniency {
   /** Object keys that are left out of the comparison, at any depth. */
@@ -22,6 +23,8 @@ export interface Difference {
   path: Step[];
   before: Value | undefined;
   after: Value | undefined;
+  /** Set where only the way to a result differs. */
+  inside?: true;
 }
 
 class Side {
@@ -44,6 +47,8 @@ interface Pair {
   b: Value | undefined;
   step: Step | undefined;
   from: Pair | undefined;
+  /** Whether they are private state. */
+  hidden: boolean;
 }
 
 /**
@@ -52,19 +57,23 @@ interface Pair {
  */
 class Comparison {
   private readonly found: Difference[] = [];
+  private readonly counts = { inside: 0, outside: 0 };
   private readonly children: Pair[] = [];
-  private current: Pair | undefined;
-  private met: Map<object, Set<object>> | undefined;
+  private current!: Pair;
+  /** A shared part may be met both as private and as public state. */
+  private readonly met: (Map<object, Set<object>> | undefined)[] = [];
 
   constructor(
     private readonly left: Side,
     private readonly right: Side,
     private readonly leniency: Leniency,
+    private readonly most: number,
+    private readonly boundary: Boundary | undefined,
   ) {}
 
-  run(a: Value, b: Value, most: number): Difference[] {
-    const stack: Pair[] = [{ a, b, step: undefined, from: undefined }];
-    while (stack.length > 0 && this.found.length < most) {
+  run(a: Value, b: Value): Difference[] {
+    const stack: Pair[] = [{ a, b, step: undefined, from: undefined, hidden: this.boundary?.root === 'private' }];
+    while (stack.length > 0 && this.counts.outside < this.most) {
       this.current = stack.pop() as Pair;
       this.compare(this.current.a, this.current.b);
       while (this.children.length > 0) stack.push(this.children.pop() as Pair);
@@ -81,53 +90,59 @@ class Comparison {
     }
   }
 
-  private objects(a: Value[] | Fields, b: Value[] | Fields): void {
-    const [taggedA, taggedB] = [asTagged(a), asTagged(b)];
-    if (taggedA || taggedB) this.tagged(a, b, taggedA ?? widen(a), taggedB ?? widen(b));
-    else if (Array.isArray(a) && Array.isArray(b)) this.lists(a, b);
-    else if (Array.isArray(a) || Array.isArray(b)) this.differ(a, b);
-    else this.fields(a, b);
-  }
-
-  private tagged(wholeA: Value, wholeB: Value, a: Tagged, b: Tagged): void {
+  private objects(wholeA: Value[] | Fields, wholeB: Value[] | Fields): void {
+    const [a, b] = [asTagged(wholeA) ?? widened(wholeA), asTagged(wholeB) ?? widened(wholeB)];
     const scalar = typeof a.value !== 'object' || typeof b.value !== 'object' || a.value === null || b.value === null;
+    const areHidden = a.private === true && b.private === true;
     if (a.$ !== b.$ || a.class !== b.class || (scalar && a.value !== b.value)) {
-      this.differ(wholeA, wholeB);
-      return;
+      const renamed = !!this.boundary && isRenaming(a, b, this.boundary);
+      this.differ(wholeA, wholeB, renamed);
+      if (!renamed) return;
     }
-    if (!scalar) this.step(undefined, a.value, b.value);
-    if (a.props || b.props) this.fields(a.props ?? {}, b.props ?? {});
-    if (a.symbols || b.symbols) this.step('symbols', this.sorted(a, this.left), this.sorted(b, this.right));
+    // An error's name and message are for everyone to see, whoever made its class.
+    const hidden = this.current.hidden || (areHidden && a.$ !== 'Error');
+    if (Array.isArray(a.value) && Array.isArray(b.value)) this.lists(a.value, b.value, hidden);
+    else if (!scalar) this.step(undefined, a.value, b.value, hidden);
+    const instance = isInstance(a, !this.current.from && this.boundary?.root === 'receiver');
+    if (a.props || b.props) this.fields(a, b, instance, this.current.hidden || areHidden);
+    if (a.symbols || b.symbols) this.symbols(a, b, this.current.hidden || areHidden || instance);
   }
 
-  private sorted({ symbols = [] }: Tagged, side: Side): Value {
-    const name = ([key]: [Value, Value]): string => JSON.stringify(side.resolve(key));
-    return [...symbols].sort((x, y) => Number(name(x) > name(y)) - Number(name(x) < name(y)));
+  private lists(a: Value[], b: Value[], hidden: boolean): void {
+    for (let i = 0, length = Math.max(a.length, b.length); i < length; i++) this.step(i, a[i], b[i], hidden);
   }
 
-  private lists(a: Value[], b: Value[]): void {
-    for (let i = 0, length = Math.max(a.length, b.length); i < length; i++) this.step(i, a[i], b[i]);
-  }
-
-  private fields(a: Fields, b: Fields): void {
-    const { ignoreKeys } = this.leniency;
-    for (const key of Object.keys(a)) {
-      if (!ignoreKeys.includes(key)) this.step(key, a[key], Object.hasOwn(b, key) ? b[key] : undefined);
+  private fields(a: Tagged, b: Tagged, instance: boolean, hidden: boolean): void {
+    const [before, after, { ignoreKeys }] = [a.props ?? {}, b.props ?? {}, this.leniency];
+    for (const key of Object.keys(before)) {
+      const isHidden = hidden || (instance && (isPrivateKey(a, key) || isPrivateKey(b, key)));
+      if (!ignoreKeys.includes(key))
+        this.step(key, before[key], Object.hasOwn(after, key) ? after[key] : undefined, isHidden);
     }
-    for (const key of Object.keys(b)) {
-      if (!Object.hasOwn(a, key) && !ignoreKeys.includes(key)) this.step(key, undefined, b[key]);
+    for (const key of Object.keys(after)) {
+      if (Object.hasOwn(before, key) || ignoreKeys.includes(key)) continue;
+      // An instance may gain any field. An error is data that its catcher reads, and may gain only private ones.
+      const mayBeAdded = instance && (a.$ !== 'Error' || isPrivateKey(b, key));
+      this.step(key, undefined, after[key], hidden || mayBeAdded);
     }
   }
 
-  private step(step: Step | undefined, a: Value | undefined, b: Value | undefined): void {
-    if (a !== b || typeof a === 'object') this.children.push({ a, b, step, from: this.current });
+  private symbols(a: Tagged, b: Tagged, hidden: boolean): void {
+    const [before, after] = [bySymbol(a, this.left), bySymbol(b, this.right)];
+    for (const name of new Set([...before.keys(), ...after.keys()]))
+      this.step(name, before.get(name), after.get(name), hidden);
+  }
+
+  private step(step: Step | undefined, a: Value | undefined, b: Value | undefined, hidden: boolean): void {
+    if (a !== b || typeof a === 'object') this.children.push({ a, b, step, from: this.current, hidden });
   }
 
   /** Cycles end here, and a graph of shared parts is walked once, not once for each path through it. */
   private firstMeeting(a: object, b: object): boolean {
-    this.met ??= new Map();
-    const partners = this.met.get(a) ?? new Set();
-    this.met.set(a, partners);
+    const zone = Number(this.current.hidden);
+    const met = this.met[zone] ?? new Map<object, Set<object>>();
+    const partners = met.get(a) ?? new Set();
+    this.met[zone] = met.set(a, partners);
     return partners.size < partners.add(b).size;
   }
 
@@ -138,24 +153,43 @@ class Comparison {
     return Math.abs(a - b) <= this.leniency.tolerance * Math.max(Math.abs(a), Math.abs(b));
   }
 
-  private differ(before: Value | undefined, after: Value | undefined): void {
+  private differ(before: Value | undefined, after: Value | undefined, renamed = false): void {
+    const { hidden, step } = this.current;
+    const inside = renamed || (!!this.boundary && hidden && isInsideChange(before, after, typeof step === 'number'));
+    if (++this.counts[inside ? 'inside' : 'outside'] > this.most) return;
     const path: Step[] = [];
-    for (let pair = this.current; pair; pair = pair.from) if (pair.step !== undefined) path.push(pair.step);
-    this.found.push({ path: path.reverse(), before, after });
+    for (let pair: Pair | undefined = this.current; pair; pair = pair.from)
+      if (pair.step !== undefined) path.push(pair.step);
+    this.found.push({ path: path.reverse(), before, after, ...(inside && { inside }) });
   }
 }
 
-function widen(value: Value[] | Fields): Tagged {
-  return Array.isArray(value) ? { $: 'Array', value } : { $: 'Object', props: value };
+/** An object's symbol-keyed values, under names that tell two symbols of one description apart. */
+function bySymbol({ symbols = [] }: Tagged, side: Side): Map<string, Value> {
+  const values = new Map<string, Value>();
+  for (const [key, value] of symbols) {
+    const { $: type, value: description } = asTagged(side.resolve(key)) as Tagged;
+    let name = `${type.replace('s', 'S')}(${description ?? ''})`;
+    while (values.has(name)) name += "'";
+    values.set(name, value);
+  }
+  return values;
 }
 
 export function rooted(value: Value): Rooted {
   return { value, root: value };
 }
 
-/** The first `most` places where two values differ. */
-export function differences(before: Rooted, after: Rooted, leniency: Leniency, most: number): Difference[] {
-  return new Comparison(new Side(before.root), new Side(after.root), leniency).run(before.value, after.value, most);
+/** The first `most` places where two values differ. With a `boundary`, as many again that are inside it. */
+export function differences(
+  before: Rooted,
+  after: Rooted,
+  leniency: Leniency,
+  most: number,
+  boundary?: Boundary,
+): Difference[] {
+  const comparison = new Comparison(new Side(before.root), new Side(after.root), leniency, most, boundary);
+  return comparison.run(before.value, after.value);
 }
 
 export function equal(a: Rooted, b: Rooted, leniency: Leniency = EXACT): boolean {

@@ -1,4 +1,5 @@
 import { type Inputs, type Outcome, outcomeOf, type Result } from './call.js';
+import type { Step } from './compare.js';
 import { asTagged, BOXES, type Fields, type Tagged, type Value } from './value.js';
 
 const INVISIBLE =
@@ -107,7 +108,7 @@ function showOutcome(outcome: Outcome): string {
 
 /** `shorten` is applied to the outcome and to each changed input, so that one long part can't hide the next. */
 export function showResult(result: Result, shorten: (text: string) => string = (text) => text): string {
-  const changes = (['this', 'args'] as const).flatMap((part) => {
+  const changes = (['this', 'args', 'state', 'prints'] as const).flatMap((part) => {
     const value = result[part];
     return value === undefined ? [] : [`[${part}] ${shorten(show(value))}`];
   });
@@ -116,4 +117,14 @@ export function showResult(result: Result, shorten: (text: string) => string = (
 
 export function showThis(inputs: Inputs): string {
   return show(inputs.this ?? null);
+}
+
+/** A difference's path as code would spell it: `result.items[0]`, `this.total`. */
+export function showPath(path: Step[]): string {
+  const part = /^\[(this|args|state|prints)\]$/.exec(String(path[0]))?.[1];
+  const steps = path.slice(part ? 1 : 0).map((step) => {
+    if (typeof step === 'number' || /^Symbol[.\w]*\(/.test(step)) return visible(`[${step}]`);
+    return /^[a-z_$][\w$]*$/i.test(step) ? `.${step}` : `[${show(step)}]`;
+  });
+  return (part ?? 'result') + steps.join('');
 }

@@ -1,7 +1,19 @@
 import { type Internals, internalsOf } from './internals.js';
+import { privateFields } from './privacy.js';
 import type { Realm } from './realm.js';
 import { className, functionName, nearestKind } from './reflect.js';
-import { type Fields, fromTagged, type Tagged, TYPED_ARRAYS, UNDEFINED, type Value } from './value.js';
+import type { Format } from './value.js';
+import {
+  asTagged,
+  CURRENT_FORMAT,
+  type Fields,
+  fromTagged,
+  type Tagged,
+  TYPED_ARRAYS,
+  UNDEFINED,
+  type Value,
+  widened,
+} from './value.js';
 
 export interface ValueLimits {
   bytes: number;
@@ -11,6 +23,14 @@ export interface ValueLimits {
 /** Thrown for a value past a limit. It is no Error, since inner calls meet it often and need no stack. */
 export class TooBig {
   constructor(readonly limit: keyof ValueLimits) {}
+}
+
+export interface EncoderOptions {
+  format?: Format;
+  /** Sees each function and proxy before it is copied. */
+  visit?: (value: object) => void;
+  /** Copies only the class of a package's instance, for a look at data that has such instances lying around in it. */
+  skipsPackages?: boolean;
 }
 
 /** Where an object's first copy stands, so that it can be marked when the object turns up again. */
@@ -35,13 +55,15 @@ export class Encoder {
   private readonly places = new Map<object | symbol, Place>();
   private readonly shared: Place[] = [];
   private level = 0;
+  private readonly format: Format;
 
   constructor(
     private readonly realm: Realm,
     private readonly limits: ValueLimits,
-    /** Sees each function and proxy before it is copied. */
-    private readonly visit?: (value: object) => void,
-  ) {}
+    private readonly options: EncoderOptions = {},
+  ) {
+    this.format = options.format ?? CURRENT_FORMAT;
+  }
 
   encode(value: unknown): Value {
     return this.encodeAll([value])[0] as Value;
@@ -85,7 +107,7 @@ export class Encoder {
         return { $: 'bigint', value: digits };
       }
       case 'function':
-        this.visit?.(value);
+        this.options.visit?.(value);
         this.plain = false;
         this.spend(30);
         return { $: 'function', value: functionName(this.realm, value) };
@@ -118,7 +140,7 @@ export class Encoder {
   private object(given: object): Value {
     const value = this.realm.unwrap(given);
     if (value !== given) {
-      this.visit?.(given);
+      this.options.visit?.(given);
       this.plain = false;
     }
     if (value === this.realm.global) {
@@ -129,7 +151,8 @@ export class Encoder {
     const prototype = Object.getPrototypeOf(value) as object | null;
     const encoded = Array.isArray(value) ? this.array(value, prototype) : this.nonArray(value, prototype);
     this.level--;
-    return encoded;
+    const isProxy = value !== given && this.format > 1;
+    return isProxy ? fromTagged({ ...(asTagged(encoded) ?? widened(encoded as Fields)), private: true }) : encoded;
   }
 
   private property(object: object, key: PropertyKey, holder: Place['holder'], at: Place['key']): Value {
@@ -184,7 +207,11 @@ export class Encoder {
     if (!internals || this.realm.kindOf(prototype as object) !== kind) this.nameClass(tagged, prototype);
     else if (kind && kind.name !== kind.type) tagged.class = kind.name;
     if (kind?.read && !REBUILDABLE_PLATFORM.includes(kind.type)) this.plain = false;
+    const hidden = prototype && this.format > 1 ? privateFields(this.realm, prototype) : [];
+    if (hidden === true && this.options.skipsPackages) return fromTagged({ $: 'Object', class: tagged.class });
     if (internals) this.internals(tagged, internals);
+    const own = hidden === true || hidden.filter((key) => Object.hasOwn(value, key));
+    if (own === true || own.length > 0) tagged.private = own;
     return this.withProperties(tagged, value, propertyKeys(tagged.$, value), symbols);
   }
 

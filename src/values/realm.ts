@@ -24,6 +24,8 @@ export class Realm {
   readonly arrayPrototype: object;
   /** Each proxy's target, so that values can be read without running a trap. */
   readonly proxies = new WeakMap<object, object>();
+  /** The proxies' targets and handlers, by which a trap is known. */
+  readonly proxyParts = new WeakSet<object>();
   private readonly kinds = new WeakMap<object, Kind>();
   private readonly constructors = new Map<string, Constructor>();
 

@@ -41,6 +41,7 @@ function checkTagged(tagged: Tagged, ids: Set<number>, nesting: number): string 
   const wellFormed =
     test(tagged.value) &&
     (tagged.class == null || text(tagged.class)) &&
+    (tagged.private === undefined || tagged.private === true || Array.isArray(tagged.private)) &&
     (tagged.props === undefined || isFields(tagged.props)) &&
     (tagged.symbols === undefined || pairs(tagged.symbols));
   if (!wellFormed) return `malformed ${tagged.$}`;

@@ -13,9 +13,19 @@ export interface Tagged {
   class?: string | null;
   props?: Fields;
   symbols?: [Value, Value][];
+  /** Private state besides `_x` and symbol keys: the keys that TypeScript declares so, or `true` for all of it. */
+  private?: true | string[];
   /** Links a `shared` value to each `ref` to it. */
   id?: number;
 }
+
+/**
+ * The way of recording. A record is always replayed in the way that it was made, so that what an earlier release
+ * didn't record is not compared.
+ */
+export type Format = 1 | 2;
+
+export const CURRENT_FORMAT: Format = 2;
 
 export const TYPED_ARRAYS: readonly string[] = [
   'Int8Array',
@@ -74,4 +84,15 @@ export function sharedParts(root: Value): Map<number, Value> {
       pending.push(child);
   }
   return parts;
+}
+
+/** A plain array or object in the tagged form. */
+export function widened(value: Value[] | Fields): Tagged {
+  return Array.isArray(value) ? { $: 'Array', value } : { $: 'Object', props: value };
+}
+
+/** Whether a value is a JSX element or a DOM node. */
+export function isMarkup(value: Value | undefined): boolean {
+  const tagged = asTagged(value);
+  return tagged?.$ === 'shared' ? isMarkup(tagged.value) : tagged?.$ === 'JSX' || tagged?.$ === 'HTML';
 }

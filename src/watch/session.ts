@@ -70,7 +70,7 @@ export class Session {
   async regressions(): Promise<Run> {
     this.project.workingStore.load();
     const { calls } = this.plan(this.regressed).plan;
-    return (await makePass(this.project, { calls, probes: [], problems: [], hints: [] })).run;
+    return (await makePass(this.project, { calls, probes: [], problems: [], hints: [], isPart: true })).run;
   }
 
   /** Takes up the changes, and gives the files to run: `undefined` for all. */
@@ -139,7 +139,7 @@ export class Session {
     for (const verdict of run.verdicts) {
       if (verdict.status === 'same') continue;
       const home = verdict.match?.case.file ?? (verdict.saved ? store.homeOf(verdict.saved) : verdict.file);
-      if (verdict.status === 'regressed' || verdict.status === 'missing') this.regressed.add(home);
+      if (['regressed', 'missing', 'inside'].includes(verdict.status)) this.regressed.add(home);
       // The function may turn up in another file.
       if (verdict.gone) trace.needs.get(home)?.names.push(...labelOf(verdict.fn).split('.').slice(0, 1));
     }

@@ -36,7 +36,9 @@ async function fitting(project: Project, store: Store, moves: Move[]): Promise<M
   const { edit, renamed } = moveRecords(store, moves, project.sources);
   const moved = applyEdit(store, edit);
   const { verdicts } = await replay(project, moved, callsIn(moved, [...renamed.values()]));
-  const same = new Set(verdicts.filter(({ status }) => status === 'same').map(({ saved }) => saved?.line));
+  const same = new Set(
+    verdicts.filter(({ status }) => status === 'same' || status === 'inside').map(({ saved }) => saved?.line),
+  );
   const proven = new Set([...renamed].filter(([, now]) => same.has(now.line)).map(([before]) => functionKey(before)));
   return moves.filter((move) => proven.has(functionKey(move)));
 }

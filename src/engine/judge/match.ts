@@ -24,7 +24,7 @@ export interface CaseMatch {
   calls: SavedCall[];
   report: CaseReport;
   slots: Slot[];
-  /** The direct and callback calls that answer to no saved one. */
+  /** The calls other than inner ones that answer to no saved one. */
   unclaimed: Made[];
 }
 
@@ -43,6 +43,11 @@ function pair(slots: Slot[], made: Made[], kind: CallKind): Made[] {
     const left = candidates.filter((each) => free.has(each));
     for (const [i, slot] of waiting.filter((each) => !each.made).entries()) claim(slot, left[i]);
   };
+  if (kind === 'expression') {
+    const evaluations = new Map(made.map((each) => [each.key + each.at, each]));
+    for (const slot of slots) claim(slot, evaluations.get(slot.key + slot.at));
+    return [...free];
+  }
   const [byKey, atPosition] = [groupBy(made, ({ key }) => key), new Map(made.map((each) => [each.at, each]))];
   for (const [key, group] of groupBy(slots, (slot) => slot.key)) {
     if (group.length !== byKey.get(key)?.length) {
@@ -64,7 +69,7 @@ function pair(slots: Slot[], made: Made[], kind: CallKind): Made[] {
 
 export function matchCase(savedCase: SavedCase, calls: SavedCall[], report: CaseReport): CaseMatch {
   const match: CaseMatch = { case: savedCase, calls, report, slots: [], unclaimed: [] };
-  for (const kind of ['direct', 'callback'] as const) {
+  for (const kind of ['direct', 'expression', 'callback'] as const) {
     const slots = calls
       .filter((saved) => saved.kind === kind)
       .flatMap((saved): Slot[] => {

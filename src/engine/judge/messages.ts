@@ -123,12 +123,18 @@ export function probeNotes(
 ): string[] {
   if (stopped || stray.length + faulted.length > 0) return [];
   if (calls.length === 0)
-    return [`${placeOf(place)}: the probe called no function of the project. Packages and built-ins are not recorded.`];
+    return [
+      `${placeOf(place)}: the probe recorded nothing. Call a function of the project, or write a value as a statement of its own.`,
+    ];
   return needsItsFile
     ? [
         `${placeOf(place)}: the case runs in this file, after its top-level code. Keep the file, or move that code into the probe.`,
       ]
     : [];
+}
+
+export function storedEarlierNote(place: Place): string {
+  return `${placeOf(place)}: an earlier release stored this probe, without its bare expressions. To guard those too, \`jinsta forget\` its calls and save it again.`;
 }
 
 export const REFUSALS = {
@@ -148,7 +154,7 @@ export function leftOutNotes(probe: Place, leftOut: LeftOut[], settings: Setting
   const limits: Record<LeftOut['reason'], string> = {
     count: `past ${settings.innerCalls} for a function ("innerCalls")`,
     size: `larger than ${settings.innerCallBytes} bytes ("innerCallBytes")`,
-    total: `past their share of ${settings.innerTotalBytes} bytes ("innerTotalBytes")`,
+    total: `past the probe's ${settings.innerTotalBytes} bytes ("innerTotalBytes")`,
   };
   return [...groupBy(leftOut, ({ reason }) => reason)].map(([reason, functions]) => {
     const names = [...new Set(functions.map(({ fn }) => labelOf(fn)))];

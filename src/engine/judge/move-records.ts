@@ -70,6 +70,7 @@ export function moveRecords(
       { ...saved.source, imports },
       saved.record.callbacks ?? 0,
       saved.record.answers ?? {},
+      saved.format,
     );
     if (moved.line === saved.line) continue;
     edit.remove.push(saved);

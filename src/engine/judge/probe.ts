@@ -1,16 +1,19 @@
 import { groupBy } from '../../collections.js';
 import type { Settings } from '../../options.js';
 import type { Problem } from '../../problem.js';
-import type { CaseReport, Observed } from '../../protocol/guest.js';
+import type { Answers, CaseReport, Observed } from '../../protocol/guest.js';
 import { caseId, type SavedCall } from '../../store/records.js';
 import { SavedIndex } from '../../store/saved-index.js';
-import { type FunctionRef, sameResult } from '../../values/call.js';
+import { type Call, type FunctionRef, functionKey, keyOf, keyWithResult } from '../../values/call.js';
+import { sameResult } from '../../values/compare-calls.js';
+import { CURRENT_FORMAT, type Format } from '../../values/value.js';
 import type { FileProbe } from '../plan/find-probes.js';
 import type { Project } from '../project.js';
+import { askCallers } from './callers.js';
 import { CaseJudge, type Files, lineOf, realStop } from './judge-case.js';
 import { type CaseMatch, matchCase } from './match.js';
 import { probeProblem, problemFor } from './messages.js';
-import { caseJob, replayAlone, type Trace } from './replay.js';
+import { caseJob, replay, type Trace } from './replay.js';
 import { currentCall, fails, type Verdict } from './verdict.js';
 
 /** A probe that has run, before its calls are set against the saved ones. */
@@ -18,6 +21,9 @@ export interface ProbeRun {
   probe: FileProbe;
   report: CaseReport;
   files: Files;
+  format: Format;
+  /** Set for a `$save` that an earlier release has stored. `more`: this release would record more of it. */
+  stored?: { more: boolean };
 }
 
 export interface JudgedProbe extends ProbeRun {
@@ -31,110 +37,108 @@ export interface JudgedProbe extends ProbeRun {
   own: { match: CaseMatch; fails: boolean; covers: Set<unknown> } | undefined;
 }
 
+const isChange = ({ status }: Verdict): boolean => status === 'regressed' || status === 'inside';
+
 export async function runProbe(project: Project, probe: FileProbe, trace: Trace): Promise<ProbeRun> {
   const { store } = project.workingStore;
-  const id = caseId(probe.file, probe.source);
-  const job = {
-    ...caseJob(probe.file, probe.source),
-    live: true,
-    allow: project.settings.allow,
-    answers: store.case(id)?.record.answers ?? {},
+  const own = store.case(caseId(probe.file, probe.source));
+  const runIn = async (format: Format, answers: Answers, allow: Settings['allow']): Promise<ProbeRun> => {
+    const job = caseJob(probe.file, probe.source, format, own?.format === format ? store.callsVia(own.id) : []);
+    const result = await project.run({ ...job, live: true, allow, answers });
+    trace.add(probe.file, { needs: result.needs, reached: [] });
+    return { probe, report: result.case as CaseReport, files: result.files, format };
   };
-  const result = await project.run({ ...job, files: [...new Set(store.callsVia(id).map(({ file }) => file))] });
-  const report = result.case as CaseReport;
-  trace.add(probe.file, { needs: result.needs, reached: [] });
-  return { probe, report, files: result.files };
+  const run = await runIn(own?.format ?? CURRENT_FORMAT, own?.record.answers ?? {}, project.settings.allow);
+  if (own || probe.mode === 'test') return own?.format === 1 ? { ...run, stored: { more: false } } : run;
+
+  // A `$save` without a case of its own is known to be stored only by its calls.
+  const hasOldRecords = ({ file, fn }: FunctionRef): boolean =>
+    store.group(file).calls.some((saved) => saved.fn === fn && saved.format === 1);
+  if (![...new Map(run.report.calls.map((call) => [functionKey(call), call])).values()].some(hasOldRecords)) return run;
+  const old = await runIn(1, run.report.answers, []);
+  const index = new SavedIndex(store);
+  const outside = old.report.calls.filter(({ kind }) => kind !== 'inner');
+  const isStored = outside.length > 0 && outside.every((call) => index.like(call).some(({ format }) => format === 1));
+  const more = run.report.calls.some(({ kind }) => kind === 'expression');
+  return isStored ? { ...old, stored: { more } } : run;
 }
 
 function problemsOf({ probe, report }: ProbeRun, settings: Settings): Problem[] {
-  const explained = (fault: object): boolean =>
-    report.faulted.some((call) => JSON.stringify(call.fault) === JSON.stringify(fault));
-  const faults = [...report.stray, ...report.faults, realStop(report) ?? []]
+  const explained = new Set(report.faulted.map(({ fault }) => JSON.stringify(fault)));
+  return [...report.stray, ...report.faults, realStop(report) ?? []]
     .flat()
-    .filter((fault) => !explained(fault));
-  return faults.map((fault) => probeProblem(fault, probe, settings));
+    .filter((fault) => !explained.has(JSON.stringify(fault)))
+    .map((fault) => probeProblem(fault, probe, settings));
 }
 
 /**
- * Another result for saved inputs is a regression only if the saved call, too, gives that result now.
+ * Another result for saved inputs is a change only if the saved call, too, gives that result now.
  * Otherwise the probe has set up some state, and its call is a new one.
  */
-async function contradictions(
+async function changedRecords(
   project: Project,
   calls: Observed[],
   index: SavedIndex,
   replayed: Verdict[],
 ): Promise<Map<Observed, Verdict>> {
-  const { settings } = project;
-  const known = new Map(
-    replayed.filter(({ status }) => status === 'regressed').map((verdict) => [verdict.saved, verdict]),
+  const { rules, workingStore } = project;
+  const known = new Set(replayed.map(({ saved }) => saved));
+  const unknown = [...groupBy(calls, keyOf).values()].flatMap((group) => {
+    const differs = ({ record }: SavedCall): boolean => group.some((call) => !sameResult(record, call, rules));
+    return index.like(group[0] as Observed).filter((saved) => !saved.via && !known.has(saved) && differs(saved));
+  });
+  const { verdicts } = await replay(project, workingStore.store, unknown);
+  await askCallers(project, workingStore.store, verdicts, () => true);
+  const changes = [...replayed, ...verdicts].filter((verdict) => verdict.saved && isChange(verdict));
+  const byResult = new Map(changes.map((verdict) => [keyWithResult(currentCall(verdict) as Call), verdict]));
+  const alone = new Map(changes.filter(({ match }) => !match).map((verdict) => [verdict.saved?.key, verdict]));
+  return new Map(
+    (changes.length > 0 ? calls : []).flatMap((call): [Observed, Verdict][] => {
+      const near = alone.get(keyOf(call));
+      const fits = near && sameResult(currentCall(near) as Call, call, rules);
+      const verdict = fits ? near : byResult.get(keyWithResult(call));
+      return verdict ? [[call, verdict]] : [];
+    }),
   );
-  const rivalsOf = (call: Observed): SavedCall[] =>
-    index.like(call).filter((saved) => (!saved.via || known.has(saved)) && !sameResult(saved.record, call, settings));
-  const rivals = new Map(calls.map((call) => [call, rivalsOf(call)]));
-  const wanted = new Set([...rivals.values()].flat());
-  const unknown = groupBy(
-    [...wanted].filter((saved) => !known.has(saved)),
-    ({ file }) => file,
-  );
-  for (const verdict of (await Promise.all([...unknown.values()].map((group) => replayAlone(project, group)))).flat())
-    known.set(verdict.saved, verdict);
-  const found = new Map<Observed, Verdict>();
-  for (const [call, saved] of rivals) {
-    const verdict = saved
-      .map((each) => known.get(each))
-      .find((each) => each?.status === 'regressed' && sameResult(currentCall(each) as Observed, call, settings));
-    if (verdict) found.set(call, verdict);
-  }
-  return found;
 }
 
 export async function judgeProbe(project: Project, run: ProbeRun, replayed: Verdict[]): Promise<JudgedProbe> {
-  const {
-    settings,
-    workingStore: { store },
-  } = project;
+  const { settings, rules } = project;
+  const { store } = project.workingStore;
   const { probe, report, files } = run;
   const savedCase = store.case(caseId(probe.file, probe.source));
   const match = savedCase && matchCase(savedCase, store.callsVia(savedCase.id), report);
-  const ownVerdicts = match ? new CaseJudge(match, files, settings).judge().verdicts : [];
+  const ownVerdicts = match ? new CaseJudge(match, files, settings, rules).judge().verdicts : [];
   const index = new SavedIndex(store);
-  const contradicts = await contradictions(project, report.calls, index, replayed);
-  for (const verdict of ownVerdicts)
-    if (verdict.status === 'regressed') contradicts.set(verdict.current as Observed, verdict);
+  const changes = await changedRecords(project, report.calls, index, replayed);
+  for (const verdict of ownVerdicts.filter(isChange)) changes.set(verdict.current as Observed, verdict);
+  const shown = new Set(replayed.filter(isChange).map(({ saved, current }) => saved ?? keyOf(current as Call)));
 
   const base = (call: FunctionRef & Pick<Observed, 'kind'>): Omit<Verdict, 'status' | 'saved'> => {
     const line = lineOf(files, call) ?? (call.file === probe.file ? probe.line : null);
     return { block: 'probe', file: call.file, fn: call.fn, kind: call.kind, line, caseName: probe.source.name };
   };
-  const verdicts = new Map(
-    report.calls.map((current): [Observed, Verdict] => {
-      const rival = contradicts.get(current);
-      const saved = rival ? rival.saved : index.equal(current, settings);
-      const status = rival ? 'regressed' : saved ? 'same' : 'new';
-      return [
-        current,
-        {
-          ...base(current),
-          status,
-          saved,
-          current,
-          faked: !!current.faked,
-          callees: current.callees,
-          change: rival?.change,
-        },
-      ];
-    }),
-  );
+  const verdictOf = (current: Observed): Verdict => {
+    const about = { ...base(current), current, faked: !!current.faked, callees: current.callees };
+    const changed = changes.get(current);
+    if (changed) {
+      const { status, saved, change, inside } = changed;
+      return {
+        ...about,
+        status,
+        saved,
+        change,
+        inside,
+        repeats: probe.mode === 'save' && shown.has(saved ?? keyOf(current)),
+      };
+    }
+    const saved = index.equal(current, rules);
+    return { ...about, status: saved ? 'same' : 'new', saved };
+  };
   const faulted = report.faulted.map((current): Verdict => {
     const verdict = base(current);
-    return {
-      ...verdict,
-      status: 'problem',
-      saved: undefined,
-      current,
-      problem: problemFor(current.fault, verdict, settings),
-    };
+    const problem = problemFor(current.fault, verdict, settings);
+    return { ...verdict, status: 'problem', saved: undefined, current, problem };
   });
   const covers = new Set<unknown>([
     ...(match?.slots.map(({ made }) => made?.call) ?? []),
@@ -142,10 +146,10 @@ export async function judgeProbe(project: Project, run: ProbeRun, replayed: Verd
   ]);
   return {
     ...run,
-    verdicts,
+    verdicts: new Map(report.calls.map((call) => [call, verdictOf(call)])),
     faulted,
     problems: problemsOf(run, settings),
-    contradicts,
+    contradicts: new Map([...changes].filter(([, { status }]) => status === 'regressed')),
     own: match && { match, fails: ownVerdicts.some(fails), covers },
   };
 }

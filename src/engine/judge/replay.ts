@@ -1,16 +1,18 @@
 import { concatenated, groupBy } from '../../collections.js';
 import type { Problem } from '../../problem.js';
 import type { CaseSource } from '../../protocol/compiled.js';
-import type { CaseReport } from '../../protocol/guest.js';
+import type { CaseReport, Observed, Sought, Witnessing } from '../../protocol/guest.js';
 import { type CaseJob, type JobResult, joinNeeds, type Needs } from '../../protocol/jobs.js';
 import type { SavedCall, SavedCase } from '../../store/records.js';
 import type { Store } from '../../store/store.js';
-import { functionKey } from '../../values/call.js';
+import { functionKey, inputsKey } from '../../values/call.js';
+import type { Format } from '../../values/value.js';
 import type { Project } from '../project.js';
-import { CaseJudge, lineOf } from './judge-case.js';
+import { CaseJudge, lineOf, variableOf } from './judge-case.js';
 import { matchCase } from './match.js';
 import { problemFor } from './messages.js';
 import { savedVerdict, type Verdict } from './verdict.js';
+import { weighDirect } from './weigh.js';
 
 export interface Judged {
   verdicts: Verdict[];
@@ -32,41 +34,89 @@ export class Trace {
   }
 }
 
-export function caseJob(file: string, source: CaseSource): CaseJob {
-  return { kind: 'case', file, source, live: false, allow: [], answers: {}, skip: [], announces: false, real: false };
+export function soughtIn(calls: SavedCall[]): Sought {
+  const sought: Sought = { inner: {}, expressions: {} };
+  for (const [key, group] of groupBy(calls, functionKey)) {
+    const of = (kind: string) => group.filter((call) => call.kind === kind).map(({ record }) => record);
+    const [inner, expressions] = [of('inner'), of('expression')];
+    if (inner.length > 0) sought.inner[key] = inner.map(inputsKey);
+    if (expressions[0]) sought.expressions[expressions[0].fn] = expressions.flatMap(({ at }) => at ?? []);
+  }
+  return sought;
 }
 
-/** Replays calls of one file from their records. */
-export async function replayAlone(project: Project, calls: SavedCall[], trace?: Trace): Promise<Verdict[]> {
+/** The job that runs a case, looking out for its saved `calls`. */
+export function caseJob(
+  file: string,
+  source: CaseSource,
+  format: Format,
+  calls: SavedCall[],
+): CaseJob & { files: string[] } {
+  const written = calls
+    .filter(({ line }) => line.includes('"state":'))
+    .flatMap(({ record }) => Object.keys(record.result.state ?? {}).map((key) => variableOf(record, key)));
+  const files = [...new Set([...calls, ...written].map((each) => each.file))];
+  const options = { live: false, allow: [], answers: {}, skip: [], announces: false, real: false };
+  return { kind: 'case', file, source, format, sought: soughtIn(calls), files, ...options };
+}
+
+/**
+ * Replays calls of one file from their records. An inner call that differs is `regressed` for now: only its callers
+ * can tell whether that matters. `witnessed` has the sought calls that each of them made.
+ */
+export async function replayAlone(
+  project: Project,
+  calls: SavedCall[],
+  { trace, witness }: { trace?: Trace; witness?: Witnessing } = {},
+): Promise<{ verdicts: Verdict[]; witnessed: Map<Verdict, Observed[]> }> {
   const { file } = calls[0] as SavedCall;
+  const lines = calls.map(({ line }) => line);
   const result = await project.run({
     kind: 'alone',
-    calls: calls.map(({ line }) => line),
+    calls: lines,
     files: [file],
     traces: trace?.wantsReached,
+    witness,
   });
   if (result.alone.length > 0) project.workingStore.file.verify();
   trace?.add(file, result);
   const verdicts = calls.map((saved) =>
     savedVerdict(saved, 'same', lineOf(result.files, saved), saved.cases?.find(Boolean) ?? null),
   );
+  const witnessed = new Map<Verdict, Observed[]>();
   for (const report of result.alone) {
     const verdict = verdicts[report.index] as Verdict & { saved: SavedCall };
-    if (report.outcome === 'alike') verdict.current = { ...verdict.saved.record, result: report.result };
+    const { record } = verdict.saved;
+    const isInner = verdict.kind === 'inner';
+    if (report.outcome === 'witnessed') witnessed.set(verdict, report.calls);
+    else if (report.outcome === 'alike') verdict.current = { ...record, result: report.result };
     else if (report.outcome === 'differs') {
-      Object.assign(verdict, {
-        status: 'regressed',
-        current: { ...verdict.saved.record, result: report.result },
-        callees: report.callees,
-      });
-    } else if (report.outcome === 'gone') {
-      Object.assign(verdict, {
-        status: verdict.kind === 'direct' ? 'missing' : 'retired',
-        gone: verdict.line === null,
-      });
-    } else Object.assign(verdict, { status: 'problem', problem: problemFor(report.fault, verdict, project.settings) });
+      const current = { ...record, result: report.result };
+      const weight = isInner ? { status: 'regressed' } : weighDirect(record, current, project.rules);
+      Object.assign(verdict, weight, { current, callees: report.callees });
+    } else if (report.outcome === 'gone')
+      Object.assign(verdict, { status: isInner ? 'retired' : 'missing', gone: verdict.line === null });
+    else Object.assign(verdict, { status: 'problem', problem: problemFor(report.fault, verdict, project.settings) });
   }
-  return verdicts;
+  return { verdicts, witnessed };
+}
+
+/** Runs a case once, and judges `calls` by that run. It looks out for the inner calls of `others` too. */
+export async function runCase(
+  project: Project,
+  saved: SavedCase,
+  calls: SavedCall[],
+  { trace, real = false, others = [] }: { trace?: Trace; real?: boolean; others?: SavedCall[] },
+): Promise<Judged & { report: CaseReport; judge: CaseJudge }> {
+  const job = caseJob(saved.file, saved.source, saved.format, [...calls, ...others]);
+  const result = await project.run({ ...job, answers: saved.record.answers ?? {}, real });
+  trace?.add(saved.file, {
+    ...result,
+    needs: joinNeeds(result.needs, { files: job.files, specifiers: [], names: [] }),
+  });
+  const report = result.case as CaseReport;
+  const judge = new CaseJudge(matchCase(saved, calls, report), result.files, project.settings, project.rules);
+  return { ...judge.judge(), report, judge };
 }
 
 export async function replayCase(
@@ -75,25 +125,14 @@ export async function replayCase(
   calls: SavedCall[],
   trace?: Trace,
 ): Promise<Judged> {
-  const files = [...new Set(calls.map(({ file }) => file))];
-  const judged = async (real: boolean): Promise<Judged & { report: CaseReport }> => {
-    const result = await project.run({
-      ...caseJob(saved.file, saved.source),
-      answers: saved.record.answers ?? {},
-      real,
-      files,
-    });
-    trace?.add(saved.file, { ...result, needs: joinNeeds(result.needs, { files, specifiers: [], names: [] }) });
-    const report = result.case as CaseReport;
-    return { ...new CaseJudge(matchCase(saved, calls, report), result.files, project.settings).judge(), report };
-  };
-  const { verdicts, problems, report } = await judged(false);
+  const { verdicts, problems, report } = await runCase(project, saved, calls, { trace });
   // A saved result that stands in for its own call proves nothing, and hides the calls under it.
   const standIns = new Set(report.calls.filter(({ faked }) => faked === 'standIn').map(functionKey));
   const untested = (verdict: Verdict): boolean =>
     verdict.kind === 'inner' && (standIns.has(functionKey(verdict)) || !verdict.current);
   if (standIns.size === 0 || !verdicts.some(untested)) return { verdicts, problems };
-  const real = new Map((await judged(true)).verdicts.map((verdict) => [verdict.saved, verdict]));
+  const again = await runCase(project, saved, calls, { trace, real: true });
+  const real = new Map(again.verdicts.map((verdict) => [verdict.saved, verdict]));
   return { verdicts: verdicts.map((verdict) => (untested(verdict) && real.get(verdict.saved)) || verdict), problems };
 }
 
@@ -119,13 +158,13 @@ async function replayPart(
   return { verdicts: verdicts.filter((verdict) => !verdict.saved || asked.has(verdict.saved)), problems };
 }
 
+/** Replays each call in the way that it was saved. */
 export async function replay(project: Project, store: Store, calls: SavedCall[], trace?: Trace): Promise<Judged> {
   const parts = await Promise.all(
     [...groupBy(calls, ({ via, file }) => (via ? `\n${via}` : file)).values()].map(async (group): Promise<Judged> => {
       const { via } = group[0] as SavedCall;
-      return via
-        ? replayPart(project, store, via, group, trace)
-        : { verdicts: await replayAlone(project, group, trace), problems: [] };
+      if (via) return replayPart(project, store, via, group, trace);
+      return { verdicts: (await replayAlone(project, group, { trace })).verdicts, problems: [] };
     }),
   );
   return {

@@ -1,13 +1,26 @@
 import type { Problem } from '../../problem.js';
 import type { Block, Status } from '../../results.js';
 import type { SavedCall } from '../../store/records.js';
+import type { Boundary } from '../../values/boundary.js';
 import type { Call, CallKind, FunctionRef } from '../../values/call.js';
 import type { Leniency } from '../../values/compare.js';
 import type { CaseMatch } from './match.js';
 
+/** `inside`: only the way to the result differs. */
+export type Standing = Status | 'inside';
+
+/** What the judge goes by. */
+export interface Rules extends Leniency, Pick<Boundary, 'declares'> {}
+
 /** What became of one call. */
 export interface Verdict extends FunctionRef {
-  status: Status;
+  status: Standing;
+  /** The paths that differ, for a change inside. */
+  inside?: string[];
+  /** Set on a change inside where the run is to fail on those. */
+  refused?: true;
+  /** Set on a probe's call whose change the replay has shown already. */
+  repeats?: boolean;
   block: Block;
   kind: CallKind;
   line: number | null;
@@ -50,18 +63,23 @@ export interface Run {
   output: { file: string; text: string }[];
   /** How many calls it added to calls.jin or replaced there. */
   saved: number;
-  leniency: Leniency;
+  rules: Rules;
 }
 
-export function fails({ status }: Verdict): boolean {
-  return status === 'regressed' || status === 'missing' || status === 'problem';
+export function fails({ status, refused }: Verdict): boolean {
+  return refused || status === 'regressed' || status === 'missing' || status === 'problem';
 }
 
 export function passed(run: Run): boolean {
   return run.problems.length === 0 && !run.verdicts.some(fails);
 }
 
-export function savedVerdict(saved: SavedCall, status: Status, line: number | null, caseName: string | null): Verdict {
+export function savedVerdict(
+  saved: SavedCall,
+  status: Standing,
+  line: number | null,
+  caseName: string | null,
+): Verdict {
   return { status, block: 'replay', file: saved.file, fn: saved.fn, kind: saved.kind, line, caseName, saved };
 }
 

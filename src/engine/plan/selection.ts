@@ -14,6 +14,8 @@ import { type FileProbe, type FoundProbes, findProbes } from './find-probes.js';
 /** The saved calls to replay and the probes to run. */
 export interface Plan extends FoundProbes {
   calls: SavedCall[];
+  /** Set when a path, a name or a shard may have left out the callers of these calls. */
+  isPart?: boolean;
 }
 
 function inShard(project: Project, { index, count }: NonNullable<Filters['shard']>): (file: string) => boolean {
@@ -66,6 +68,7 @@ export class Selection {
       probes: everything.probes.filter(chosen),
       problems: everything.problems.filter(chosen),
       hints: everything.hints,
+      isPart: everything.isPart || filters.shard !== undefined,
     };
   }
 
@@ -80,12 +83,13 @@ export class Selection {
       this.paths.length === 0
         ? calls
         : calls.filter((call) => this.hasFile(call.file) || this.hasFile(workingStore.store.homeOf(call)));
-    if (this.filters.name === undefined) return { ...found, calls: placed };
+    if (this.filters.name === undefined) return { ...found, calls: placed, isPart: this.paths.length > 0 };
     const named = this.nameTest(placed, found.probes);
     const mentions = ({ source }: FileProbe): boolean =>
       source.code.split(/[^\p{ID_Continue}$]+/u).some(named) || source.code.includes(`${this.filters.name}(`);
     return {
       ...found,
+      isPart: true,
       calls: placed.filter((call) => this.namesOf(call).some(named)),
       probes: found.probes.filter(
         (probe) => (probe.source.name !== null && named(probe.source.name)) || mentions(probe),

@@ -16,8 +16,8 @@ export interface Decision {
   action: Action;
 }
 
-export function recordOf({ file, fn, this: self, args, result, kind, faked }: Observed): CallRecord {
-  return { file, fn, this: self, args, result, ...(kind !== 'direct' && { kind }), ...(faked && { faked: true }) };
+export function recordOf({ file, fn, this: self, args, result, kind, faked, v }: Observed): CallRecord {
+  return { file, fn, this: self, args, result, v, ...(kind !== 'direct' && { kind }), ...(faked && { faked: true }) };
 }
 
 /**
@@ -27,6 +27,10 @@ export function recordOf({ file, fn, this: self, args, result, kind, faked }: Ob
 export function rewriteCase(match: CaseMatch, decisions: Decision[], added: Observed[] = []): Edit {
   const { case: saved, report } = match;
   const actions = new Map(decisions.map(({ verdict, action }) => [verdict.saved ?? verdict.current, action]));
+  const missing = new Set(
+    decisions.filter(({ verdict }) => verdict.status === 'missing').map(({ verdict }) => verdict.saved),
+  );
+  const additions = new Set(added);
   const records = new Map<string, CallRecord>();
   const put = (record: CallRecord, at: number[]): void => {
     const plain = { ...record, via: saved.id, at: [] as number[] };
@@ -35,14 +39,12 @@ export function rewriteCase(match: CaseMatch, decisions: Decision[], added: Obse
   for (const { saved: call, call: record, at, made } of match.slots) {
     const action = actions.get(call);
     // Pruning drops only the times that a call no longer happens.
-    const pruned =
-      action === 'drop' &&
-      (!made || !decisions.some(({ verdict }) => verdict.saved === call && verdict.status === 'missing'));
+    const pruned = action === 'drop' && (!made || !missing.has(call));
     if (!pruned)
       put(action === 'replace' && made && 'result' in made.call ? recordOf(made.call) : record, [made?.at ?? at]);
   }
   for (const { call, at } of match.unclaimed) {
-    if ('result' in call && (actions.get(call) === 'replace' || added.includes(call))) put(recordOf(call), [at]);
+    if ('result' in call && (actions.get(call) === 'replace' || additions.has(call))) put(recordOf(call), [at]);
   }
   const results = new Map(decisions.map(({ verdict }) => [verdict.saved, currentCall(verdict)?.result]));
   for (const call of match.calls.filter(({ kind }) => kind === 'inner')) {
@@ -55,10 +57,8 @@ export function rewriteCase(match: CaseMatch, decisions: Decision[], added: Obse
     ({ verdict }) => verdict.kind === 'callback' && (verdict.change || verdict.status === 'missing'),
   );
   const callbacks = callbacksSettled ? report.callbacks : (saved.record.callbacks ?? 0);
-  const { record } = SavedCase.from(saved.file, saved.source, callbacks, {
-    ...saved.record.answers,
-    ...report.answers,
-  });
+  const answers = { ...saved.record.answers, ...report.answers };
+  const { record } = SavedCase.from(saved.file, saved.source, callbacks, answers, saved.format);
   const kept = { ...record, case: saved.id };
   const calls = [...records.values()].map((each) => SavedCall.from({ ...each, at: each.at?.sort((a, b) => a - b) }));
   return {

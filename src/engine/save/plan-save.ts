@@ -5,7 +5,8 @@ import { type Edit, joinEdits } from '../../store/edit.js';
 import { type Saved, SavedCall, SavedCase } from '../../store/records.js';
 import { SavedIndex } from '../../store/saved-index.js';
 import { secretIn } from '../../store/secrets.js';
-import { keyOf, keyWithResult, sameResult } from '../../values/call.js';
+import { keyOf, keyWithResult } from '../../values/call.js';
+import { sameResult } from '../../values/compare-calls.js';
 import { REFUSALS } from '../judge/messages.js';
 import type { JudgedProbe } from '../judge/probe.js';
 import { replayCase } from '../judge/replay.js';
@@ -19,6 +20,8 @@ export interface Saving {
   edit: Edit;
   /** How many calls calls.jin doesn't have yet. */
   count: number;
+  /** How many of those `check` misses. Inner calls are not among them, since any refactor makes new ones. */
+  unsaved: number;
   problems: Problem[];
 }
 
@@ -29,7 +32,13 @@ export interface Neighbours {
   replayed: Verdict[];
 }
 
-const NOTHING: Saving = { edit: { remove: [], add: [] }, count: 0, problems: [] };
+const NOTHING: Saving = { edit: { remove: [], add: [] }, count: 0, unsaved: 0, problems: [] };
+
+/** A file in format 1 may stand beside a `$save` whose expressions its release could not record. */
+function countUnsaved({ workingStore: { store } }: Project, calls: Observed[]): number {
+  const isEarlier = calls.some(({ kind }) => kind === 'expression') && store.size > 0 && store.format === 1;
+  return calls.filter(({ kind }) => kind !== 'inner' && !(kind === 'expression' && isEarlier)).length;
+}
 
 /** The calls that give the same result when made alone, each in a new runtime. */
 async function tryAlone(project: Project, candidates: Observed[]): Promise<Observed[]> {
@@ -72,7 +81,7 @@ function amongNeighbours(
 function caseEdit(project: Project, judged: JudgedProbe, bound: Observed[], neighbours: Neighbours): Edit | undefined {
   const { probe, report, own } = judged;
   if (own) return rewriteCase(own.match, [], bound);
-  const saved = SavedCase.from(probe.file, probe.source, report.callbacks, report.answers);
+  const saved = SavedCase.from(probe.file, probe.source, report.callbacks, report.answers, judged.format);
   const remove = amongNeighbours(project, saved, bound, report.calls, neighbours);
   return remove === 'covered'
     ? undefined
@@ -107,24 +116,26 @@ async function saveCase(
 
   const [saved, ...calls] = edit.add as [SavedCase, ...SavedCall[]];
   const { verdicts, problems } = await replayCase(project, saved, calls);
-  const wrong = verdicts.find((verdict) => fails(verdict) || (verdict.status === 'retired' && !own));
+  const wrong = verdicts.find((verdict) => (own ? fails(verdict) : verdict.status !== 'same'));
   const obstacle = problems[0] ?? wrong?.problem;
   if (obstacle) return refuse(`Not saved: the probe could not be replayed. ${obstacle.message}`);
-  return wrong ? refuse(REFUSALS.unrepeatable) : { edit, count: bound.length, problems: [] };
+  return wrong
+    ? refuse(REFUSALS.unrepeatable)
+    : { edit, count: bound.length, unsaved: countUnsaved(project, bound), problems: [] };
 }
 
 export async function planSave(project: Project, judged: JudgedProbe, neighbours: Neighbours): Promise<Saving> {
   const { settings, workingStore, options } = project;
   const { probe, report, verdicts, own } = judged;
   // The throw that stopped a probe is more likely a slip than a result to keep.
-  if (report.stopped?.kind === 'threw') return NOTHING;
+  if (report.stopped?.kind === 'threw' || judged.stored) return NOTHING;
   const index = new SavedIndex(workingStore.store);
   const savedAlone = (call: Observed): SavedCall[] => index.like(call).filter(({ via }) => !via);
   const answersTo = groupBy(report.calls, keyOf);
   const stateless = (call: Observed): boolean => call.plain && !call.faked && answersTo.get(keyOf(call))?.length === 1;
   const wanted = report.calls.filter((call) => {
-    const kept = call.faked !== 'standIn' && (settings.depth !== 0 || call.kind === 'direct') && !own?.covers.has(call);
-    return kept && actionFor('save', (verdicts.get(call) as Verdict).status) === 'add';
+    const isOwnWork = call.faked !== 'standIn';
+    return isOwnWork && !own?.covers.has(call) && actionFor('save', (verdicts.get(call) as Verdict).status) === 'add';
   });
 
   const known = new Set(
@@ -155,6 +166,7 @@ export async function planSave(project: Project, judged: JudgedProbe, neighbours
   return {
     edit: joinEdits([{ remove: [], add: alone }, bound.edit]),
     count: alone.length - known.size + bound.count,
+    unsaved: countUnsaved(project, [...proven]) + bound.unsaved,
     problems: [...problems, ...bound.problems],
   };
 }

@@ -55,11 +55,16 @@ export class Platform {
       ...probeApi,
       frames: (sites) => formatFrames(sites, (url) => this.linesOf(url)),
       print: (format) => {
-        if (!live || runtime.recorder.loading || this.printed > MOST_OUTPUT) return;
+        const { recorder } = runtime;
+        const [isShown, watch] = [live && !recorder.loading && this.printed <= MOST_OUTPUT, recorder.printingTo()];
+        if (!isShown && !watch) return;
         // Formatting may run a custom inspector, which is no call of the probe's.
-        const text = runtime.recorder.whileLoading(format);
-        this.printed += text.length + 1;
-        this.output.push(this.printed > MOST_OUTPUT ? `${text.slice(0, 1000)}\n… (further output is left out)` : text);
+        const text = recorder.whileLoading(format);
+        watch?.print(text);
+        if (!isShown) return;
+        this.printed += text.length;
+        const cut = `${text.slice(0, 1000)}\n… (further output is left out)`;
+        this.output.push(this.printed > MOST_OUTPUT ? cut : text.replace(/\n$/, ''));
       },
     };
   }
@@ -87,9 +92,9 @@ export class Platform {
       request.startsWith('./') ? this.load(request.slice(2)) : this.builtin(request);
     this.starting.add(name);
     try {
-      this.runtime.recorder.whileLoading(() =>
-        this.runtime.hostCache.host.platformFactory(name)(module, module.exports, require, this.environment),
-      );
+      const { recorder, hostCache } = this.runtime;
+      const start = (): void => hostCache.host.platformFactory(name)(module, module.exports, require, this.environment);
+      this.runtime.uncounted(() => recorder.whileLoading(start));
     } catch (error) {
       // It must not pass for something that the user's code threw.
       this.loaded.delete(name);

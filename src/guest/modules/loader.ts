@@ -86,12 +86,12 @@ export class Loader implements ModuleRegistry {
     const { info, file } = module;
     if (module.state !== 'new' || !info) return;
     if (info.undeclared) provideScriptGlobals(this, info.undeclared);
-    this.start(
-      module,
-      info,
-      () => this.runtime.hostCache.factory(file, this.runtime.context, this.runtime.hooked),
-      false,
-    );
+    const { runtime } = this;
+    const start = (): void =>
+      this.start(module, info, () => runtime.hostCache.factory(file, runtime.context, runtime.hooked), false);
+    runtime.hasPackages ||= !!info.isPackage;
+    if (info.isPackage) runtime.uncounted(start);
+    else start();
   }
 
   notFound(specifier: string, how: How): Error {

@@ -1,3 +1,5 @@
+import { getOrCreate } from '../../collections.js';
+import type { Variable } from '../../recorder/effect-watch.js';
 import { labelOf } from '../../values/call.js';
 import { functionName } from '../../values/reflect.js';
 import type { Module } from './module.js';
@@ -65,11 +67,31 @@ export function projectNameOf(registry: ModuleRegistry, fn: unknown): string | u
   return undefined;
 }
 
+/** The variable behind a top-level name. An import leads to the file that declares the data, so that it has one name. */
+export function variableBehind(registry: ModuleRegistry, module: Module, name: string): Variable | undefined {
+  const { file, scope, info, variables } = module;
+  return getOrCreate(variables, name, () => {
+    const own = { file, name, read: () => scope?.variable(name), idleBytes: 0 };
+    if (info?.data.includes(name)) return own;
+    const value = scope && valueOf(scope, name);
+    if (typeof value !== 'object' || value === null) return undefined;
+    for (const other of registry.modules.values()) {
+      const { scope: theirs } = other;
+      const declared = theirs && other.info?.data.find((each) => holds(theirs, each, value));
+      if (declared) return variableBehind(registry, other, declared);
+    }
+    return own;
+  });
+}
+
 /** A file that returned early has variables that were never initialised. */
-function holds(scope: NonNullable<Module['scope']>, name: string, value: unknown): boolean {
+function valueOf(scope: NonNullable<Module['scope']>, name: string): unknown {
   try {
-    return scope.variable(name) === value;
+    return scope.variable(name);
   } catch {
-    return false;
+    return undefined;
   }
 }
+
+const holds = (scope: NonNullable<Module['scope']>, name: string, value: unknown): boolean =>
+  valueOf(scope, name) === value;

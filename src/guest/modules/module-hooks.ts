@@ -1,5 +1,6 @@
 import type { ModuleInfo, StatementInfo } from '../../protocol/compiled.js';
 import type { Fault } from '../../protocol/guest.js';
+import { variableBehind } from './lookup.js';
 import type { Binder, Module } from './module.js';
 import { ProbeHooks } from './probe-hooks.js';
 import type { ModuleRegistry } from './registry.js';
@@ -26,6 +27,7 @@ export class ModuleHooks extends ProbeHooks {
 
   scope(evaluate: (code: string) => unknown, read: (index: number) => unknown): void {
     this.module.scope = { evaluate, variable: (name) => read(this.info.names.indexOf(name)) };
+    this.variable = (name) => variableBehind(this.registry, this.module, name);
   }
 
   link(binders: Binder[], getters: (() => unknown)[]): void {

@@ -1,5 +1,6 @@
 import type { Linkage, ModuleInfo } from '../../protocol/compiled.js';
 import type { Fault } from '../../protocol/guest.js';
+import type { Variable } from '../../recorder/effect-watch.js';
 import type { Realm } from '../../values/realm.js';
 
 /** Sets an importer's variables for one of its imports, given a way to read each exported name. */
@@ -19,6 +20,8 @@ export class Module {
   readonly commonJs: { exports: unknown };
   /** The way into a project file's top-level scope. */
   scope: { evaluate(code: string): unknown; variable(name: string): unknown } | undefined;
+  /** The variables that the recorder has asked about, by their names here. */
+  readonly variables = new Map<string, Variable | undefined>();
   binders: Binder[] = [];
   readonly getters = new Map<string, () => unknown>();
   /** The module behind each of its imports. */

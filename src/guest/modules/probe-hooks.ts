@@ -3,6 +3,7 @@ import type { FunctionInfo, ModuleInfo } from '../../protocol/compiled.js';
 import { hasHooks, PROBE_FN } from '../../protocol/compiled.js';
 import type { MaybeFrame } from '../../recorder/call-hooks.js';
 import { CallHooks } from '../../recorder/call-hooks.js';
+import { Expressions } from '../../recorder/expressions.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { projectNameOf } from './lookup.js';
 import type { ModuleRegistry } from './registry.js';
@@ -12,17 +13,29 @@ const AWAITED: FunctionInfo = { fn: `${PROBE_FN}/(awaited)`, line: 0, named: fal
 /** The part of `__jinsta` that only a probe's code calls. source/probe-hooks.ts shows where. */
 export class ProbeHooks extends CallHooks {
   protected readonly runtime: Runtime;
+  private readonly expressions: Expressions;
   /** What each function that a probe has called is recorded as, where it has no hook of its own. */
   private readonly hookless = new Map<unknown, string | undefined>();
 
   constructor(
-    private readonly registry: ModuleRegistry,
+    protected readonly registry: ModuleRegistry,
     file: string,
     protected readonly info: ModuleInfo,
     isCase: boolean,
   ) {
     super(registry.runtime.recorder, file, info.functions, isCase);
     this.runtime = registry.runtime;
+    this.expressions = new Expressions(this.runtime.recorder, file);
+  }
+
+  /** How many direct calls there have been. */
+  mark(): number {
+    return this.runtime.recorder.directs.length;
+  }
+
+  /** The value of a bare expression. */
+  shows(since: number | null, value: unknown, text: string): void {
+    this.expressions.record(text, value, since ?? undefined);
   }
 
   lastOf<T>(count: number, value: T): T {

@@ -3,7 +3,7 @@ import { environment, later } from './current.js';
 type Method = (...args: unknown[]) => void;
 
 const format = later<(...args: unknown[]) => string>('inspect', 'format');
-const print: Method = (...args) => environment.print(() => format()(...args));
+const print: Method = (...args) => environment.print(() => `${format()(...args)}\n`);
 const named = (names: string, method: Method): Record<string, Method> =>
   Object.fromEntries(names.split(' ').map((name) => [name, method]));
 

@@ -1,4 +1,5 @@
-import { ADDED_END, ADDED_START } from '../../protocol/compiled.js';
+import { ADDED_START } from '../../protocol/compiled.js';
+import { ADDED_END } from '../../values/privacy.js';
 import type { Realm } from '../../values/realm.js';
 import type { Environment, Prelude } from '../runtime/environment.js';
 import type { CallSite } from '../runtime/stack.js';
@@ -80,16 +81,20 @@ function hideAddedCode(): void {
   });
 }
 
-function trackProxies({ proxies }: Realm): void {
+function trackProxies({ proxies, proxyParts }: Realm): void {
+  const track = (proxy: object, args: unknown[]): void => {
+    proxies.set(proxy, args[0] as object);
+    proxyParts.add(args[0] as object).add(args[1] as object);
+  };
   replace(Proxy, 'revocable', (self, args, original) => {
     const made = apply(original, self, args) as { proxy: object };
-    proxies.set(made.proxy, args[0] as object);
+    track(made.proxy, args);
     return made;
   });
   const tracked = new Proxy(Proxy, {
     construct(target, args) {
       const proxy: object = construct(target, args);
-      proxies.set(proxy, args[0]);
+      track(proxy, args);
       return proxy;
     },
   });

@@ -29,7 +29,7 @@ function createEnv(): Record<string, string | undefined> {
 
 function createOutput(fd: number): object {
   const write = (chunk: unknown, ...rest: unknown[]): boolean => {
-    environment.print(() => String(chunk).replace(/\n$/, ''));
+    environment.print(() => String(chunk));
     const done = rest.at(-1);
     if (typeof done === 'function') clock.nextTick(() => done());
     return true;

@@ -1,7 +1,10 @@
 import type { AloneOutcome, Fault } from '../../protocol/guest.js';
+import type { CallLog } from '../../recorder/call-log.js';
+import { EffectWatch } from '../../recorder/effect-watch.js';
 import { Observation } from '../../recorder/observation.js';
-import { type Call, functionKey, type Result, sameResult } from '../../values/call.js';
+import { type Call, formatOf, functionKey, type Result } from '../../values/call.js';
 import { EXACT } from '../../values/compare.js';
+import { sameResult } from '../../values/compare-calls.js';
 import { Decoder, NotRebuildable, type Rebuilders } from '../../values/decode.js';
 import { matchesAsJson } from '../../values/matches.js';
 import type { Loader } from '../modules/loader.js';
@@ -31,7 +34,7 @@ export class AloneCaller {
   }
 
   /** Makes the call. Where that doesn't settle the matter at once, `finish` takes the observation. */
-  start(call: Call): Attempt | Observation {
+  start(call: Call, log?: CallLog): Attempt | Observation {
     const { runtime, loadFault } = this;
     if (loadFault)
       return runtime.hostCache.peek(call.file)?.state === 'absent'
@@ -41,8 +44,11 @@ export class AloneCaller {
       const target = this.target(call);
       if (!target) return { outcome: 'gone' };
       this.fresh = false;
-      runtime.begin({ kind: 'alone', file: call.file, root: target.key });
-      return this.invoke(target, call);
+      const format = formatOf(call);
+      const watchesPrinting = format > 1 && (call as { kind?: string }).kind !== 'inner';
+      const effects = watchesPrinting ? new EffectWatch(runtime.realm, call.file) : undefined;
+      runtime.begin({ file: call.file, format: log?.options.format ?? format, root: target.key, log, effects });
+      return this.invoke(target, call, effects);
     } catch (error) {
       return {
         outcome: 'fault',
@@ -77,7 +83,7 @@ export class AloneCaller {
     return this.targets.get(call.fn);
   }
 
-  private invoke(target: Target, call: Call): Attempt | Observation {
+  private invoke(target: Target, call: Call, effects: EffectWatch | undefined): Attempt | Observation {
     const { runtime } = this;
     const decoder = new Decoder(runtime.realm, this.rebuilders);
     const self = call.this === undefined ? undefined : decoder.decode(call.this);
@@ -89,8 +95,10 @@ export class AloneCaller {
     } catch (error) {
       [value, threw] = [error, true];
     }
-    if (!threw && !runtime.clock.isBusy && this.isPlainlySame(call, args, value)) return SAME;
-    const observation = new Observation(runtime, runtime.valueLimits, self, args, call);
+    const isQuiet = !threw && !runtime.clock.isBusy && effects?.finish().prints === call.result.prints;
+    if (isQuiet && this.isPlainlySame(call, args, value)) return SAME;
+    const observation = new Observation(runtime, { ...runtime.valueLimits, format: formatOf(call) }, self, args, call);
+    observation.effects = effects && (() => effects.finish());
     observation[threw ? 'throws' : 'returns'](value);
     return observation;
   }

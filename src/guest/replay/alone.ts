@@ -1,4 +1,6 @@
+import type { AloneReport, Witnessing } from '../../protocol/guest.js';
 import { type AloneTask, PHASE, PROGRESS, type Trial } from '../../protocol/guest.js';
+import { CallLog } from '../../recorder/call-log.js';
 import { Observation } from '../../recorder/observation.js';
 import { type Call, functionKey } from '../../values/call.js';
 import type { Steps } from '../runtime/runtime.js';
@@ -20,7 +22,10 @@ export class AloneReplay {
     const { factory, task } = this;
     for (let index = task.from; index < task.until; index++) {
       const call: Call = JSON.parse(task.calls[index] as string);
-      const attempt = task.trial ? yield* this.tryOut(call, index, task.trial) : yield* this.replay(call, index);
+      const { trial, witness } = task;
+      let attempt: Attempt;
+      if (witness) attempt = yield* this.witness(call, index, witness);
+      else attempt = trial ? yield* this.tryOut(call, index, trial) : yield* this.replay(call, index);
       this.streak = attempt.outcome === 'differs' && !task.trial ? this.streak + 1 : 0;
       if (attempt.outcome !== 'same') factory.hostCache.host.report(JSON.stringify({ index, ...attempt }));
     }
@@ -43,9 +48,25 @@ export class AloneReplay {
     }
   }
 
+  /** Makes the call in a new runtime, and reports which of the sought inner calls it makes. */
+  private *witness(call: Call, index: number, { sought, format }: Witnessing): Steps<Attempt> {
+    const { factory } = this;
+    const caller = yield* this.open(call.file, index, true);
+    const { realm } = caller.runtime;
+    const log = new CallLog({ limits: factory.settings, realm, file: call.file, format, sought, gathers: false });
+    if (factory.begin(PHASE.fresh, index)) yield* factory.pause();
+    const started = caller.start(call, log);
+    const attempt = started instanceof Observation ? yield* caller.finish(call, started) : started;
+    for (const { observation } of [...caller.runtime.recorder.open]) observation.abandon();
+    const report: AloneReport = { index, outcome: 'witnessed', calls: log.report().calls };
+    factory.hostCache.host.report(JSON.stringify(report));
+    return attempt;
+  }
+
   private *tryOut(call: Call, index: number, trial: Trial): Steps<Attempt> {
     const { weight, deadline } = index < trial.direct ? trial.directBudget : trial.innerBudget;
-    const spent = (this.factory.progress[PROGRESS.spent] as number) >= weight || Date.now() > deadline;
+    const { progress, hostCache } = this.factory;
+    const spent = (progress[PROGRESS.spent] as number) >= weight || hostCache.host.processorMs() > deadline;
     if (spent) return { outcome: 'fault', fault: { kind: 'notRun' } };
     const caller =
       this.caller?.fresh && this.caller.module.file === call.file
@@ -66,7 +87,7 @@ export class AloneReplay {
     const { factory } = this;
     this.leave();
     if (factory.begin(PHASE.loading, index)) yield* factory.pause();
-    const loader = yield* factory.forCallsAlone(exact);
+    const loader = yield* factory.forCallsAlone(exact, !!this.task.witness);
     const { runtime } = loader;
     const module = loader.open(file);
     const fault = yield* runtime.loaded(module);

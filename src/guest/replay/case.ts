@@ -28,13 +28,14 @@ function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask): Steps
   if (factory.begin(PHASE.fresh, 0)) yield* factory.pause();
   const { runtime } = loader;
   const { recorder } = runtime;
-  const log = new CallLog(factory.settings);
+  const { file, format, sought, live } = task;
+  const log = new CallLog({ limits: factory.settings, realm: runtime.realm, file, format, sought, gathers: live });
   const onDirect = (position: number): Fault | undefined => {
     runtime.progress[PROGRESS.directSince] = Date.now();
     if (task.announces) runtime.hostCache.host.announce(position);
     return task.skip.find(({ at }) => at === position)?.fault;
   };
-  runtime.begin({ kind: 'case', file: task.file, log, onDirect });
+  runtime.begin({ file, format, log, onDirect });
 
   let stopped: Fault | undefined = { kind: 'unsettled', loading: false };
   const ended = (): void => {
@@ -49,17 +50,16 @@ function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask): Steps
     threw(error);
   }
   const waiting = (): boolean =>
-    stopped?.kind === 'unsettled' || [...recorder.open].some(({ observation }) => !observation.isGenerator);
+    stopped?.kind === 'unsettled' ||
+    [...recorder.open].some(({ observation, kind }) => !observation.isGenerator && kind !== 'expression');
   yield* runtime.settle(() => false, waiting);
   for (const { observation } of [...recorder.open]) observation.abandon();
 
   return {
     ...log.report(),
     ...(stopped && { stopped }),
-    faulted: log.faulted,
     faults: recorder.faults,
     stray: runtime.stray,
-    callbacks: log.callbacks,
     answers: runtime.effects.stored(),
     output: loader.platform.output,
   };

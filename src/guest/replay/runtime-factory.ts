@@ -33,10 +33,14 @@ export class RuntimeFactory implements Surroundings {
    * A runtime for calls made alone, in the kept context unless code has changed its built-ins. Making sure of that takes
    * as long as a file's calls do, and so do the hooks, so a runtime that needn't be `exact` gets a glance and no hooks.
    */
-  *forCallsAlone(exact: boolean): Steps<Loader> {
+  *forCallsAlone(exact: boolean, real: boolean): Steps<Loader> {
     const { context } = this.kept;
     const reused = context?.locale === this.settings.locale && context.isAsNew(exact);
-    return new Loader(new Runtime(this, reused ? context : yield* this.newContext(true), exact), false, probeApi);
+    return new Loader(
+      new Runtime(this, reused ? context : yield* this.newContext(true), exact, { real }),
+      false,
+      probeApi,
+    );
   }
 
   /** Starts the clock of one load, call or probe. `true` asks for a `pause`: each phase has its own time limit. */
@@ -47,6 +51,7 @@ export class RuntimeFactory implements Surroundings {
     progress[PROGRESS.phase] = phase;
     progress[PROGRESS.index] = index;
     progress[PROGRESS.startedAt] = now;
+    progress[PROGRESS.uncounted] = 0;
     return pauses;
   }
 

@@ -6,6 +6,7 @@ import { Observation } from '../../recorder/observation.js';
 import { Recorder, type Session } from '../../recorder/recorder.js';
 import type { ValueLimits } from '../../values/encode.js';
 import type { Realm } from '../../values/realm.js';
+import type { Format } from '../../values/value.js';
 import { Clock } from './clock.js';
 import type { Context } from './context.js';
 import { Effects } from './effects.js';
@@ -13,6 +14,7 @@ import { Faults } from './faults.js';
 import type { HostCache } from './host-cache.js';
 import { Random, SEEDS } from './random.js';
 import { repeatSaved } from './saved-results.js';
+import { isCalledFromFile } from './stack.js';
 
 export interface Surroundings {
   hostCache: HostCache;
@@ -22,6 +24,9 @@ export interface Surroundings {
 
 /** Each `yield` returns to the host, which lets the promise jobs run before the next step. */
 export type Steps<T = void> = Generator<void, T>;
+
+/** A probe that makes more direct calls than this may be an endless loop, which is nearly all recording. */
+const MOST_UNCOUNTED_CALLS = 20_000;
 
 /** What one program runs in: the context, the clock, random numbers and the recorder. */
 export class Runtime implements RecorderHost {
@@ -42,6 +47,7 @@ export class Runtime implements RecorderHost {
   /** Errors of the probe's statements that no recorded call threw. */
   readonly stray: Fault[] = [];
   caseLines: number[] | undefined;
+  hasPackages = false;
   private loadedAt: number | undefined;
 
   constructor(
@@ -49,7 +55,7 @@ export class Runtime implements RecorderHost {
     readonly context: Context,
     /** Whether its code has the recorder's hooks. */
     readonly hooked: boolean,
-    task?: CaseTask,
+    { real = false, allow = [], answers = {} }: Partial<CaseTask> = {},
   ) {
     this.hostCache = hostCache;
     this.settings = settings;
@@ -57,12 +63,10 @@ export class Runtime implements RecorderHost {
     this.valueLimits = { bytes: settings.valueBytes, levels: settings.valueLevels };
     this.realm = context.realm;
     this.depth = settings.depth;
-    this.standIns = !task?.real;
+    this.standIns = !real;
     this.clock = new Clock(settings.now);
     this.faults = new Faults(context.realm, (fault) => this.recorder.notice(fault));
-    this.effects = new Effects(hostCache.host, this.faults, task?.allow ?? [], task?.answers ?? {}, () =>
-      this.recorder.noteDependency(),
-    );
+    this.effects = new Effects(hostCache.host, this.faults, allow, answers, () => this.recorder.noteDependency());
   }
 
   /** Starts a probe or a call, at the same time and with the same random numbers as every other. */
@@ -74,6 +78,23 @@ export class Runtime implements RecorderHost {
     this.recorder.begin(session);
   }
 
+  uncounted<T>(work: () => T): T {
+    const { progress } = this;
+    if (progress[PROGRESS.uncountedSince] || this.recorder.directs.length > MOST_UNCOUNTED_CALLS) return work();
+    const start = Date.now();
+    progress[PROGRESS.uncountedSince] = start;
+    try {
+      return work();
+    } finally {
+      progress[PROGRESS.uncounted] = (progress[PROGRESS.uncounted] as number) + Date.now() - start;
+      progress[PROGRESS.uncountedSince] = 0;
+    }
+  }
+
+  isCalledByPackage(): boolean {
+    return this.hasPackages && isCalledFromFile();
+  }
+
   nowRunning(direct: number): void {
     this.progress[PROGRESS.direct] = direct;
   }
@@ -83,10 +104,13 @@ export class Runtime implements RecorderHost {
     return info.directive === 'fake' || (this.settings.fake && info.directive === undefined && file !== callerFile);
   }
 
-  savedResult(site: Site, self: unknown, args: unknown[]): (() => unknown) | undefined {
+  savedResult(site: Site, self: unknown, args: unknown[], format: Format): (() => unknown) | undefined {
     const saved = this.hostCache.savedCalls(site.file, site.info.fn);
     if (saved.length === 0) return undefined;
-    return repeatSaved(this.realm, saved, new Observation(this, this.valueLimits, self, args).key, self);
+    const keys = [args, args.slice(0, site.info.sees)].map(
+      (each) => new Observation(this, { ...this.valueLimits, format }, self, each).key,
+    );
+    return repeatSaved(this.realm, saved, keys, self);
   }
 
   isNoReceiver(value: unknown): boolean {

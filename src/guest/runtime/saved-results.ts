@@ -1,4 +1,4 @@
-import { type Call, outcomeOf } from '../../values/call.js';
+import { type Call, inputsKey, outcomeOf } from '../../values/call.js';
 import { Decoder, NotRebuildable } from '../../values/decode.js';
 import type { Realm } from '../../values/realm.js';
 import { asTagged, type Fields, isFields, type Value } from '../../values/value.js';
@@ -31,8 +31,8 @@ function replayed(realm: Realm, call: Call, self: unknown): () => unknown {
 }
 
 /** The saved call with these inputs, as a function to run in its place. One that can't be rebuilt runs for real. */
-export function repeatSaved(realm: Realm, saved: Call[], key: string, self: unknown): (() => unknown) | undefined {
-  const fitting = saved.filter((call) => JSON.stringify([call.this ?? null, ...call.args]) === key);
+export function repeatSaved(realm: Realm, saved: Call[], keys: string[], self: unknown): (() => unknown) | undefined {
+  const fitting = saved.filter((call) => keys.includes(inputsKey(call)));
   if (new Set(fitting.map((call) => JSON.stringify(call.result))).size !== 1) return undefined;
   try {
     return replayed(realm, fitting[0] as Call, self);

@@ -6,14 +6,14 @@ import { JinstaError } from '../../../src/problem.ts';
 import { parseConflict } from '../../../src/store/conflict.ts';
 import { convertJinstatest } from '../../../src/store/jinstatest.ts';
 import { parseStore } from '../../../src/store/parse.ts';
-import { sameResult } from '../../../src/values/call.ts';
 import { EXACT, equal, rooted } from '../../../src/values/compare.ts';
+import { sameResult } from '../../../src/values/compare-calls.ts';
 import { Decoder } from '../../../src/values/decode.ts';
 import { show, showResult } from '../../../src/values/display.ts';
 import { Realm } from '../../../src/values/realm.ts';
 import { faultInValue } from '../../../src/values/validate.ts';
 
-const SAMPLE = readFileSync(new URL('../fixtures/format-1/calls.jin', import.meta.url), 'utf8').replaceAll('\r', '');
+const SAMPLE = readFileSync(new URL('../../fixtures/format-1/calls.jin', import.meta.url), 'utf8').replaceAll('\r', '');
 const RUNS = { seed: 3, numRuns: Number(process.env.FUZZ_RUNS ?? 1500) };
 const BUILT_INS = [Object.prototype, Array.prototype, Function.prototype, Error.prototype, Object];
 const untouched = BUILT_INS.map(Reflect.ownKeys);

@@ -1,0 +1,62 @@
+import { EXPRESSION, functionKey } from '../values/call.js';
+import type { Site } from './frame.js';
+import { Observation } from './observation.js';
+import { isPromise } from './promises.js';
+import type { Recorder } from './recorder.js';
+
+/** Records the values of a probe's bare expressions. */
+export class Expressions {
+  private readonly counts = new Map<string, number>();
+
+  constructor(
+    private readonly recorder: Recorder,
+    private readonly file: string,
+  ) {}
+
+  /** `since` is how many direct calls there were before the expression, where one of its own may have given its value. */
+  record(text: string, value: unknown, since: number | undefined): void {
+    const { recorder, file } = this;
+    const log = recorder.session?.log;
+    if (!log || recorder.loading) return;
+    const [fn, at] = [EXPRESSION + text, this.counts.get(text) ?? 0];
+    this.counts.set(text, at + 1);
+    const isSaved = log.options.sought.expressions[fn]?.includes(at);
+    const isNews = log.options.gathers && value !== undefined && !this.isRecorded(value, since);
+    if (!isSaved && !isNews) return;
+
+    const info = { fn, line: 0, named: false, form: 'sync' } as const;
+    const site: Site = { file, info, key: functionKey({ file, fn }), origin: 'inProbe', quieten: () => {} };
+    const limits = log.admit(site, 'expression', false);
+    if (!limits) return;
+    const observation = new Observation(recorder.host, limits, undefined, []);
+    const recording = {
+      site,
+      kind: 'expression' as const,
+      at,
+      observation,
+      constructs: false,
+      faked: undefined,
+      dependenciesBefore: 0,
+      callees: new Set<string>(),
+      under: -1,
+      byPackage: false,
+      effects: undefined,
+    };
+    recorder.open.add(recording);
+    observation.onEnd = () => {
+      recorder.open.delete(recording);
+      log.add(recording, false);
+    };
+    observation.returns(value);
+  }
+
+  /** The hook inside an async function or a generator never sees the object that its call gives. */
+  private isRecorded(value: unknown, since: number | undefined): boolean {
+    const { directs, host } = this.recorder;
+    if (since === undefined) return false;
+    return directs.slice(since).some((call) => {
+      if (!call || isPromise(host.realm, value)) return true;
+      return call.isGenerator ? call.open && !Array.isArray(value) : Object.is(call.given?.value, value);
+    });
+  }
+}
