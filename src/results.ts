@@ -22,6 +22,8 @@ export interface ReportedCall {
   new: string | null;
   /** `null` when no result is saved. */
   old: string | null;
+  /** What a direct call wrote to module variables and what it printed, where it did either. */
+  effects?: { new: string | null; old: string | null };
   /** For a call that changed only inside: the paths that differ. Its status is `same` if it is direct, else `retired`. */
   inside?: string[];
   /** The regressed callee that explains this regression. */

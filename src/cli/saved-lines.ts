@@ -1,5 +1,5 @@
 import { groupBy } from '../collections.js';
-import { callText, shortener, shownInputs } from '../report/call-line.js';
+import { callText, shortener, shownInputs, showWithEffects } from '../report/call-line.js';
 import { clickable } from '../report/place.js';
 import { oneLine, type Style } from '../report/style.js';
 import type { SavedCall } from '../store/records.js';
@@ -38,7 +38,7 @@ export function savedAsLines(
         record.faked && 'faked',
       ].filter(Boolean);
       const about = tags.length > 0 ? colors.dim(oneLine(`  (${tags.join(', ')})`)) : '';
-      return `  ${callText(shownInputs(call.fn, record, cut), call.kind)} [saved] ${showResult(record.result, cut)}${about}`;
+      return `  ${callText(shownInputs(call.fn, record, cut), call.kind)} [saved] ${showWithEffects(record.result, cut)}${about}`;
     }),
   ]);
 }

@@ -5,7 +5,7 @@ import { isWrittenInProbe } from '../protocol/compiled.js';
 import type { Block } from '../results.js';
 import { joinEdits } from '../store/edit.js';
 import { caseId, SavedCase } from '../store/records.js';
-import { keyOf, keyWithResult } from '../values/call.js';
+import { keyOf, keyWithResult, labelOf } from '../values/call.js';
 import { askCallers } from './judge/callers.js';
 import { nameCauses } from './judge/causes.js';
 import { replayWithMoves } from './judge/find-moves.js';
@@ -13,6 +13,7 @@ import { leftOutNotes, probeNotes, storedEarlierNote } from './judge/messages.js
 import { type JudgedProbe, judgeProbe, runProbe } from './judge/probe.js';
 import { Trace } from './judge/replay.js';
 import type { BlockProblem, Run, Verdict } from './judge/verdict.js';
+import { fails } from './judge/verdict.js';
 import type { Plan } from './plan/selection.js';
 import type { Project } from './project.js';
 import { planSave, type Saving } from './save/plan-save.js';
@@ -52,7 +53,13 @@ function probeVerdicts(probes: JudgedProbe[]): Verdict[] {
     for (const verdict of faulted)
       distinct.set(JSON.stringify([keyOf(verdict.current as Required<Verdict>['current']), verdict.problem]), verdict);
   }
-  return [...distinct.values()];
+  const all = [...distinct.values()];
+  // A `$fake`'s replacement gets the very call that is shown as faked.
+  const shape = ({ fn, current }: Verdict): string => labelOf(fn).split('.').at(-1) + JSON.stringify(current?.args);
+  const faked = new Set(all.filter((verdict) => verdict.faked).map(shape));
+  for (const verdict of faked.size > 0 ? all : [])
+    if (verdict.kind === 'callback' && !fails(verdict) && faked.has(shape(verdict))) verdict.repeats = true;
+  return all;
 }
 
 /** Each problem once, and only if no call's verdict carries it already. */

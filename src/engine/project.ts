@@ -42,7 +42,12 @@ export class Project {
 
   get rules(): Rules {
     const { ignoreKeys, tolerance } = this.settings;
-    return { ignoreKeys, tolerance, declares: (name) => this.index.declares(name) };
+    return {
+      ignoreKeys,
+      tolerance,
+      declares: (name) => this.index.declares(name),
+      hasGetter: (owner, key) => this.index.hasGetter(owner, key),
+    };
   }
 
   /** Starts the sandbox, or starts it anew if the settings have changed. */

@@ -33,6 +33,10 @@ export class FunctionIndex {
     );
   }
 
+  hasGetter(className: string, key: string): boolean {
+    return this.find(key, ({ fn, getter }) => !!getter && labelOf(fn) === `${className}.${key}`).length > 0;
+  }
+
   /** Why a file that mentions `name` can't be searched, if there is such a file. */
   obstacle(name: string): Problem | undefined {
     return this.mentioning(name)

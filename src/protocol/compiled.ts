@@ -22,6 +22,7 @@ export interface FunctionInfo {
   sees?: number;
   /** Set for a function of a case that never looks at its `this`. */
   ignoresThis?: true;
+  getter?: true;
   /** Whether other files can call it by name. */
   exported?: true;
   /** From a `// @jinsta …` comment above it. */

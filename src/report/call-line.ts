@@ -1,7 +1,7 @@
 import { currentCall, type Verdict } from '../engine/judge/verdict.js';
-import type { CallKind } from '../values/call.js';
+import type { CallKind, Result } from '../values/call.js';
 import { type Inputs, labelOf } from '../values/call.js';
-import { show, showResult, showThis } from '../values/display.js';
+import { show, showEffects, showResult, showThis } from '../values/display.js';
 import { MARKS, oneLine, shorten } from './style.js';
 
 export const LONGEST_VALUE = 100;
@@ -29,7 +29,11 @@ export function callText({ name, this: self, args }: Pick<Shown, 'name' | 'this'
   return kind === 'expression' ? name : `${name}[${self}](${args.join(', ')})`;
 }
 
-export function shownParts(verdict: Verdict, cut: Shorten = whole): Shown {
+export function showWithEffects(result: Result, cut: Shorten = whole): string {
+  return `${showResult(result, cut)} ${showEffects(result, cut)}`.trimEnd();
+}
+
+export function shownParts(verdict: Verdict, cut: Shorten = whole, showing = showWithEffects): Shown {
   const saved = verdict.saved?.record;
   const current = verdict.status === 'same' && !verdict.current ? saved : currentCall(verdict);
   const inputs = shownInputs(
@@ -47,8 +51,8 @@ export function shownParts(verdict: Verdict, cut: Shorten = whole): Shown {
   if (verdict.change === 'order') return { ...inputs, new: 'called earlier', old: 'called after another callback' };
   return {
     ...inputs,
-    new: current ? showResult(current.result, cut) : null,
-    old: saved ? showResult(saved.result, cut) : null,
+    new: current ? showing(current.result, cut) : null,
+    old: saved ? showing(saved.result, cut) : null,
   };
 }
 

@@ -1,6 +1,7 @@
-import { passed, type Run, type Verdict } from '../engine/judge/verdict.js';
+import { currentCall, passed, type Run, type Verdict } from '../engine/judge/verdict.js';
 import type { Report, ReportedCall, Status } from '../results.js';
 import { isDirect, labelOf } from '../values/call.js';
+import { showEffects, showResult } from '../values/display.js';
 import { shownParts } from './call-line.js';
 
 /** Programs know the statuses of the first release, and a change inside must not look like a failure to them. */
@@ -11,7 +12,7 @@ function publishedStatus({ status, kind }: Verdict): Status {
 
 function reportedCall(verdict: Verdict): ReportedCall {
   const { status, block, file, fn, line, caseName, kind, faked = false, cause, problem } = verdict;
-  const { name: _, ...values } = shownParts(verdict);
+  const { name: _, ...values } = shownParts(verdict, undefined, showResult);
   const call: ReportedCall = {
     status: publishedStatus(verdict),
     block,
@@ -24,6 +25,13 @@ function reportedCall(verdict: Verdict): ReportedCall {
     ...values,
   };
   if (verdict.inside && status === 'inside') call.inside = verdict.inside;
+  const text = verdict.saved?.line ?? '';
+  if (verdict.current || text.includes('"prints":') || text.includes('"state":')) {
+    const [now, old] = [currentCall(verdict), verdict.saved?.record].map(
+      (each) => (each && showEffects(each.result)) || null,
+    );
+    if (now || old) call.effects = { new: now ?? null, old: old ?? null };
+  }
   if (cause) call.cause = { file: cause.file, name: labelOf(cause.fn), line: cause.line };
   if (problem) call.message = problem.message;
   return call;

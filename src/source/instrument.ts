@@ -185,6 +185,7 @@ export class Instrumenter {
     const info: FunctionInfo = { ...identity, form: node.generator ? 'generator' : node.async ? 'async' : 'sync' };
     if (node.type === 'ArrowFunctionExpression') info.arrowParams = node.params.length;
     if (node.expression) info.concise = true;
+    if ((this.ancestors.at(-2) as { kind?: string } | undefined)?.kind === 'get') info.getter = true;
     const { uses, stateful } = this.options.state.usedBy(node);
     if (uses.length > 0) info.uses = uses;
     if (stateful) info.stateful = true;

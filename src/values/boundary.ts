@@ -7,6 +7,8 @@ export interface Boundary {
   root?: 'receiver' | 'private';
   /** Whether the project has a function or a class of this name now. */
   declares(name: string): boolean;
+  /** Whether a class of the project has a getter of this name now. */
+  hasGetter(className: string, key: string): boolean;
 }
 
 /** An object that a method is called on is an instance in all but name, unless it is mere data. */
@@ -40,7 +42,7 @@ const showsClass = ({ $: type, class: name, value }: Tagged): boolean =>
   type === 'Error' && (ERRORS.includes(name ?? type) || (value as Fields).name === undefined);
 
 /** Whether two functions, or two instances' classes, are one that was given another name. */
-export function isRenaming(a: Tagged, b: Tagged, { declares }: Boundary): boolean {
+export function isRenaming(a: Tagged, b: Tagged, { declares }: Pick<Boundary, 'declares'>): boolean {
   if (a.$ !== b.$ || showsClass(a) || showsClass(b)) return false;
   const names =
     a.$ === 'function'

@@ -99,6 +99,11 @@ class Comparison {
       this.differ(wholeA, wholeB, renamed);
       if (!renamed) return;
     }
+    // A pattern is code, as a function is, and what it does shows in the results.
+    if (this.boundary && this.current.hidden && a.$ === 'RegExp') {
+      if (JSON.stringify(a.value) !== JSON.stringify(b.value)) this.differ(wholeA, wholeB, true);
+      return;
+    }
     // An error's name and message are for everyone to see, whoever made its class.
     const hidden = this.current.hidden || (areHidden && a.$ !== 'Error');
     if (Array.isArray(a.value) && Array.isArray(b.value)) this.lists(a.value, b.value, hidden);
@@ -115,9 +120,12 @@ class Comparison {
   private fields(a: Tagged, b: Tagged, instance: boolean, hidden: boolean): void {
     const [before, after, { ignoreKeys }] = [a.props ?? {}, b.props ?? {}, this.leniency];
     for (const key of Object.keys(before)) {
-      const isHidden = hidden || (instance && (isPrivateKey(a, key) || isPrivateKey(b, key)));
-      if (!ignoreKeys.includes(key))
-        this.step(key, before[key], Object.hasOwn(after, key) ? after[key] : undefined, isHidden);
+      if (ignoreKeys.includes(key)) continue;
+      const remains = Object.hasOwn(after, key);
+      // A getter is never run, so a field that has become one can't be compared.
+      const isComputedNow = !remains && !!b.class && !!this.boundary?.hasGetter(b.class, key);
+      const isPrivate = instance && (isPrivateKey(a, key) || isPrivateKey(b, key));
+      this.step(key, before[key], remains ? after[key] : undefined, hidden || isPrivate || isComputedNow);
     }
     for (const key of Object.keys(after)) {
       if (Object.hasOwn(before, key) || ignoreKeys.includes(key)) continue;
@@ -153,9 +161,9 @@ class Comparison {
     return Math.abs(a - b) <= this.leniency.tolerance * Math.max(Math.abs(a), Math.abs(b));
   }
 
-  private differ(before: Value | undefined, after: Value | undefined, renamed = false): void {
+  private differ(before: Value | undefined, after: Value | undefined, isHarmless = false): void {
     const { hidden, step } = this.current;
-    const inside = renamed || (!!this.boundary && hidden && isInsideChange(before, after, typeof step === 'number'));
+    const inside = isHarmless || (!!this.boundary && hidden && isInsideChange(before, after, typeof step === 'number'));
     if (++this.counts[inside ? 'inside' : 'outside'] > this.most) return;
     const path: Step[] = [];
     for (let pair: Pair | undefined = this.current; pair; pair = pair.from)

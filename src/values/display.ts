@@ -1,3 +1,4 @@
+import type { Effects } from './call.js';
 import { type Inputs, type Outcome, outcomeOf, type Result } from './call.js';
 import type { Step } from './compare.js';
 import { asTagged, BOXES, type Fields, type Tagged, type Value } from './value.js';
@@ -108,11 +109,19 @@ function showOutcome(outcome: Outcome): string {
 
 /** `shorten` is applied to the outcome and to each changed input, so that one long part can't hide the next. */
 export function showResult(result: Result, shorten: (text: string) => string = (text) => text): string {
-  const changes = (['this', 'args', 'state', 'prints'] as const).flatMap((part) => {
+  return [shorten(showOutcome(result)), ...showParts(result, ['this', 'args'], shorten)].join(' ');
+}
+
+/** What a call wrote to module variables, and what it printed. */
+export function showEffects(result: Result, shorten: (text: string) => string = (text) => text): string {
+  return showParts(result, ['state', 'prints'], shorten).join(' ');
+}
+
+function showParts(result: Result, parts: (keyof (Inputs & Effects))[], shorten: (text: string) => string): string[] {
+  return parts.flatMap((part) => {
     const value = result[part];
     return value === undefined ? [] : [`[${part}] ${shorten(show(value))}`];
   });
-  return [shorten(showOutcome(result)), ...changes].join(' ');
 }
 
 export function showThis(inputs: Inputs): string {

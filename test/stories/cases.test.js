@@ -62,7 +62,7 @@ const STORIES = {
   'a generator that delegates, throws or is left': {
     code: 'function* g(n) { yield* [n, 2]; if (n) throw new Error("end"); return 3; }',
     calls: '[...g(0)]; [...g(1)]; const [first] = g(5);',
-    shows: ['yields [0,2] then returns 3', 'yields [1,2] then throws Error("end")', 'yields [5]'],
+    shows: ['yields [0,2] then returns 3', '[0,2]', 'yields [1,2] then throws Error("end")', 'yields [5]'],
     breaks: [
       ['[n, 2]', '[n, 4]', 'regressed'],
       ['return 3', 'return 4', 'regressed'],
@@ -114,7 +114,7 @@ const STORIES = {
   'a built-in iterator, and a thenable that is no promise': {
     code: 'const keys = () => new Map([["a", 1]]).keys(); const lazy = () => ({ then(done) { done(1); } });',
     calls: '[...keys()]; await lazy();',
-    shows: ['yields ["a"]', '{"then":"@then"}', 'resolves 1'],
+    shows: ['yields ["a"]', '["a"]', '{"then":"@then"}', 'resolves 1'],
     breaks: [
       ['"a"', '"b"', 'regressed'],
       ['done(1)', 'done(2)', 'regressed'],
@@ -138,7 +138,7 @@ const STORIES = {
   'a function that the project makes with a wrapper': {
     code: 'const add = require("util").promisify((n, done) => done(null, n + 1)), atLeast = Math.max.bind(null, 5), { join } = require("path");',
     calls: 'await add(1); atLeast(0); join("a");',
-    shows: ['resolves 2', '5'],
+    shows: ['resolves 2', '5', '"a"'],
     breaks: [
       ['n + 1', 'n + 2', 'regressed'],
       ['null, 5', 'null, 6', 'regressed'],
@@ -215,7 +215,10 @@ test('a case that stops early reports the calls it could not reach, and prune ke
 test('inner calls are limited, and the run says what it left out', (t) => {
   const code =
     'const leaf = (x) => 1; const mid = (x) => leaf(x);\nfunction top() { for (let i = 0; i < 150; i++) mid(i); big("x".repeat(70000)); big(""); }\nconst big = (s) => 0;';
-  const project = new Project(t, { 'a.js': code + $test('top(); for (let i = 200; i < 350; i++) leaf(i);') });
+  const project = new Project(t, {
+    'jinsta.json': '{"innerTotalBytes":262144}',
+    'a.js': code + $test('top(); for (let i = 200; i < 350; i++) leaf(i);'),
+  });
   const count = (report, name, direct) =>
     report.calls.filter((call) => call.name === name && call.direct === direct).length;
   const report = project.report('run');
@@ -311,8 +314,8 @@ test("a scratch file's case keeps its set-up import, and calls a made function t
 test('a probe that stops at a throw saves nothing, and one that records nothing says so', (t) => {
   const project = new Project(t, { 'a.js': `const f = (x) => x.y.z;${$save('const a = f({}); f(a);')}` });
   assert.deepEqual([project.report('run', 1).saved, project.has('calls.jin')], [0, false]);
-  project.write({ 'a.js': $save('Math.max(1);') });
-  assert.match(project.jinsta('run'), /called no function of the project/);
+  project.write({ 'a.js': $save('void Math.max(1);') });
+  assert.match(project.jinsta('run'), /recorded nothing/);
 });
 
 test('what one call does to the built-ins fails no other', (t) => {

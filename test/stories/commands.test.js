@@ -61,7 +61,7 @@ test('an unusable calls.jin is refused by every command, with its line', (t) => 
   const damaged = {
     '': /calls\.jin:1: .*empty/,
     [whole.slice(0, -9)]: /calls\.jin:7: .*damaged/,
-    '{"jinsta":2}': /Upgrade jinsta/,
+    '{"jinsta":3}': /Upgrade jinsta/,
     [whole.replace('src/add', '../add')]: /calls\.jin:2: .*outside/,
   };
   for (const [content, message] of Object.entries(damaged)) {
@@ -79,8 +79,8 @@ test('damage in the middle of a line is refused with that line', (t) => {
     ['["b"]', '["b"b"]'],
     ['["b"]', '["b\0"]'],
     ['["b"]', '[{"$":"Unknown"}]'],
-    ['"b"}}\n', '"b"}}\0'],
-    ['"b"}}\n', '"b"}}'],
+    ['"b"},"v":2}\n', '"b"},"v":2}\0'],
+    ['"b"},"v":2}\n', '"b"},"v":2}'],
     ['"a.js","fn":"f","args":["b"]', '"a\0.js","fn":"f","args":["b"]'],
   ];
   for (const [from, to] of damages) {

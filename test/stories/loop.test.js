@@ -105,7 +105,7 @@ test('a $save that is saved already changes nothing, and passes check', (t) => {
   const project = new Project(t, {
     'a.js': `${INC}class A { m() { return inc(1); } }${$save('new A().m(); inc(2);')}`,
   });
-  assert.match(project.report('check', 1).message, /no calls\.jin[\s\S]*3 calls that calls\.jin lacks/);
+  assert.match(project.report('check', 1).message, /no calls\.jin[\s\S]*2 calls that calls\.jin lacks/);
   assert.deepEqual([project.report('run --dry-run').saved, project.has('calls.jin')], [0, false]);
   assert.equal(project.report('run').saved, 3);
   const stored = project.read('calls.jin');

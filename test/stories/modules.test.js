@@ -139,7 +139,11 @@ test('a React component rendered on the server is a result', (t) => {
   const { results } = project.save('page.tsx', code, 'page(["a"]); renderToStaticMarkup(<Item label="b" />);');
   assert.equal(results()[0], JSON.stringify('<ul><li class="item">a × 2</li></ul>'));
   project.jinsta('check');
-  assert.deepEqual(project.checkWith('page.tsx', '"item"', '"row"', 1).names('regressed'), ['Item', 'page']);
+  assert.deepEqual(project.checkWith('page.tsx', '"item"', '"row"', 1).names('regressed'), [
+    'Item',
+    'page',
+    'renderToStaticMarkup(<Item label="b" />)',
+  ]);
 });
 
 test('a workspace package is project code, from the root and from a subfolder', (t) => {

@@ -140,12 +140,12 @@ test('platform values are recorded whole, and replayed alone', (t) => {
 
 test("a probe's console output shows with its run, and replay keeps it quiet", (t) => {
   const project = new Project(t, {
-    'a.js': `console.log('loading'); function f() { console.log('seen', { a: 1 }, '\\x1b[2J'); }${$save('f();')}`,
+    'a.js': `console.log('loading'); function f() { console.log('seen', { a: 1 }, '\\x1b[2J'); return 1; }${$save('f();')}`,
   });
   const text = project.jinsta('run');
   assert.match(text, /seen \{ a: 1 \} \\u001b\[2J/);
   assert.doesNotMatch(text, /loading/);
   project.replace('a.js', $save('f();'), '');
   project.replace('a.js', 'seen', 'changed');
-  assert.doesNotMatch(project.jinsta('check'), /changed/);
+  assert.doesNotMatch(project.jinsta('check'), /changed \{/);
 });

@@ -166,10 +166,11 @@ export class Project {
     return report;
   }
 
-  start(command, env = {}, program = [process.execPath, BIN]) {
+  start(command, env = {}, program = [process.execPath, BIN], options = {}) {
     const child = spawn(program[0], [...program.slice(1), ...command.split(' ')], {
       cwd: this.root,
       env: { ...this.env, ...env },
+      ...options,
     });
     this.#children.push(child);
     return new Running(child);

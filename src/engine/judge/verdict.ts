@@ -10,7 +10,7 @@ import type { CaseMatch } from './match.js';
 export type Standing = Status | 'inside';
 
 /** What the judge goes by. */
-export interface Rules extends Leniency, Pick<Boundary, 'declares'> {}
+export interface Rules extends Leniency, Omit<Boundary, 'root'> {}
 
 /** What became of one call. */
 export interface Verdict extends FunctionRef {
@@ -19,7 +19,7 @@ export interface Verdict extends FunctionRef {
   inside?: string[];
   /** Set on a change inside where the run is to fail on those. */
   refused?: true;
-  /** Set on a probe's call whose change the replay has shown already. */
+  /** Set on a probe's call that another line has shown already. */
   repeats?: boolean;
   block: Block;
   kind: CallKind;

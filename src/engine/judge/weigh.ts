@@ -28,10 +28,7 @@ function insideOnly(found: Difference[]): Weight {
 
 /** Where a call differs from its record. All that an inner call gives is private state. */
 export function changesOf(saved: Call, now: Call, kind: CallKind, rules: Rules, most = MOST_PATHS): Difference[] {
-  return resultDifferences(saved, now, rules, most, {
-    declares: rules.declares,
-    root: kind === 'inner' ? 'private' : undefined,
-  });
+  return resultDifferences(saved, now, rules, most, { ...rules, root: kind === 'inner' ? 'private' : undefined });
 }
 
 export function weighDirect(saved: Call, now: Call, rules: Rules): Weight {

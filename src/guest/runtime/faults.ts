@@ -68,7 +68,9 @@ export class Faults {
   /** A value that raises `fault` as soon as anything is done with it. */
   standIn(fault: Fault): object {
     const raise = (): never => this.raise(fault);
-    const standIn = new Proxy(class {}, new Proxy({}, { get: () => raise }));
+    const target = class {};
+    const standIn = new Proxy(target, new Proxy({}, { get: () => raise }));
+    this.realm.proxies.set(standIn, target);
     this.any = true;
     this.byStandIn.set(standIn, fault);
     return standIn;
