@@ -98,7 +98,8 @@ const platform = () =>
     plugins: [separateModules],
     // A class's name shows in the values that are recorded, so bundling must not change it.
     keepNames: true,
-    define: { 'process.env.NODE_DEBUG': '""' },
+    // The streams library would transfer its buffers with structuredClone, and does without where there is none.
+    define: { 'process.env.NODE_DEBUG': '""', structuredClone: 'undefined' },
     banner: { js: `(function (module, exports, require, __environment) { 'use strict';` },
     footer: { js: '})' },
   });

@@ -1,5 +1,6 @@
 import type { Run } from './engine/judge/verdict.js';
 import { checkOnce, runOnce } from './engine/once.js';
+import { firstSteps } from './engine/plan/find-probes.js';
 import { type Project, withProject } from './engine/project.js';
 import type { CheckOptions, RunOptions, WatchOptions } from './options.js';
 import { reportOf } from './report/json.js';
@@ -25,11 +26,8 @@ function once(options: RunOptions, work: (project: Project) => Promise<Run>): Pr
     printer.run(result);
     if (result.files.length + result.problems.length === 0) {
       const narrowed = options.changed !== undefined || options.shard !== undefined;
-      printer.remark(
-        narrowed
-          ? 'Nothing to run in this selection.'
-          : 'No saved call and no probe. Try `function $test() { yourFunction(1) }` in a source file.',
-      );
+      for (const text of narrowed ? ['Nothing to run in this selection.'] : firstSteps(project.files))
+        printer.remark(text);
     }
     return reportOf(result);
   });

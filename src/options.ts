@@ -21,6 +21,9 @@ export interface Settings {
   timezone: string;
   locale: string;
   env: Record<string, string>;
+  alias: Record<string, string>;
+  setup: string | null;
+  dom: boolean;
   allow: readonly Effect[];
   fake: boolean;
   inside: 'pass' | 'fail';

@@ -1,5 +1,5 @@
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { checksum } from './checksum.js';
 
 /** Set by the build to a hash of the compiler's source and of its dependencies' versions. */
@@ -49,7 +49,7 @@ export class Cache {
   flush(): void {
     if (!this.folder || this.unwritten.size === 0) return;
     try {
-      if (mkdirSync(this.folder, { recursive: true, mode: 0o700 })) sweep(join(this.folder, '..'));
+      if (makeFolder(this.folder)) sweep(join(this.folder, '..'));
       for (const [key, { input, make }] of this.unwritten) {
         const [content, draft] = [make(), join(this.folder, `${process.pid}.tmp`)];
         writeFileSync(draft, Buffer.concat([headOf(input), content, Buffer.from(checksum(content))]));
@@ -61,6 +61,19 @@ export class Cache {
     }
     this.unwritten.clear();
   }
+}
+
+/** Tells whether the folder is new. Node's own recursive form never ends where a parent refuses children, as /proc does. */
+function makeFolder(path: string): boolean {
+  if (existsSync(path) || path === dirname(path)) return false;
+  makeFolder(dirname(path));
+  try {
+    mkdirSync(path, { mode: 0o700 });
+  } catch (error) {
+    // Another process may have been quicker.
+    if (!existsSync(path)) throw error;
+  }
+  return true;
 }
 
 function sweep(home: string): void {

@@ -30,6 +30,7 @@ export interface Pass {
 export function emptyRun(project: Project): Run {
   return {
     root: project.root,
+    repository: project.files.gitRules.repository,
     trigger: [],
     files: [],
     verdicts: [],

@@ -30,6 +30,7 @@ export class Project {
     this.settings = readSettings(this.root, options.settings);
     this.files = new ProjectFiles(this.root, this.settings);
     this.sources = new Sources(this.root, new Cache(cacheHome(), this.root));
+    this.sources.resolver.alias = this.settings.alias;
     this.workingStore = new WorkingStore(this.root, (name) =>
       this.index.find(name, ({ fn }) => labelOf(fn).split('.').at(-1) === name),
     );
@@ -68,6 +69,7 @@ export class Project {
   reconfigure(): void {
     this.settings = readSettings(this.root, this.options.settings);
     this.files = new ProjectFiles(this.root, this.settings);
+    this.sources.resolver.alias = this.settings.alias;
     this.start();
   }
 

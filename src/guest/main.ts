@@ -1,3 +1,4 @@
+import type { BridgeReply, GuestRequest } from '../protocol/bridge.js';
 import { type GuestSettings, type Host, PHASE, PROGRESS, type Task } from '../protocol/guest.js';
 import { AloneReplay } from './replay/alone.js';
 import { runCase } from './replay/case.js';
@@ -9,6 +10,8 @@ export interface Guest {
   start(task: Task, settings: GuestSettings): void;
   /** Runs until promise jobs have to, or the task is done. The shared progress tells which. */
   step(): void;
+  /** Answers Node's question about an object that the running code has handed it. */
+  serve(request: GuestRequest): BridgeReply | undefined;
   /** Drops the kept context, after a time-out left it in an unknown state. */
   reset(): void;
 }
@@ -34,6 +37,7 @@ export function createGuest(call: (name: string, ...args: unknown[]) => unknown,
       steps = undefined;
       progress[PROGRESS.phase] = PHASE.done;
     },
+    serve: (request) => kept.context?.slot.current?.serve?.(request),
     reset() {
       kept.context = undefined;
       steps = undefined;

@@ -1,41 +1,21 @@
 import { type Dirent, existsSync, readdirSync } from 'node:fs';
-import { dirname, join, posix } from 'node:path';
+import { join, posix } from 'node:path';
 import type { Ignore } from 'ignore';
 import { getOrCreate } from '../collections.js';
-import { lazy } from '../installation.js';
 import type { Settings } from '../options.js';
-import { fileOf, isSourceFile } from '../source/paths.js';
-import { readText } from '../source/text.js';
+import { isSourceFile } from '../source/paths.js';
+import { IgnoreRules, ignore } from './ignore-rules.js';
 
-const ignore = lazy<typeof import('ignore')>('ignore');
+/** Files that hold scripts which jinsta can't compile. */
+const FOREIGN = /\.(vue|svelte|astro|marko|coffee)$/;
+/** How many ignored folders are looked into for a forgotten probe. */
+const MOST_SEARCHED = 300;
 
-/** One .gitignore, and how to turn a project's file into the path that its rules speak of. */
-interface Rules {
-  matcher: Ignore;
-  relativize: (file: string) => string;
-}
-
-function rulesIn(folder: string): Ignore | undefined {
-  const text = readText(join(folder, '.gitignore'));
-  return text === undefined ? undefined : ignore()({ ignorecase: false }).add(text);
-}
-
-/** The .gitignore files between the root and the top of its repository, outermost first. */
-function rulesAbove(root: string): Rules[] {
-  const found: Rules[] = [];
-  for (let folder = root; !existsSync(join(folder, '.git')); ) {
-    if (folder === dirname(folder)) return [];
-    folder = dirname(folder);
-    const [matcher, prefix] = [rulesIn(folder), `${fileOf(folder, root)}/`];
-    // A project that is itself ignored, such as a scratch folder, is still the one that the user is in.
-    if (matcher && !matcher.ignores(prefix)) found.unshift({ matcher, relativize: (file) => prefix + file });
-  }
-  return found;
-}
+export const isForeignFile = (file: string): boolean => FOREIGN.test(file);
 
 /** Knows which files belong to the project. Make a new one when a .gitignore or the settings change. */
 export class ProjectFiles {
-  private readonly rules = new Map<string, Rules[]>();
+  readonly gitRules: IgnoreRules;
   private readonly skipped = new Map<string, boolean>();
   private readonly included: Ignore | undefined;
   private readonly excluded: Ignore | undefined;
@@ -44,6 +24,7 @@ export class ProjectFiles {
     readonly root: string,
     { include, exclude }: Pick<Settings, 'include' | 'exclude'>,
   ) {
+    this.gitRules = new IgnoreRules(root);
     this.included = include.length > 0 ? ignore()().add(include) : undefined;
     this.excluded = exclude.length > 0 ? ignore()().add(exclude) : undefined;
   }
@@ -58,17 +39,33 @@ export class ProjectFiles {
     });
   }
 
-  has(file: string): boolean {
-    if (!isSourceFile(file) || this.skipsFolder(posix.dirname(file))) return false;
+  /** `orForeign` takes in the files that a probe may stand in though it can't run there. */
+  has(file: string, orForeign = false): boolean {
+    if (!(isSourceFile(file) || (orForeign && isForeignFile(file))) || this.skipsFolder(posix.dirname(file)))
+      return false;
     return !this.ignores(file, '') && (this.included?.ignores(file) ?? true);
   }
 
-  list(folder = '.', found: string[] = []): string[] {
+  list(orForeign = false, folder = '.', found: string[] = []): string[] {
     for (const entry of this.entries(folder)) {
       const file = folder === '.' ? entry.name : `${folder}/${entry.name}`;
       if (entry.isDirectory()) {
-        if (!this.skipsFolder(file)) this.list(file, found);
-      } else if (entry.isFile() && this.has(file)) found.push(file);
+        if (!this.skipsFolder(file)) this.list(orForeign, file, found);
+      } else if (entry.isFile() && this.has(file, orForeign)) found.push(file);
+    }
+    return found;
+  }
+
+  /** The source files that the rules skip, nearest the root first, and not all of them where they are many. */
+  skippedSources(): string[] {
+    const [folders, found]: [string[], string[]] = [['.'], []];
+    for (const folder of folders) {
+      for (const entry of this.entries(folder)) {
+        const file = posix.join(folder, entry.name);
+        const isWorthALook = folders.length < MOST_SEARCHED && !['node_modules', '.git'].includes(entry.name);
+        if (entry.isDirectory() && isWorthALook) folders.push(file);
+        if (entry.isFile() && isSourceFile(file) && !this.has(file)) found.push(file);
+      }
     }
     return found;
   }
@@ -83,21 +80,6 @@ export class ProjectFiles {
   }
 
   private ignores(file: string, suffix: '' | '/'): boolean {
-    if (this.excluded?.ignores(file + suffix)) return true;
-    let ignored = false;
-    for (const { matcher, relativize } of this.rulesFor(posix.dirname(file))) {
-      const result = matcher.test(relativize(file) + suffix);
-      ignored = result.ignored || (ignored && !result.unignored);
-    }
-    return ignored;
-  }
-
-  private rulesFor(folder: string): Rules[] {
-    return getOrCreate(this.rules, folder, () => {
-      const outer = folder === '.' ? rulesAbove(this.root) : this.rulesFor(posix.dirname(folder));
-      const matcher = rulesIn(join(this.root, folder));
-      const skip = folder === '.' ? 0 : folder.length + 1;
-      return matcher ? [...outer, { matcher, relativize: (file) => file.slice(skip) }] : outer;
-    });
+    return this.excluded?.ignores(file + suffix) || this.gitRules.ignores(file + suffix);
   }
 }

@@ -1,4 +1,6 @@
 import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 
 export type GitReply = { output: Buffer } | { failure: string };
 
@@ -6,4 +8,10 @@ export function askGit(root: string, args: string[]): GitReply {
   const { status, stdout, stderr, error } = spawnSync('git', args, { cwd: root, maxBuffer: 2 ** 30 });
   if (status === 0) return { output: stdout };
   return { failure: (error?.message ?? String(stderr)).trim().split('\n')[0] || 'git gave no reason' };
+}
+
+/** The top of the repository that holds `folder`. */
+export function repositoryOf(folder: string): string | undefined {
+  if (existsSync(join(folder, '.git'))) return folder;
+  return folder === dirname(folder) ? undefined : repositoryOf(dirname(folder));
 }

@@ -1,11 +1,16 @@
-import { existsSync, realpathSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import type { ParseError } from 'jsonc-parser';
+import { lazy } from '../installation.js';
 import type { Settings } from '../options.js';
 import { errorMessage, JinstaError } from '../problem.js';
-import { lineFinder, readText } from '../source/text.js';
+import { fileOf } from '../source/paths.js';
+import { decodeExactly, lineFinder, readText } from '../source/text.js';
 import { STORE_NAME } from '../store/records.js';
 import { nearest } from '../words.js';
 import { SETTINGS } from './settings.js';
+
+const jsonc = lazy<typeof import('jsonc-parser')>('jsonc-parser');
 
 export const SETTINGS_NAME = 'jinsta.json';
 
@@ -33,18 +38,29 @@ function readFile(root: string): Partial<Settings> {
   const refuse = (line: number | null, message: string): never => {
     throw new JinstaError(message, { file: SETTINGS_NAME, line });
   };
-  let [text, given]: [string, unknown] = ['', {}];
+  let text = '';
   try {
     text = readText(join(root, SETTINGS_NAME)) ?? '';
-    if (text.trim() !== '') given = JSON.parse(text);
   } catch (error) {
-    const offset = /position (\d+)/.exec(errorMessage(error))?.[1];
-    const reason = errorMessage(error).replace(/\s+/g, ' ');
-    refuse(
-      offset ? lineFinder(text)(Number(offset)) : null,
-      `It can't be read as JSON: ${reason}. Comments and trailing commas are not allowed.`,
-    );
+    refuse(null, `It can't be read: ${errorMessage(error)}. Check that it is a file, and its permissions.`);
   }
+  const garbled = text.indexOf('\ufffd');
+  if (garbled !== -1 && decodeExactly(readFileSync(join(root, SETTINGS_NAME))).encoding === 'latin1')
+    refuse(
+      lineFinder(text)(garbled),
+      'This line is in a legacy code page, which could be any of several. Save the file as UTF-8.',
+    );
+  const errors: ParseError[] = [];
+  const lenient = { allowTrailingComma: true, allowEmptyContent: true };
+  const given: unknown = text.trim() === '' ? undefined : jsonc().parse(text, errors, lenient);
+  if (errors[0]) {
+    const reason = jsonc()
+      .printParseErrorCode(errors[0].error)
+      .replace(/\B[A-Z]/g, ' $&')
+      .toLowerCase();
+    refuse(lineFinder(text)(errors[0].offset), `It can't be read as JSON: ${reason}. Mend this line.`);
+  }
+  if (given === undefined) return {};
   if (typeof given !== 'object' || given === null || Array.isArray(given))
     refuse(1, 'It must hold one JSON object, such as {"depth": 0}.');
   const { $schema: _, ...settings } = given as Record<string, unknown>;
@@ -63,5 +79,15 @@ export function readSettings(root: string, overrides: Partial<Settings> = {}): S
     if (fault) throw new JinstaError(fault);
   }
   const defaults = Object.fromEntries(Object.entries(SETTINGS).map(([key, setting]) => [key, setting.default]));
-  return { ...defaults, ...readFile(root), ...Object.fromEntries(given) } as Settings;
+  const settings = { ...defaults, ...readFile(root), ...Object.fromEntries(given) } as Settings;
+  // Intl takes a zone's name in any case, and the variable that sets the sandbox's zone doesn't.
+  if (settings.timezone !== 'UTC')
+    settings.timezone = new Intl.DateTimeFormat('en', { timeZone: settings.timezone }).resolvedOptions().timeZone;
+  if (settings.setup === null) return settings;
+  const setup = resolve(root, settings.setup);
+  if (existsSync(setup)) return { ...settings, setup: fileOf(root, setup) };
+  throw new JinstaError(`"setup" names ${settings.setup}, and there is no such file. Its path starts at this folder.`, {
+    file: SETTINGS_NAME,
+    line: null,
+  });
 }

@@ -53,6 +53,22 @@ function text(
   return { default: value, description, schema: { type: 'string' }, expected, accepts };
 }
 
+function mapping(description: string): Setting<Record<string, string>> {
+  return {
+    default: {},
+    description,
+    schema: { type: 'object', additionalProperties: { type: 'string' } },
+    expected: 'an object of strings',
+    accepts: (given) =>
+      typeof given === 'object' && given !== null && !Array.isArray(given) && Object.values(given).every(isText),
+  };
+}
+
+function toggle(description: string): Setting<boolean> {
+  const accepts = (given: unknown): boolean => typeof given === 'boolean';
+  return { default: false, description, schema: { type: 'boolean' }, expected: 'true or false', accepts };
+}
+
 const MiB = 1024 * 1024;
 const depth = whole(0, 0, 1000, 'How many levels of inner calls are kept. 0 keeps none; null keeps every level.');
 
@@ -85,7 +101,7 @@ export const SETTINGS: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     'The time at which every call and probe starts.',
     (given) => {
       // Without an offset, a time would be read in each machine's own zone.
-      return /^\d{4}-\d\d-\d\d(T.+(Z|[+-]\d\d:\d\d))?$/.test(given) && !Number.isNaN(Date.parse(given));
+      return /^\d{4}-\d\d-\d\d([T ].+(Z|[+-]\d\d:\d\d))?$/.test(given) && !Number.isNaN(Date.parse(given));
     },
   ),
   timezone: text(
@@ -100,14 +116,16 @@ export const SETTINGS: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     'The default locale in the sandbox.',
     (given) => Intl.NumberFormat.supportedLocalesOf(given).length,
   ),
-  env: {
-    default: {},
-    description: 'What process.env holds in the sandbox.',
-    schema: { type: 'object', additionalProperties: { type: 'string' } },
-    expected: 'an object of strings',
-    accepts: (given) =>
-      typeof given === 'object' && given !== null && !Array.isArray(given) && Object.values(given).every(isText),
+  env: mapping('What process.env and import.meta.env hold in the sandbox.'),
+  alias: mapping('Import prefixes, each with the folder or package that it stands for, such as {"@": "./src"}.'),
+  setup: {
+    default: null,
+    description: 'A file that runs before every case and call loads. It is not recorded, and may use $fake.',
+    schema: { type: ['string', 'null'] },
+    expected: 'a path such as "jinsta.setup.js"',
+    accepts: (given) => given === null || (isText(given) && given !== ''),
   },
+  dom: toggle("Give every case a fresh window from the project's happy-dom or jsdom."),
   allow: {
     default: [],
     description: 'Effects that a probe may have for real. Their answers are saved with its case.',
@@ -115,13 +133,7 @@ export const SETTINGS: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     expected: 'a list of "read", "net" and "env"',
     accepts: (given) => Array.isArray(given) && given.every((each) => EFFECTS.includes(each)),
   },
-  fake: {
-    default: false,
-    description: 'Let saved results stand in for callees in other files.',
-    schema: { type: 'boolean' },
-    expected: 'true or false',
-    accepts: (given) => typeof given === 'boolean',
-  },
+  fake: toggle('Let saved results stand in for callees in other files.'),
   inside: {
     default: 'pass',
     description: 'Whether a call that changed only inside, marked ~, passes or fails.',

@@ -79,7 +79,8 @@ export type How = 'import' | 'require';
 
 export type Resolution =
   | { kind: 'builtin'; name: string }
-  | { kind: 'code' | 'json' | 'addon' | 'asset'; file: string }
+  | { kind: 'code'; file: string; query?: string }
+  | { kind: 'json' | 'text' | 'addon' | 'stylesheet' | 'asset' | 'unknown'; file: string }
   | { kind: 'unresolved' };
 
 export interface CompiledModule {

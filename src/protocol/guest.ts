@@ -16,12 +16,15 @@ export type Fault =
   | { kind: 'blocked'; api: string; allow?: Effect }
   | { kind: 'outside'; path: string }
   | { kind: 'absent'; name: string }
+  /** A part of a real answer that calls.jin doesn't keep. */
+  | { kind: 'unstored'; what: string }
+  | { kind: 'unknownImport'; specifier: string }
   | { kind: 'unanswered'; request: string }
   | { kind: 'ambiguous'; name: string; files: string[] }
   | ({ kind: 'skipped'; file: string; cause: Fault } & StatementInfo)
   | { kind: 'broken'; problem: Problem }
-  /** `probeLine` counts from the probe's first line. */
-  | { kind: 'threw'; error: string; probeLine?: number }
+  /** `probeLine` counts from the probe's first line. `missing` is the specifier of an import that gave nothing. */
+  | { kind: 'threw'; error: string; probeLine?: number; missing?: string }
   | { kind: 'tooBig'; limit: 'bytes' | 'levels' }
   | { kind: 'timers' }
   | { kind: 'unsettled'; loading: boolean }
@@ -164,8 +167,10 @@ export type ModuleFactory = (...args: unknown[]) => (...args: unknown[]) => unkn
 export interface Host {
   /** Makes a new context the current one. The user's code may run in it from the next step on. */
   newContext(): void;
-  /** A function of the current context that reaches Node's pure functions. */
+  /** The current context's way to Node's pure functions. */
   bridge(): unknown;
+  /** Has the next step wait for a promise of Node's. */
+  awaitNode(id: number): void;
   resolve(from: string, specifier: string, how: How): Resolution;
   /** A `Loaded` as JSON. `orEmpty` gives an empty module for a file that is gone. */
   load(file: string, orEmpty: boolean, hooked: boolean): string;

@@ -1,5 +1,4 @@
-import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { fails, type Run } from '../engine/judge/verdict.js';
 import type { Problem } from '../problem.js';
 import { fileOf } from '../source/paths.js';
@@ -11,16 +10,10 @@ import { oneLine, type Style } from './style.js';
 const data = (text: string): string => text.replace(/[%\r\n]/g, encodeURIComponent).replaceAll('##[', '##\\[');
 const property = (text: string): string => data(oneLine(text)).replace(/[:,]/g, encodeURIComponent);
 
-/** Annotations name files from the top of the repository, which in a monorepo is above the project. */
-function repositoryOf(root: string): string {
-  for (let folder = root; folder !== dirname(folder); folder = dirname(folder))
-    if (existsSync(join(folder, '.git'))) return folder;
-  return root;
-}
-
 /** GitHub Actions' workflow commands: an annotation for each failure, and a closing count. */
 export function github(run: Run, { verbose }: Style): string {
-  const top = repositoryOf(run.root);
+  // Annotations name files from the top of the repository, which in a monorepo is above the project.
+  const top = run.repository ?? run.root;
   const annotation = ({ file, line }: Omit<Problem, 'message'>, title: string, lines: string[]): string =>
     `::error file=${property(fileOf(top, join(run.root, file)))}${line ? `,line=${line}` : ''},title=${property(title)}::${data(lines.join('\n'))}`;
   const failures = [

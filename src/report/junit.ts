@@ -62,6 +62,9 @@ export function junit(run: Run, { verbose }: Style): string {
       }),
     ),
   ];
+  // A CI server takes two tests of one name for one test that ran twice.
+  for (const namesakes of groupBy(cases, ({ file, name }) => `${file}\n${name}`).values())
+    for (const [i, each] of namesakes.entries()) if (i > 0) each.name += ` #${i + 1}`;
   const suites = [...groupBy(cases, ({ file }) => file)].map(
     ([file, group]) =>
       `  <testsuite name="${escaped(file)}" ${totals(group)}>\n${group.map(element).join('\n')}\n  </testsuite>\n`,

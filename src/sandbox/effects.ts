@@ -1,4 +1,13 @@
-import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import {
+  type Dirent,
+  existsSync,
+  lstatSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  type Stats,
+  statSync,
+} from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { errorCode, errorMessage } from '../problem.js';
 import type { HttpRequest } from '../protocol/guest.js';
@@ -9,8 +18,15 @@ import { storeBytes } from './bytes.js';
 // The effects that `--allow` lets a probe have for real.
 
 const FETCH_TIMEOUT_MS = 30_000;
-/** Cookies are never stored, and the rest differ from one request to the next or describe the transfer. */
-const UNSTORED_HEADERS = /^(set-cookie2?|date|connection|keep-alive|transfer-encoding|content-encoding)$/;
+/** These describe the transfer, and not the answer. */
+const TRANSFER_HEADERS = /^(connection|keep-alive|transfer-encoding|content-encoding)$/;
+/** Cookies are never stored, and the date differs from one request to the next. Reading one of them is a problem. */
+const WITHHELD_HEADERS = /^(set-cookie2?|date)$/;
+
+const kindOf = (entry: Dirent | Stats): string => {
+  if (entry.isSymbolicLink()) return 'link';
+  return entry.isDirectory() ? 'folder' : 'file';
+};
 
 /** For a path that doesn't exist, its nearest folder decides, so that nothing outside can be probed for. */
 function isInside(root: string, path: string): boolean {
@@ -24,19 +40,16 @@ export function readInProject(root: string, operation: string, given: string, mo
   const path = resolve(root, given);
   try {
     if (!isInside(root, path)) return undefined;
-    const stats = statSync(path);
-    if (operation === 'stat')
-      return stats.isDirectory() ? { kind: 'folder', size: 0 } : { kind: 'file', size: stats.size };
+    const stats = (operation === 'lstat' ? lstatSync : statSync)(path);
+    if (operation.endsWith('stat')) return { kind: kindOf(stats), size: stats.isFile() ? stats.size : 0 };
+    if (operation === 'real') return { path: fileOf(realpathSync(root), realpathSync(path)) };
     if (operation === 'folder') {
-      const entries = readdirSync(path, { withFileTypes: true }).map((entry) => [
-        entry.name,
-        entry.isDirectory() ? 'folder' : 'file',
-      ]);
+      const entries = readdirSync(path, { withFileTypes: true }).map((entry) => [entry.name, kindOf(entry)]);
       return { entries: entries.sort() };
     }
     // Reading a pipe or a device could block for good.
     if (!stats.isFile()) return { error: 'EISDIR' };
-    return stats.size > mostBytes ? { error: 'EFBIG' } : storeBytes(readFileSync(path));
+    return stats.size > mostBytes ? { tooBig: true } : storeBytes(readFileSync(path));
   } catch (error) {
     return { error: errorCode(error) ?? 'EIO' };
   }
@@ -49,13 +62,18 @@ export async function fetchAnswer({ url, ...init }: HttpRequest, mostBytes: numb
     let size = 0;
     for await (const chunk of response.body ?? []) {
       size += chunk.length;
-      if (size > mostBytes) return { error: `The response is larger than ${mostBytes} bytes` };
+      if (size > mostBytes) return { tooBig: true };
       chunks.push(chunk);
     }
     const { status, statusText, redirected } = response;
-    const headers = Object.fromEntries([...response.headers].filter(([name]) => !UNSTORED_HEADERS.test(name)));
-    return { status, statusText, url: response.url, redirected, headers, ...storeBytes(Buffer.concat(chunks)) };
+    const kept = [...response.headers].filter(([name]) => !TRANSFER_HEADERS.test(name) && !WITHHELD_HEADERS.test(name));
+    const withheld = [...new Set(response.headers.keys())].filter((name) => WITHHELD_HEADERS.test(name));
+    const about = { status, statusText, url: response.url, redirected, headers: Object.fromEntries(kept), withheld };
+    return { ...about, ...storeBytes(Buffer.concat(chunks)) };
   } catch (error) {
-    return { error: errorMessage((error as Error).cause ?? error) };
+    if ((error as Error).name === 'TimeoutError') return { timedOut: FETCH_TIMEOUT_MS };
+    const cause = ((error as Error).cause ?? error) as Error;
+    const code = errorCode(cause);
+    return { error: errorMessage(cause), name: cause.name, ...(code && { code }) };
   }
 }

@@ -1,7 +1,9 @@
 import { basename } from 'node:path';
 import type { Context, Isolate, Reference, Script } from 'isolated-vm';
 import type { Cache } from '../cache/cache.js';
+import type { BridgeReply } from '../protocol/bridge.js';
 import { type GuestSettings, PHASE, PROGRESS, SLICE_MS, type Task } from '../protocol/guest.js';
+import { Bridge } from './bridge/bridge.js';
 import type { Ivm } from './native.js';
 import { Scripts } from './scripts.js';
 import { preciseNow } from './time.js';
@@ -14,7 +16,9 @@ export class GuestIsolate {
   readonly progress = new Float64Array(new SharedArrayBuffer(PROGRESS.length * Float64Array.BYTES_PER_ELEMENT));
   readonly scripts: Scripts;
   private readonly isolate: Isolate;
-  private readonly guest: Record<'start' | 'step' | 'reset', Reference>;
+  private readonly guest: Record<'start' | 'step' | 'reset' | 'serve', Reference>;
+  /** The present context's way to Node. */
+  bridge: Bridge | undefined;
   private context: Context | undefined;
   private entry: Reference | undefined;
 
@@ -32,7 +36,7 @@ export class GuestIsolate {
     const shared = new ivm.ExternalCopy(this.progress.buffer).copyInto({ release: true });
     const guest = create.applySync(undefined, [new ivm.Callback(callHost), shared], { result: { reference: true } });
     const method = (name: string): Reference => (guest as Reference).getSync(name, { reference: true });
-    this.guest = { start: method('start'), step: method('step'), reset: method('reset') };
+    this.guest = { start: method('start'), step: method('step'), reset: method('reset'), serve: method('serve') };
   }
 
   get disposed(): boolean {
@@ -72,9 +76,13 @@ export class GuestIsolate {
     this.entry = this.handOver('(step => () => step())', this.guest.step.derefInto());
   }
 
-  /** A plain function of the user's context. Unlike a Reference, it gives no way back to this process. */
-  expose(fn: (...args: never[]) => unknown): unknown {
-    return this.handOver('(value => value)', new this.ivm.Callback(fn)).derefInto({ release: true });
+  /** Gives plain functions of the user's context. Unlike a Reference, they offer no way back to this process. */
+  openBridge(): unknown {
+    const { serve } = this.guest;
+    const copying = { arguments: { copy: true }, result: { copy: true } } as const;
+    this.bridge = new Bridge((request) => serve.applySync(undefined, [request], copying) as BridgeReply);
+    const [ask, copy] = [this.bridge.answer, (value: unknown) => value].map((fn) => new this.ivm.Callback(fn));
+    return this.handOver('((ask, copy) => ({ ask, copy }))', ask, copy).derefInto({ release: true });
   }
 
   /** A script's value in the user's context, in the form that a host function returns it to the isolate. */
@@ -90,9 +98,9 @@ export class GuestIsolate {
     if (!this.disposed) this.isolate.dispose();
   }
 
-  private handOver(receiver: string, value: unknown): Reference {
+  private handOver(receiver: string, ...values: unknown[]): Reference {
     const receive = this.evaluate(this.scripts.snippet(receiver));
-    const result = receive.applySync(undefined, [value], { result: { reference: true } }) as Reference;
+    const result = receive.applySync(undefined, values, { result: { reference: true } }) as Reference;
     receive.release();
     return result;
   }

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { Script } from 'isolated-vm';
 import { getOrCreate } from '../collections.js';
 import { errorMessage } from '../problem.js';
-import { type CompiledModule, type How, type Resolution, VIRTUAL_ROOT, virtualPath } from '../protocol/compiled.js';
+import { type CompiledModule, type How, type Resolution, virtualPath } from '../protocol/compiled.js';
 import type { Fault, Host, HttpRequest, Loaded } from '../protocol/guest.js';
 import { PROGRESS } from '../protocol/guest.js';
 import type { Job, JobResult } from '../protocol/jobs.js';
@@ -10,7 +10,6 @@ import { SourceSyntaxError } from '../source/parse.js';
 import { sourceProblem } from '../source/sources.js';
 import { readText } from '../source/text.js';
 import type { Value } from '../values/value.js';
-import { callNode } from './bridge.js';
 import type { Channel } from './channel.js';
 import { fetchAnswer, readInProject } from './effects.js';
 import type { GuestIsolate } from './guest-isolate.js';
@@ -56,7 +55,7 @@ export class JobHost implements Served {
     const { calls = [], faulted = [] } = this.result.case ?? {};
     const files = new Set([...this.job.files, ...[...calls, ...faulted].map(({ file }) => file)]);
     for (const file of files) this.result.files.set(file, this.workspace.stateOf(file, this.job.kind === 'case'));
-    this.result.needs.files = [...this.needs];
+    this.result.needs.files = [...this.needs, ...this.workspace.sources.resolver.configuration];
     return { ...this.result, reached: [...this.ran] };
   }
 
@@ -65,12 +64,15 @@ export class JobHost implements Served {
   }
 
   bridge(): unknown {
-    return this.driver.isolate().expose(callNode);
+    return this.driver.isolate().openBridge();
   }
 
-  resolve(from: string, given: string, how: How): Resolution {
-    const { sources, setup } = this.workspace;
-    const specifier = given.startsWith(`${VIRTUAL_ROOT}/`) ? join(setup.root, given.slice(VIRTUAL_ROOT.length)) : given;
+  awaitNode(id: number): void {
+    this.fetching = this.driver.isolate().bridge?.settle(id);
+  }
+
+  resolve(from: string, specifier: string, how: How): Resolution {
+    const { sources } = this.workspace;
     const found = this.timed(() => sources.resolver.resolve(from, specifier, how));
     if (found.kind === 'unresolved') this.result.needs.specifiers.push(specifier);
     return found;

@@ -9,7 +9,6 @@ import {
 } from '../protocol/guest.js';
 import { type AloneJob, type CaseJob, type Job, type JobResult, LEAST_LOADING_MS } from '../protocol/jobs.js';
 import { type FunctionRef, functionKey } from '../values/call.js';
-import { resetBridge } from './bridge.js';
 import type { Allowance, Driver } from './driver.js';
 import { JobHost } from './job-host.js';
 import { processorMs } from './time.js';
@@ -112,7 +111,6 @@ async function runCase(
 export async function runJob(driver: Driver, workspace: Workspace, job: Job): Promise<JobResult> {
   const host = new JobHost(workspace, job, driver);
   driver.host = host;
-  resetBridge();
   if (job.kind === 'case') await runCase(driver, workspace, job, host.result);
   else await runAlone(driver, workspace, job, host.result.alone);
   return host.finish();

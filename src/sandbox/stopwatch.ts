@@ -22,7 +22,7 @@ export class Stopwatch {
 
   /** Call before each step, and after one that was stopped. */
   read(): Reading {
-    const [{ progress }, now, processorNow] = [this, Date.now(), processorMs()];
+    const [progress, now, processorNow] = [this.progress, Date.now(), processorMs()];
     if (progress[PROGRESS.startedAt] !== this.startedAt) {
       this.startedAt = progress[PROGRESS.startedAt] as number;
       // It began in the last step, and a step begins nothing after its first few milliseconds.

@@ -21,6 +21,7 @@ export class Workspace {
   ) {
     this.cache = new Cache(cacheHome(), setup.root);
     this.sources = new Sources(setup.root, this.cache, beforeLongWork);
+    this.sources.resolver.alias = setup.settings.alias;
     this.store = new StoreFile(setup.root);
   }
 

@@ -154,11 +154,25 @@ export function compileModule(file: string, source: string, options: CompileOpti
   const plain =
     /\.c?js$/.test(file) &&
     !options.moduleByName &&
+    !/\bawait\b/.test(source) &&
     !/\bimport\s*[({*."']|(^|[;}])\s*(import|export)\s*[\s{*]/m.test(source);
   if (options.role === 'package' && plain) return asPlainCommonJs(source);
   const text =
     options.role === 'project' && mayHoldProbe(source) ? blankProbes(scanProbes(file, source), source) : source;
-  return compileText(text, languagesOf(file), options, options.moduleByName && !isTypeScript(file));
+  const isNodeModule = options.moduleByName && !isTypeScript(file);
+  const module = compileText(text, languagesOf(file), options, isNodeModule);
+  if (module.info.linkage) module.info.linkage.native ||= options.moduleByName && followsNode(text, options);
+  return module;
+}
+
+/**
+ * Whether TypeScript takes the default import of CommonJS to be `module.exports`, as Node does and bundlers don't.
+ * Where no tsconfig says, code that reads `.default` of a default import can only be meant for Node.
+ */
+function followsNode(source: string, { compilerOptions: { module } }: CompileOptions): boolean {
+  if (module) return /^node/i.test(module);
+  const defaults = [...source.matchAll(/^import ([\w$]+)(?:,| from)/gm)];
+  return defaults.some(([, name]) => source.includes(`${name}.default`));
 }
 
 /**

@@ -91,11 +91,18 @@ export class Instrumenter {
     const parent = this.ancestors.at(-1);
     this.ancestors.push(node);
     this.note(node);
+    const iterated = parent?.type === 'ForOfStatement' && parent.await && parent.right === node;
+    if (iterated) this.editor.hide(node.start, `${NEEDED}__jinsta.carryEach(`);
     const needed = this.loaderWrapping(node, parent);
     const [open, close] = needed ?? this.recorderWrapping(node, parent) ?? [];
     if (open) this.editor.hide(node.start, needed ? NEEDED + open : open);
+    // What is awaited carries AsyncLocalStorage's stores across.
+    const carried = node.type === 'AwaitExpression';
+    if (carried) this.editor.hide(node.start + 'await'.length, `${NEEDED}__jinsta.carry(`);
     if (!this.visitFlow(node)) forEachChild(node, this.visit);
+    if (carried) this.editor.hide(node.end, `${NEEDED})`);
     if (close) this.editor.hide(node.end, needed ? NEEDED + close : close);
+    if (iterated) this.editor.hide(node.end, `${NEEDED})`);
     this.ancestors.pop();
   };
 

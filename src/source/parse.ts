@@ -1,4 +1,5 @@
 import type { OxcError, ParseResult } from 'oxc-parser';
+import { isTooDeep } from './nesting.js';
 import { isTypeScript } from './paths.js';
 import { lineFinder } from './text.js';
 import { oxcParser } from './tools.js';
@@ -32,7 +33,9 @@ export function inSomeDialect<T extends { errors: Diagnostic[] }>(
   source: string,
   languages: Dialect['lang'][],
   attempt: (dialect: Dialect) => T,
+  inCharacters = (offset: number): number => offset,
 ): T & { dialect: Dialect } {
+  if (isTooDeep(source, languages)) throw new SourceSyntaxError('The code is nested too deeply to be parsed', 1);
   let furthest = { offset: -1, message: '' };
   for (const sourceType of ['unambiguous', 'commonjs', 'module'] as const) {
     for (const lang of languages) {
@@ -43,7 +46,7 @@ export function inSomeDialect<T extends { errors: Diagnostic[] }>(
       if (offset > furthest.offset) furthest = { offset, message: error.message };
     }
   }
-  throw new SourceSyntaxError(furthest.message, lineFinder(source)(furthest.offset));
+  throw new SourceSyntaxError(furthest.message, lineFinder(source)(inCharacters(furthest.offset)));
 }
 
 export function parse(source: string, languages: Dialect['lang'][]): ParseResult & { dialect: Dialect } {

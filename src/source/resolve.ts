@@ -4,33 +4,49 @@ import { dirname, join } from 'node:path';
 import type { ResolverFactory } from 'oxc-resolver';
 import { getOrCreate } from '../collections.js';
 import { dependencyFile } from '../installation.js';
+import type { Settings } from '../options.js';
 import type { How, Resolution } from '../protocol/compiled.js';
+import { VIRTUAL_ROOT } from '../protocol/compiled.js';
+import { inertKind, kindOfImport } from './file-kinds.js';
 import type { CompilerOptions } from './lower.js';
-import { fileOf, isPackageFile, isSourceFile, isTypeScript } from './paths.js';
+import { fileOf, isPackageFile, isTypeScript } from './paths.js';
 import { readText } from './text.js';
 import { oxcResolver } from './tools.js';
 
-const ASSET =
-  /\.(css|s[ac]ss|less|styl|pcss|svg|png|jpe?g|gif|webp|avif|ico|bmp|woff2?|ttf|otf|eot|mp[34]|webm|wav|ogg|pdf)$/i;
 const COMPILER_HELPER = '@oxc-project/runtime/helpers/';
 
 /** What the nearest files above a folder say about the code in it. */
 interface Surroundings {
-  typeModule: boolean;
+  /** The `type` of the nearest package.json; `''` where it has none. */
+  type: string;
   configured: boolean;
 }
 
-function packageType(path: string): boolean | undefined {
-  const text = readText(path);
+function manifestField(path: string, field: string): string | undefined {
   try {
-    return text === undefined ? undefined : JSON.parse(text).type === 'module';
+    const text = readText(path);
+    return text && String(JSON.parse(text)[field] ?? '');
   } catch {
-    return false;
+    return '';
+  }
+}
+
+function decoded(specifier: string): string {
+  try {
+    return decodeURIComponent(specifier);
+  } catch {
+    return specifier;
   }
 }
 
 /** Finds the file behind a specifier, as Node, tsc and bundlers would between them. */
 export class Resolver {
+  /** The tsconfig files that were read, those that others extend included. One that broke since is still among them. */
+  readonly configuration = new Set<string>();
+  hasBrokenConfiguration = false;
+  /** The `alias` setting. Call `forget` after a change. */
+  alias: Settings['alias'] = {};
+  private readonly options = new Map<string, CompilerOptions>();
   private readonly factories = new Map<string, ResolverFactory>();
   private readonly surroundings = new Map<string, Surroundings>();
   private readonly resolved = new Map<string, Resolution>();
@@ -40,6 +56,7 @@ export class Resolver {
   /** Call when files were added or removed, or a package.json or tsconfig.json changed. */
   forget(): void {
     this.factories.clear();
+    this.options.clear();
     this.surroundings.clear();
     this.resolved.clear();
   }
@@ -57,34 +74,74 @@ export class Resolver {
 
   isModuleByName(file: string): boolean {
     if (/\.[cm][jt]s$/.test(file)) return /\.m[jt]s$/.test(file);
-    return this.surroundingsOf(dirname(join(this.root, file))).typeModule;
+    return this.surroundingsOf(dirname(join(this.root, file))).type === 'module';
   }
 
   compilerOptions(file: string): CompilerOptions {
     const path = join(this.root, file);
     if (isPackageFile(file) || !this.surroundingsOf(dirname(path)).configured) return {};
-    try {
-      return this.factory('import', true, true).findTsconfigSync(path)?.tsconfig.compilerOptions ?? {};
-    } catch {
-      // tsc is the one to report a broken tsconfig.json. The defaults serve until it is mended.
-      return {};
-    }
+    return getOrCreate(this.options, file, () => {
+      try {
+        const found = this.factory('import', true, true).findTsconfigSync(path);
+        for (const each of found?.tsconfigFilePaths ?? []) this.configuration.add(fileOf(this.root, each));
+        const options = found?.tsconfig.compilerOptions ?? {};
+        if (!options.emitDecoratorMetadata) return options;
+        return {
+          ...options,
+          strictNullChecks: options.strictNullChecks ?? options.strict ?? this.isStrictByDefault(file),
+        };
+      } catch {
+        // tsc is the one to report a broken tsconfig.json. The defaults serve until it is mended.
+        this.hasBrokenConfiguration = true;
+        return {};
+      }
+    });
   }
 
-  private search(from: string, given: string, how: How): Resolution {
-    const specifier = how === 'import' ? given.replace(/(?<!^)\?.*$/, '') : given;
+  /** TypeScript is, from version 6 on. */
+  private isStrictByDefault(file: string): boolean {
+    const found = this.resolve(file, 'typescript/package.json', 'require');
+    return !('file' in found && /^[1-5]\./.test(manifestField(join(this.root, found.file), 'version') ?? ''));
+  }
+
+  /** Whether the user's compiler turns this file's imports into calls of `require`. */
+  private becomesCommonJs(file: string): boolean {
+    if (!isTypeScript(file) || file.endsWith('.mts')) return false;
+    const { type, configured } = this.surroundingsOf(dirname(join(this.root, file)));
+    const module = this.compilerOptions(file).module?.toLowerCase();
+    if (file.endsWith('.cts') || module === 'commonjs') return true;
+    if (module) return module.startsWith('node') && type !== 'module';
+    return type === 'commonjs' || (configured && type !== 'module');
+  }
+
+  /** The specifier with an alias, or the isolate's name for the project's folder, replaced by the real path. */
+  private located(specifier: string): string {
+    const path = specifier.replace(/^file:\/\//, '');
+    if (path.startsWith(`${VIRTUAL_ROOT}/`)) return join(this.root, path.slice(VIRTUAL_ROOT.length));
+    const fits = (prefix: string): boolean => `${path}/`.startsWith(prefix.replace(/\/?$/, '/'));
+    const [prefix] = Object.keys(this.alias)
+      .filter(fits)
+      .sort((a, b) => b.length - a.length);
+    if (prefix === undefined) return path;
+    const target = this.alias[prefix] as string;
+    return (target.startsWith('.') ? join(this.root, target) : target) + path.slice(prefix.replace(/\/$/, '').length);
+  }
+
+  private search(from: string, given: string, asked: How): Resolution {
+    const query = (asked === 'import' && /(?<!^)\?.*$/.exec(given)?.[0]) || '';
+    const bare = given.slice(0, given.length - query.length);
     const configured = !isPackageFile(from) && this.surroundingsOf(dirname(join(this.root, from))).configured;
-    const attempt = (way: How, tsconfig: boolean): string | undefined =>
+    const how = this.becomesCommonJs(from) ? 'require' : asked;
+    const attempt = (specifier: string, way: How, tsconfig: boolean): string | undefined =>
       this.factory(way, tsconfig, isTypeScript(from)).resolveFileSync(join(this.root, from), specifier).path;
-    const path = specifier.startsWith(COMPILER_HELPER)
-      ? dependencyFile(specifier)
-      : (attempt(how, configured) ?? attempt(how === 'import' ? 'require' : 'import', false));
-    if (!path) return ASSET.test(specifier) ? { kind: 'asset', file: specifier } : { kind: 'unresolved' };
-    const file = fileOf(this.root, path);
-    if (file.endsWith('.json')) return { kind: 'json', file };
-    if (file.endsWith('.node')) return { kind: 'addon', file };
-    const code = isSourceFile(file) || !/\.[^/]*$/.test(file.slice(file.lastIndexOf('/') + 1));
-    return { kind: code && specifier === given ? 'code' : 'asset', file };
+    const find = (specifier: string): string | undefined =>
+      attempt(specifier, how, configured) ?? attempt(specifier, how === 'import' ? 'require' : 'import', false);
+    const isEncoded = asked === 'import' && bare.includes('%');
+    const path = bare.startsWith(COMPILER_HELPER)
+      ? dependencyFile(bare)
+      : (isEncoded && find(this.located(decoded(bare)))) || find(this.located(bare));
+    if (path) return kindOfImport(fileOf(this.root, path), query, asked);
+    return (!query.includes('raw') && inertKind(bare)) || { kind: 'unresolved' };
   }
 
   /** Where both `a.ts` and its compiled `a.js` exist, each language means its own. */
@@ -93,8 +150,13 @@ export class Resolver {
     return getOrCreate(this.factories, `${how} ${tsconfig} ${typeScript}`, () => {
       return new (oxcResolver().ResolverFactory)({
         ...(tsconfig && { tsconfig: 'auto' }),
-        conditionNames: ['node', how],
-        extensions: [...order(['.js', '.jsx', '.mjs', '.cjs'], ['.ts', '.tsx', '.mts', '.cts']), '.json', '.node'],
+        conditionNames: ['node', 'module-sync', how],
+        extensions: [
+          ...(how === 'require' && !typeScript ? ['.js', '.json', '.node'] : []),
+          ...order(['.js', '.jsx', '.mjs', '.cjs'], ['.ts', '.tsx', '.mts', '.cts']),
+          '.json',
+          '.node',
+        ],
         extensionAlias: {
           '.js': order(['.js', '.jsx'], ['.ts', '.tsx']),
           '.jsx': order(['.jsx'], ['.tsx']),
@@ -111,7 +173,7 @@ export class Resolver {
     return getOrCreate(this.surroundings, folder, () => {
       const outer = folder === dirname(folder) ? undefined : this.surroundingsOf(dirname(folder));
       return {
-        typeModule: packageType(join(folder, 'package.json')) ?? outer?.typeModule ?? false,
+        type: manifestField(join(folder, 'package.json'), 'type') ?? outer?.type ?? '',
         configured:
           outer?.configured || ['tsconfig.json', 'jsconfig.json'].some((name) => existsSync(join(folder, name))),
       };

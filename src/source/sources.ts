@@ -20,6 +20,12 @@ export function sourceProblem(file: string, error: unknown): Problem {
   if (error instanceof SourceSyntaxError) {
     return { file, line: error.line, message: `Syntax error: ${error.message}. Fix it; saved calls are kept.` };
   }
+  if (error instanceof RangeError)
+    return {
+      file,
+      line: null,
+      message: 'The code is nested too deeply to be compiled. Split it; saved calls are kept.',
+    };
   return { file, line: null, message: `The file can't be read: ${errorMessage(error)}. Saved calls are kept.` };
 }
 

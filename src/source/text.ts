@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { readFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { errorCode } from '../problem.js';
 
 type Encoding = 'utf8' | 'utf16le' | 'utf16be' | 'latin1';
@@ -42,6 +42,8 @@ export function decodeText(bytes: Buffer): string {
 /** A file as `decodeText` gives it; `undefined` when there is no such file. */
 export function readText(path: string): string | undefined {
   try {
+    // Opening a pipe would wait for a writer.
+    if (statSync(path).isFIFO()) throw new Error('it is a pipe, and no regular file');
     // Node reads UTF-8 much faster than bytes, and UTF-16 shows in the first two characters.
     const text = readFileSync(path, 'utf8');
     return /[\0\ufffd]/.test(text.slice(0, 2)) ? decodeText(readFileSync(path)) : normalised(text);

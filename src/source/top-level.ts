@@ -31,9 +31,17 @@ export class TopLevel {
   /** Variables that are declared without a value, for some later statement to give them one. */
   private readonly unset = new Set<string>();
 
+  /** The statements that apply decorators, each with its class. A class that lacks a decorator must not be used. */
+  private readonly decorations = new Map<Node, string[]>();
+
   constructor(private readonly options: TopLevelOptions) {}
 
   rewrite(body: Node[]): void {
+    const classes = body.flatMap(classNames);
+    for (const statement of classes.length > 0 ? body : []) {
+      const names = decoratedBy(statement).filter((name) => classes.includes(name));
+      if (names.length > 0) this.decorations.set(statement, names);
+    }
     for (const statement of body) this.statement(statement);
   }
 
@@ -50,7 +58,8 @@ export class TopLevel {
     if (node.type === 'VariableDeclaration') this.variables(node);
     else if (node.type === 'FunctionDeclaration' && name) instrumenter.visitWithin([], node);
     else if (node.type === 'ClassDeclaration' && name) this.guard([], node, [`;let ${name};`, `${name}=`, ''], [name]);
-    else if (node === statement) this.guard([], node, [';', '', ''], assignmentTargets(node));
+    else if (node === statement)
+      this.guard([], node, [';', '', ''], [...assignmentTargets(node), ...(this.decorations.get(node) ?? [])]);
     else this.guard([statement], node, ['', `${DEFAULT_EXPORT}={default:`, '}.default'], [DEFAULT_EXPORT]);
     const variables = !name && node !== statement ? [DEFAULT_EXPORT] : isFunction(node) ? [] : declaredNames(node);
     const { locals = [], variables: behind = [] } = this.options.links ?? {};
@@ -68,7 +77,8 @@ export class TopLevel {
       at = declarator.end;
       if (!init) this.unset.add(names[0] as string);
       if (!skips || !init || (id.type === 'Identifier' && isInert(init))) {
-        editor.insert(declarator.start, `${node.kind} `);
+        const isDecorated = [...this.decorations.values()].flat().includes(names[0] as string);
+        editor.insert(declarator.start, `${isDecorated && node.kind === 'const' ? 'let' : node.kind} `);
         instrumenter.visitWithin([], declarator);
       } else if (node.kind === 'var') this.guard([], declarator, ['', 'var ', ''], names);
       else if (node.kind === 'let')
@@ -98,6 +108,20 @@ export class TopLevel {
       .join('');
     editor.insert(node.end, `${close}}catch(__je){__je=__jinsta.skip(${index},__je);${standIns}${more}}`);
   }
+}
+
+function classNames(statement: Node): string[] {
+  const node = declarationOf(statement);
+  if (node.type !== 'VariableDeclaration') return node.type === 'ClassDeclaration' ? declaredNames(node) : [];
+  return node.declarations.flatMap(({ id, init }) => (init?.type === 'ClassExpression' ? boundNames(id) : []));
+}
+
+/** What a statement hands to one of the compilers' helpers for decorators. */
+function decoratedBy(statement: Node): string[] {
+  const call = statement.type === 'ExpressionStatement' ? statement.expression : statement;
+  if (call.type !== 'CallExpression' || !/^_+(decorat|runInitializers)/.test(namePath(call.callee)?.[0] ?? ''))
+    return [];
+  return call.arguments.flatMap((argument) => namePath(argument)?.[0] ?? []);
 }
 
 /** `a` and `b["c"]` for the statement `a = b.c = …`. */

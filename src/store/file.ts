@@ -1,11 +1,11 @@
-import { copyFileSync, existsSync, realpathSync, statSync } from 'node:fs';
+import { copyFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorMessage, JinstaError } from '../problem.js';
 import { readText } from '../source/text.js';
 import { type Parsed, parseStore } from './parse.js';
 import { STORE_NAME } from './records.js';
 import type { Store } from './store.js';
-import { WriteLock, writeFailure } from './write-lock.js';
+import { behindLinks, WriteLock, writeFailure } from './write-lock.js';
 
 export type OnDisk = Parsed | { format: 'absent' };
 
@@ -59,7 +59,7 @@ export class StoreFile {
   async update(change: () => { store: Store; backUp?: boolean } | undefined): Promise<void> {
     let lock: WriteLock | undefined;
     try {
-      lock = await WriteLock.take(existsSync(this.path) ? realpathSync(this.path) : this.path);
+      lock = await WriteLock.take(behindLinks(this.path));
       const next = change();
       if (!next) return;
       if (next.backUp) copyFileSync(this.path, `${this.path}.bak`);

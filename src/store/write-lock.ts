@@ -1,16 +1,22 @@
 import {
   closeSync,
+  existsSync,
   fchmodSync,
+  fchownSync,
   fsyncSync,
+  lstatSync,
   openSync,
   readdirSync,
+  readlinkSync,
+  realpathSync,
   renameSync,
   rmSync,
+  type Stats,
   statSync,
   writevSync,
 } from 'node:fs';
 import { hostname } from 'node:os';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errorCode, JinstaError } from '../problem.js';
 
@@ -43,6 +49,22 @@ function replace(from: string, to: string, triesLeft = 20): void {
   }
 }
 
+function copyOwnerAndMode(fd: number, { uid, gid, mode }: Stats): void {
+  fchmodSync(fd, mode & 0o777);
+  try {
+    fchownSync(fd, process.getuid?.() === 0 ? uid : -1, gid);
+  } catch {
+    // Only root may give a file away, and others only to a group of their own.
+  }
+}
+
+/** The file that `path` leads to, even where a link points at one that isn't there yet. */
+export function behindLinks(path: string): string {
+  if (existsSync(path)) return realpathSync(path);
+  const isLink = lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
+  return isLink ? resolve(dirname(path), readlinkSync(path)) : path;
+}
+
 /** The right to replace a file, until `publish` or `release`. */
 export class WriteLock {
   private constructor(
@@ -70,9 +92,10 @@ export class WriteLock {
     throw new JinstaError(`Another jinsta keeps ${basename(target)} locked. Try again when it is done.`);
   }
 
-  /** Replaces the file in one step, keeping its permissions. */
+  /** Replaces the file in one step, keeping its owner and permissions. */
   publish(content: Buffer[]): void {
-    const mode = statSync(this.target, { throwIfNoEntry: false })?.mode;
+    const before = statSync(this.target, { throwIfNoEntry: false });
+    const mode = before?.mode;
     // Renaming would succeed all the same, and whoever made the file read-only meant it.
     if (mode !== undefined && (mode & 0o200) === 0)
       throw Object.assign(new Error('the file is read-only'), { code: 'EACCES' });
@@ -82,7 +105,7 @@ export class WriteLock {
       const written = writevSync(fd, content);
       if (written < content.reduce((sum, part) => sum + part.length, 0))
         throw Object.assign(new Error('no space left'), { code: 'ENOSPC' });
-      if (mode !== undefined) fchmodSync(fd, mode & 0o777);
+      if (before) copyOwnerAndMode(fd, before);
       fsyncSync(fd);
     } finally {
       closeSync(fd);

@@ -1,5 +1,5 @@
 import type { Realm } from './realm.js';
-import { asTagged, BOXES, ERRORS, type Fields, type Tagged, TYPED_ARRAYS, type Value } from './value.js';
+import { ABRIDGED, asTagged, BOXES, ERRORS, type Fields, type Tagged, TYPED_ARRAYS, type Value } from './value.js';
 
 /** Thrown for a part that was only described when it was stored, such as a function or a class instance. */
 export class NotRebuildable extends Error {}
@@ -84,6 +84,7 @@ export class Decoder {
       case 'Date':
         return make(type, value ?? Number.NaN);
       case 'RegExp':
+        if (String((value as Fields).source).includes(ABRIDGED)) break;
         return make(type, (value as Fields).source, (value as Fields).flags);
       case 'URL':
       case 'URLSearchParams':

@@ -4,6 +4,7 @@ import type { Realm } from './realm.js';
 import { className, functionName, nearestKind } from './reflect.js';
 import type { Format } from './value.js';
 import {
+  ABRIDGED,
   asTagged,
   CURRENT_FORMAT,
   type Fields,
@@ -40,6 +41,7 @@ interface Place {
   id: number;
 }
 
+const LONGEST_PATTERN = 160;
 const REBUILDABLE_PLATFORM = ['Buffer', 'URL', 'URLSearchParams'];
 const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 const KNOWN_SYMBOLS = new Map(
@@ -55,6 +57,8 @@ export class Encoder {
   private readonly places = new Map<object | symbol, Place>();
   private readonly shared: Place[] = [];
   private level = 0;
+  /** How many class instances the value at hand lies within. */
+  private instances = 0;
   private readonly format: Format;
 
   constructor(
@@ -202,7 +206,7 @@ export class Encoder {
       return this.withProperties({ $: 'Object' }, value, keys, symbols);
     }
     const kind = nearestKind(this.realm, prototype);
-    const internals = kind && kind.type !== 'Array' ? internalsOf(this.realm, kind, value) : undefined;
+    const internals = kind && kind.type !== 'Array' ? internalsOf(this.realm, kind, value, this.format) : undefined;
     const tagged: Tagged = { $: kind && internals ? kind.type : 'Object' };
     if (!internals || this.realm.kindOf(prototype as object) !== kind) this.nameClass(tagged, prototype);
     else if (kind && kind.name !== kind.type) tagged.class = kind.name;
@@ -212,7 +216,13 @@ export class Encoder {
     if (internals) this.internals(tagged, internals);
     const own = hidden === true || hidden.filter((key) => Object.hasOwn(value, key));
     if (own === true || own.length > 0) tagged.private = own;
-    return this.withProperties(tagged, value, propertyKeys(tagged.$, value), symbols);
+    if (tagged.$ === 'RegExp' && this.instances > 0 && this.format > 1) abridge(tagged.value as Fields);
+    const isInstance = typeof tagged.class === 'string';
+    this.instances += Number(isInstance);
+    // The platform's own symbols serve its deep comparisons.
+    this.withProperties(tagged, value, propertyKeys(tagged.$, value), kind?.read && internals ? [] : symbols);
+    this.instances -= Number(isInstance);
+    return fromTagged(tagged);
   }
 
   private nameClass(tagged: Tagged, prototype: object | null): void {
@@ -257,6 +267,15 @@ export class Encoder {
     }
     return fromTagged(tagged);
   }
+}
+
+/** A parser holds patterns of many kilobytes, which each call would store anew. An instance is never rebuilt from them. */
+function abridge(pattern: Fields): void {
+  const source = pattern.source as string;
+  if (source.length <= LONGEST_PATTERN) return;
+  let sum = 0;
+  for (let i = 0; i < source.length; i++) sum = (Math.imul(sum, 31) + source.charCodeAt(i)) | 0;
+  pattern.source = `${source.slice(0, LONGEST_PATTERN / 4)}${ABRIDGED}${(sum >>> 0).toString(16)})`;
 }
 
 function enumerableSymbols(value: object): symbol[] {

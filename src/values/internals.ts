@@ -1,5 +1,6 @@
 import type { Kind, Realm } from './realm.js';
 import { inheritedData, slot } from './reflect.js';
+import type { Format } from './value.js';
 import { BOXES, TYPED_ARRAYS } from './value.js';
 
 /** What a built-in object holds besides its properties. */
@@ -28,9 +29,20 @@ function viewedBytes(prototype: object, view: object): Internals {
   return { form: 'bytes', bytes: new Uint8Array(slot<ArrayBuffer>(prototype, 'buffer', view), offset, length) };
 }
 
-function errorFields(realm: Realm, error: object): Internals {
+/** An error's name and message are what it says, so these are the only getters that recording runs. */
+function errorPart(realm: Realm, error: object, key: string, format: Format): unknown {
+  const data = inheritedData(realm, error, key);
+  if (data !== undefined || format === 1) return data;
+  try {
+    return realm.unrecorded(() => Reflect.get(error, key));
+  } catch {
+    return undefined;
+  }
+}
+
+function errorFields(realm: Realm, error: object, format: Format): Internals {
   const fields: Record<string, unknown> = {};
-  for (const key of ['name', 'message']) fields[key] = inheritedData(realm, error, key);
+  for (const key of ['name', 'message']) fields[key] = errorPart(realm, error, key, format);
   for (const key of ['cause', 'errors']) {
     const descriptor = Object.getOwnPropertyDescriptor(error, key);
     if (descriptor && !descriptor.enumerable) fields[key] = descriptor.value;
@@ -45,10 +57,10 @@ function regExpFields(value: object): Internals {
   return { form: 'fields', fields: lastIndex === 0 ? { source, flags } : { source, flags, lastIndex } };
 }
 
-function read(realm: Realm, { type, read: readPlatform }: Kind, value: object): Internals {
+function read(realm: Realm, { type, read: readPlatform }: Kind, value: object, format: Format): Internals {
   switch (type) {
     case 'Error':
-      return errorFields(realm, value);
+      return errorFields(realm, value, format);
     case 'RegExp':
       return regExpFields(value);
     case 'Date':
@@ -72,7 +84,7 @@ function read(realm: Realm, { type, read: readPlatform }: Kind, value: object): 
     case 'Buffer':
       return viewedBytes(TYPED_ARRAY, value);
   }
-  if (readPlatform) return { form: 'one', value: readPlatform(value) };
+  if (readPlatform) return { form: 'one', value: realm.unrecorded(() => readPlatform(value, format)) };
   if (TYPED_ARRAYS.includes(type)) {
     return { form: 'list', items: value as ArrayLike<unknown>, length: slot(TYPED_ARRAY, 'length', value) };
   }
@@ -82,9 +94,10 @@ function read(realm: Realm, { type, read: readPlatform }: Kind, value: object): 
 }
 
 /** `undefined` for an object that only inherits from the type, as `Object.create(Map.prototype)` does. */
-export function internalsOf(realm: Realm, kind: Kind, value: object): Internals | undefined {
+export function internalsOf(realm: Realm, kind: Kind, value: object, format: Format): Internals | undefined {
+  if (format < (kind.since ?? 1)) return undefined;
   try {
-    return read(realm, kind, value);
+    return read(realm, kind, value, format);
   } catch (error) {
     if (error instanceof RangeError) throw error;
     return undefined;

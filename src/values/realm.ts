@@ -1,3 +1,4 @@
+import type { Format } from './value.js';
 import { BOXES, ERRORS, TYPED_ARRAYS } from './value.js';
 
 export type Constructor = new (...args: unknown[]) => object;
@@ -8,7 +9,9 @@ export interface Kind {
   /** The constructor's name, which differs from `type` among errors. */
   name: string;
   /** For a platform type: its hidden state, read without running the user's code. Throws for an impostor. */
-  read?: (value: object) => unknown;
+  read?: (value: object, format: Format) => unknown;
+  /** The first format that knew it. An earlier one records it as any other instance. */
+  since?: Format;
 }
 
 const OTHERS = ['Object', 'Array', 'Date', 'RegExp', 'Map', 'Set', 'ArrayBuffer', 'DataView'];
@@ -26,6 +29,8 @@ export class Realm {
   readonly proxies = new WeakMap<object, object>();
   /** The proxies' targets and handlers, by which a trap is known. */
   readonly proxyParts = new WeakSet<object>();
+  /** Runs the little of the user's code that a value can't be read without, so that no hook takes it for a call. */
+  unrecorded = <T>(work: () => T): T => work();
   private readonly kinds = new WeakMap<object, Kind>();
   private readonly constructors = new Map<string, Constructor>();
 
@@ -48,8 +53,8 @@ export class Realm {
   }
 
   /** Teaches the realm a platform type such as URL. */
-  adopt(type: string, prototype: object, read: (value: object) => unknown): void {
-    this.kinds.set(prototype, { type, name: type, read });
+  adopt(type: string, prototype: object, read: NonNullable<Kind['read']>, since?: Format): void {
+    this.kinds.set(prototype, { type, name: type, read, since });
   }
 
   kindOf(prototype: object): Kind | undefined {

@@ -26,6 +26,7 @@ const TAGS = new Map<string, Test>([
   ...each(['ArrayBuffer', 'DataView', 'Buffer'], hex),
   ...each(['Array', 'Set', ...TYPED_ARRAYS], Array.isArray),
   ...each(['shared', 'Headers', 'Request', 'Response', 'DOMException', 'Temporal', ...BOXES], present),
+  ...each(['Event', 'AbortSignal', 'AbortController', 'Blob', 'File', 'FormData', 'KeyObject'], present),
   ...each(['symbol', 'Date'], (value) => value === null || text(value)),
   ['number', matches(/^(NaN|-0|-?Infinity)$/)],
   ['bigint', matches(/^-?\d+$/)],

@@ -96,3 +96,6 @@ export function isMarkup(value: Value | undefined): boolean {
   const tagged = asTagged(value);
   return tagged?.$ === 'shared' ? isMarkup(tagged.value) : tagged?.$ === 'JSX' || tagged?.$ === 'HTML';
 }
+
+/** Stands in a long pattern's source, between its start and a checksum of the whole. */
+export const ABRIDGED = '…(abridged ';

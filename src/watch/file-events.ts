@@ -1,11 +1,13 @@
-import { statSync } from 'node:fs';
-import { join, posix } from 'node:path';
-import { isConfiguration } from '../engine/plan/changed.js';
+import { readlinkSync, statSync } from 'node:fs';
+import { dirname, join, posix } from 'node:path';
+import { CONFIGURATION_NAMES, isConfiguration } from '../engine/plan/changed.js';
 import type { Project } from '../engine/project.js';
 import { lazy } from '../installation.js';
 import { errorCode, errorMessage } from '../problem.js';
+import { isForeignFile } from '../project/files.js';
 import { fileOf, isPackageFile, isSourceFile } from '../source/paths.js';
 import { STORE_NAME } from '../store/records.js';
+import { behindLinks } from '../store/write-lock.js';
 import { LoadedFiles } from './loaded-files.js';
 
 const chokidar = lazy<typeof import('chokidar')>('chokidar');
@@ -13,6 +15,8 @@ const chokidar = lazy<typeof import('chokidar')>('chokidar');
 export interface FileListener {
   /** `layout`: the file came or went. */
   changed(file: string, layout: boolean): void;
+  /** A symbolic link came, went or was repointed, so any import may now lead elsewhere. */
+  relinked(file: string): void;
   failed(message: string): void;
 }
 
@@ -36,17 +40,30 @@ export function watchFailure(error: unknown): string {
 export class FileEvents {
   readonly ready: Promise<void>;
   private readonly watcher: import('chokidar').FSWatcher;
+  private isReady = false;
   private readonly emptied = new Map<string, { layout: boolean; timer: NodeJS.Timeout }>();
   private readonly loaded: LoadedFiles;
+  /** Each symbolic link in the project, and what it points at. */
+  private readonly links = new Map<string, string | undefined>();
 
   constructor(
     private readonly project: Project,
     poll: boolean,
     private readonly listener: FileListener,
   ) {
-    this.loaded = new LoadedFiles(project.root, poll, (file) => this.hear('change', file, join(project.root, file)));
+    const { root, files } = project;
+    this.loaded = new LoadedFiles(root, poll, (file) => this.hear('change', file, join(root, file)));
+    this.include([fileOf(root, behindLinks(join(root, STORE_NAME)))]);
+    for (let folder = root; folder !== (files.gitRules.repository ?? root); ) {
+      folder = dirname(folder);
+      this.include(CONFIGURATION_NAMES.map((name) => fileOf(root, join(folder, name))));
+    }
     this.watcher = chokidar().watch(project.root, {
-      ignored: (path, stats) => this.ignores(fileOf(project.root, path), stats?.isDirectory()),
+      ignored: (path, stats) => {
+        const file = fileOf(root, path);
+        if (stats?.isSymbolicLink() && !this.links.has(file)) this.noteLink(file, !this.isReady);
+        return this.ignores(file, stats?.isDirectory());
+      },
       ignoreInitial: true,
       ignorePermissionErrors: true,
       followSymlinks: false,
@@ -58,12 +75,26 @@ export class FileEvents {
       const message = watchFailure(error);
       if (told.size < told.add(message).size) listener.failed(message);
     });
-    this.ready = new Promise((resolve) => this.watcher.once('ready', resolve).once('error', () => resolve()));
+    this.ready = new Promise<void>((resolve) =>
+      this.watcher.once('ready', resolve).once('error', () => resolve()),
+    ).then(() => {
+      this.isReady = true;
+    });
   }
 
   /** Also watches those of `files` that wouldn't be otherwise, packages aside. */
   include(files: Iterable<string>): void {
     for (const file of files) if (!isPackageFile(file) && this.ignores(file, false)) this.loaded.add(file);
+  }
+
+  /** Tells of a link whose target is not the one that was last seen. */
+  private noteLink(file: string, isFirstLook = false): boolean {
+    const target = targetOf(join(this.project.root, file));
+    const isRelinked = !isFirstLook && target !== this.links.get(file);
+    this.links.set(file, target);
+    this.loaded.add(file);
+    if (isRelinked) this.listener.relinked(file);
+    return isRelinked;
   }
 
   async close(): Promise<void> {
@@ -77,12 +108,13 @@ export class FileEvents {
     if (file === '') return false;
     if (file.startsWith('..') || files.skipsFolder(posix.dirname(file))) return true;
     if (isFolder !== false) return isFolder === true && files.skipsFolder(file);
-    if (isSourceFile(file)) return !files.has(file);
+    if (isSourceFile(file) || isForeignFile(file)) return !files.has(file, true);
     return !(file === STORE_NAME || file.endsWith('.json') || isIgnoreFile(file) || isConfiguration(file));
   }
 
   private hear(event: string, file: string, path: string): void {
     if (event === 'addDir' || event === 'unlinkDir') return;
+    if (this.links.has(file) && this.noteLink(file)) return;
     const earlier = this.emptied.get(file);
     const layout = event !== 'change' || earlier?.layout === true;
     const report = (): void => {
@@ -92,6 +124,14 @@ export class FileEvents {
     clearTimeout(earlier?.timer);
     if (isEmpty(path)) this.emptied.set(file, { layout, timer: setTimeout(report, HALF_SAVE_MS) });
     else report();
+  }
+}
+
+function targetOf(path: string): string | undefined {
+  try {
+    return readlinkSync(path);
+  } catch {
+    return undefined;
   }
 }
 

@@ -1,6 +1,7 @@
 import type { Run } from '../engine/judge/verdict.js';
 import { commitPass, emptyRun, makePass, type Pass } from '../engine/pass.js';
 import { isConfiguration } from '../engine/plan/changed.js';
+import { firstSteps } from '../engine/plan/find-probes.js';
 import { type Plan, Selection } from '../engine/plan/selection.js';
 import type { Project } from '../engine/project.js';
 import { decide, storeDecisions } from '../engine/save/decisions.js';
@@ -10,6 +11,7 @@ import { Cancelled } from '../pool/pool.js';
 import { JinstaError } from '../problem.js';
 import { SETTINGS_NAME } from '../project/read-settings.js';
 import { joinNeeds } from '../protocol/jobs.js';
+import { isSourceFile } from '../source/paths.js';
 import { STORE_NAME } from '../store/records.js';
 import { labelOf } from '../values/call.js';
 import { Dependents } from './dependents.js';
@@ -54,6 +56,8 @@ export class Session {
     try {
       const homes = this.prepare(batch);
       const pass = await this.runAndSave(homes, isStale);
+      const isEmpty = !homes && pass.run.files.length + pass.run.notes.length + pass.run.problems.length === 0;
+      if (isEmpty && trigger.length === 0) pass.run.notes.push(...firstSteps(this.project.files));
       const silent = homes && pass.run.files.length + pass.run.notes.length === 0;
       return silent
         ? undefined
@@ -83,7 +87,8 @@ export class Session {
       behind ||
       !project.workingStore.file.isUnchanged() ||
       changed.some((file) => isConfiguration(file) || isIgnoreFile(file));
-    project.refresh(layout || everything);
+    // A file that is no source may be a configuration of any name.
+    project.refresh(layout || everything || !changed.every(isSourceFile));
     project.workingStore.load();
     this.behind = everything;
     return everything ? undefined : new Set([...again, ...this.dependents.affectedBy(changed)]);
@@ -98,7 +103,7 @@ export class Session {
       const { calls, cases } = store.group(home);
       return [...calls.filter(({ via }) => !via || !store.case(via)), ...cases.flatMap(({ id }) => store.callsVia(id))];
     };
-    const searched = homes ? [...homes].filter((file) => files.has(file)) : files.list();
+    const searched = homes ? [...homes].filter((file) => files.has(file, true)) : files.list(true);
     return { plan: this.selection.planFor(homes ? [...homes].flatMap(callsOf) : store.calls(), searched), searched };
   }
 

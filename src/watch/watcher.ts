@@ -72,6 +72,10 @@ export class Watcher {
   private watchFiles(): FileEvents {
     return new FileEvents(this.project, this.options.poll ?? false, {
       changed: (file, layout) => this.hear(file, layout),
+      relinked: (file) => {
+        this.pending.files.add(file);
+        this.runAll();
+      },
       failed: (message) =>
         this.onRun({
           ...emptyRun(this.project),

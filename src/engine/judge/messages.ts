@@ -20,6 +20,10 @@ function what(fault: Fault, settings: Settings): string {
       return `${fault.path} is outside the project, where even --allow read doesn't reach`;
     case 'absent':
       return `${fault.name} is not available in the sandbox`;
+    case 'unstored':
+      return `${fault.what} is never stored with a case`;
+    case 'unknownImport':
+      return `jinsta doesn't know what your tools make of ${fault.specifier}`;
     case 'unanswered':
       return `The case has no saved answer for "${fault.request}"`;
     case 'ambiguous':
@@ -54,6 +58,8 @@ function remedy(fault: Fault, settings: Settings): string {
     case 'blocked':
       return `To go on, ${FAKE_IT}${fault.allow ? `, or save it with --allow ${fault.allow}` : ''}.`;
     case 'outside':
+    case 'unstored':
+    case 'unknownImport':
     case 'absent':
       return `To go on, ${FAKE_IT}.`;
     case 'unanswered':
@@ -139,7 +145,7 @@ export function storedEarlierNote(place: Place): string {
 
 export const REFUSALS = {
   secret: (kind: string): string =>
-    `Not saved: a value looks like ${kind}. Use a made-up value, or pass --allow-secrets if it is safe to commit.`,
+    `Not saved: it would store what looks like a secret, ${kind}. Use a made-up value, or pass --allow-secrets if it is safe to commit.`,
   unrepeatable: 'Not saved: the probe gave another result when it was replayed. Fake whatever differs from run to run.',
   unsaved: (calls: string): string =>
     `This $save has ${calls} that calls.jin lacks. Run \`jinsta run\` and commit calls.jin, or delete the probe.`,

@@ -51,6 +51,8 @@ export interface BlockProblem {
 /** One pass over the project, or over the part that a change touched. Reporters only format this. */
 export interface Run {
   root: string;
+  /** The top of the git repository that holds the project. */
+  repository: string | undefined;
   /** The changed files that started it. */
   trigger: string[];
   /** The files whose calls or probes it covered. */

@@ -1,49 +1,31 @@
-import { posix } from 'node:path';
+import { existsSync } from 'node:fs';
+import { join, posix } from 'node:path';
 import { getOrCreate } from '../../collections.js';
-import { JinstaError } from '../../problem.js';
-import { askGit } from '../../project/git.js';
 import { SETTINGS_NAME } from '../../project/read-settings.js';
-import type { ModuleInfo } from '../../protocol/compiled.js';
-import { isPackageFile, isSourceFile, stemOf } from '../../source/paths.js';
-import { STORE_NAME } from '../../store/records.js';
+import { isOutside, isPackageFile, isSourceFile, stemOf } from '../../source/paths.js';
 import type { Project } from '../project.js';
 import { findProbes } from './find-probes.js';
+import { changesSince } from './git-changes.js';
 
-const CONFIGURATION = /(^|\/)(package(-lock)?\.json|yarn\.lock|pnpm-lock\.yaml|bun\.lockb?|[jt]sconfig[^/]*\.json)$/;
+export const CONFIGURATION_NAMES = [
+  'package.json',
+  'package-lock.json',
+  'npm-shrinkwrap.json',
+  'yarn.lock',
+  'pnpm-lock.yaml',
+  'bun.lock',
+  'bun.lockb',
+  'tsconfig.json',
+  'jsconfig.json',
+];
 
 /** Whether a change to this file can change any call's result. */
 export function isConfiguration(file: string): boolean {
-  return file === SETTINGS_NAME || CONFIGURATION.test(file);
-}
-
-function git(root: string, args: string[], failure: string): string {
-  const reply = askGit(root, args);
-  if ('failure' in reply) throw new JinstaError(`--changed: ${failure} (${reply.failure}).`);
-  return String(reply.output);
-}
-
-/** What differs from where the branch left `ref`, uncommitted and untracked files included. */
-function changedFiles(root: string, ref: string): { files: Set<string>; records: Set<string> } {
-  if (ref.startsWith('-')) throw new JinstaError(`--changed: ${ref} is no git ref.`);
-  const base = git(
-    root,
-    ['merge-base', ref, 'HEAD'],
-    `git can't compare with ${ref}. It must be a fetched commit of this repository`,
-  ).trim();
-  const diff = git(root, ['diff', '--name-only', '--no-renames', '--relative', '-z', base, '--'], 'git diff failed');
-  const untracked = git(root, ['ls-files', '--others', '--exclude-standard', '-z'], 'git ls-files failed').split('\0');
-  const patch = git(
-    root,
-    ['diff', '--no-ext-diff', '--no-color', '--text', '--unified=0', base, '--', STORE_NAME],
-    'git diff failed',
+  return (
+    file === SETTINGS_NAME ||
+    CONFIGURATION_NAMES.includes(posix.basename(file)) ||
+    /(^|\/)[jt]sconfig[^/]*\.json$/.test(file)
   );
-  const records = [...patch.matchAll(/^\+\{"file":("(?:[^"\\]|\\.)*")/gm)].map(([, file]) =>
-    JSON.parse(file as string),
-  );
-  return {
-    files: new Set([...diff.split('\0'), ...untracked].filter(Boolean)),
-    records: new Set(untracked.includes(STORE_NAME) ? ['*'] : records),
-  };
 }
 
 /** The static import graph, for telling which files a change can reach without running anything. */
@@ -55,6 +37,7 @@ class ImportGraph {
   constructor(
     private readonly project: Project,
     private readonly changed: Set<string>,
+    private readonly tracked: Set<string>,
   ) {
     this.stems = new Set([...changed].map(stemOf));
   }
@@ -70,9 +53,15 @@ class ImportGraph {
   }
 
   private edgesOf(file: string): string[] | 'anything' {
-    const info: ModuleInfo | undefined =
-      isSourceFile(file) && !isPackageFile(file) ? this.project.sources.info(file) : undefined;
+    if (isPackageFile(file)) return [];
+    // Build output, a file in a submodule, or one outside the repository.
+    if (!this.tracked.has(file) && existsSync(join(this.project.root, file))) return 'anything';
+    // The imports of a package beside the project are not followed.
+    if (isOutside(file)) return [...this.changed].some(isOutside) ? 'anything' : [];
+    const info = isSourceFile(file) ? this.project.sources.info(file) : undefined;
     if (!info) return [];
+    const { configuration, hasBrokenConfiguration } = this.project.sources.resolver;
+    if (hasBrokenConfiguration || [...configuration].some((each) => this.changed.has(each))) return 'anything';
     if (info.openEnded && this.changed.size > 0) return 'anything';
     const scripts = (info.undeclared ?? []).filter((name) => !(name in globalThis));
     const lost =
@@ -97,17 +86,20 @@ class ImportGraph {
 
 /** Tells whether a file's calls, cases or probes can be affected by what changed since `ref`. */
 export function affectedSince(project: Project, ref: string): (file: string) => boolean {
-  const { files, records } = changedFiles(project.root, ref);
-  if (records.has('*') || [...files].some(isConfiguration)) return () => true;
+  const changes = changesSince(project.root, ref);
+  if (changes === 'anything' || [...changes.files].some(isConfiguration)) return () => true;
+  const { files, records, tracked } = changes;
   const { store } = project.workingStore;
-  const graph = new ImportGraph(project, files);
+  const graph = new ImportGraph(project, files, tracked);
+  const { setup } = project.settings;
+  if (setup && graph.reachesChange(setup, [])) return () => true;
   const known = new Map<string, boolean>();
   return (file) =>
     getOrCreate(known, file, () => {
       const { cases } = store.group(file);
       const sources = [...cases, ...findProbes(project.root, [file]).probes].map(({ source }) => source);
       const named = sources.flatMap(({ imports, code }) => [
-        ...`${imports} ${code}`.matchAll(/(?:from|require\(|import\()\s*["']([^"']+)["']/g),
+        ...`${imports} ${code}`.matchAll(/(?:from|require\(|import\(?|module\()\s*["']([^"']+)["']/g),
       ]);
       const called = cases.flatMap(({ id }) => store.callsVia(id)).map((call) => call.file);
       const edited = [file, ...called].some((each) => records.has(each) || files.has(each));

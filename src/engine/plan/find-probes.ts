@@ -1,8 +1,9 @@
-import { join } from 'node:path';
+import { extname, join } from 'node:path';
 import type { Problem } from '../../problem.js';
+import { isForeignFile, type ProjectFiles } from '../../project/files.js';
 import { mayHoldProbe, type Probe, scanProbes } from '../../source/probes.js';
 import { sourceProblem } from '../../source/sources.js';
-import { readText } from '../../source/text.js';
+import { lineFinder, readText } from '../../source/text.js';
 
 export interface FileProbe extends Probe {
   file: string;
@@ -17,12 +18,50 @@ export interface FoundProbes {
   hints: string[];
 }
 
+const PROBE_START = /(?:function|const|let|var)\s+(\$(?:test|save)(?:_\w+)?)\s*[(=]/;
+
+function parses(file: string, source: string): boolean {
+  try {
+    return !!scanProbes(file, source);
+  } catch {
+    return false;
+  }
+}
+
+const isFlow = (source: string): boolean => /^\s*(\/\/|\/?\*+)\s*@flow\b/m.test(source);
+
+function foreignHint(file: string, source: string): string[] {
+  const found = PROBE_START.exec(source);
+  if (!found) return [];
+  const language = isForeignFile(file) ? `a ${extname(file)} file` : 'Flow';
+  const wayOn = 'Move the logic into a .js or .ts file that this one imports, and probe it there.';
+  return [
+    `${file}:${lineFinder(source)(found.index)}: ${found[1]} can't run, since jinsta doesn't compile ${language}. ${wayOn}`,
+  ];
+}
+
+/** What to tell someone whose project has no saved call and no probe. */
+export function firstSteps(files: ProjectFiles): string[] {
+  const hidden = files.skippedSources().find((file) => findProbes(files.root, [file]).probes.length > 0);
+  if (hidden)
+    return [
+      `${hidden} has a probe, but is skipped: .gitignore, "include" or "exclude" leaves it out, or it is in a dot-folder or another project.`,
+    ];
+  return [
+    'No saved call and no probe. Try `function $test() { yourFunction(1) }` in a source file, or `jinsta record -- npm test`.',
+  ];
+}
+
 export function findProbes(root: string, files: Iterable<string>): FoundProbes {
   const found: FoundProbes = { probes: [], problems: [], hints: [] };
   for (const file of files) {
     try {
       const source = readText(join(root, file));
       if (source === undefined || !mayHoldProbe(source)) continue;
+      if (isForeignFile(file) || (isFlow(source) && !parses(file, source))) {
+        found.hints.push(...foreignHint(file, source));
+        continue;
+      }
       const { probes, nested, scratch } = scanProbes(file, source);
       found.probes.push(
         ...probes.map(({ mode, identifier, line, source }) => ({

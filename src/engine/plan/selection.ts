@@ -55,7 +55,7 @@ export class Selection {
   /** Everything that the filters select. Throws a JinstaError for a path or name that selects nothing. */
   plan(withProbes: boolean): Plan {
     const { project, filters } = this;
-    const everything = this.planFor(project.workingStore.store.calls(), withProbes ? project.files.list() : []);
+    const everything = this.planFor(project.workingStore.store.calls(), withProbes ? project.files.list(true) : []);
     this.refuseEmpty(everything, withProbes ? 'saved call or probe' : 'saved call');
     if (filters.shard === undefined && filters.changed === undefined) return everything;
     const tests = [

@@ -9,6 +9,7 @@ import { REFUSALS } from '../judge/messages.js';
 import { type BlockProblem, currentCall, type Verdict } from '../judge/verdict.js';
 import type { Project } from '../project.js';
 import { type Action, actionFor, type Writer } from './policy.js';
+import { secretInAnswers } from './secret-answers.js';
 
 /** What is to be done with one verdict's call. */
 export interface Decision {
@@ -97,7 +98,10 @@ export async function storeDecisions(
   const refused: BlockProblem[] = [];
   const done = decisions.filter(({ verdict, action }) => {
     const guarded = action === 'replace' && !project.options.allowSecrets;
-    const secret = guarded && secretIn(JSON.stringify([verdict.current, verdict.match?.report.answers]));
+    const { current, match } = verdict;
+    const inAnswers = (): string | undefined =>
+      match && secretInAnswers(project, match.report.answers, match.case.record.answers);
+    const secret = guarded && (secretIn(JSON.stringify(current ?? null)) ?? inAnswers());
     if (secret)
       refused.push({
         block: verdict.block,

@@ -14,6 +14,7 @@ import { fails, type Verdict } from '../judge/verdict.js';
 import type { Project } from '../project.js';
 import { recordOf, rewriteCase } from './decisions.js';
 import { actionFor } from './policy.js';
+import { secretInAnswers } from './secret-answers.js';
 
 /** What one `$save` adds. Every call in it has been replayed, in the way that it will be from now on. */
 export interface Saving {
@@ -138,6 +139,10 @@ export async function planSave(project: Project, judged: JudgedProbe, neighbours
     return isOwnWork && !own?.covers.has(call) && actionFor('save', (verdicts.get(call) as Verdict).status) === 'add';
   });
 
+  // Any of its calls may hold what it read, so none is saved.
+  const secret = secretInAnswers(project, report.answers, own?.match.case.record.answers);
+  if (secret && wanted.some((call) => verdicts.get(call)?.status === 'new'))
+    return { ...NOTHING, problems: [{ file: probe.file, line: probe.line, message: REFUSALS.secret(secret) }] };
   const known = new Set(
     wanted.filter(
       (call) => stateless(call) && savedAlone(call).some(({ record }) => sameResult(record, call, settings)),

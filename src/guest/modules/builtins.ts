@@ -14,11 +14,13 @@ const PARTS: Record<string, [module: string, key: string]> = {
   'path/posix': ['path', 'posix'],
   'path/win32': ['path', 'win32'],
   'stream/promises': ['stream', 'promises'],
+  'stream/consumers': ['consumers', 'consumers'],
+  'stream/web': ['web-streams', 'streams'],
   'timers/promises': ['timers', 'promises'],
   'util/types': ['util', 'types'],
 };
 const PUBLIC =
-  /^(assert|buffer|console|crypto|events|fs|path|perf_hooks|process|querystring|stream|string_decoder|timers|url|util)$/;
+  /^(assert|async_hooks|buffer|console|crypto|diagnostics_channel|zlib|events|fs|path|perf_hooks|process|querystring|stream|string_decoder|timers|url|util)$/;
 const MOST_OUTPUT = 64 * 1024;
 
 /** One runtime's copies of the modules in platform/, each loaded on first use. */
@@ -48,7 +50,10 @@ export class Platform {
       redirects: this.redirects,
       random: () => random.next(),
       isLoading: () => runtime.recorder.loading,
+      asyncContext: runtime.asyncContext,
       raise: (fault) => faults.raise(fault),
+      standIn: (fault) => faults.standIn(fault),
+      uncounted: (work) => runtime.uncounted(work),
       // A library that looks for the native form of what it provides must not find itself.
       exportOf: (module, key) => (this.starting.has(module) ? undefined : this.load(module)[key]),
       requireFrom: (path) => createRequire(registry, path.replace(`${VIRTUAL_ROOT}/`, '')),
@@ -72,7 +77,8 @@ export class Platform {
   /** What `node:<name>` exports. */
   builtin(name: string): unknown {
     const part = Object.hasOwn(PARTS, name) ? PARTS[name] : undefined;
-    if (part) return (this.builtin(part[0]) as Record<string, unknown>)[part[1]];
+    if (part)
+      return (PUBLIC.test(part[0]) ? (this.builtin(part[0]) as Record<string, unknown>) : this.load(part[0]))[part[1]];
     return PUBLIC.test(name) ? this.load(name).default : (this.load('others').moduleNamed as Fn)(name);
   }
 

@@ -85,10 +85,12 @@ export class Linker {
     if (dependency.failure) return skipped(dependency.failure.fault);
     const standsIn = this.tools.faults.behindStandIn(dependency.commonJs.exports);
     if (standsIn) return dependency.commonJs.exports;
+    if (dependency.isAsset && name !== 'default' && name !== '*')
+      return skipped({ kind: 'unknownImport', specifier: `{ ${name} } from ${request.specifier}` });
     const value = dependency.read(name, native);
     if (value !== NOT_EXPORTED) return value;
     const cause = dependency.dependencies.find((each) => each.failure)?.failure?.fault;
     const error = `${request.specifier} has no export named ${name}`;
-    return dependency.state === 'done' ? skipped(cause ?? { kind: 'threw', error }) : undefined;
+    return dependency.state === 'done' ? skipped(cause ?? { kind: 'threw', error, missing: '' }) : undefined;
   }
 }

@@ -16,7 +16,6 @@ import { provideScriptGlobals } from './script-globals.js';
 
 /** What starting a module costs besides its text, in the same unit: characters. */
 const MODULE_WEIGHT = 4000;
-const STYLESHEET = /\.(css|s[ac]ss|less|styl|pcss)$/;
 
 /** One runtime's modules. */
 export class Loader implements ModuleRegistry {
@@ -64,7 +63,11 @@ export class Loader implements ModuleRegistry {
     const found = hostCache.resolve(from, specifier, how);
     switch (found.kind) {
       case 'code':
-        return this.code(found.file, false);
+        return this.code(found.file, false, found.query);
+      case 'text':
+        return this.data(`text:${found.file}`, () => hostCache.host.text(found.file));
+      case 'unknown':
+        return this.failed(this.create(specifier), this.runtime.faults.errorFor({ kind: 'unknownImport', specifier }));
       case 'builtin':
         return this.data(`node:${found.name}`, () => this.platform.builtin(found.name));
       case 'json':
@@ -73,9 +76,12 @@ export class Loader implements ModuleRegistry {
         return this.data(found.file, () =>
           this.runtime.faults.raise({ kind: 'blocked', api: `The native addon ${specifier}` }),
         );
+      case 'stylesheet':
+        return this.data(`stylesheet:${found.file}`, context.prelude.classNames);
       case 'asset':
-        return this.data(`asset:${found.file}`, () =>
-          STYLESHEET.test(found.file) ? context.prelude.classNames() : found.file,
+        return Object.assign(
+          this.data(`asset:${found.file}`, () => found.file),
+          { isAsset: true },
         );
       case 'unresolved':
         return this.failed(this.create(specifier), this.notFound(specifier, how));
@@ -96,15 +102,17 @@ export class Loader implements ModuleRegistry {
 
   notFound(specifier: string, how: How): Error {
     const code = how === 'import' ? 'ERR_MODULE_NOT_FOUND' : 'MODULE_NOT_FOUND';
-    return this.runtime.realm.error(`Cannot find module '${specifier}'`, 'Error', code);
+    const error = this.runtime.realm.error(`Cannot find module '${specifier}'`, 'Error', code);
+    return this.runtime.faults.missing(error, specifier);
   }
 
   private create(file: string, info?: ModuleInfo): Module {
     return new Module(file, info, this.runtime.realm, this.runtime.exportObjects);
   }
 
-  private code(file: string, orEmpty: boolean): Module {
-    return getOrCreate(this.modules, file, () => {
+  /** As in Node, each query gives a copy of its own. */
+  private code(file: string, orEmpty: boolean, query = ''): Module {
+    return getOrCreate(this.modules, file + query, () => {
       const loaded = this.runtime.hostCache.load(file, orEmpty, this.runtime.hooked);
       if (loaded.state === 'absent') return this.failed(this.create(file), this.notFound(file, 'require'));
       if (loaded.state === 'broken')

@@ -73,7 +73,7 @@ export function variableBehind(registry: ModuleRegistry, module: Module, name: s
   return getOrCreate(variables, name, () => {
     const own = { file, name, read: () => scope?.variable(name), idleBytes: 0 };
     if (info?.data.includes(name)) return own;
-    const value = scope && valueOf(scope, name);
+    const value = scope && readVariable(scope, name);
     if (typeof value !== 'object' || value === null) return undefined;
     for (const other of registry.modules.values()) {
       const { scope: theirs } = other;
@@ -85,7 +85,7 @@ export function variableBehind(registry: ModuleRegistry, module: Module, name: s
 }
 
 /** A file that returned early has variables that were never initialised. */
-function valueOf(scope: NonNullable<Module['scope']>, name: string): unknown {
+function readVariable(scope: NonNullable<Module['scope']>, name: string): unknown {
   try {
     return scope.variable(name);
   } catch {
@@ -94,4 +94,4 @@ function valueOf(scope: NonNullable<Module['scope']>, name: string): unknown {
 }
 
 const holds = (scope: NonNullable<Module['scope']>, name: string, value: unknown): boolean =>
-  valueOf(scope, name) === value;
+  readVariable(scope, name) === value;

@@ -57,6 +57,33 @@ export class ModuleHooks extends ProbeHooks {
     return faults.standIn(fault);
   }
 
+  /** What tsc would have written into a decorator's metadata for a type of this name. */
+  designType(read: () => unknown): unknown {
+    const { realm, faults, recorder } = this.runtime;
+    let type: unknown;
+    try {
+      type = recorder.whileLoading(read);
+    } catch {
+      // It is only a type, and so has no variable.
+    }
+    const lack = faults.behindStandIn(type);
+    const isOnlyType = lack?.kind === 'skipped' && lack.cause.kind === 'threw' && lack.cause.missing !== undefined;
+    if (typeof type === 'function' && !isOnlyType) return type;
+    const members = typeof type === 'object' && type !== null ? Object.entries(type) : [];
+    if (members.length > 0 && members.every(([, value]) => typeof value === 'string')) return realm.builtin('String');
+    const isNumericEnum =
+      members.length > 0 && members.every(([key, value]) => `${Reflect.get(type as object, value)}` === key);
+    return realm.builtin(isNumericEnum ? 'Number' : 'Object');
+  }
+
+  carry(awaited: unknown): unknown {
+    return this.runtime.asyncContext.carry(awaited);
+  }
+
+  carryEach(iterable: unknown): unknown {
+    return this.runtime.asyncContext.carryEach(iterable);
+  }
+
   use<T>(value: T): T {
     return this.runtime.faults.use(value);
   }

@@ -16,6 +16,8 @@ export class Module {
   finished: Promise<void> | undefined;
   /** Set when an importer runs before this module is done, and so must hear of each declaration. */
   inCycle = false;
+  /** Set for an image or a font, which exports its path and nothing else. */
+  isAsset = false;
   /** CommonJS's `module`. */
   readonly commonJs: { exports: unknown };
   /** The way into a project file's top-level scope. */

@@ -13,7 +13,7 @@ function succeeded(registry: ModuleRegistry, module: Module): Module {
 }
 
 function opened(registry: ModuleRegistry, from: string, specifier: unknown, how: How): Module {
-  const module = registry.find(from, String(specifier).replace(/^file:\/\//, ''), how);
+  const module = registry.find(from, String(specifier), how);
   registry.evaluate(module);
   return module;
 }

@@ -1,4 +1,5 @@
-import { Event, EventTarget, getEventAttributeValue, setEventAttributeValue } from 'event-target-shim';
+import { Event, EventTarget, getEventAttributeValue, setErrorHandler, setEventAttributeValue } from 'event-target-shim';
+import { environment, tagAs } from './current.js';
 import { setTimeout } from './timers.js';
 import { DOMException } from './web.js';
 
@@ -78,5 +79,36 @@ export class CustomEvent extends Event {
     this.detail = init.detail ?? null;
   }
 }
+
+// In Node, what a listener throws is an uncaught exception.
+setErrorHandler((error) =>
+  environment.clock.nextTick(() => {
+    throw error;
+  }),
+);
+
+for (const [name, { prototype }] of Object.entries({ Event, CustomEvent, EventTarget, AbortSignal, AbortController }))
+  tagAs(prototype, name);
+
+const { realm } = environment;
+const signalState = (signal: object): object =>
+  reasons.has(signal) ? { aborted: true, reason: reasons.get(signal) } : { aborted: false };
+const eventState = (value: object): object => {
+  const event = value as Event & { data?: unknown };
+  const flags = (['bubbles', 'cancelable', 'composed', 'defaultPrevented'] as const).filter((flag) => event[flag]);
+  return {
+    type: event.type,
+    ...Object.fromEntries(flags.map((flag) => [flag, true])),
+    ...(event.constructor.name === 'MessageEvent' && { data: event.data }),
+  };
+};
+realm.adopt('AbortSignal', AbortSignal.prototype, signalState, 2);
+realm.adopt(
+  'AbortController',
+  AbortController.prototype,
+  (controller) => signalState((controller as AbortController).signal),
+  2,
+);
+realm.adopt('Event', Event.prototype, eventState, 2);
 
 export { Event, EventTarget };

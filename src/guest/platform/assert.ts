@@ -1,3 +1,4 @@
 import assert from 'assert/';
+import { completed } from './stubs.js';
 
-export default assert;
+export default completed('assert', assert);

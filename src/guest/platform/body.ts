@@ -1,68 +1,154 @@
-import { bytesOf, environment } from './current.js';
-import type { Headers } from './headers.js';
-import { URLSearchParams } from './search-params.js';
-import { TextDecoder, TextEncoder } from './text.js';
+import type { ReadableStream } from 'web-streams-polyfill';
+import { Blob, bytesOfPart, joined, readably, streamOf } from './blob.js';
+import { later } from './current.js';
+import { asMultipart, FormData, parseForm } from './form-data.js';
+import { TextDecoder } from './text.js';
 
-export let bodyBytes: (body: Body) => Uint8Array | null;
+type Stream = ReadableStream<Uint8Array>;
 
-function contentType(content: unknown): string | undefined {
-  if (content instanceof URLSearchParams) return 'application/x-www-form-urlencoded;charset=UTF-8';
-  return ArrayBuffer.isView(content) || content instanceof ArrayBuffer ? undefined : 'text/plain;charset=UTF-8';
+const readableStream = later<typeof ReadableStream>('web-streams', 'ReadableStream');
+
+/** What a Request or a Response holds. It stays whole bytes unless it was given as a stream or is asked for as one. */
+export class Content {
+  private stream: Stream | undefined;
+  private taken = false;
+
+  private constructor(
+    readonly bytes: Uint8Array | undefined,
+    readonly type?: string,
+    stream?: Stream,
+  ) {
+    this.stream = stream;
+  }
+
+  static of(given: unknown): Content | undefined {
+    if (given == null) return undefined;
+    if (given instanceof FormData) {
+      const { bytes, type } = asMultipart(given);
+      return new Content(bytes, type);
+    }
+    if (given instanceof Blob) return new Content(bytesOfPart(given), given.type);
+    if (ArrayBuffer.isView(given) || given instanceof ArrayBuffer) return new Content(bytesOfPart(given));
+    if (Symbol.asyncIterator in Object(given))
+      return new Content(undefined, undefined, streamFrom(given as AsyncIterable<unknown>));
+    const isQuery = Object.prototype.toString.call(given) === '[object URLSearchParams]';
+    return new Content(
+      bytesOfPart(given),
+      `${isQuery ? 'application/x-www-form-urlencoded' : 'text/plain'};charset=UTF-8`,
+    );
+  }
+
+  /** The library keeps the standard's `[[disturbed]]` in this field. */
+  get isUsed(): boolean {
+    return this.taken || !!(this.stream as { _disturbed?: boolean } | undefined)?._disturbed;
+  }
+
+  get isUsable(): boolean {
+    return !this.isUsed && !this.stream?.locked;
+  }
+
+  asStream(): Stream {
+    this.stream ??= streamOf(this.taken ? new Uint8Array() : (this.bytes as Uint8Array)) as Stream;
+    return this.stream;
+  }
+
+  clone(): Content {
+    if (this.bytes) return new Content(this.bytes);
+    const [own, other] = this.asStream().tee();
+    this.stream = own;
+    return new Content(undefined, undefined, other);
+  }
+
+  /** The same content for a new owner. This one is used up. */
+  handOver(): Content {
+    this.taken = true;
+    return new Content(this.bytes, undefined, this.bytes ? undefined : this.stream);
+  }
+
+  async read(): Promise<Uint8Array> {
+    if (!this.isUsable) throw new TypeError('Body is unusable: Body has already been read');
+    this.taken = true;
+    if (!this.stream) return (this.bytes as Uint8Array).slice();
+    const chunks: Uint8Array[] = [];
+    for await (const chunk of this.stream) {
+      if (!(chunk instanceof Uint8Array)) throw new TypeError('Received non-Uint8Array chunk');
+      chunks.push(chunk);
+    }
+    return joined(chunks);
+  }
+
+  /** As it is recorded. JSON is recorded as data, so that a difference in it has a path. */
+  recorded(type: string | null): unknown {
+    if (!this.bytes) return '<a stream>';
+    const content = readably(this.bytes);
+    try {
+      return typeof content === 'string' && /[/+]json\b/.test(type ?? '') ? JSON.parse(content) : content;
+    } catch {
+      return content;
+    }
+  }
 }
 
-/** What a Request and a Response have in common. The content is held whole: there are no web streams here. */
-export class Body {
-  readonly #bytes: Uint8Array | null = null;
-  readonly #headers: Headers;
-  #used = false;
+function streamFrom(source: AsyncIterable<unknown>): Stream {
+  if (source instanceof readableStream()) {
+    if (source.locked || (source as { _disturbed?: boolean })._disturbed)
+      throw new TypeError('Response body object should not be disturbed or locked');
+    return source as Stream;
+  }
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    for await (const chunk of source) yield bytesOfPart(chunk);
+  }
+  return readableStream().from(chunks());
+}
+
+export let contentOf: (body: Body) => Content | undefined;
+export let setContent: (body: Body, content: Content | undefined) => void;
+
+/** What a Request and a Response have in common. */
+export abstract class Body {
+  #content: Content | undefined;
+  abstract get headers(): { get(name: string): string | null };
 
   static {
-    bodyBytes = (body) => body.#bytes;
+    contentOf = (body) => body.#content;
+    setContent = (body, content) => {
+      body.#content = content;
+    };
   }
 
-  constructor(content: unknown, headers: Headers) {
-    this.#headers = headers;
-    if (content == null) return;
-    const type = contentType(content);
-    this.#bytes = type ? new TextEncoder().encode(String(content)) : bytesOf(content as ArrayBuffer);
-    if (type && !headers.has('content-type')) headers.set('content-type', type);
-  }
-
-  get headers(): Headers {
-    return this.#headers;
+  get body(): Stream | null {
+    return this.#content?.asStream() ?? null;
   }
 
   get bodyUsed(): boolean {
-    return this.#used;
-  }
-
-  get body(): null {
-    return this.#bytes && environment.raise({ kind: 'absent', name: 'A body as a ReadableStream' });
+    return this.#content?.isUsed ?? false;
   }
 
   async bytes(): Promise<Uint8Array> {
-    if (this.#used) throw new TypeError('Body is unusable: Body has already been read');
-    this.#used = this.#bytes !== null;
-    return this.#bytes?.slice() ?? new Uint8Array();
+    return this.#read();
   }
 
   async arrayBuffer(): Promise<ArrayBufferLike> {
-    return (await this.bytes()).buffer;
+    return (await this.#read()).buffer;
   }
 
   async text(): Promise<string> {
-    return new TextDecoder().decode(await this.bytes());
+    return new TextDecoder().decode(await this.#read());
   }
 
   async json(): Promise<unknown> {
-    return JSON.parse(await this.text());
+    return JSON.parse(new TextDecoder().decode(await this.#read()));
   }
 
-  blob(): never {
-    return environment.raise({ kind: 'absent', name: 'Blob' });
+  async blob(): Promise<Blob> {
+    return new Blob([await this.#read()], { type: this.headers.get('content-type')?.replace(/;\s+/g, ';') });
   }
 
-  formData(): never {
-    return environment.raise({ kind: 'absent', name: 'FormData' });
+  async formData(): Promise<FormData> {
+    return parseForm(await this.#read(), this.headers.get('content-type') ?? '');
+  }
+
+  #read(): Promise<Uint8Array> | Uint8Array {
+    return this.#content?.read() ?? new Uint8Array();
   }
 }

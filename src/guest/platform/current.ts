@@ -5,24 +5,21 @@ declare const __environment: Environment;
 
 export const environment: Environment = __environment;
 
+export type Fn = (...args: unknown[]) => unknown;
+
+export const INSPECT: unique symbol = Symbol.for('nodejs.util.inspect.custom');
+
 export function codedError(type: string, message: string, code: string | undefined): Error {
-  const made = environment.realm.builtin(type) ?? Error;
-  return Object.assign(new made(message) as Error, code && { code });
+  return environment.realm.error(message, type, code);
 }
 
-/** Calls a function of Node's by its path, such as `path.posix.join`. */
-export function node<T>(name: string, ...args: unknown[]): T {
-  const reply = environment.bridge(name, args);
-  if ('value' in reply) return reply.value as T;
-  throw codedError(
-    /^(Type|Range|URI|Syntax)Error$/.test(reply.error.name) ? reply.error.name : 'Error',
-    reply.error.message,
-    reply.error.code,
-  );
+export function expectFunction(value: unknown, name = 'callback'): asserts value is Fn {
+  if (typeof value !== 'function')
+    throw codedError('TypeError', `The "${name}" argument must be of type function.`, 'ERR_INVALID_ARG_TYPE');
 }
 
-export function bridged(module: string, names: string[]): Record<string, (...args: unknown[]) => unknown> {
-  return Object.fromEntries(names.map((name) => [name, (...args: unknown[]) => node(`${module}.${name}`, ...args)]));
+export function abortError(cause: unknown): Error {
+  return Object.assign(new Error('The operation was aborted', { cause }), { code: 'ABORT_ERR', name: 'AbortError' });
 }
 
 /** Another module's export, for where it is needed too rarely to load that module every time. */
@@ -30,9 +27,38 @@ export function later<T>(module: string, key: string): () => T {
   return () => environment.exportOf(module, key) as T;
 }
 
-/** A copy of just the bytes that a view covers. */
-export function bytesOf(data: ArrayBufferView | ArrayBufferLike): Uint8Array {
-  return (
-    ArrayBuffer.isView(data) ? new Uint8Array(data.buffer, data.byteOffset, data.byteLength) : new Uint8Array(data)
-  ).slice();
+/** Gives `holder` a member that is fetched from another module when it is first read. */
+export function defineLater(holder: object, module: string, ...keys: string[]): void {
+  for (const key of keys) {
+    const set = (value: unknown): object =>
+      Object.defineProperty(holder, key, { value, writable: true, enumerable: true, configurable: true });
+    Object.defineProperty(holder, key, { get: later(module, key), set, enumerable: true, configurable: true });
+  }
+}
+
+export function tagAs(prototype: object, name: string): void {
+  Object.defineProperty(prototype, Symbol.toStringTag, { value: name, configurable: true });
+}
+
+/** Runs `work` in a later turn of the event loop, as Node does when its own work is done. */
+export function soon(work: () => void): void {
+  environment.clock.add(work, 0, false, environment.isLoading());
+}
+
+/** Node's form of a function that takes a callback last. A wrong argument throws at once, and a failure is handed over. */
+export function withCallback(work: (...args: never[]) => unknown, isOptional = false): Fn {
+  return (...args) => {
+    if (isOptional && typeof args.at(-1) !== 'function') return work(...(args as never[]));
+    const callback = args.pop();
+    expectFunction(callback);
+    let reply: unknown[];
+    try {
+      reply = [null, work(...(args as never[]))];
+    } catch (error) {
+      if (error instanceof TypeError || error instanceof RangeError) throw error;
+      reply = [error];
+    }
+    soon(() => callback(...reply));
+    return undefined;
+  };
 }

@@ -1,171 +1,74 @@
-import { Body, bodyBytes } from './body.js';
-import { environment, later, node } from './current.js';
-import { Headers, recordedHeaders } from './headers.js';
+import type { Value } from '../../values/value.js';
+import { contentOf } from './body.js';
+import { node } from './bridge.js';
+import { environment } from './current.js';
+import { type HeaderList, Request, type Response, received } from './messages.js';
 import { fakeable } from './stubs.js';
-import { URL } from './url.js';
-
-interface Signal {
-  throwIfAborted(): void;
-  addEventListener(type: string, listener: () => void): void;
-  reason: unknown;
-}
-
-interface RequestInit {
-  method?: string;
-  headers?: object;
-  body?: unknown;
-  redirect?: string;
-  signal?: Signal | null;
-}
-
-interface ResponseInit {
-  status?: number;
-  statusText?: string;
-  headers?: object;
-}
 
 /** As it is saved with a case. */
 type Answer =
-  { error: string } | (Required<ResponseInit> & { url: string; redirected: boolean; text?: string; base64?: string });
+  | { error: string; name?: string; code?: string }
+  | { timedOut: number }
+  | { status: number; statusText: string; url: string; redirected: boolean; headers: object; withheld?: string[] };
 
-const newSignal = later<new () => Signal>('abort', 'AbortSignal');
+const WITHOUT_BODY = [101, 204, 205, 304];
 
-function recordedBody(body: Body): unknown {
-  const bytes = bodyBytes(body);
-  return bytes && (node<{ text?: string }>('storeBytes', bytes).text ?? bytes);
-}
-
-export class Request extends Body {
-  readonly #fields: { url: string; method: string; redirect: string; signal: Signal | null | undefined };
-
-  static {
-    environment.realm.adopt('Request', Request.prototype, (value) => {
-      const { url, method } = (value as Request).#fields;
-      return { method, url, body: recordedBody(value as Request) };
-    });
-  }
-
-  constructor(input: unknown, init: RequestInit = {}) {
-    const from = input instanceof Request ? input : undefined;
-    super(init.body ?? (from && bodyBytes(from)), new Headers(init.headers ?? from?.headers));
-    const url = from?.url ?? URL.parse(input)?.toString();
-    if (!url) throw new TypeError(`Failed to parse URL from ${input}`);
-    const method = (init.method ?? from?.method ?? 'GET').replace(/^(get|head|post|put|delete|options)$/i, (name) =>
-      name.toUpperCase(),
-    );
-    if (bodyBytes(this) && /^(GET|HEAD)$/.test(method))
-      throw new TypeError('Request with GET/HEAD method cannot have body.');
-    this.#fields = {
-      url,
-      method,
-      redirect: init.redirect ?? from?.redirect ?? 'follow',
-      signal: init.signal ?? from?.signal,
-    };
-  }
-
-  get url(): string {
-    return this.#fields.url;
-  }
-
-  get method(): string {
-    return this.#fields.method;
-  }
-
-  get redirect(): string {
-    return this.#fields.redirect;
-  }
-
-  get signal(): Signal {
-    this.#fields.signal ??= new (newSignal())();
-    return this.#fields.signal;
-  }
-
-  clone(): Request {
-    return new Request(this);
+function withhold(headers: HeaderList, names: string[]): void {
+  for (const method of ['get', 'has', 'getSetCookie'] as const) {
+    const real = headers[method] as (name: string) => unknown;
+    const value = (name = 'set-cookie'): unknown =>
+      names.includes(`${name}`.toLowerCase())
+        ? environment.raise({ kind: 'unstored', what: `A real response's ${name} header` })
+        : real.call(headers, name);
+    Object.defineProperty(headers, method, { value, configurable: true, writable: true });
   }
 }
 
-let fromAnswer: (answer: Exclude<Answer, { error: string }>) => Response;
-
-export class Response extends Body {
-  #fields: { status: number; statusText: string; url: string; redirected: boolean };
-
-  static {
-    environment.realm.adopt('Response', Response.prototype, (value) => {
-      const response = value as Response;
-      return {
-        status: response.#fields.status,
-        headers: recordedHeaders(response.headers),
-        body: recordedBody(response),
-      };
+function responseFrom(given: Value, method: string): Response {
+  const answer = JSON.parse(JSON.stringify(environment.effects.withinLimit(given))) as Answer;
+  if ('timedOut' in answer)
+    environment.raise({ kind: 'unstored', what: `An answer that takes more than ${answer.timedOut} ms` });
+  if ('error' in answer) {
+    const { error, name = 'Error', code } = answer;
+    throw new TypeError('fetch failed', {
+      cause: Object.assign(new Error(error), name !== 'Error' && { name }, code && { code }),
     });
-    fromAnswer = ({ status, statusText, url, redirected, headers, ...content }) => {
-      const response = new Response(node('restoreBytes', content), { headers });
-      response.#fields = { status, statusText, url, redirected };
-      return response;
-    };
   }
+  const { status, statusText, url, redirected, headers, withheld = [] } = answer;
+  const bytes = WITHOUT_BODY.includes(status) || method === 'HEAD' ? null : node<Uint8Array>('restoreBytes', answer);
+  const response = received(bytes, headers, { status, statusText, url, redirected, type: 'basic' });
+  withhold(response.headers, withheld);
+  return response;
+}
 
-  constructor(content?: unknown, { status = 200, statusText = '', headers }: ResponseInit = {}) {
-    super(content, new Headers(headers));
-    if (!(status >= 200 && status <= 599))
-      throw new RangeError('init["status"] must be in the range of 200 to 599, inclusive.');
-    this.#fields = { status, statusText, url: '', redirected: false };
-  }
-
-  static json(data: unknown, init: ResponseInit = {}): Response {
-    const headers = new Headers(init.headers);
-    if (!headers.has('content-type')) headers.set('content-type', 'application/json');
-    return new Response(JSON.stringify(data), { ...init, headers });
-  }
-
-  static redirect(url: unknown, status = 302): Response {
-    return new Response(null, { status, headers: { location: String(new URL(url)) } });
-  }
-
-  get status(): number {
-    return this.#fields.status;
-  }
-
-  get statusText(): string {
-    return this.#fields.statusText;
-  }
-
-  get ok(): boolean {
-    return this.status <= 299;
-  }
-
-  get url(): string {
-    return this.#fields.url;
-  }
-
-  get redirected(): boolean {
-    return this.#fields.redirected;
-  }
-
-  clone(): Response {
-    const copy = new Response(bodyBytes(this), { headers: this.headers });
-    copy.#fields = this.#fields;
-    return copy;
-  }
+function send(request: Request, body: Uint8Array | null): Promise<Response> {
+  const { method, url, redirect, signal } = request;
+  return new Promise((resolve, reject) => {
+    signal.throwIfAborted();
+    signal.addEventListener('abort', () => reject(signal.reason));
+    const description = `${method} ${url}${body ? ` sha256:${node<string>('fingerprint', body)}` : ''}`;
+    environment.effects.fetch(description, { method, url, redirect, body, headers: [...request.headers] }, (answer) => {
+      try {
+        resolve(responseFrom(answer, method));
+      } catch (error) {
+        reject(error);
+      }
+    });
+  });
 }
 
 /** A request is known by its method, its URL and a hash of its body. Its headers are never stored. */
-export const fetch = fakeable('fetch', (input: unknown, init?: RequestInit) => {
-  return new Promise<Response>((resolve, reject) => {
-    if (!(input instanceof Request) && !URL.canParse(input) && !environment.effects.reaches('net')) {
+export const fetch = fakeable('fetch', (input: unknown, init?: Record<string, unknown>): Promise<Response> => {
+  try {
+    const isRelative = !(input instanceof Request) && !node('global.URL.canParse', input);
+    if (isRelative && !environment.effects.reaches('net'))
       environment.raise({ kind: 'blocked', api: 'fetch', allow: 'net' });
-    }
     const request = new Request(input, init);
-    const { method, url, redirect, signal } = request;
-    signal.throwIfAborted();
-    signal.addEventListener('abort', () => reject(signal.reason));
-    const body = bodyBytes(request);
-    const description = `${method} ${url}${body ? ` sha256:${node<string>('fingerprint', body)}` : ''}`;
-    environment.effects.fetch(description, { method, url, redirect, body, headers: [...request.headers] }, (given) => {
-      const answer = JSON.parse(JSON.stringify(given)) as Answer;
-      if ('error' in answer) reject(new TypeError('fetch failed', { cause: new Error(answer.error) }));
-      else resolve(fromAnswer(answer));
-    });
-  });
+    const content = contentOf(request);
+    return content && !content.bytes
+      ? content.read().then((bytes) => send(request, bytes))
+      : send(request, content?.bytes ?? null);
+  } catch (error) {
+    return Promise.reject(error);
+  }
 });

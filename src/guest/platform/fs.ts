@@ -1,10 +1,14 @@
 import { VIRTUAL_ROOT } from '../../protocol/compiled.js';
-import { environment, later, node } from './current.js';
-import { completed, fakeable } from './stubs.js';
+import { node } from './bridge.js';
+import { environment, later, soon } from './current.js';
+import { completed, fakeable, lackData } from './stubs.js';
 
-type Options = string | { encoding?: string | null; withFileTypes?: boolean; throwIfNoEntry?: boolean } | undefined;
+type Options =
+  | string
+  | { encoding?: string | null; withFileTypes?: boolean; recursive?: boolean; throwIfNoEntry?: boolean }
+  | undefined;
 type Reader = (api: string, path: unknown, options: Options) => unknown;
-type EntryKind = 'file' | 'folder';
+type EntryKind = 'file' | 'folder' | 'link';
 
 const buffer = later<{ from(bytes: Uint8Array): { toString(encoding: string): string } }>('buffer', 'Buffer');
 const fileURLToPath = later<(url: unknown) => string>('url', 'fileURLToPath');
@@ -15,8 +19,15 @@ const REASONS: Record<string, string> = {
 };
 
 /** Paths are saved relative to the project. */
-function ask<T>(api: string, operation: 'file' | 'folder' | 'stat', given: unknown, syscall: string): T {
-  const path = String(given).startsWith('file:') ? fileURLToPath()(given) : String(given);
+function ask<T>(
+  api: string,
+  operation: 'file' | 'folder' | 'stat' | 'lstat' | 'real',
+  given: unknown,
+  syscall: string,
+): T {
+  if (typeof given === 'number') environment.raise({ kind: 'blocked', api: `${api} of a file descriptor` });
+  const isPath = typeof given === 'string' || given instanceof Uint8Array;
+  const path = isPath ? String(given) : fileURLToPath()(given);
   const absolute = node<string>('path.posix.resolve', VIRTUAL_ROOT, path);
   const inside = `${absolute}/`.startsWith(`${VIRTUAL_ROOT}/`);
   const stored = inside ? absolute.slice(VIRTUAL_ROOT.length + 1) || '.' : absolute;
@@ -29,23 +40,54 @@ function ask<T>(api: string, operation: 'file' | 'folder' | 'stat', given: unkno
 const describe = (kind: EntryKind) => ({
   isFile: () => kind === 'file',
   isDirectory: () => kind === 'folder',
-  isSymbolicLink: () => false,
+  isSymbolicLink: () => kind === 'link',
+  ...Object.fromEntries(['BlockDevice', 'CharacterDevice', 'FIFO', 'Socket'].map((name) => [`is${name}`, () => false])),
 });
 
 function exists(api: string, path: unknown): boolean {
   try {
     return !!ask(api, 'stat', path, 'stat');
   } catch (error) {
-    if ((error as { syscall?: string }).syscall) return false;
+    if ((error as { code?: string }).code) return false;
     throw error;
   }
 }
 
-const stat: Reader = (api, path, options) => {
-  if (typeof options === 'object' && options?.throwIfNoEntry === false && !exists(api, path)) return undefined;
-  const { kind, size } = ask<{ kind: EntryKind; size: number }>(api, 'stat', path, 'stat');
-  return { ...describe(kind), size };
-};
+/** These differ from one checkout to the next. */
+const UNSTORED_STATS =
+  'atime atimeMs birthtime birthtimeMs blksize blocks ctime ctimeMs dev gid ino mode mtime mtimeMs nlink rdev uid';
+
+function stat(operation: 'stat' | 'lstat'): Reader {
+  return (api, path, options) => {
+    if (typeof options === 'object' && options?.throwIfNoEntry === false && !exists(api, path)) return undefined;
+    const asked = operation === 'lstat' && environment.effects.answersLstat ? operation : 'stat';
+    const { kind, size } = ask<{ kind: EntryKind; size: number }>(api, asked, path, operation);
+    const stats = { ...describe(kind), size };
+    for (const key of UNSTORED_STATS.split(' ')) lackData(stats, key, { kind: 'unstored', what: `A file's ${key}` });
+    return stats;
+  };
+}
+
+function entriesOf(
+  api: string,
+  folder: string,
+  recursive: boolean,
+): { name: string; kind: EntryKind; below: string }[] {
+  const found: ReturnType<typeof entriesOf> = [];
+  const queue = [''];
+  for (const below of queue) {
+    for (const [name, kind] of ask<{ entries: [string, EntryKind][] }>(
+      api,
+      'folder',
+      below ? `${folder}/${below}` : folder,
+      'scandir',
+    ).entries) {
+      found.push({ name, kind, below });
+      if (recursive && kind === 'folder') queue.push(`${below}${name}/`);
+    }
+  }
+  return found;
+}
 
 const READERS: Record<string, Reader> = {
   readFile(api, path, options) {
@@ -56,14 +98,19 @@ const READERS: Record<string, Reader> = {
     return encoding ? bytes.toString(encoding) : bytes;
   },
   readdir(api, path, options) {
-    const { entries } = ask<{ entries: [string, EntryKind][] }>(api, 'folder', path, 'scandir');
-    return entries.map(([name, kind]) =>
-      typeof options === 'object' && options?.withFileTypes ? { name, ...describe(kind) } : name,
-    );
+    const { withFileTypes, recursive = false } = (typeof options === 'object' && options) || {};
+    const folder = typeof path === 'string' ? path : fileURLToPath()(path);
+    return entriesOf(api, folder, recursive).map(({ name, kind, below }) => {
+      if (!withFileTypes) return below + name;
+      const parent = { value: below ? node('path.posix.join', folder, below.slice(0, -1)) : folder };
+      return Object.defineProperties({ name, ...describe(kind) }, { parentPath: parent, path: parent });
+    });
   },
   access: (api, path) => void ask(api, 'stat', path, 'access'),
-  stat,
-  lstat: stat,
+  realpath: (api, path) =>
+    node('path.posix.resolve', VIRTUAL_ROOT, ask<{ path: string }>(api, 'real', path, 'lstat').path),
+  stat: stat('stat'),
+  lstat: stat('lstat'),
 };
 
 const fs: Record<string, unknown> = {
@@ -86,7 +133,7 @@ for (const [name, read] of Object.entries(READERS)) {
     } catch (error) {
       reply = [error];
     }
-    environment.clock.add(() => callback(...reply), 0, false, environment.isLoading());
+    soon(() => callback(...reply));
   });
 }
 

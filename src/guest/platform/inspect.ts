@@ -1,1 +1,3 @@
-export { format, formatWithOptions, inspect, stripVTControlCharacters } from 'node-inspect-extracted';
+import { format, formatWithOptions, inspect, stripVTControlCharacters } from 'node-inspect-extracted';
+
+export default { format, formatWithOptions, inspect, stripVTControlCharacters };

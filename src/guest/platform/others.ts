@@ -1,31 +1,36 @@
-import { environment, later } from './current.js';
-import { completed, stub } from './stubs.js';
+import { bridged } from './bridge.js';
+import { defineLater, environment, later } from './current.js';
+import { completed } from './stubs.js';
 
 /** These reach outside the process. Any other module without a file here only computes, and is merely absent. */
 const EFFECTFUL =
   /^(child_process|cluster|dgram|dns|http|http2|https|inspector|net|os|readline|repl|sqlite|tls|tty|worker_threads)\b/;
 
-/** Libraries make one of these as they load, and most never use it. */
-class AsyncLocalStorage {
-  run = stub('run', { kind: 'absent', name: 'AsyncLocalStorage' });
-  enterWith = this.run;
-
-  getStore(): undefined {
-    return undefined;
-  }
-}
-
 const toPath = later<(url: string) => string>('url', 'fileURLToPath');
 
 const HARMLESS: Record<string, () => object> = {
-  async_hooks: () => ({ AsyncLocalStorage }),
   module: () => ({
+    ...bridged('module', 'isBuiltin'),
+    globalPaths: [],
     createRequire: (from: unknown) =>
       environment.requireFrom(String(from).startsWith('file:') ? toPath()(String(from)) : String(from)),
   }),
-  os: () => ({ EOL: '\n', platform: () => 'linux', type: () => 'Linux', endianness: () => 'LE', tmpdir: () => '/tmp' }),
+  net: () => bridged('net', 'isIP isIPv4 isIPv6'),
+  os: () => ({
+    EOL: '\n',
+    devNull: '/dev/null',
+    platform: () => 'linux',
+    type: () => 'Linux',
+    arch: () => 'x64',
+    endianness: () => 'LE',
+    tmpdir: () => '/tmp',
+  }),
   tty: () => ({ isatty: () => false }),
-  worker_threads: () => ({ isMainThread: true }),
+  worker_threads: () => {
+    const threads = { isMainThread: true, threadId: 0, parentPort: null, workerData: null };
+    defineLater(threads, 'message-channel', 'MessageChannel', 'MessagePort');
+    return threads;
+  },
 };
 
 export function moduleNamed(name: string): object {

@@ -1,7 +1,7 @@
 import { VIRTUAL_ROOT } from '../../protocol/compiled.js';
-import { bridged, node } from './current.js';
+import { bridged, node } from './bridge.js';
 
-const PURE = ['basename', 'dirname', 'extname', 'format', 'isAbsolute', 'join', 'normalize', 'parse'];
+const PURE = 'basename dirname extname format isAbsolute join matchesGlob normalize parse';
 
 /** Node's own `resolve` and `relative` would start from the real working folder. */
 function flavour(name: 'posix' | 'win32', cwd: string, sep: string, delimiter: string) {

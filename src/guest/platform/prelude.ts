@@ -9,12 +9,31 @@ import { define, replace } from './intercept.js';
 /** The globals that each module of this folder provides. */
 const GLOBALS: Record<string, string[]> = {
   abort: ['AbortController', 'AbortSignal', 'CustomEvent', 'Event', 'EventTarget'],
-  absent: ['Blob', 'File', 'FormData', 'ReadableStream', 'TransformStream', 'WritableStream'],
+  blob: ['Blob', 'File'],
+  'form-data': ['FormData'],
+  'message-channel': ['MessageChannel', 'MessageEvent', 'MessagePort'],
+  'web-streams': [
+    'ByteLengthQueuingStrategy',
+    'CountQueuingStrategy',
+    'ReadableByteStreamController',
+    'ReadableStream',
+    'ReadableStreamBYOBReader',
+    'ReadableStreamBYOBRequest',
+    'ReadableStreamDefaultController',
+    'ReadableStreamDefaultReader',
+    'TextDecoderStream',
+    'TextEncoderStream',
+    'TransformStream',
+    'TransformStreamDefaultController',
+    'WritableStream',
+    'WritableStreamDefaultController',
+    'WritableStreamDefaultWriter',
+  ],
   buffer: ['Buffer'],
   console: ['console'],
-  crypto: ['crypto'],
-  fetch: ['fetch', 'Request', 'Response'],
-  headers: ['Headers'],
+  crypto: ['crypto', 'CryptoKey'],
+  fetch: ['fetch'],
+  messages: ['Headers', 'Request', 'Response'],
   perf_hooks: ['performance'],
   process: ['process'],
   text: ['TextDecoder', 'TextEncoder'],
@@ -101,6 +120,19 @@ function trackProxies({ proxies, proxyParts }: Realm): void {
   define(globalThis, 'Proxy', tracked);
 }
 
+/** V8 compiles in the background, and tells of the end through a task that an isolate never gets. */
+function compileWasmAtOnce(): void {
+  type Made = new (...args: unknown[]) => object;
+  const wasm = get(globalObject, 'WebAssembly') as { Module: Made; Instance: Made };
+  const { Module, Instance } = wasm;
+  replace(wasm, 'compile', async (_, [bytes]) => new Module(bytes));
+  replace(wasm, 'instantiate', async (_, [source, imports]) => {
+    const module = source instanceof Module ? source : new Module(source);
+    const instance = new Instance(module, imports);
+    return module === source ? instance : { module, instance };
+  });
+}
+
 /** Sets up a new context, once, before any of the user's code runs in it. */
 export function install(slot: { current: Environment }, realm: Realm, locale: string): Prelude {
   const current = (): Environment => slot.current;
@@ -109,6 +141,7 @@ export function install(slot: { current: Environment }, realm: Realm, locale: st
   pinTimeAndChance(current, realm);
   pinLocale(locale);
   hideAddedCode();
+  compileWasmAtOnce();
   trackProxies(realm);
   define(
     Error,

@@ -1,6 +1,6 @@
 import { VIRTUAL_ROOT } from '../../protocol/compiled.js';
-import { environment } from './current.js';
-import { stub } from './stubs.js';
+import { environment, expectFunction, type Fn, later } from './current.js';
+import { completed, stub } from './stubs.js';
 
 const { clock, effects, settings } = environment;
 
@@ -27,15 +27,35 @@ function createEnv(): Record<string, string | undefined> {
   );
 }
 
+const eventEmitter = later<{ prototype: Record<string, Fn> }>('events', 'default');
+const EMITTING =
+  'addListener emit eventNames getMaxListeners listenerCount listeners off on once prependListener prependOnceListener rawListeners removeAllListeners removeListener setMaxListeners';
+
+/** The methods of an EventEmitter, which is loaded only when one of them is called. */
+const emitter: object = Object.fromEntries(
+  EMITTING.split(' ').map((name) => [
+    name,
+    function (this: object, ...args: unknown[]): unknown {
+      return eventEmitter().prototype[name]?.apply(this, args);
+    },
+  ]),
+);
+
 function createOutput(fd: number): object {
   const write = (chunk: unknown, ...rest: unknown[]): boolean => {
-    environment.print(() => String(chunk));
+    environment.print(() => (chunk instanceof Uint8Array ? new TextDecoder().decode(chunk) : String(chunk)));
     const done = rest.at(-1);
     if (typeof done === 'function') clock.nextTick(() => done());
     return true;
   };
-  const output = { fd, isTTY: false, write, on: () => output, once: () => output, removeListener: () => output };
-  return output;
+  const end = (chunk?: unknown): unknown => chunk !== undefined && typeof chunk !== 'function' && write(chunk);
+  return { ...emitter, fd, isTTY: false, writable: true, write, end };
+}
+
+function createInput(): object {
+  const blocked = ['on', 'once', 'read', 'pipe', 'resume', 'setRawMode', Symbol.asyncIterator];
+  const stubs = blocked.map((key) => [key, stub(String(key), { kind: 'blocked', api: 'process.stdin' })]);
+  return { fd: 0, setEncoding: () => {}, ...Object.fromEntries(stubs) };
 }
 
 const elapsed = (): number => clock.read() - settings.now;
@@ -45,22 +65,11 @@ function hrtime([seconds, nanoseconds]: [number, number] = [0, 0]): [number, num
   return [Math.floor(since / 1e9), since % 1e9];
 }
 
-const blocked = ['abort', 'binding', 'chdir', 'cpuUsage', 'dlopen', 'exit', 'kill', 'memoryUsage', 'umask'];
-const listening = [
-  'addListener',
-  'off',
-  'on',
-  'once',
-  'prependListener',
-  'removeAllListeners',
-  'removeListener',
-  'setMaxListeners',
-];
-
 export const process: Record<PropertyKey, unknown> = {
   [Symbol.toStringTag]: 'process',
-  ...Object.fromEntries(blocked.map((name) => [name, stub(name, { kind: 'blocked', api: `process.${name}` })])),
-  ...Object.fromEntries(listening.map((name) => [name, () => process])),
+  ...emitter,
+  exitCode: undefined,
+  stdin: createInput(),
   env: createEnv(),
   argv: ['node', 'jinsta'],
   execArgv: [],
@@ -78,10 +87,15 @@ export const process: Record<PropertyKey, unknown> = {
   cwd: () => VIRTUAL_ROOT,
   uptime: () => elapsed() / 1000,
   hrtime: Object.assign(hrtime, { bigint: () => BigInt(elapsed()) * 1_000_000n }),
-  nextTick: (callback: (...args: unknown[]) => void, ...args: unknown[]) => clock.nextTick(() => callback(...args)),
-  emit: () => false,
+  nextTick(callback: unknown, ...args: unknown[]): void {
+    expectFunction(callback);
+    clock.nextTick(() => callback(...args));
+  },
   emitWarning: () => {},
-  listeners: () => [],
+  getBuiltinModule: (name: string) => environment.requireFrom(VIRTUAL_ROOT)(name.replace(/^(node:)?/, 'node:')),
+  // Code asks for these to learn how it was started.
+  mainModule: undefined,
+  noDeprecation: undefined,
 };
 
-export default process;
+export default completed('process', process, 'blocked');

@@ -1,7 +1,6 @@
-import { bridged, node } from './current.js';
+import { bridged } from './bridge.js';
+import { completed } from './stubs.js';
 
-const parse = (...args: unknown[]): object =>
-  Object.assign(Object.create(null), node<object>('querystring.parse', ...args));
-const { stringify, ...escapes } = bridged('querystring', ['stringify', 'escape', 'unescape']);
+const querystring = bridged('querystring', 'parse stringify escape unescape');
 
-export default { parse, stringify, decode: parse, encode: stringify, ...escapes };
+export default completed('querystring', { ...querystring, decode: querystring.parse, encode: querystring.stringify });

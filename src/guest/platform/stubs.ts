@@ -1,9 +1,12 @@
 import type { Shape } from '../../protocol/bridge.js';
 import type { Fault } from '../../protocol/guest.js';
-import { environment, node } from './current.js';
+import { node } from './bridge.js';
+import { environment, type Fn } from './current.js';
+
+type Lack = 'blocked' | 'absent';
 
 /** A function that raises `fault`, unless `$fake` has put something in its place. */
-export function stub(name: string, fault: Fault): (...args: unknown[]) => unknown {
+export function stub(name: string, fault: Fault): Fn {
   function stubbed(this: unknown, ...args: unknown[]): unknown {
     const replacement = environment.redirects.get(stubbed);
     return replacement ? Reflect.apply(replacement, this, args) : environment.raise(fault);
@@ -19,23 +22,43 @@ export function fakeable<F extends (...args: never[]) => unknown>(name: string, 
   return Object.defineProperty(outer, 'name', { value: name }) as unknown as F;
 }
 
-function fill(target: Record<string, unknown>, shape: Shape, path: string, kind: 'blocked' | 'absent'): void {
-  for (const [key, entry] of Object.entries(shape)) {
-    const name = `${path}.${key}`;
-    if (entry !== true && 'members' in entry) {
-      target[key] ??= {};
-      fill(target[key] as Record<string, unknown>, entry.members, name, kind);
-    } else if (!(key in target)) {
-      target[key] =
-        entry === true ? stub(key, kind === 'blocked' ? { kind, api: name } : { kind, name }) : entry.constant;
-    }
-  }
+/** Reading it is a problem. A module that loads may only be looking, so it gets a stand-in, which objects when it is used. */
+export function lackData(holder: object, key: string, fault: Fault): void {
+  Object.defineProperty(holder, key, {
+    configurable: true,
+    get: () => (environment.isLoading() ? environment.standIn(fault) : environment.raise(fault)),
+    set(this: object, value: unknown) {
+      Object.defineProperty(this, key, { value, writable: true, enumerable: true, configurable: true });
+    },
+  });
 }
 
-/** Completes a module with a stub for everything else that Node's has, so that using it gives a message with its name. */
-export function completed<T extends object>(module: string, provided: T, kind: 'blocked' | 'absent' = 'absent'): T {
-  const shape = node<Shape | undefined>('shape', module);
-  if (!shape) environment.raise({ kind: 'absent', name: `node:${module}` });
-  fill(provided as Record<string, unknown>, shape, module, kind);
+/** Gives `provided` every other member that Node has at `path`, in a form whose use is a problem that names it. */
+export function completed<T extends object>(path: string, provided: T, lack: Lack = 'absent'): T {
+  const shape = environment.uncounted(() => node<Shape | undefined>('shape', path));
+  if (!shape) environment.raise({ kind: 'absent', name: `node:${path}` });
+  const members = provided as Record<string, unknown>;
+  for (const [key, kind] of Object.entries(shape)) {
+    const name = `${path}.${key}`.replace(/^global\.|\.prototype/g, '');
+    const fault: Fault = lack === 'blocked' ? { kind: lack, api: name } : { kind: lack, name };
+    if (kind === 'members') Reflect.set(members, key, completed(`${path}.${key}`, members[key] ?? {}, lack));
+    else if (key in provided) continue;
+    else if (kind === 'data') lackData(provided, key, fault);
+    else {
+      const value = kind === 'function' ? stub(key, fault) : kind.constant;
+      Object.defineProperty(provided, key, {
+        value,
+        enumerable: !path.endsWith('.prototype'),
+        writable: true,
+        configurable: true,
+      });
+    }
+  }
   return provided;
+}
+
+/** The same for a class's static members and its prototype's. */
+export function completedClass<T extends { prototype: object }>(path: string, made: T): T {
+  completed(`${path}.prototype`, made.prototype);
+  return completed(path, made);
 }

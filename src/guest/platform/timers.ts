@@ -1,5 +1,5 @@
 import type { Timer } from '../runtime/clock.js';
-import { codedError, environment } from './current.js';
+import { abortError, environment, expectFunction } from './current.js';
 
 type Callback = (...args: unknown[]) => void;
 interface WaitOptions {
@@ -9,13 +9,13 @@ interface WaitOptions {
 const { clock } = environment;
 const LONGEST_DELAY = 2 ** 31 - 1;
 
+const cleared = new Set<number>();
+
 class Timeout {
   readonly #timer: Timer;
 
   constructor(callback: Callback, args: unknown[], delay: number, repeats: boolean) {
-    if (typeof callback !== 'function') {
-      throw codedError('TypeError', 'The "callback" argument must be of type function.', 'ERR_INVALID_ARG_TYPE');
-    }
+    expectFunction(callback);
     this.#timer = clock.add(() => Reflect.apply(callback, this, args), delay, repeats, environment.isLoading());
   }
 
@@ -34,13 +34,14 @@ class Timeout {
   }
 
   refresh(): this {
+    if (cleared.has(this.#timer.id)) return this;
     clock.cancel(this.#timer.id);
     clock.arm(this.#timer);
     return this;
   }
 
   close(): this {
-    clock.cancel(this.#timer.id);
+    clearTimeout(this.#timer.id);
     return this;
   }
 
@@ -57,14 +58,19 @@ export const setTimeout = (callback: Callback, delay?: unknown, ...args: unknown
 export const setInterval = (callback: Callback, delay?: unknown, ...args: unknown[]): Timeout =>
   new Timeout(callback, args, clamp(delay), true);
 export const setImmediate = (callback: Callback, ...args: unknown[]): Timeout => new Timeout(callback, args, 0, false);
-export const clearTimeout = (timer: unknown): void => clock.cancel(Number(timer));
+export const clearTimeout = (timer: unknown): void => {
+  cleared.add(Number(timer));
+  clock.cancel(Number(timer));
+};
 export const clearInterval = clearTimeout;
 export const clearImmediate = clearTimeout;
 
 export function queueMicrotask(callback: () => void): void {
+  expectFunction(callback);
+  const task = environment.asyncContext.bind(callback);
   void (async () => {
     await undefined;
-    callback();
+    task();
   })();
 }
 
@@ -73,12 +79,7 @@ function wait<T>(start: (done: () => void) => Timeout, value: T, { signal }: Wai
     const timer = start(() => resolve(value));
     const abort = (): void => {
       timer.close();
-      reject(
-        Object.assign(new Error('The operation was aborted', { cause: signal?.reason }), {
-          code: 'ABORT_ERR',
-          name: 'AbortError',
-        }),
-      );
+      reject(abortError(signal?.reason));
     };
     if (signal?.aborted) abort();
     else signal?.addEventListener('abort', abort);

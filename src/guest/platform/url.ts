@@ -1,100 +1,54 @@
 import { VIRTUAL_ROOT } from '../../protocol/compiled.js';
-import { bridged, environment, node } from './current.js';
-import { attach, URLSearchParams } from './search-params.js';
+import { bridged, node, nodeClass } from './bridge.js';
+import { environment } from './current.js';
 import { completed } from './stubs.js';
 
-type Parts = Record<string, string> & { href: string; search: string };
+/** Node's own have their state under symbols, which is how a deep comparison tells two of them apart. */
+const STATE = Symbol('state');
 
-const PARTS = Object.keys(node<Parts>('parseUrl', 'about:blank'));
-
-/** Node's own parser does the work; this class holds what it found. */
-export class URL {
-  #parts: Parts;
-  #query: { params: URLSearchParams; read: (query: string) => void } | undefined;
-
-  static {
-    environment.realm.adopt('URL', URL.prototype, (url) => (url as URL).#parts.href);
-    for (const part of PARTS) {
-      Object.defineProperty(URL.prototype, part, {
-        configurable: true,
-        enumerable: true,
-        get(this: URL): string | undefined {
-          return this.#parts[part];
-        },
-        set(this: URL, value: unknown): void {
-          this.#parts = node('changeUrl', this.#parts.href, part, String(value));
-          this.#query?.read(this.#parts.search);
-        },
-      });
-    }
-  }
-
-  constructor(input: unknown, base?: unknown) {
-    this.#parts = node('parseUrl', String(input), base === undefined ? undefined : String(base));
-  }
-
-  static parse(input: unknown, base?: unknown): URL | null {
-    try {
-      return new URL(input, base);
-    } catch {
-      return null;
-    }
-  }
-
-  static canParse(input: unknown, base?: unknown): boolean {
-    return URL.parse(input, base) !== null;
-  }
-
-  get searchParams(): URLSearchParams {
-    if (!this.#query) {
-      const params = new URLSearchParams(this.#parts.search);
-      const read = attach(params, (query) => {
-        this.#parts = node('changeUrl', this.#parts.href, 'search', query);
-      });
-      this.#query = { params, read };
-    }
-    return this.#query.params;
-  }
-
-  get [Symbol.toStringTag](): string {
-    return 'URL';
-  }
-
-  toString(): string {
-    return this.#parts.href;
-  }
-
-  toJSON(): string {
-    return this.#parts.href;
-  }
+function textClass(name: 'URL' | 'URLSearchParams'): ReturnType<typeof nodeClass<object>> {
+  const get = function (this: object): string {
+    return text.call(this);
+  };
+  const made = nodeClass(`global.${name}`, (instance: object) =>
+    Object.defineProperty(instance, STATE, { get, enumerable: true }),
+  );
+  const text = made.prototype.toString;
+  environment.realm.adopt(name, made.prototype, (value) => get.call(value));
+  return made;
 }
+
+export const URLSearchParams = textClass('URLSearchParams');
+
+const { canParse } = bridged('global.URL', 'canParse') as { canParse: (...args: unknown[]) => boolean };
+const Parsed = textClass('URL');
+export const URL = completed(
+  'global.URL',
+  Object.assign(Parsed, { canParse, parse: (...args: unknown[]) => (canParse(...args) ? new Parsed(...args) : null) }),
+);
+
+export const fileURLToPath = (...args: unknown[]): string => node('url.fileURLToPath', ...args);
 
 /** Paths are POSIX paths on every machine. */
-export function fileURLToPath(url: unknown): string {
-  const { protocol, pathname } = node<Parts>('parseUrl', String(url));
-  if (protocol !== 'file:')
-    throw Object.assign(new TypeError('The URL must be of scheme file'), { code: 'ERR_INVALID_URL_SCHEME' });
-  return decodeURIComponent(pathname as string);
-}
-
-function pathToFileURL(path: string): URL {
+function pathToFileURL(path: string): object {
   const absolute = node<string>('path.posix.resolve', VIRTUAL_ROOT, path).replace(/[%?#\\\n\r\t]/g, encodeURIComponent);
   return new URL(`file://${absolute}${path.endsWith('/') && absolute !== '/' ? '/' : ''}`);
 }
 
 class Url {
   format(): string {
-    return node('url.format', { ...this });
+    return node('url.format', this);
+  }
+
+  resolve(relative: string): string {
+    return node('url.resolve', this.format(), relative);
   }
 }
 
-export { URLSearchParams };
-
 export default completed('url', {
-  ...bridged('url', ['resolve', 'domainToASCII', 'domainToUnicode']),
-  parse: (...args: unknown[]) => Object.assign(new Url(), node<object>('url.parse', ...args)),
-  format: (url: unknown, options?: object) =>
-    url instanceof URL ? node('formatUrl', String(url), options) : node('url.format', url),
+  ...bridged('url', 'resolve format domainToASCII domainToUnicode urlToHttpOptions'),
+  parse: (url: unknown, ...rest: unknown[]) =>
+    url instanceof Url ? url : Object.assign(new Url(), node<object>('url.parse', url, ...rest)),
   URL,
   URLSearchParams,
   Url,

@@ -1,42 +1,51 @@
-import { environment, node } from './current.js';
+import { ADDED_START } from '../../protocol/compiled.js';
+import { ADDED_END } from '../../values/privacy.js';
+import { bridged, isNodeObject } from './bridge.js';
+import { codedError, environment, tagAs } from './current.js';
 
-const CODES: Record<string, number> = {
-  InvalidCharacterError: 5,
-  AbortError: 20,
-  TimeoutError: 23,
-  DataCloneError: 25,
-};
+/** Each name's place here is its code. */
+const LEGACY_NAMES = (
+  ',IndexSize,,HierarchyRequest,WrongDocument,InvalidCharacter,,NoModificationAllowed,NotFound,NotSupported,' +
+  'InUseAttribute,InvalidState,Syntax,InvalidModification,Namespace,InvalidAccess,,TypeMismatch,Security,Network,' +
+  'Abort,URLMismatch,QuotaExceeded,Timeout,InvalidNodeType,DataClone'
+).split(',');
 
 export class DOMException extends Error {
-  readonly #code: number;
-
-  constructor(message = '', name: string | { name?: string } = 'Error') {
-    super(message);
-    const value = typeof name === 'string' ? name : (name.name ?? 'Error');
+  constructor(message = '', options: string | { name?: string; cause?: unknown } = 'Error') {
+    super(message, typeof options === 'object' ? options : undefined);
+    const value = String((typeof options === 'object' ? options?.name : options) ?? 'Error');
     Object.defineProperty(this, 'name', { value, configurable: true, writable: true });
-    this.#code = CODES[value] ?? 0;
   }
 
   get code(): number {
-    return this.#code;
+    return Math.max(0, LEGACY_NAMES.indexOf(this.name.slice(0, -'Error'.length)));
   }
 }
+tagAs(DOMException.prototype, 'DOMException');
 
-function base64(name: 'atob' | 'btoa', text: unknown): string {
-  const reply = environment.bridge(`buffer.${name}`, [String(text)]);
-  if ('error' in reply) throw new DOMException(reply.error.message, reply.error.name);
-  return reply.value as string;
-}
+export const { atob, btoa } = bridged('buffer', 'atob btoa');
 
-export const atob = (text: unknown): string => base64('atob', text);
-export const btoa = (text: unknown): string => base64('btoa', text);
+/** V8 quotes a function that it can't clone, hooks and all. */
+const withoutHooks = (text: string): string =>
+  text
+    .split(ADDED_START)
+    .map((piece, i) => (i > 0 || piece.includes(ADDED_END) ? (piece.split(ADDED_END)[1] ?? '') : piece))
+    .join('');
 
-/** The bridge copies its arguments with the very algorithm that is wanted. */
-export function structuredClone<T>(value: T): T {
+export function structuredClone<T>(...args: [value: T, options?: { transfer?: Iterable<unknown> }]): T {
+  if ((args.length as number) === 0)
+    throw codedError('TypeError', 'The value argument must be specified', 'ERR_MISSING_ARGS');
+  const [value, options] = args;
+  if (isNodeObject(value) || [...(options?.transfer ?? [])].length > 0)
+    environment.raise({ kind: 'absent', name: 'structuredClone of a platform object, or with a transfer' });
   try {
-    return node<T>('identity', value);
+    return environment.bridge.copy(value);
   } catch (error) {
     const { message } = error as Error;
-    throw /could not be cloned/.test(message) ? new DOMException(message, 'DataCloneError') : error;
+    if (!/could not be cloned/.test(message)) throw error;
+    throw new DOMException(
+      `${withoutHooks(message.replace(/ could not be cloned\.$/, ''))} could not be cloned.`,
+      'DataCloneError',
+    );
   }
 }

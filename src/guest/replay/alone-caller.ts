@@ -59,7 +59,7 @@ export class AloneCaller {
 
   *finish(call: Call, observation: Observation): Steps<Attempt> {
     const { runtime } = this;
-    if (observation.open || runtime.clock.isBusy)
+    if (observation.open || runtime.clock.isBusy || runtime.effects.isBusy)
       yield* runtime.settle(
         () => false,
         () => observation.open,

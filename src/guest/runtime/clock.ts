@@ -1,3 +1,5 @@
+import type { AsyncContext } from './async-context.js';
+
 export interface Timer {
   id: number;
   due: number;
@@ -13,6 +15,9 @@ export interface Timer {
 /** A loop that waits for the time to change would never end, so past this many reads each one takes a millisecond. */
 const FREE_READS = 100_000;
 
+/** The same for a loop that polls with `setImmediate` until a timer has fired. */
+const FREE_IMMEDIATES = 1000;
+
 /** Virtual time: it stands still while code runs, and jumps to the next timer when nothing else is left. */
 export class Clock {
   firings = 0;
@@ -21,7 +26,19 @@ export class Clock {
   private lastId = 0;
   private reads = 0;
 
-  constructor(private time: number) {}
+  /** How many timers in a row have fired without any time passing. */
+  private immediates = 0;
+
+  constructor(
+    private time: number,
+    private readonly asyncContext: AsyncContext,
+  ) {}
+
+  /** Milliseconds until the next timer of a call is due. */
+  get untilNext(): number {
+    const timer = this.timers.findLast(({ background }) => !background);
+    return timer ? timer.due - this.time : Number.POSITIVE_INFINITY;
+  }
 
   read(): number {
     return ++this.reads > FREE_READS ? ++this.time : this.time;
@@ -32,12 +49,21 @@ export class Clock {
     this.time = time;
     this.firings = 0;
     this.reads = 0;
+    this.immediates = 0;
     if (this.ticks.length > 0) this.ticks = [];
     if (this.timers.length > 0) this.timers = this.timers.filter((timer) => timer.background && !timer.repeats);
   }
 
   add(callback: () => void, delay: number, repeats: boolean, background: boolean): Timer {
-    const timer = { id: ++this.lastId, due: 0, delay, repeats, callback, holds: true, background };
+    const timer = {
+      id: ++this.lastId,
+      due: 0,
+      delay,
+      repeats,
+      callback: this.asyncContext.bind(callback),
+      holds: true,
+      background,
+    };
     this.arm(timer);
     return timer;
   }
@@ -60,7 +86,7 @@ export class Clock {
   }
 
   nextTick(callback: () => void): void {
-    this.ticks.push(callback);
+    this.ticks.push(this.asyncContext.bind(callback));
   }
 
   takeTicks(): (() => void)[] {
@@ -80,7 +106,8 @@ export class Clock {
   advance(waiting: boolean): Timer | undefined {
     if (!this.timers.some((timer) => timer.holds && (waiting || !timer.background))) return undefined;
     const timer = this.timers.pop() as Timer;
-    this.time = Math.max(this.time, timer.due);
+    this.immediates = timer.delay === 0 ? this.immediates + 1 : 0;
+    this.time = Math.max(this.time + Number(this.immediates > FREE_IMMEDIATES), timer.due);
     this.firings++;
     if (timer.repeats) this.arm(timer);
     return timer;

@@ -1,13 +1,17 @@
 import type { Effect } from '../../options.js';
 import type { Answers, Host, HttpRequest } from '../../protocol/guest.js';
-import type { Value } from '../../values/value.js';
+import type { Fields, Value } from '../../values/value.js';
+import type { Clock } from './clock.js';
 import type { Faults } from './faults.js';
 
+/** Something that the host works on. `start` tells whether a step must wait for it. */
 interface Pending {
-  key: string;
-  request: HttpRequest | undefined;
-  deliver: (answer: Value) => void;
+  start(): boolean;
+  finish(): void;
 }
+
+/** A quicker answer counts as coming at once, so that the network's jitter doesn't change what is saved. */
+const SLOW_MS = 50;
 
 /** The effects that a case may have: done for real where they are allowed, and otherwise answered from its record. */
 export class Effects {
@@ -18,6 +22,7 @@ export class Effects {
   constructor(
     private readonly host: Host,
     private readonly faults: Faults,
+    private readonly clock: Clock,
     private readonly allow: readonly Effect[],
     private readonly saved: Answers,
     private readonly onUse: () => void,
@@ -28,12 +33,19 @@ export class Effects {
     return this.allow.includes(effect) || this.wasAllowed(effect);
   }
 
+  /** Format 1 answered `lstat` with what `stat` gives. */
+  get answersLstat(): boolean {
+    return this.allow.includes('read') || Object.keys(this.saved).some((key) => key.startsWith('read lstat '));
+  }
+
   read(api: string, operation: string, path: string): Value {
     const key = `read ${operation} ${path}`;
     this.onUse();
     if (!this.allow.includes('read')) return this.keep(key, this.recall(key, 'read', api));
     const answer = this.host.read(operation, path);
-    return answer === undefined ? this.faults.raise({ kind: 'outside', path }) : this.keep(key, answer);
+    return answer === undefined
+      ? this.faults.raise({ kind: 'outside', path })
+      : this.keep(key, this.withinLimit(answer));
   }
 
   env(name: string): string | undefined {
@@ -48,19 +60,50 @@ export class Effects {
     const [key, real] = [`net ${description}`, this.allow.includes('net')];
     this.onUse();
     if (!real) this.recall(key, 'net', 'fetch');
-    this.pending.push({ key, request: real ? request : undefined, deliver });
+    let startedAt = 0;
+    const start = (): boolean => {
+      startedAt = Date.now();
+      if (real) this.host.fetch(request);
+      return real;
+    };
+    const finish = (): void => {
+      const answer = (real ? this.host.fetched() : this.recall(key, 'net', 'fetch')) as Fields;
+      const took = Date.now() - startedAt;
+      // A timer that came first in real time, such as a time-out, must come first in virtual time too.
+      const isLate = real && took > Math.max(this.clock.untilNext, SLOW_MS);
+      if (isLate) answer.afterMs = Math.ceil(took / SLOW_MS) * SLOW_MS;
+      if (!answer.tooBig) this.keep(key, answer);
+      if (answer.afterMs) this.clock.add(() => deliver(answer), answer.afterMs as number, false, false);
+      else deliver(answer);
+    };
+    this.pending.push({ start, finish });
+  }
+
+  /** Calls `finish` once a promise of Node's has settled. */
+  awaitNode(id: number, finish: () => void): void {
+    const start = (): boolean => {
+      this.host.awaitNode(id);
+      return true;
+    };
+    this.pending.push({ start, finish });
+  }
+
+  get isBusy(): boolean {
+    return this.pending.length > 0;
   }
 
   /** Answers the oldest open request, and tells whether there was one. */
   *answerNext(): Generator<void, boolean> {
     const next = this.pending.shift();
     if (!next) return false;
-    if (next.request) {
-      this.host.fetch(next.request);
-      yield;
-    }
-    next.deliver(this.keep(next.key, next.request ? this.host.fetched() : this.recall(next.key, 'net', 'fetch')));
+    if (next.start()) yield;
+    next.finish();
     return true;
+  }
+
+  /** A limit of jinsta's is a problem, and must not pass for the file system's or the network's answer. */
+  withinLimit(answer: Value): Value {
+    return (answer as Fields).tooBig ? this.faults.raise({ kind: 'tooBig', limit: 'bytes' }) : answer;
   }
 
   /** The answers as they are stored: sorted, and without the repeats at each list's end. */

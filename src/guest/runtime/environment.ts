@@ -1,6 +1,7 @@
-import type { BridgeReply } from '../../protocol/bridge.js';
+import type { BridgeReply, GuestRequest, NodeRequest } from '../../protocol/bridge.js';
 import type { Fault, GuestSettings } from '../../protocol/guest.js';
 import type { Realm } from '../../values/realm.js';
+import type { AsyncContext } from './async-context.js';
 import type { Clock } from './clock.js';
 import type { Effects } from './effects.js';
 import type { CallSite } from './stack.js';
@@ -18,13 +19,23 @@ export interface Environment extends ProbeApi {
   settings: GuestSettings;
   clock: Clock;
   effects: Effects;
-  /** Calls one of Node's pure functions. Arguments and result are copied. */
-  bridge(name: string, args: unknown[]): BridgeReply;
+  bridge: {
+    ask(request: NodeRequest): BridgeReply;
+    /** Copies a value with the structured clone algorithm. */
+    copy<T>(value: T): T;
+  };
+  /** Set by the platform, once it uses the bridge. */
+  serve?: (request: GuestRequest) => BridgeReply;
+  asyncContext: AsyncContext;
   /** The platform's blocked functions, each with what `$fake` put in its place. */
   redirects: Map<unknown, ((...args: unknown[]) => unknown) | undefined>;
   random(): number;
   isLoading(): boolean;
   raise(fault: Fault): never;
+  /** A value that raises `fault` when it is used. */
+  standIn(fault: Fault): object;
+  /** Runs jinsta's own work, which must not count against the tested code's time. */
+  uncounted<T>(work: () => T): T;
   exportOf(module: string, key: string): unknown;
   requireFrom(path: string): (specifier: string) => unknown;
   frames(sites: CallSite[]): string;

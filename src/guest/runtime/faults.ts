@@ -25,6 +25,7 @@ export class Faults {
   /** Whether any stand-in exists. Most runtimes have none, and skip the look-ups. */
   any = false;
   private readonly byError = new WeakMap<object, Fault>();
+  private readonly specifiers = new WeakMap<object, string>();
   private readonly byStandIn = new WeakMap<object, Fault>();
 
   constructor(
@@ -39,6 +40,12 @@ export class Faults {
         ? this.realm.error(fault.problem.message, 'SyntaxError')
         : this.realm.error(summary(fault));
     this.byError.set(error, fault);
+    return error;
+  }
+
+  /** Marks the error for an import that leads nowhere. It stays the code's own to catch. */
+  missing(error: Error, specifier: string): Error {
+    this.specifiers.set(error, specifier);
     return error;
   }
 
@@ -61,8 +68,8 @@ export class Faults {
     if (Object(thrown) !== thrown) return { kind: 'threw', error: String(thrown) };
     const [name, message] = ['name', 'message'].map((key) => inheritedData(this.realm, thrown as object, key));
     const error = [name, message].filter((part) => typeof part === 'string' && part).join(': ') || 'an object';
-    const probeLine = probeLineOf(thrown as object);
-    return { kind: 'threw', error, ...(probeLine && { probeLine }) };
+    const [probeLine, missing] = [probeLineOf(thrown as object), this.specifiers.get(thrown as object)];
+    return { kind: 'threw', error, ...(probeLine && { probeLine }), ...(missing && { missing }) };
   }
 
   /** A value that raises `fault` as soon as anything is done with it. */

@@ -7,6 +7,7 @@ import { Recorder, type Session } from '../../recorder/recorder.js';
 import type { ValueLimits } from '../../values/encode.js';
 import type { Realm } from '../../values/realm.js';
 import type { Format } from '../../values/value.js';
+import { AsyncContext } from './async-context.js';
 import { Clock } from './clock.js';
 import type { Context } from './context.js';
 import { Effects } from './effects.js';
@@ -40,6 +41,7 @@ export class Runtime implements RecorderHost {
   readonly valueLimits: ValueLimits;
   readonly standIns: boolean;
   readonly clock: Clock;
+  readonly asyncContext: AsyncContext;
   readonly random = new Random(SEEDS.loading);
   readonly recorder = new Recorder(this);
   readonly faults: Faults;
@@ -64,9 +66,13 @@ export class Runtime implements RecorderHost {
     this.realm = context.realm;
     this.depth = settings.depth;
     this.standIns = !real;
-    this.clock = new Clock(settings.now);
+    this.asyncContext = new AsyncContext(context.realm);
+    this.clock = new Clock(settings.now, this.asyncContext);
+    context.realm.unrecorded = (work) => this.recorder.whileLoading(work);
     this.faults = new Faults(context.realm, (fault) => this.recorder.notice(fault));
-    this.effects = new Effects(hostCache.host, this.faults, allow, answers, () => this.recorder.noteDependency());
+    this.effects = new Effects(hostCache.host, this.faults, this.clock, allow, answers, () =>
+      this.recorder.noteDependency(),
+    );
   }
 
   /** Starts a probe or a call, at the same time and with the same random numbers as every other. */
@@ -74,6 +80,7 @@ export class Runtime implements RecorderHost {
     this.loadedAt ??= this.clock.read();
     this.clock.restart(this.loadedAt);
     this.random.seed = SEEDS.running;
+    this.asyncContext.stores = undefined;
     this.recorder.loading = false;
     this.recorder.begin(session);
   }

@@ -1,0 +1,22 @@
+import type { Answers } from '../../protocol/guest.js';
+import { isPackageFile } from '../../source/paths.js';
+import { secretFromOutside, secretIn } from '../../store/secrets.js';
+import type { Fields, Value } from '../../values/value.js';
+import type { Project } from '../project.js';
+
+function secretInAnswer({ files }: Project, request: string, answers: Value[]): string | undefined {
+  const [, effect, subject = ''] = /^(env|read file|\w+) (.*)$/s.exec(request) ?? [];
+  if (effect === 'env') return secretFromOutside(answers, subject.toUpperCase());
+  const wasRead = effect === 'read file' && answers.some((answer) => !(answer as Fields).error);
+  if (wasRead && !isPackageFile(subject) && files.gitRules.ignores(subject)) return `the git-ignored file ${subject}`;
+  return secretFromOutside([subject, answers]);
+}
+
+/** What kind of credential a probe's allowed effects have brought in, leaving aside the answers that are saved already. */
+export function secretInAnswers(project: Project, answers: Answers, saved: Answers = {}): string | undefined {
+  if (project.options.allowSecrets) return undefined;
+  return Object.entries(answers)
+    .filter(([request, given]) => JSON.stringify(given) !== JSON.stringify(saved[request]))
+    .map(([request, given]) => secretIn(JSON.stringify([request, given])) ?? secretInAnswer(project, request, given))
+    .find(Boolean);
+}
