@@ -67,19 +67,21 @@ const guest = () =>
   });
 
 const PLATFORM = 'src/guest/platform';
-const PRELUDE_PARTS = ['determinism', 'intercept', 'libraries.d'];
-const platformNames = readdirSync(PLATFORM)
-  .map((name) => basename(name, '.ts'))
-  .filter((name) => !PRELUDE_PARTS.includes(name));
+const PRELUDE_PARTS = ['determinism', 'intercept'];
+const platformFiles = Object.fromEntries(
+  readdirSync(PLATFORM, { recursive: true })
+    .filter((file) => /(?<!\.d)\.ts$/.test(file))
+    .map((file) => [basename(file, '.ts'), join(PLATFORM, file)])
+    .filter(([name]) => !PRELUDE_PARTS.includes(name)),
+);
 
 /** Each platform module is loaded by itself, on first use, and there must be only one Buffer among them. */
 const separateModules = {
   name: 'separate-modules',
   setup({ onResolve }) {
-    onResolve({ filter: /^\.\/[\w-]+\.js$/ }, ({ path, importer }) => {
+    onResolve({ filter: /^\.\.?\/[\w-]+\.js$/ }, ({ path, importer }) => {
       const name = basename(path, '.js');
-      if (!importer.includes('node_modules') && platformNames.includes(name))
-        return { path: `./${name}`, external: true };
+      if (!importer.includes('node_modules') && name in platformFiles) return { path: `./${name}`, external: true };
     });
     onResolve({ filter: /^(buffer|events|process|stream|string_decoder|util)\/?$/ }, ({ path, importer }) => {
       if (importer.includes('node_modules')) return { path: path.replace('/', ''), external: true };
@@ -91,7 +93,7 @@ const separateModules = {
 const platform = () =>
   build({
     ...common,
-    entryPoints: platformNames.map((name) => `${PLATFORM}/${name}.ts`),
+    entryPoints: platformFiles,
     outdir: 'dist/platform',
     platform: 'browser',
     format: 'cjs',

@@ -10,3 +10,21 @@ declare function $fake<Holder extends object, Key extends keyof Holder>(
   key: Key,
   replacement: Holder[Key],
 ): void;
+
+declare namespace $fake {
+  /**
+   * In a probe or the setup file: replaces a file, a package or a built-in module before anything loads.
+   * `original` gives the real module's exports.
+   */
+  function module(specifier: string, factory: (original: () => object) => object): void;
+}
+
+/**
+ * In a probe: sends one request, in memory, to an app, a server, a request listener or a fetch handler.
+ * `params` are the route's parameters, for a handler that is called without its router.
+ */
+declare function $request(
+  app: object,
+  path: string | URL,
+  init?: RequestInit & { params?: Record<string, string | string[]> },
+): Promise<Response>;

@@ -9,7 +9,7 @@ import { keyOf, keyWithResult, labelOf } from '../values/call.js';
 import { askCallers } from './judge/callers.js';
 import { nameCauses } from './judge/causes.js';
 import { replayWithMoves } from './judge/find-moves.js';
-import { leftOutNotes, probeNotes, storedEarlierNote } from './judge/messages.js';
+import { leftOutNotes, probeNotes, storedEarlierNote, unsetNote } from './judge/messages.js';
 import { type JudgedProbe, judgeProbe, runProbe } from './judge/probe.js';
 import { Trace } from './judge/replay.js';
 import type { BlockProblem, Run, Verdict } from './judge/verdict.js';
@@ -76,11 +76,16 @@ export function refuseInsideChanges({ verdicts }: Run): void {
   for (const verdict of verdicts) if (verdict.status === 'inside') verdict.refused = true;
 }
 
-function notesOn({ probe, report, stored }: JudgedProbe, saving: Saving | undefined, settings: Settings): string[] {
+function notesOn(
+  { probe, report, stored, unset }: JudgedProbe,
+  saving: Saving | undefined,
+  settings: Settings,
+): string[] {
   const testsOtherFiles = !report.calls.some(({ file, fn }) => file === probe.file && !isWrittenInProbe(fn));
   const savesCase = saving?.edit.add.some((saved) => saved instanceof SavedCase) ?? false;
   return [
     ...(stored?.more ? [storedEarlierNote(probe)] : []),
+    ...(unset.length > 0 ? [unsetNote(probe, unset)] : []),
     ...leftOutNotes(probe, report.leftOut, settings),
     ...probeNotes(probe, report, probe.besideOtherCode && testsOtherFiles && savesCase),
   ];

@@ -20,8 +20,8 @@ export class Project {
   readonly pool = new Pool();
   settings: Settings;
   files: ProjectFiles;
-  /** Hears of each job when it is asked for and when it is done. */
-  onProgress: ((done: number, total: number) => void) | undefined;
+  /** Hears of each run's start and end, and of each job when it is asked for and when it is done. */
+  progress: { start(doing?: string): void; update(done: number, total: number): void; end(): void } | undefined;
   private functions: FunctionIndex | undefined;
   private jobs = { done: 0, total: 0 };
 
@@ -83,13 +83,14 @@ export class Project {
 
   async run(job: Job): Promise<JobResult> {
     const { jobs } = this;
-    this.onProgress?.(jobs.done, ++jobs.total);
+    this.progress?.update(jobs.done, ++jobs.total);
     const result = await runToEnd((each) => this.pool.run(each), job);
-    this.onProgress?.(++jobs.done, jobs.total);
+    this.progress?.update(++jobs.done, jobs.total);
     return result;
   }
 
   close(): void {
+    this.progress?.end();
     this.pool.close();
   }
 }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { getOrCreate } from '../collections.js';
 import type { Problem } from '../problem.js';
-import type { FoundFunction, FunctionInfo } from '../protocol/compiled.js';
+import type { FoundFunction, FunctionInfo, ModuleInfo } from '../protocol/compiled.js';
 import type { Sources } from '../source/sources.js';
 import { readText } from '../source/text.js';
 import { labelOf } from '../values/call.js';
@@ -44,16 +44,18 @@ export class FunctionIndex {
       .find((source) => source.state === 'broken')?.problem;
   }
 
-  /** The files that have a top-level function of this name, for a plain script that uses it without declaring it. */
+  /** For a plain script's undeclared name: the files with such a top-level function, or else the scripts with such a variable. */
   declaring(name: string): string[] {
     const files = this.find(name, ({ fn }) => fn === name)
       .map(({ file }) => file)
       .filter((file) => this.sources.info(file)?.names.includes(name));
     const scripts = files.filter((file) => this.sources.info(file)?.undeclared);
-    return scripts.length > 0 ? scripts : files;
+    if (files.length > 0) return scripts.length > 0 ? scripts : files;
+    const declaresVariable = (info?: ModuleInfo): boolean => !!info?.undeclared && info.names.includes(name);
+    return this.mentioning(name).filter((file) => declaresVariable(this.sources.info(file)));
   }
 
-  private mentioning(name: string): string[] {
+  mentioning(name: string): string[] {
     const last =
       /[\p{ID_Continue}$]+(?=[^\p{ID_Continue}$]*$)/u.exec(name.replace(/~\d+$|\(anonymous\)/g, ''))?.[0] ?? '';
     return getOrCreate(this.mentions, last, () => {

@@ -35,6 +35,8 @@ export interface StatementInfo {
   text: string;
   /** The top-level variables that it is there to fill. */
   fills?: string[];
+  /** The first variable that it declares. */
+  declares?: string;
 }
 
 export interface ImportInfo extends StatementInfo {
@@ -73,6 +75,8 @@ export interface ModuleInfo {
   /** The specifiers it names; `openEnded` when it computes others. */
   requests: string[];
   openEnded: boolean;
+  /** For a case: its calls of `$fake.module`, as a probe of their own that runs before anything loads. */
+  moduleFakes?: CompiledModule;
 }
 
 export type How = 'import' | 'require';
@@ -101,6 +105,10 @@ export const PROBE_FN = '$save';
 
 /** Stands for the project's folder inside the isolate, so that the checkout's location reaches no result. */
 export const VIRTUAL_ROOT = '/project';
+
+/** The globals that browsers have and Node doesn't, as far as programs use them without asking whether they are there. */
+export const BROWSER_GLOBAL =
+  /^(window|self|document|navigator|location|history|screen|(local|session)Storage|indexedDB|alert|confirm|prompt|getComputedStyle|matchMedia|customElements|inner(Width|Height)|(request|cancel)AnimationFrame|XMLHttpRequest|DOMParser|FileReader|Image|Audio|Node|Element|(HTML|SVG)\w*Element|(Mutation|Resize|Intersection)Observer|(Keyboard|Mouse|Pointer|Focus|Input)Event)$/;
 
 export function isWrittenInProbe(fn: string): boolean {
   return fn.startsWith(`${PROBE_FN}/`);
@@ -135,6 +143,8 @@ export interface CaseSource {
   name: string | null;
   imports: string[];
   code: string;
+  /** Set by `// @jinsta dom`. */
+  dom?: true;
 }
 
 export interface FoundFunction {

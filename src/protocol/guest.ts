@@ -11,9 +11,24 @@ export interface GuestSettings extends Omit<Settings, 'now' | 'timezone' | 'allo
   now: number;
 }
 
+/** What tested code did with a value that it can't have, in the terms that a probe needs to fake it. */
+export interface Use {
+  /** The file of the probe. */
+  home: string;
+  /** The value's name there. Where that file doesn't have it, `from` says how the probe gets it. */
+  variable?: { name: string; from?: { specifier: string; exported: string; awaits: boolean } };
+  /** The properties that were read, one after the other. */
+  path: string[];
+  isCall: boolean;
+}
+
 /** Why a call or a probe has no result. */
 export type Fault =
-  | { kind: 'blocked'; api: string; allow?: Effect }
+  | { kind: 'blocked'; api: string; allow?: Effect; use?: Use }
+  /** A global that only browsers have. Without a `name`, the project has no library to make a DOM with. */
+  | { kind: 'dom'; name?: string }
+  /** What must run before the case has failed. */
+  | { kind: 'setUp'; what: string; cause: Fault }
   | { kind: 'outside'; path: string }
   | { kind: 'absent'; name: string }
   /** A part of a real answer that calls.jin doesn't keep. */
@@ -21,7 +36,7 @@ export type Fault =
   | { kind: 'unknownImport'; specifier: string }
   | { kind: 'unanswered'; request: string }
   | { kind: 'ambiguous'; name: string; files: string[] }
-  | ({ kind: 'skipped'; file: string; cause: Fault } & StatementInfo)
+  | ({ kind: 'skipped'; file: string; cause: Fault; specifier?: string; use?: Use } & StatementInfo)
   | { kind: 'broken'; problem: Problem }
   /** `probeLine` counts from the probe's first line. `missing` is the specifier of an import that gave nothing. */
   | { kind: 'threw'; error: string; probeLine?: number; missing?: string }
@@ -92,6 +107,7 @@ export interface CaseTask {
   sought: Sought;
   /** Whether it is a probe in the source: its console output is kept, and calls that aren't saved yet are gathered. */
   live: boolean;
+  dom: boolean;
   allow: readonly Effect[];
   answers: Answers;
   /** Direct calls that ran past a limit before, by position. They throw at once, so that the others run. */
@@ -155,6 +171,8 @@ export interface CaseReport {
   leftOut: LeftOut[];
   answers: Answers;
   output: string[];
+  /** The environment variables that it read and that have no value. */
+  unset: string[];
 }
 
 export type Loaded =
@@ -184,6 +202,10 @@ export interface Host {
   savedCalls(file: string, fn: string): string[];
   /** `undefined` for a path that leaves the project. */
   read(operation: string, path: string): Value | undefined;
+  /** The same for a path in a package that has been loaded, which needs no leave. `undefined` for any other path. */
+  readPackage(operation: string, path: string): Value | undefined;
+  /** The specifiers that `import.meta.glob` finds from a file. */
+  glob(from: string, patterns: string[]): string[];
   env(name: string): string | null;
   /** Starts a request; `fetched` has its answer once the next step begins. */
   fetch(request: HttpRequest): void;
@@ -227,4 +249,5 @@ export const NO_CASE_REPORT: CaseReport = {
   leftOut: [],
   answers: {},
   output: [],
+  unset: [],
 };

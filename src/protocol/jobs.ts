@@ -41,11 +41,13 @@ export type FileState =
   | { state: 'broken'; problem: Problem }
   | { state: 'absent' };
 
+export const ANY_FILE = '*';
+
 /** What a result depends on. */
 export interface Needs {
   /** The files that were loaded or read. */
   files: string[];
-  /** Specifiers that lead nowhere yet. */
+  /** Specifiers that lead nowhere yet. `ANY_FILE` is among them where any new file may matter. */
   specifiers: string[];
   /** Functions that were looked for across the project. */
   names: string[];

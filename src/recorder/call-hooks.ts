@@ -27,7 +27,7 @@ export class CallHooks {
 
   constructor(
     private readonly recorder: Recorder,
-    private readonly file: string,
+    protected readonly file: string,
     private readonly functions: FunctionInfo[],
     private readonly isCase: boolean,
   ) {
@@ -133,8 +133,8 @@ export class CallHooks {
   }
 
   protected foreignThen(value: unknown): ((...args: unknown[]) => unknown) | undefined {
-    const { realm, faults } = this.recorder.host;
-    if (Object(value) !== value || isPromise(realm, value) || faults.behindStandIn(value)) return undefined;
+    const { realm } = this.recorder.host;
+    if (Object(value) !== value || isPromise(realm, value)) return undefined;
     const then = inheritedData(realm, value as object, 'then');
     return typeof then === 'function' ? (then as () => unknown) : undefined;
   }

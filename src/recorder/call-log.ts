@@ -88,6 +88,8 @@ export class CallLog {
     if (fault || !result) return;
 
     const key = `${site.key}\n${kind === 'callback'}\n${observation.key}\n${JSON.stringify(result)}`;
+    // What a handler does with its request and response shows in what `$request` gives.
+    if (kind === 'inner' && key.includes('{"$":"HTTP"')) return;
     const known = this.calls.get(key);
     if (known) {
       known.at.push(...identity.at);

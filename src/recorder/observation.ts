@@ -16,7 +16,7 @@ export interface ValueScene {
     /** The fault behind a thrown value, if jinsta is why it was thrown. */
     behind(thrown: unknown): Fault | undefined;
     /** The fault behind a value that stands in for one that was never made. */
-    behindStandIn(value: unknown): Fault | undefined;
+    lacking(value: unknown): Fault | undefined;
     errorFor(fault: Fault): Error;
   };
 }
@@ -176,7 +176,7 @@ export class Observation {
   private encodeAll(values: unknown[], functions?: WeakSet<object>, bytes = this.limits.bytes): [Encoder, Value[]] {
     const { realm, faults } = this.scene;
     const visit = (value: object): void => {
-      const fault = faults.behindStandIn(value);
+      const fault = faults.lacking(value);
       if (fault) throw new Unusable(fault);
       functions?.add(value);
     };

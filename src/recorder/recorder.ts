@@ -11,6 +11,8 @@ import { followPromise } from './promises.js';
 /** A function's hook calls `enter` when the gate's level is above the function's own quietness, 0 or 1. */
 const GATE = { closed: 0, open: 1, wide: 2 } as const;
 
+/** The quietness of a function that is never recorded. */
+export const NEVER_HEARD = GATE.wide;
 /** What a hook throws when it is only asked which function it belongs to. */
 const IDENTIFIED: unique symbol = Symbol('identified');
 

@@ -1,6 +1,6 @@
 import { currentCall, type Verdict } from '../engine/judge/verdict.js';
 import type { CallKind, Result } from '../values/call.js';
-import { type Inputs, labelOf } from '../values/call.js';
+import { type Call, type Inputs, isDirect, labelOf } from '../values/call.js';
 import { show, showEffects, showResult, showThis } from '../values/display.js';
 import { MARKS, oneLine, shorten } from './style.js';
 
@@ -10,6 +10,37 @@ type Shorten = (text: string) => string;
 
 const whole: Shorten = (text) => text;
 export const shortener = (verbose: boolean): Shorten => (verbose ? whole : (text) => shorten(text, LONGEST_VALUE));
+
+/** A result that is about to be saved is there to be read. */
+const LONGEST_NEW_RESULT = 1200;
+const KEPT_START = 25;
+const KEPT_BEFORE_DIFFERENCE = 25;
+
+/** Shortens a part of a result so that the place where it first differs from its `counterparts` stays in view. */
+function keepingDifference(counterparts: string[]): Shorten {
+  return (text) => {
+    const other = counterparts.shift() ?? '';
+    let at = 0;
+    while (at < text.length && text[at] === other[at]) at++;
+    const isOutOfView =
+      text !== other &&
+      at > LONGEST_VALUE - KEPT_BEFORE_DIFFERENCE &&
+      Math.max(text.length, other.length) > LONGEST_VALUE;
+    if (!isOutOfView) return shorten(text, LONGEST_VALUE);
+    const rest = text.slice(at - KEPT_BEFORE_DIFFERENCE).replace(/^[\udc00-\udfff]/, '');
+    return shorten(shorten(text, KEPT_START) + rest, LONGEST_VALUE);
+  };
+}
+
+/** How to shorten a verdict's result, given the one that it is set against. */
+function resultShortener({ status, kind }: Verdict, other: Call | undefined, cut: Shorten): Shorten {
+  if (cut === whole) return cut;
+  if (status === 'new' && isDirect(kind)) return (text) => shorten(text, LONGEST_NEW_RESULT);
+  if (status === 'same' || !other) return cut;
+  const counterparts: string[] = [];
+  showWithEffects(other.result, (text) => (counterparts.push(text) ? text : ''));
+  return keepingDifference(counterparts);
+}
 
 /** A verdict's parts as they are printed. */
 export interface Shown {
@@ -51,8 +82,8 @@ export function shownParts(verdict: Verdict, cut: Shorten = whole, showing = sho
   if (verdict.change === 'order') return { ...inputs, new: 'called earlier', old: 'called after another callback' };
   return {
     ...inputs,
-    new: current ? showing(current.result, cut) : null,
-    old: saved ? showing(saved.result, cut) : null,
+    new: current ? showing(current.result, resultShortener(verdict, saved, cut)) : null,
+    old: saved ? showing(saved.result, resultShortener(verdict, current, cut)) : null,
   };
 }
 

@@ -42,7 +42,12 @@ function fromFirstDifference(before: string, after: string): string[] {
   return [`@@ character ${at}`, `- ${part(before)}`, `+ ${part(after)}`];
 }
 
-function showDifference({ path, before, after }: Difference, verbose: boolean): string[] {
+/** HTML is compared as its text. */
+const asText = (value: Value | undefined): Value | undefined =>
+  asTagged(value)?.$ === 'HTML' ? asTagged(value)?.value : value;
+
+function showDifference({ path, ...sides }: Difference, verbose: boolean): string[] {
+  const [before, after] = [asText(sides.before), asText(sides.after)];
   const indented = (lines: string[]): string[] => [`${showPath(path)}:`, ...lines.map((line) => `  ${line}`)];
   if (typeof before === 'string' && typeof after === 'string') {
     const lines = before.includes('\n') || after.includes('\n') ? lineDiff(before, after, verbose) : undefined;

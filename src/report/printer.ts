@@ -36,7 +36,8 @@ export class Printer {
       cwd: realpathSync.native(project.options.cwd ?? process.cwd()),
     };
     this.progress = this.isPretty && stdout.isTTY ? new Progress((text) => stdout.write(text)) : undefined;
-    project.onProgress = this.progress?.update;
+    project.progress = this.progress;
+    this.progress?.start();
   }
 
   get isPretty(): boolean {

@@ -5,21 +5,23 @@ const REDRAW_MS = 100;
 export class Progress {
   private timer: NodeJS.Timeout | undefined;
   private counts = { done: 0, total: 0 };
+  private doing = '';
   private startedAt = 0;
   private drawn = false;
 
   constructor(private readonly write: (text: string) => void) {}
 
-  readonly update = (done: number, total: number): void => {
-    this.counts = { done, total };
-    if (done === total) this.end();
-    else if (!this.timer) {
-      this.startedAt = Date.now();
-      this.timer = setInterval(() => this.draw(), REDRAW_MS).unref();
-    }
-  };
+  start(doing = 'running'): void {
+    this.end();
+    [this.doing, this.startedAt, this.counts] = [doing, Date.now(), { done: 0, total: 0 }];
+    this.timer = setInterval(() => this.draw(), REDRAW_MS).unref();
+  }
 
-  /** Call before printing a run. */
+  update(done: number, total: number): void {
+    this.counts = { done, total };
+  }
+
+  /** Call before printing anything. */
   end(): void {
     clearInterval(this.timer);
     if (this.drawn) this.write('\r\u001b[K');
@@ -30,8 +32,8 @@ export class Progress {
     const elapsed = Date.now() - this.startedAt;
     if (elapsed < QUIET_MS) return;
     this.drawn = true;
-    this.write(
-      `\r\u001b[K-- running: ${this.counts.done} of ${this.counts.total} done, ${Math.floor(elapsed / 1000)} s`,
-    );
+    const { done, total } = this.counts;
+    const steps = total > 0 ? `${done} of ${total} done, ` : '';
+    this.write(`\r\u001b[K-- ${this.doing}: ${steps}${Math.floor(elapsed / 1000)} s`);
   }
 }

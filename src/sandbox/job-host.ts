@@ -6,6 +6,8 @@ import { type CompiledModule, type How, type Resolution, virtualPath } from '../
 import type { Fault, Host, HttpRequest, Loaded } from '../protocol/guest.js';
 import { PROGRESS } from '../protocol/guest.js';
 import type { Job, JobResult } from '../protocol/jobs.js';
+import { ANY_FILE } from '../protocol/jobs.js';
+import { globImports } from '../source/glob.js';
 import { SourceSyntaxError } from '../source/parse.js';
 import { sourceProblem } from '../source/sources.js';
 import { readText } from '../source/text.js';
@@ -121,6 +123,20 @@ export class JobHost implements Served {
     const { root, settings } = this.workspace.setup;
     this.needs.add(path);
     return this.allows('read') ? readInProject(root, operation, path, settings.valueBytes) : undefined;
+  }
+
+  readPackage(operation: string, path: string): Value | undefined {
+    const { root, settings } = this.workspace.setup;
+    const [, folder = '', rest = ''] = /^(.*\/node_modules\/(?:@[^/]+\/)?[^/]+)\/?(.*)$/.exec(path) ?? [];
+    const loaded = [...this.modules.keys()].find((file) => virtualPath(file).startsWith(`${folder}/`));
+    if (!folder || !loaded) return undefined;
+    const inPackage = virtualPath(loaded).length - folder.length;
+    return readInProject(join(root, loaded.slice(0, -inPackage)), operation, rest, settings.valueBytes);
+  }
+
+  glob(from: string, patterns: string[]): string[] {
+    this.result.needs.specifiers.push(ANY_FILE);
+    return this.timed(() => globImports(this.workspace.sources, from, patterns));
   }
 
   env(name: string): string | null {

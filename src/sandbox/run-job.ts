@@ -57,7 +57,8 @@ async function runAlone(
     for (let index = from; index < until; index++) reports.push({ index, outcome: 'fault', fault });
     return until;
   };
-  let exact = settings.fake || traces === true;
+  // Fakes need the hooks.
+  let exact = settings.fake || settings.setup !== null || traces === true;
   const stops = new Map<string, number>();
   driver.isolate(settings.memoryMiB).progress[PROGRESS.spent] = 0;
   for (let from = 0; from < calls.length; ) {

@@ -1,5 +1,6 @@
 import type { Node, ParseResult } from 'oxc-parser';
 import type { CaseSource, CompiledModule, Linkage, ModuleInfo, StatementInfo } from '../protocol/compiled.js';
+import { BROWSER_GLOBAL } from '../protocol/compiled.js';
 import type { Format } from '../values/value.js';
 import { CURRENT_FORMAT } from '../values/value.js';
 import { declarationOf } from './ast.js';
@@ -9,6 +10,7 @@ import { Editor } from './editor.js';
 import { Instrumenter, type InstrumentOptions } from './instrument.js';
 import { linkingCode, linksOf } from './linkage.js';
 import { type CompilerOptions, hasNewSyntax, type Lowered, lower, lowerDecorators } from './lower.js';
+import { hoistModuleFakes } from './module-fakes.js';
 import { type Dialect, languagesOf, parse, SourceSyntaxError } from './parse.js';
 import { isTypeScript } from './paths.js';
 import { madeNames, nameImportedBy } from './probe-imports.js';
@@ -101,6 +103,9 @@ function compileText(
     liveExports,
     commented: source.includes('@jinsta') ? source.split('\n') : undefined,
     fallible: new Set(fallibleNames(program.body)),
+    browserGlobals: new Set(
+      role === 'package' ? [] : [...undeclaredNames(program)].filter((name) => BROWSER_GLOBAL.test(name)),
+    ),
   });
 
   if (program.hashbang) editor.replace(0, program.hashbang.end, '');
@@ -188,11 +193,13 @@ export function compileCase(
 ): CompiledModule {
   const imports = source.imports.filter((statement) => !host.names.includes(nameImportedBy(statement) as string));
   const languages = [...new Set([...languagesOf(file), 'ts' as const, 'tsx' as const])];
-  const code = format > 1 ? watchBareExpressions(source.code, languages) : source.code;
+  const { probe, moduleFakes } = hoistModuleFakes(source.code, languages);
   const imported = source.imports.flatMap((statement) => nameImportedBy(statement) ?? []);
-  const text = `${imports.join(' ')} export default (${code});`;
-  return compileText(text, languages, { ...options, role: 'case' }, host.linkage?.native ?? false, {
-    imported,
-    format,
-  });
+  const compile = (text: string): CompiledModule =>
+    compileText(text, languages, { ...options, role: 'case' }, host.linkage?.native ?? false, { imported, format });
+  const module = compile(
+    `${imports.join(' ')} export default (${format > 1 ? watchBareExpressions(probe, languages) : probe});`,
+  );
+  if (moduleFakes) module.info.moduleFakes = compile(`export default (${moduleFakes});`);
+  return module;
 }

@@ -86,10 +86,10 @@ export function numberTwins(functions: { fn: string }[], depths: number[]): void
 }
 
 /** The `// @jinsta …` comment among the comments and decorators right above a line. */
-export function directiveAbove(lines: string[], line: number): 'fake' | 'real' | 'ignore' | undefined {
+export function directiveAbove<Word extends string>(lines: string[], line: number, words: Word[]): Word | undefined {
   for (let i = line - 2; /^\s*(\/\/|\/?\*|@)/.test(lines[i] ?? ''); i--) {
-    const found = /@jinsta\s+(fake|real|ignore)\b/.exec(lines[i] as string);
-    if (found) return found[1] as 'fake' | 'real' | 'ignore';
+    const found = /@jinsta\s+(\w+)/.exec(lines[i] as string)?.[1] as Word;
+    if (words.includes(found)) return found;
   }
   return undefined;
 }

@@ -22,6 +22,8 @@ export interface InstrumentOptions {
   liveExports: ReadonlySet<string>;
   /** Top-level variables that a skipped statement may have left without a value. */
   fallible: ReadonlySet<string>;
+  /** The browsers' globals that the code uses and doesn't declare. */
+  browserGlobals: ReadonlySet<string>;
   state: ModuleState;
   /** For a case: the names that it imports. */
   imported: string[];
@@ -52,6 +54,27 @@ function isTested(node: Node, parent: Node | undefined): boolean {
       return true;
     default:
       return parent !== undefined && 'test' in parent && parent.test === node;
+  }
+}
+
+/** Whether the name stands where its value is read, so that a variable of that name must exist. */
+function isRead(node: Node, parent: Node | undefined): boolean {
+  switch (parent?.type) {
+    case 'MemberExpression':
+      return parent.object === node;
+    case 'CallExpression':
+    case 'NewExpression':
+    case 'BinaryExpression':
+    case 'LogicalExpression':
+    case 'ReturnStatement':
+    case 'IfStatement':
+      return true;
+    case 'VariableDeclarator':
+      return parent.init === node;
+    case 'AssignmentExpression':
+      return parent.right === node;
+    default:
+      return false;
   }
 }
 
@@ -112,6 +135,8 @@ export class Instrumenter {
     if (node.type === 'ClassBody' && this.options.role !== 'package') this.markClass(node);
     const awaits = node.type === 'AwaitExpression' || (node.type === 'ForOfStatement' && node.await);
     if (awaits && this.scopes.length === 0) this.topLevelAwait = true;
+    if (node.type === 'MemberExpression' && node.object.type === 'MetaProperty')
+      this.openEnded ||= (node.property as { name?: string }).name === 'glob';
     const request = node.type === 'ImportExpression' ? node.source : isRequire(node) ? node.arguments[0] : undefined;
     if (!request) return;
     const specifier = stringLiteral(request);
@@ -153,9 +178,19 @@ export class Instrumenter {
       return ['__jinsta.'];
     if (liveExports.size > 0 && assignedNames(node).some((name) => liveExports.has(name)))
       return ['__jinsta.assigned(', ')'];
+    if (node.type === 'Identifier' && this.options.browserGlobals.has(node.name) && isRead(node, parent)) {
+      // A call in front of its own arguments would be taken for what `new` is to make.
+      const [open, close] =
+        this.ancestors.some(({ type }) => type === 'NewExpression') && !this.startsStatement(node) ? '()' : '';
+      return [`${open ?? ''}__jinsta.browser(()=>`, `)${close ?? ''}`];
+    }
     const tested =
       role !== 'package' && node.type === 'Identifier' && fallible.has(node.name) && isTested(node, parent);
     return tested ? ['__jinsta.use(', ')'] : undefined;
+  }
+
+  private startsStatement({ start }: Node): boolean {
+    return this.ancestors.findLast(({ type }) => type === 'ExpressionStatement')?.start === start;
   }
 
   private recorderWrapping(node: Node, parent: Node | undefined): [open: string, close: string] | undefined {
@@ -202,7 +237,8 @@ export class Instrumenter {
     if (this.options.role === 'case') info.ignoresThis = true;
     else if (info.named && this.isExported(info.fn)) info.exported = true;
     (this.scopes.at(-1) as Scope).info = info;
-    const directive = this.options.commented && directiveAbove(this.options.commented, info.line);
+    const directive =
+      this.options.commented && directiveAbove(this.options.commented, info.line, ['fake', 'real', 'ignore']);
     if (directive) info.directive = directive;
     this.depths.push(this.scopes.length);
     return this.functions.push(info) - 1;

@@ -3,6 +3,7 @@ import type { CaseSource } from '../protocol/compiled.js';
 import { PROBE_FN } from '../protocol/compiled.js';
 import { type AnyFunction, declarationOf, isFunction, namePath, stringLiteral, unwrap, walk } from './ast.js';
 import { mentionedNames } from './bindings.js';
+import { directiveAbove } from './function-names.js';
 import { languagesOf, parse } from './parse.js';
 import { effectImport, type ImportStatement, importStatements } from './probe-imports.js';
 import { lineFinder } from './text.js';
@@ -79,6 +80,7 @@ function caseOf(identifier: string, fn: AnyFunction, source: string, imports: Im
 export function scanProbes(file: string, source: string): ProbeScan {
   const { program } = parse(source, languagesOf(file));
   const [lineOf, imports] = [lineFinder(source), importStatements(program.body, source)];
+  const commented = source.includes('@jinsta') ? source.split('\n') : [];
   const probes: FoundProbe[] = [];
   for (const statement of program.body) {
     const candidates = candidatesIn(statement);
@@ -91,7 +93,10 @@ export function scanProbes(file: string, source: string): ProbeScan {
         part: candidates.length > 1 ? candidate : undefined,
         mode: found.identifier.startsWith('$test') ? 'test' : 'save',
         line: lineOf(found.fn.start),
-        source: caseOf(found.identifier, found.fn, source, imports),
+        source: {
+          ...caseOf(found.identifier, found.fn, source, imports),
+          ...(directiveAbove(commented, lineOf(statement.start), ['dom']) && { dom: true }),
+        },
       });
     }
   }

@@ -115,7 +115,7 @@ export class Resolver {
   }
 
   /** The specifier with an alias, or the isolate's name for the project's folder, replaced by the real path. */
-  private located(specifier: string): string {
+  located(specifier: string): string {
     const path = specifier.replace(/^file:\/\//, '');
     if (path.startsWith(`${VIRTUAL_ROOT}/`)) return join(this.root, path.slice(VIRTUAL_ROOT.length));
     const fits = (prefix: string): boolean => `${path}/`.startsWith(prefix.replace(/\/?$/, '/'));

@@ -64,6 +64,12 @@ function cutListings(body: Node[], identifiers: Set<string>): Cut[] {
   return cuts;
 }
 
+/** Where a probe starts, counting the comment that is there only for it. */
+function withDomComment({ start }: Span, source: string): number {
+  const comment = /\/\/\s*@jinsta\s+dom\s*$/.exec(source.slice(Math.max(0, start - 80), start));
+  return start - (comment?.[0].length ?? 0);
+}
+
 function cutsFor(scan: ProbeScan, going: FoundProbe[], source: string): Cut[] {
   const cuts = cutListings(scan.body, new Set(going.map((probe) => probe.identifier)));
   const parts = new Set<Span | undefined>(going.map((probe) => probe.part));
@@ -71,7 +77,7 @@ function cutsFor(scan: ProbeScan, going: FoundProbe[], source: string): Cut[] {
     const { declarations = [] } = declarationOf(statement) as { declarations?: Span[] };
     if (declarations.length > 1 && !declarations.every((item) => parts.has(item))) {
       cuts.push(...cutItems(declarations, (item) => parts.has(item)));
-    } else cuts.push({ kind: 'probe', start: statement.start, end: statement.end });
+    } else cuts.push({ kind: 'probe', start: withDomComment(statement, source), end: statement.end });
   }
   const probed = mentionedNames(going.map((probe) => probe.fn));
   if (scan.imports.length === 0) return cuts;
@@ -119,6 +125,23 @@ function widen(cut: Cut, source: string): Cut {
   return { ...cut, start: lineStart - (blank?.[0].length ?? 0), end: cut.end + rest[0].length };
 }
 
+/** Lines that go together with an import would leave two blank lines side by side, or one at an end of the file. */
+function strayBlankLines(cuts: Cut[], source: string): Cut[] {
+  const runs: (Span & { hasImport: boolean })[] = [];
+  for (const { start, end, kind } of cuts.filter((cut) => cut.kind !== 'part').sort((a, b) => a.start - b.start)) {
+    const last = runs.at(-1);
+    if (last && start <= last.end) Object.assign(last, { end, hasImport: last.hasImport || kind === 'import' });
+    else runs.push({ start, end, hasImport: kind === 'import' });
+  }
+  return runs.flatMap(({ start, end, hasImport }): Cut[] => {
+    const before = /(?<=\n)[ \t]*\r?\n$/.exec(source.slice(0, start))?.[0];
+    const after = /^([ \t]*\r?\n|$)/.exec(source.slice(end))?.[0];
+    if (!hasImport || after === undefined) return [];
+    if (before) return [{ kind: 'part', start: start - before.length, end: start }];
+    return /^\ufeff?$/.test(source.slice(0, start)) ? [{ kind: 'part', start: end, end: end + after.length }] : [];
+  });
+}
+
 /** In code without semicolons, a statement such as `[a].map(f)` would join the one before those that go. */
 function semicolonsFor(cuts: Cut[], body: Node[], source: string): Cut[] {
   const goes = (node: Span): boolean => cuts.some(({ start, end }) => start <= node.start && node.end <= end);
@@ -133,5 +156,5 @@ function semicolonsFor(cuts: Cut[], body: Node[], source: string): Cut[] {
 /** Deletes the given probes and the imports that only they use. `source` may have any line ends. */
 export function stripProbes(scan: ProbeScan, going: FoundProbe[], source: string): string {
   const cuts = cutsFor(scan, going, source).map((cut) => widen(cut, source));
-  return apply(source, [...cuts, ...semicolonsFor(cuts, scan.body, source)]);
+  return apply(source, [...cuts, ...strayBlankLines(cuts, source), ...semicolonsFor(cuts, scan.body, source)]);
 }

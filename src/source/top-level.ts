@@ -85,7 +85,7 @@ export class TopLevel {
         this.guard([], declarator, [names.length > 0 ? `let ${names};` : '', '(', ')'], names);
       else {
         // The constant is declared twice: in the `try` to be made, and after it to be seen by the whole module.
-        this.guard([], declarator, ['', 'const ', `;__jt=[${names}]`], [], `__jt=[${names.map(() => '__je')}]`);
+        this.guard([], declarator, ['', 'const ', `;__jt=[${names}]`], [], `__jt=[${names.map(() => '__je()')}]`);
         editor.insert(declarator.end, names.map((name, i) => `const ${name}=__jt[${i}];`).join(''));
       }
     }
@@ -102,9 +102,10 @@ export class TopLevel {
     }
     const filled = state.filledBy(node).filter((name) => !targets.some((target) => target.split('[')[0] === name));
     const fills = filled.filter((name) => !this.unset.has(name));
-    const index = this.statements.push({ ...describe(node), ...(fills.length > 0 && { fills }) }) - 1;
+    const [declares] = node.type === 'VariableDeclarator' ? boundNames(node.id) : declaredNames(node);
+    const index = this.statements.push({ ...describe(node), declares, ...(fills.length > 0 && { fills }) }) - 1;
     const standIns = [...targets, ...filled.filter((name) => this.unset.has(name))]
-      .map((target) => `try{${target}${this.unset.has(target) ? '??' : ''}=__je}catch{}`)
+      .map((target) => `try{${target}${this.unset.has(target) ? '??' : ''}=__je()}catch{}`)
       .join('');
     editor.insert(node.end, `${close}}catch(__je){__je=__jinsta.skip(${index},__je);${standIns}${more}}`);
   }

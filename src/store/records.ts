@@ -29,6 +29,7 @@ export interface CaseRecord {
   imports?: string[];
   /** The probe, line by line. */
   code: string[];
+  dom?: true;
   /** How many callback calls it made. */
   callbacks?: number;
   answers?: Answers;
@@ -101,6 +102,7 @@ export class SavedCase {
       name: source.name ?? undefined,
       imports: source.imports.length > 0 ? source.imports : undefined,
       code: source.code.split('\n'),
+      dom: source.dom,
       callbacks: callbacks || undefined,
       answers: Object.keys(answers).length > 0 ? answers : undefined,
       ...formatMark(format),
@@ -121,8 +123,8 @@ export class SavedCase {
   }
 
   get source(): CaseSource {
-    const { name = null, imports = [], code } = this.record;
-    return { name, imports, code: code.join('\n') };
+    const { name = null, imports = [], code, dom } = this.record;
+    return { name, imports, code: code.join('\n'), ...(dom && { dom }) };
   }
 }
 

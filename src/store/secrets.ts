@@ -22,7 +22,7 @@ const ABOUT = /^(ttl|url|uri|name|length|type|path|file|header|prefix|expiry|exp
 const EVERYDAY = /^(key|token)$/;
 const JWT = /\beyJ[\w-]{8,}\.eyJ[\w-]{4,}\.[\w-]*/;
 const URL_PASSWORD = /\b[a-z][\w+.-]{0,30}:\/\/[^\s/:@]*:[^\s/@]+@/i;
-const NAMED_IN_TEXT = /(?<![\w.-])([\w.-]{3,60})["']?\s?[:=]\s?["']?([^\s"',&;<>]+)/g;
+const NAMED_IN_TEXT = /(?<![\w.-])([\w.-]{3,60})["']?\s?[:=]\s?["']?(?=([^\s"',&;<>]{1,200}))/g;
 
 const fromHex = (hex: string): string => Buffer.from(hex, 'hex').toString('latin1');
 

@@ -30,6 +30,23 @@ function showFields(fields: Fields, symbols: [Value, Value][] = []): string {
   return `{${text}}`;
 }
 
+function showElement({ tag, props, children }: Fields): string {
+  const name = visible(String(asTagged(tag)?.value ?? tag)) || (asTagged(tag) ? 'Anonymous' : '');
+  const attribute = ([key, value]: [string, Value]): string => {
+    const isQuoted = typeof value === 'string' || asTagged(value)?.$ === 'function';
+    return ` ${visible(key)}${value === true ? '' : `=${isQuoted ? show(value) : `{${show(value)}}`}`}`;
+  };
+  const child = (value: Value): string => {
+    if (typeof value === 'string') return visible(value);
+    return asTagged(value)?.$ === 'JSX' ? show(value) : `{${show(value)}}`;
+  };
+  const open = `<${name}${Object.entries(asTagged(props)?.props ?? (props as Fields))
+    .map(attribute)
+    .join('')}`;
+  const content = (children as Value[]).map(child).join('');
+  return content || !name ? `${open}>${content}</${name}>` : `${open} />`;
+}
+
 function showPrimitive({ $: type, value, id }: Tagged): string | undefined {
   switch (type) {
     case 'undefined':
@@ -48,6 +65,12 @@ function showPrimitive({ $: type, value, id }: Tagged): string | undefined {
       return `Symbol.${visible(value as string)}`;
     case 'holes':
       return value === 1 ? '<hole>' : `<${value} holes>`;
+    case 'JSX':
+      return showElement(value as Fields);
+    case 'HTML':
+      return visible(value as string);
+    case 'HTTP':
+      return `<${visible(value as string)}>`;
     case 'accessor':
       return '<accessor>';
     case 'global':

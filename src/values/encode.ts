@@ -15,6 +15,8 @@ import {
   type Value,
   widened,
 } from './value.js';
+import { seenAs } from './views/index.js';
+import { isReactiveHandler } from './views/vue.js';
 
 export interface ValueLimits {
   bytes: number;
@@ -118,8 +120,22 @@ export class Encoder {
       case 'symbol':
         return this.symbol(value, holder, key);
       default:
-        return value === null ? null : (this.again(value as object, holder, key) ?? this.object(value as object));
+        return value === null ? null : this.viewed(value as object, holder, key);
     }
+  }
+
+  private viewed(value: object, holder: Place['holder'], key: Place['key']): Value {
+    const seen = this.format > 1 ? seenAs(this.realm, value) : undefined;
+    if (!seen) return this.again(value, holder, key) ?? this.object(value);
+    this.plain = false;
+    if (++this.level > this.limits.levels) throw new TooBig('levels');
+    let encoded: Value;
+    if ('as' in seen) encoded = this.value(seen.as, holder, key);
+    else if (seen.type === 'JSX')
+      encoded = { $: seen.type, value: this.fields(seen.content, Object.keys(seen.content)) };
+    else encoded = { $: seen.type, value: this.value(seen.content, holder, key) };
+    this.level--;
+    return encoded;
   }
 
   private again(value: object | symbol, holder: Place['holder'], key: Place['key']): Value | undefined {
@@ -155,7 +171,8 @@ export class Encoder {
     const prototype = Object.getPrototypeOf(value) as object | null;
     const encoded = Array.isArray(value) ? this.array(value, prototype) : this.nonArray(value, prototype);
     this.level--;
-    const isProxy = value !== given && this.format > 1;
+    const isProxy =
+      value !== given && this.format > 1 && !isReactiveHandler(this.realm, this.realm.handlers.get(given));
     return isProxy ? fromTagged({ ...(asTagged(encoded) ?? widened(encoded as Fields)), private: true }) : encoded;
   }
 

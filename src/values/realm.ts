@@ -27,6 +27,7 @@ export class Realm {
   readonly arrayPrototype: object;
   /** Each proxy's target, so that values can be read without running a trap. */
   readonly proxies = new WeakMap<object, object>();
+  readonly handlers = new WeakMap<object, object>();
   /** The proxies' targets and handlers, by which a trap is known. */
   readonly proxyParts = new WeakSet<object>();
   /** Runs the little of the user's code that a value can't be read without, so that no hook takes it for a call. */

@@ -1,6 +1,7 @@
 import { join, posix } from 'node:path';
 import { getOrCreate } from '../collections.js';
 import type { Needs } from '../protocol/jobs.js';
+import { ANY_FILE } from '../protocol/jobs.js';
 import { stemOf } from '../source/paths.js';
 import { readText } from '../source/text.js';
 
@@ -28,7 +29,7 @@ export class Dependents {
   }
 
   /** The changed files themselves, and those whose calls or probes depend on one. */
-  affectedBy(changed: string[]): Set<string> {
+  affectedBy(changed: string[], isLayout: boolean): Set<string> {
     const homes = new Set(changed);
     for (const file of changed) {
       for (const home of this.byStem.get(stemOf(file)) ?? []) homes.add(home);
@@ -36,7 +37,8 @@ export class Dependents {
       let words: Set<string> | undefined;
       for (const home of this.seekers) {
         const { specifiers, names } = this.needs.get(home) as Needs;
-        const answers = (specifier: string): boolean => posix.basename(stemOf(specifier)) === name;
+        const answers = (specifier: string): boolean =>
+          (specifier === ANY_FILE && isLayout) || posix.basename(stemOf(specifier)) === name;
         words ??= names.length > 0 ? this.wordsOf(file) : undefined;
         if (specifiers.some(answers) || names.some((word) => words?.has(word))) homes.add(home);
       }

@@ -53,6 +53,7 @@ export class Session {
   /** Gives nothing for changes that touch no call and no probe. Throws `Cancelled` once `isStale` says so. */
   async answer(batch: Batch, isStale: () => boolean): Promise<{ run: Run; loaded: string[] } | undefined> {
     const trigger = [...batch.files].sort();
+    this.project.progress?.start();
     try {
       const homes = this.prepare(batch);
       const pass = await this.runAndSave(homes, isStale);
@@ -67,6 +68,8 @@ export class Session {
       this.behind = true;
       const problem = { ...(error.place ?? { file: STORE_NAME, line: null }), message: error.message };
       return { run: { ...emptyRun(this.project), trigger, problems: [{ block: 'replay', problem }] }, loaded: [] };
+    } finally {
+      this.project.progress?.end();
     }
   }
 
@@ -91,7 +94,7 @@ export class Session {
     project.refresh(layout || everything || !changed.every(isSourceFile));
     project.workingStore.load();
     this.behind = everything;
-    return everything ? undefined : new Set([...again, ...this.dependents.affectedBy(changed)]);
+    return everything ? undefined : new Set([...again, ...this.dependents.affectedBy(changed, layout)]);
   }
 
   private plan(homes: Set<string> | undefined): { plan: Plan; searched: string[] } {

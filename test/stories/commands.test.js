@@ -44,7 +44,8 @@ test('bad settings are located', (t) => {
   const refusals = {
     '{\n"depht": 1}': /jinsta\.json:2: "depht" is no setting\. Did you mean "depth"/,
     '{"timeout": "2s"}': /"timeout" must be a whole number/,
-    '{\n"depth": 1,\n}': /jinsta\.json:3: .*trailing commas/,
+    '{\n"depth": 1\n"fake": true}': /jinsta\.json:3: .*comma expected/,
+    '{"setup":"gone.js"}': /"setup" names gone\.js/,
     '[]': /one JSON object/,
     '{"timezone":"Mars/Base"}': /time zone/,
     '{"now":"2020-01-01T10:00"}': /"now" must be/,

@@ -104,10 +104,10 @@ for (const [part, expressions] of Object.entries(LIKE_NODE)) {
 
 test('what is absent is named, and not saved', (t) => {
   const uses = {
-    gzipSync: "require('zlib').gzipSync('a')",
-    Blob: 'new Blob([])',
-    createCipheriv: "require('crypto').createCipheriv()",
-    'subtle.sign': 'crypto.subtle.sign()',
+    Script: "new (require('vm').Script)('1')",
+    CompressionStream: "new CompressionStream('gzip')",
+    generateKeyPairSync: "require('crypto').generateKeyPairSync('ed25519')",
+    generateKey: 'crypto.subtle.generateKey()',
   };
   const code = Object.values(uses).map((use, i) => `function f${i}() { return ${use}; }\n`);
   const project = new Project(t, { 'a.js': code.join('') + $save(code.map((_, i) => `f${i}();`).join('')) });

@@ -7,6 +7,7 @@ import type { Store } from '../../store/store.js';
 import { type FunctionRef, functionKey } from '../../values/call.js';
 import { counted } from '../../words.js';
 import type { Project } from '../project.js';
+import { followImports } from './follow-imports.js';
 import { type Move, moveRecords } from './move-records.js';
 import { type Judged, replay, type Trace } from './replay.js';
 
@@ -81,32 +82,39 @@ function doubtAbsences(project: Project, judged: Judged): Judged {
   return judged;
 }
 
-/** Replays saved calls, and has those whose function is gone follow it to where it is now. */
+/** Replays saved calls. Those whose function is gone follow it to where it is now, and cases follow what they import. */
 export async function replayWithMoves(
   project: Project,
-  calls: SavedCall[],
+  given: SavedCall[],
   trace: Trace,
   notes: string[],
 ): Promise<Judged> {
-  const { store } = project.workingStore;
-  const first = await replay(project, store, calls, trace);
-  const gone = new Map(
-    first.verdicts.filter((verdict) => verdict.gone).map((verdict) => [functionKey(verdict), verdict]),
-  );
-  const moves = gone.size > 0 ? await findMoves(project, store, [...gone.values()]) : [];
-  if (moves.length === 0) return doubtAbsences(project, first);
+  const { workingStore } = project;
+  let calls = given;
+  const replayAfter = ({ edit, renamed }: ReturnType<typeof moveRecords>, what: string): Promise<Judged> => {
+    workingStore.defer(edit);
+    notes.push(`${what}. The saved calls follow, and \`jinsta accept\` or the next write stores the new place.`);
+    calls = callsIn(
+      workingStore.store,
+      calls.map((call) => renamed.get(call) ?? call),
+    );
+    return replay(project, workingStore.store, calls, trace);
+  };
 
-  const { edit, renamed } = moveRecords(store, moves, project.sources);
-  project.workingStore.defer(edit);
-  const routes = groupBy(moves, ({ file, to }) => `${file} to ${to}`);
-  const route = routes.size === 1 ? `from ${[...routes.keys()][0]}` : `between files`;
-  notes.push(
-    `${counted(moves.length, 'function')} moved ${route}. The saved calls follow, and \`jinsta accept\` or the next write stores the new place.`,
+  let judged = await replay(project, workingStore.store, calls, trace);
+  const gone = new Map(
+    judged.verdicts.filter((verdict) => verdict.gone).map((verdict) => [functionKey(verdict), verdict]),
   );
-  const { store: moved } = project.workingStore;
-  const followers = callsIn(
-    moved,
-    calls.map((call) => renamed.get(call) ?? call),
-  );
-  return doubtAbsences(project, await replay(project, moved, followers, trace));
+  const moves = gone.size > 0 ? await findMoves(project, workingStore.store, [...gone.values()]) : [];
+  if (moves.length > 0) {
+    const routes = groupBy(moves, ({ file, to }) => `${file} to ${to}`);
+    const route = routes.size === 1 ? `from ${[...routes.keys()][0]}` : 'between files';
+    judged = await replayAfter(
+      moveRecords(workingStore.store, moves, project.sources),
+      `${counted(moves.length, 'function')} moved ${route}`,
+    );
+  }
+  const followed = await followImports(project, judged.verdicts);
+  if (followed.renamed.size > 0) judged = await replayAfter(followed, 'A file that a case imports has moved');
+  return doubtAbsences(project, judged);
 }

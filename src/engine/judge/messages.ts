@@ -4,6 +4,7 @@ import { type Problem, placeOf } from '../../problem.js';
 import type { CaseReport, Fault, LeftOut } from '../../protocol/guest.js';
 import { labelOf } from '../../values/call.js';
 import { some } from '../../words.js';
+import { lineToPaste } from './paste-lines.js';
 
 // Faults carry facts. This is the one place that words them, and says what to do next.
 
@@ -16,6 +17,12 @@ function what(fault: Fault, settings: Settings): string {
   switch (fault.kind) {
     case 'blocked':
       return `${fault.api} is blocked in the sandbox`;
+    case 'dom':
+      return fault.name
+        ? `${fault.name} exists only in a browser`
+        : 'A DOM takes happy-dom or jsdom, and the project has neither';
+    case 'setUp':
+      return `${fault.what} failed: ${what(fault.cause.kind === 'skipped' ? fault.cause.cause : fault.cause, settings)}`;
     case 'outside':
       return `${fault.path} is outside the project, where even --allow read doesn't reach`;
     case 'absent':
@@ -27,7 +34,7 @@ function what(fault: Fault, settings: Settings): string {
     case 'unanswered':
       return `The case has no saved answer for "${fault.request}"`;
     case 'ambiguous':
-      return `${fault.name} is not declared here, and several files have a function of that name: ${some(fault.files)}`;
+      return `${fault.name} is not declared here, and several files declare that name: ${some(fault.files)}`;
     case 'skipped':
       return `The call needs \`${fault.text}\` (${fault.file}:${fault.line}), which was skipped: ${what(fault.cause, settings)}`;
     case 'broken':
@@ -53,13 +60,50 @@ function what(fault: Fault, settings: Settings): string {
   }
 }
 
+const LOOKS_LIKE_ALIAS = /^(@\/|~|\$|src\/|@(?:app|components|lib|src|utils)\b)/;
+
+function remedyForImport(specifier: string): string {
+  if (specifier.startsWith('.')) return 'If the file has moved, mend the import.';
+  const prefix = specifier.split('/')[0];
+  return LOOKS_LIKE_ALIAS.test(specifier)
+    ? `If that is a bundler's alias, put "alias": {"${prefix}": "./src"} in jinsta.json.`
+    : 'Install it, or if it is a bundler\'s alias, add it to "alias" in jinsta.json.';
+}
+
+function remedyForSkipped(fault: Extract<Fault, { kind: 'skipped' }>, settings: Settings): string {
+  const { cause } = fault;
+  if (cause.kind === 'dom' || cause.kind === 'setUp') return remedy(cause, settings);
+  const first = cause.kind === 'threw' && cause.missing ? `${remedyForImport(cause.missing)} ` : '';
+  const allowing = 'allow' in cause && cause.allow ? `save with --allow ${cause.allow}, or ` : '';
+  return `${first}${first ? 'Or' : 'To go on,'} ${allowing}${faking(fault, 'replace what it needs with $fake.module')}`;
+}
+
+/** The line comes last, so that it is easy to copy. */
+function faking(fault: Fault, otherwise: string): string {
+  const line = lineToPaste(fault);
+  return line ? `fake it in the probe, with the value that you want: ${line}` : `${otherwise}.`;
+}
+
 function remedy(fault: Fault, settings: Settings): string {
   switch (fault.kind) {
     case 'blocked':
-      return `To go on, ${FAKE_IT}${fault.allow ? `, or save it with --allow ${fault.allow}` : ''}.`;
+      if (fault.api === 'server.listen') return "To call a route, use $request(app, '/path'), which needs no port.";
+      return `To go on, ${fault.allow ? `save it with --allow ${fault.allow}, or ` : ''}${faking(fault, FAKE_IT)}`;
+    case 'dom':
+      return fault.name
+        ? 'For a DOM, put "dom": true in jinsta.json, or // @jinsta dom above the probe.'
+        : 'Install one: npm install --save-dev happy-dom';
+    case 'setUp': {
+      const isEarly =
+        fault.cause.kind === 'threw' && fault.what.startsWith('$fake') && /not defined$/.test(fault.cause.error);
+      return isEarly
+        ? "It runs before the probe does, so only the functions in it can use the probe's variables."
+        : 'Mend that first.';
+    }
+    case 'unknownImport':
+      return 'To go on, import it with ?raw, or replace it with $fake.module.';
     case 'outside':
     case 'unstored':
-    case 'unknownImport':
     case 'absent':
       return `To go on, ${FAKE_IT}.`;
     case 'unanswered':
@@ -67,7 +111,7 @@ function remedy(fault: Fault, settings: Settings): string {
     case 'ambiguous':
       return 'Import or require the one that you mean.';
     case 'skipped':
-      return `Mend that statement${'allow' in fault.cause ? `, save with --allow ${fault.cause.allow}` : ''}, or $fake the function that uses what it makes.`;
+      return remedyForSkipped(fault, settings);
     case 'broken':
     case 'threw':
       return '';
@@ -97,7 +141,9 @@ export function problemFor(fault: Fault, place: Place, settings: Settings, lead 
   if (fault.kind === 'broken') return fault.problem;
   if (fault.kind === 'skipped' && ['broken', 'skipped'].includes(fault.cause.kind))
     return problemFor(fault.cause, place, settings, lead);
-  const { file, line } = fault.kind === 'skipped' ? fault : place;
+  const culprit = fault.kind === 'setUp' ? fault.cause : fault;
+  if (culprit.kind === 'broken') return culprit.problem;
+  const { file, line } = culprit.kind === 'skipped' ? culprit : place;
   return {
     file,
     line,
@@ -139,13 +185,18 @@ export function probeNotes(
     : [];
 }
 
+export function unsetNote(place: Place, names: string[]): string {
+  const example = `"env": {"${names[0]}": "…"}`;
+  return `${placeOf(place)}: the code read ${some(names, 5)} from the environment, which is empty here, and .env is never read. To set one, put ${example} in jinsta.json.`;
+}
+
 export function storedEarlierNote(place: Place): string {
   return `${placeOf(place)}: an earlier release stored this probe, without its bare expressions. To guard those too, \`jinsta forget\` its calls and save it again.`;
 }
 
 export const REFUSALS = {
   secret: (kind: string): string =>
-    `Not saved: it would store what looks like a secret, ${kind}. Use a made-up value, or pass --allow-secrets if it is safe to commit.`,
+    `Not saved: it holds what looks like ${kind}, which is a secret. Use a made-up value, or pass --allow-secrets if it is safe to commit.`,
   unrepeatable: 'Not saved: the probe gave another result when it was replayed. Fake whatever differs from run to run.',
   unsaved: (calls: string): string =>
     `This $save has ${calls} that calls.jin lacks. Run \`jinsta run\` and commit calls.jin, or delete the probe.`,

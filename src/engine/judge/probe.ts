@@ -1,7 +1,10 @@
+import { join } from 'node:path';
 import { groupBy } from '../../collections.js';
 import type { Settings } from '../../options.js';
 import type { Problem } from '../../problem.js';
 import type { Answers, CaseReport, Observed } from '../../protocol/guest.js';
+import { isPackageFile, isSourceFile } from '../../source/paths.js';
+import { readText } from '../../source/text.js';
 import { caseId, type SavedCall } from '../../store/records.js';
 import { SavedIndex } from '../../store/saved-index.js';
 import { type Call, type FunctionRef, functionKey, keyOf, keyWithResult } from '../../values/call.js';
@@ -22,6 +25,8 @@ export interface ProbeRun {
   report: CaseReport;
   files: Files;
   format: Format;
+  /** The variables without a value that the project's own code asked the environment for. */
+  unset: string[];
   /** Set for a `$save` that an earlier release has stored. `more`: this release would record more of it. */
   stored?: { more: boolean };
 }
@@ -39,6 +44,14 @@ export interface JudgedProbe extends ProbeRun {
 
 const isChange = ({ status }: Verdict): boolean => status === 'regressed' || status === 'inside';
 
+/** Packages ask for many variables that are seldom set, such as DEBUG. Only those that the project names are its own. */
+function namedIn({ root }: Project, files: string[], variables: string[]): string[] {
+  const asked = variables.filter((name) => /^[A-Z][A-Z\d_]+$/.test(name) && name !== 'NODE_ENV');
+  const own = asked.length > 0 ? files.filter((file) => isSourceFile(file) && !isPackageFile(file)) : [];
+  const words = new Set(own.flatMap((file) => readText(join(root, file))?.match(/\w+/g) ?? []));
+  return asked.filter((name) => words.has(name));
+}
+
 export async function runProbe(project: Project, probe: FileProbe, trace: Trace): Promise<ProbeRun> {
   const { store } = project.workingStore;
   const own = store.case(caseId(probe.file, probe.source));
@@ -46,7 +59,8 @@ export async function runProbe(project: Project, probe: FileProbe, trace: Trace)
     const job = caseJob(probe.file, probe.source, format, own?.format === format ? store.callsVia(own.id) : []);
     const result = await project.run({ ...job, live: true, allow, answers });
     trace.add(probe.file, { needs: result.needs, reached: [] });
-    return { probe, report: result.case as CaseReport, files: result.files, format };
+    const report = result.case as CaseReport;
+    return { probe, report, files: result.files, format, unset: namedIn(project, result.needs.files, report.unset) };
   };
   const run = await runIn(own?.format ?? CURRENT_FORMAT, own?.record.answers ?? {}, project.settings.allow);
   if (own || probe.mode === 'test') return own?.format === 1 ? { ...run, stored: { more: false } } : run;

@@ -57,7 +57,7 @@ export function caseJob(
     .flatMap(({ record }) => Object.keys(record.result.state ?? {}).map((key) => variableOf(record, key)));
   const files = [...new Set([...calls, ...written].map((each) => each.file))];
   const options = { live: false, allow: [], answers: {}, skip: [], announces: false, real: false };
-  return { kind: 'case', file, source, format, sought: soughtIn(calls), files, ...options };
+  return { kind: 'case', file, source, format, dom: !!source.dom, sought: soughtIn(calls), files, ...options };
 }
 
 /**

@@ -133,7 +133,10 @@ export async function planSave(project: Project, judged: JudgedProbe, neighbours
   const index = new SavedIndex(workingStore.store);
   const savedAlone = (call: Observed): SavedCall[] => index.like(call).filter(({ via }) => !via);
   const answersTo = groupBy(report.calls, keyOf);
-  const stateless = (call: Observed): boolean => call.plain && !call.faked && answersTo.get(keyOf(call))?.length === 1;
+  // A call that is made alone has no DOM, and code may take another way without one.
+  const hasDom = settings.dom || probe.source.dom;
+  const stateless = (call: Observed): boolean =>
+    !hasDom && call.plain && !call.faked && answersTo.get(keyOf(call))?.length === 1;
   const wanted = report.calls.filter((call) => {
     const isOwnWork = call.faked !== 'standIn';
     return isOwnWork && !own?.covers.has(call) && actionFor('save', (verdicts.get(call) as Verdict).status) === 'add';

@@ -20,7 +20,7 @@ const PARTS: Record<string, [module: string, key: string]> = {
   'util/types': ['util', 'types'],
 };
 const PUBLIC =
-  /^(assert|async_hooks|buffer|console|crypto|diagnostics_channel|zlib|events|fs|path|perf_hooks|process|querystring|stream|string_decoder|timers|url|util)$/;
+  /^(assert|async_hooks|buffer|console|crypto|diagnostics_channel|zlib|events|fs|http|path|perf_hooks|process|querystring|stream|string_decoder|timers|url|util)$/;
 const MOST_OUTPUT = 64 * 1024;
 
 /** One runtime's copies of the modules in platform/, each loaded on first use. */
@@ -50,6 +50,9 @@ export class Platform {
       redirects: this.redirects,
       random: () => random.next(),
       isLoading: () => runtime.recorder.loading,
+      isLoadingPackage: () => !!registry.modules.get(runtime.loadingFile ?? '')?.info?.isPackage,
+      behindStandIn: (value) => faults.behindStandIn(value),
+      format: runtime.format,
       asyncContext: runtime.asyncContext,
       raise: (fault) => faults.raise(fault),
       standIn: (fault) => faults.standIn(fault),
@@ -57,6 +60,7 @@ export class Platform {
       // A library that looks for the native form of what it provides must not find itself.
       exportOf: (module, key) => (this.starting.has(module) ? undefined : this.load(module)[key]),
       requireFrom: (path) => createRequire(registry, path.replace(`${VIRTUAL_ROOT}/`, '')),
+      requireHere: (specifier) => createRequire(registry, runtime.recorder.session?.file ?? '')(specifier),
       ...probeApi,
       frames: (sites) => formatFrames(sites, (url) => this.linesOf(url)),
       print: (format) => {

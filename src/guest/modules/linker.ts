@@ -81,7 +81,7 @@ export class Linker {
     native: boolean,
   ): unknown {
     const skipped = (cause: Fault): unknown =>
-      this.tools.faults.standIn({ kind: 'skipped', file: module.file, line: request.line, text: request.text, cause });
+      this.tools.faults.standIn({ kind: 'skipped', file: module.file, ...request, declares: name, cause });
     if (dependency.failure) return skipped(dependency.failure.fault);
     const standsIn = this.tools.faults.behindStandIn(dependency.commonJs.exports);
     if (standsIn) return dependency.commonJs.exports;
@@ -90,7 +90,7 @@ export class Linker {
     const value = dependency.read(name, native);
     if (value !== NOT_EXPORTED) return value;
     const cause = dependency.dependencies.find((each) => each.failure)?.failure?.fault;
-    const error = `${request.specifier} has no export named ${name}`;
+    const error = `${dependency.isFake ? 'The fake of ' : ''}${request.specifier} has no export named ${name}`;
     return dependency.state === 'done' ? skipped(cause ?? { kind: 'threw', error, missing: '' }) : undefined;
   }
 }

@@ -7,12 +7,15 @@ import type { ProbeApi } from '../runtime/environment.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { PROBE_URL } from '../runtime/stack.js';
 import { Platform } from './builtins.js';
+import { importMeta } from './import-meta.js';
 import { Linker } from './linker.js';
 import { Module } from './module.js';
+import { ModuleFakes } from './module-fakes.js';
 import { ModuleHooks } from './module-hooks.js';
 import type { ModuleRegistry } from './registry.js';
-import { createRequire, importMeta } from './requests.js';
+import { createRequire, exportsOf } from './requests.js';
 import { provideScriptGlobals } from './script-globals.js';
+import { VariableFinder } from './variable-finder.js';
 
 /** What starting a module costs besides its text, in the same unit: characters. */
 const MODULE_WEIGHT = 4000;
@@ -23,6 +26,7 @@ export class Loader implements ModuleRegistry {
   weight = 0;
   readonly modules = new Map<string, Module>();
   readonly platform: Platform;
+  readonly moduleFakes: ModuleFakes;
   private readonly linker: Linker;
 
   constructor(
@@ -30,6 +34,8 @@ export class Loader implements ModuleRegistry {
     live: boolean,
     probeApi: (loader: Loader) => ProbeApi,
   ) {
+    runtime.finder = new VariableFinder(this);
+    this.moduleFakes = new ModuleFakes(runtime);
     this.platform = new Platform(this, live, probeApi(this));
     runtime.context.slot.current = this.platform.environment;
     this.linker = new Linker({
@@ -58,7 +64,26 @@ export class Loader implements ModuleRegistry {
     return module;
   }
 
+  /** Runs code that was compiled as a case is, outside its file. `scope` has the names that it doesn't declare. */
+  openDetached(file: string, { info, code }: CompiledModule, scope: object): Module {
+    const module = this.create(file, info);
+    const evaluate = this.runtime.context.prelude.eval as (code: string) => (scope: object) => ModuleFactory;
+    const text = `(function(__js){with(__js)return ${code}})\n//# sourceURL=${PROBE_URL}`;
+    this.start(module, info, () => evaluate(text)(scope), true);
+    return module;
+  }
+
   find(from: string, specifier: string, how: How): Module {
+    const fake = this.moduleFakes.find(from, specifier, how);
+    if (!fake) return this.findReal(from, specifier, how);
+    const original = (): unknown => exportsOf(this, this.findReal(from, specifier, how), specifier);
+    return Object.assign(
+      this.data(fake.name, () => fake.make(original)),
+      { isFake: true },
+    );
+  }
+
+  private findReal(from: string, specifier: string, how: How): Module {
     const { hostCache, context } = this.runtime;
     const found = hostCache.resolve(from, specifier, how);
     switch (found.kind) {
@@ -110,8 +135,8 @@ export class Loader implements ModuleRegistry {
     return new Module(file, info, this.runtime.realm, this.runtime.exportObjects);
   }
 
-  /** As in Node, each query gives a copy of its own. */
-  private code(file: string, orEmpty: boolean, query = ''): Module {
+  /** A file's module, which may not have run yet. As in Node, each query gives a copy of its own. */
+  code(file: string, orEmpty: boolean, query = ''): Module {
     return getOrCreate(this.modules, file + query, () => {
       const loaded = this.runtime.hostCache.load(file, orEmpty, this.runtime.hooked);
       if (loaded.state === 'absent') return this.failed(this.create(file), this.notFound(file, 'require'));
@@ -151,10 +176,15 @@ export class Loader implements ModuleRegistry {
   }
 
   private guard(module: Module, work: () => unknown): unknown {
+    const { runtime } = this;
+    const outer = runtime.loadingFile;
+    if (module.info) runtime.loadingFile = module.file;
     try {
-      return this.runtime.recorder.whileLoading(work);
+      return runtime.recorder.whileLoading(work);
     } catch (error) {
       return this.failed(module, error);
+    } finally {
+      runtime.loadingFile = outer;
     }
   }
 
@@ -165,7 +195,7 @@ export class Loader implements ModuleRegistry {
     const require = createRequire(this, module.file);
     const commonJs = Object.assign(module.commonJs, { id: filename, filename, path: dirname, loaded: false, require });
     const variables = [commonJs.exports, require, commonJs, filename, dirname];
-    const hooks = new ModuleHooks(this, module, info, isCase, () => importMeta(this, module.file, filename, dirname));
+    const hooks = new ModuleHooks(this, module, info, isCase, () => importMeta(this, module, filename, dirname));
     const body = (): ReturnType<ModuleFactory> => factory()(hooks, runtime.context.prelude.eval, ...variables);
     module.state = 'linking';
     this.guard(module, () => {

@@ -85,7 +85,7 @@ export function variableBehind(registry: ModuleRegistry, module: Module, name: s
 }
 
 /** A file that returned early has variables that were never initialised. */
-function readVariable(scope: NonNullable<Module['scope']>, name: string): unknown {
+export function readVariable(scope: NonNullable<Module['scope']>, name: string): unknown {
   try {
     return scope.variable(name);
   } catch {
@@ -93,5 +93,11 @@ function readVariable(scope: NonNullable<Module['scope']>, name: string): unknow
   }
 }
 
-const holds = (scope: NonNullable<Module['scope']>, name: string, value: unknown): boolean =>
+export const holds = (scope: NonNullable<Module['scope']>, name: string, value: unknown): boolean =>
   readVariable(scope, name) === value;
+
+/** Assigns to a variable of the scope that `evaluate` runs code in. */
+export function assignIn(evaluate: ((code: string) => unknown) | undefined, name: string, value: unknown): void {
+  const assign = evaluate?.(`__jv=>{${name}=__jv}`) as ((value: unknown) => void) | undefined;
+  assign?.(value);
+}

@@ -1,5 +1,6 @@
 import type { ModuleInfo, StatementInfo } from '../../protocol/compiled.js';
 import type { Fault } from '../../protocol/guest.js';
+import { NEVER_HEARD } from '../../recorder/recorder.js';
 import { variableBehind } from './lookup.js';
 import type { Binder, Module } from './module.js';
 import { ProbeHooks } from './probe-hooks.js';
@@ -19,6 +20,7 @@ export class ModuleHooks extends ProbeHooks {
     makeMeta: () => object,
   ) {
     super(registry, module.file, info, isCase);
+    if (module.file === registry.runtime.settings.setup) this.quiet.fill(NEVER_HEARD);
     let meta: object | undefined;
     this.import = Object.defineProperty((specifier: unknown) => dynamicImport(registry, module, specifier), 'meta', {
       get: () => (meta ??= makeMeta()),
@@ -46,15 +48,30 @@ export class ModuleHooks extends ProbeHooks {
     return value;
   }
 
-  /** Gives the stand-in for what a failed top-level statement would have made. */
-  skip(index: number, error: unknown): object {
+  /** Gives the way to make a stand-in for each thing that a failed top-level statement would have made. */
+  skip(index: number, error: unknown): () => object {
     const { faults } = this.runtime;
     const cause = faults.of(error);
-    const { line, text, fills = [] } = this.info.statements[index] as StatementInfo;
-    const fault: Fault =
-      cause.kind === 'skipped' ? cause : { kind: 'skipped', file: this.module.file, line, text, cause };
+    const { fills = [], ...statement } = this.info.statements[index] as StatementInfo;
+    const fault: Fault = cause.kind === 'skipped' ? cause : { kind: 'skipped', file: this.file, ...statement, cause };
     for (const name of fills) this.unfilled.set(name, fault);
-    return faults.standIn(fault);
+    this.module.firstSkipped ??= fault;
+    return () => faults.standIn(fault);
+  }
+
+  /** Reads a global that only browsers have. Its absence is a problem, even where the code catches the error. */
+  browser(read: () => unknown): unknown {
+    try {
+      return read();
+    } catch (error) {
+      const fault = this.runtime.faults.behind(error);
+      if (fault?.kind === 'dom') this.runtime.recorder.notice(fault);
+      throw error;
+    }
+  }
+
+  lend(evaluate: (code: string) => unknown): void {
+    this.registry.moduleFakes.probeScope = evaluate;
   }
 
   /** What tsc would have written into a decorator's metadata for a type of this name. */

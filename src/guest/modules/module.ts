@@ -18,6 +18,10 @@ export class Module {
   inCycle = false;
   /** Set for an image or a font, which exports its path and nothing else. */
   isAsset = false;
+  /** Set for what `$fake.module` made. Its object stands for the exports of either module system. */
+  isFake = false;
+  /** The first of its top-level statements that failed. */
+  firstSkipped: Fault | undefined;
   /** CommonJS's `module`. */
   readonly commonJs: { exports: unknown };
   /** The way into a project file's top-level scope. */
@@ -152,7 +156,8 @@ export class Module {
   private readCommonJs(name: string, native: boolean): unknown {
     const exports = this.commonJs.exports as Record<string, unknown> | undefined;
     if (this.failure) return exports;
-    if (name !== 'default') return exports?.[name];
+    if (this.isFake && name in Object(exports)) return exports?.[name];
+    if (name !== 'default') return this.isFake ? NOT_EXPORTED : exports?.[name];
     return !native && exports?.__esModule && 'default' in exports ? exports.default : exports;
   }
 }

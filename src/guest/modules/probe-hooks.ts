@@ -51,7 +51,7 @@ export class ProbeHooks extends CallHooks {
 
   /** The same for `lib.key(…)`, where `lib` is an import. */
   holder(object: unknown, name: string, key: string): unknown {
-    if (!this.runtime.exportObjects.has(object as object)) return object;
+    if (!this.runtime.exportObjects.has(object as object) || this.runtime.faults.behindStandIn(object)) return object;
     const fn = (object as Record<string, unknown>)[key];
     if (typeof fn !== 'function') throw this.runtime.realm.error(`${name}.${key} is not a function`, 'TypeError');
     const hooked = this.withHook(fn as () => unknown, object);
@@ -63,21 +63,23 @@ export class ProbeHooks extends CallHooks {
     const nameOf = (): string | undefined =>
       recorder.returned.has(fn) ? '(returned)' : projectNameOf(this.registry, fn);
     const name = getOrCreate(this.hookless, fn, () => (hasHooks(fn) ? undefined : nameOf()));
-    if (!name) return undefined;
+    return name ? (...args) => this.recordAs(name, args, () => Reflect.apply(fn, self, args)) : undefined;
+  }
+
+  /** Records `work` as a call of a function that has no hook. */
+  recordAs(name: string, args: unknown[], work: () => unknown): unknown {
     const site = this.unhooked({ fn: `${PROBE_FN}/${name}`, line: 0, named: false, form: 'sync' });
-    return (...args) => {
-      const frame = recorder.enter(site, undefined, args, undefined);
-      let value: unknown;
-      try {
-        value = Reflect.apply(fn, self, args);
-        return value;
-      } catch (error) {
-        if (frame) this.fail(frame, error);
-        throw error;
-      } finally {
-        if (frame) this.leave(frame, value);
-      }
-    };
+    const frame = this.runtime.recorder.enter(site, undefined, args, undefined);
+    let value: unknown;
+    try {
+      value = work();
+      return value;
+    } catch (error) {
+      if (frame) this.fail(frame, error);
+      throw error;
+    } finally {
+      if (frame) this.leave(frame, value);
+    }
   }
 
   /** What a probe awaits. A thenable that is no promise shows its value only to the one who waits for it. */

@@ -3,7 +3,7 @@ import { virtualPath } from '../../protocol/compiled.js';
 import type { Module } from './module.js';
 import type { ModuleRegistry } from './registry.js';
 
-// The ways that running code reaches other modules: `require`, `import()` and `import.meta`.
+// The ways that running code reaches other modules: `require` and `import()`.
 
 function succeeded(registry: ModuleRegistry, module: Module): Module {
   if (!module.failure) return module;
@@ -18,23 +18,25 @@ function opened(registry: ModuleRegistry, from: string, specifier: unknown, how:
   return module;
 }
 
-function resolvePath(registry: ModuleRegistry, from: string, specifier: string, how: How): string {
+export function resolvePath(registry: ModuleRegistry, from: string, specifier: string, how: How): string {
   const found = registry.runtime.hostCache.resolve(from, String(specifier), how);
   if (found.kind === 'unresolved') throw registry.notFound(specifier, how);
   return found.kind === 'builtin' ? specifier : virtualPath(found.file);
 }
 
+/** Runs a module, and gives what `require` would. */
+export function exportsOf(registry: ModuleRegistry, module: Module, specifier: string): unknown {
+  registry.evaluate(module);
+  if (succeeded(registry, module).state !== 'waiting')
+    return module.linkage ? module.namespace(false) : module.commonJs.exports;
+  const message = `require() cannot load ${specifier}, which has a top-level await`;
+  throw registry.runtime.realm.error(message, 'Error', 'ERR_REQUIRE_ASYNC_MODULE');
+}
+
 export function createRequire(registry: ModuleRegistry, from: string): (specifier: string) => unknown {
   const { realm } = registry.runtime.context;
-  const require = (specifier: string): unknown => {
-    const module = succeeded(registry, opened(registry, from, specifier, 'require'));
-    if (module.state !== 'waiting') return module.linkage ? module.namespace(false) : module.commonJs.exports;
-    throw registry.runtime.realm.error(
-      `require() cannot load ${specifier}, which has a top-level await`,
-      'Error',
-      'ERR_REQUIRE_ASYNC_MODULE',
-    );
-  };
+  const require = (specifier: string): unknown =>
+    exportsOf(registry, registry.find(from, String(specifier), 'require'), specifier);
   const resolve = (specifier: string): string => resolvePath(registry, from, specifier, 'require');
   // `main` is no module's own, so that `require.main === module` never starts a program.
   return Object.assign(require, { resolve, main: realm.object(), cache: realm.object(), extensions: realm.object() });
@@ -51,19 +53,5 @@ export function dynamicImport(registry: ModuleRegistry, from: Module, specifier:
         resolve(succeeded(registry, module).namespace(native));
       })
       .catch(reject);
-  });
-}
-
-export function importMeta(registry: ModuleRegistry, file: string, filename: string, dirname: string): object {
-  const resolve = (specifier: string): string =>
-    resolvePath(registry, file, specifier, 'import').replace(/^\//, 'file:///');
-  const env = Object.assign(registry.runtime.realm.object(), registry.runtime.settings.env);
-  return Object.assign(Object.create(null), {
-    url: `file://${encodeURI(filename)}`,
-    filename,
-    dirname,
-    main: false,
-    resolve,
-    env,
   });
 }

@@ -8,6 +8,9 @@ type Stream = ReadableStream<Uint8Array>;
 
 const readableStream = later<typeof ReadableStream>('web-streams', 'ReadableStream');
 
+/** In text, JSON or an error page. Any edit moves a stack's lines. */
+const STACK_FRAME = /(\n|\\n|<br>)( |&nbsp;){2,}at [^\n]{1,300}?:\d+:\d+\)?/g;
+
 /** What a Request or a Response holds. It stays whole bytes unless it was given as a stream or is asked for as one. */
 export class Content {
   private stream: Stream | undefined;
@@ -77,10 +80,14 @@ export class Content {
     return joined(chunks);
   }
 
+  asWritten(): unknown {
+    return this.bytes ? readably(this.bytes) : '<a stream>';
+  }
+
   /** As it is recorded. JSON is recorded as data, so that a difference in it has a path. */
   recorded(type: string | null): unknown {
-    if (!this.bytes) return '<a stream>';
-    const content = readably(this.bytes);
+    const written = this.asWritten();
+    const content = typeof written === 'string' ? written.replace(STACK_FRAME, '') : written;
     try {
       return typeof content === 'string' && /[/+]json\b/.test(type ?? '') ? JSON.parse(content) : content;
     } catch {

@@ -31,7 +31,9 @@ function ask<T>(
   const absolute = node<string>('path.posix.resolve', VIRTUAL_ROOT, path);
   const inside = `${absolute}/`.startsWith(`${VIRTUAL_ROOT}/`);
   const stored = inside ? absolute.slice(VIRTUAL_ROOT.length + 1) || '.' : absolute;
-  const answer = JSON.parse(JSON.stringify(environment.effects.read(api, operation, stored)));
+  const { effects, format } = environment;
+  const own = format > 1 && operation !== 'real' ? effects.readPackage(operation, absolute) : undefined;
+  const answer = JSON.parse(JSON.stringify(own ? effects.withinLimit(own) : effects.read(api, operation, stored)));
   if (!answer.error) return answer;
   const message = `${answer.error}: ${REASONS[answer.error] ?? 'operation failed'}, ${syscall} '${path}'`;
   throw Object.assign(new Error(message), { code: answer.error, syscall, path });

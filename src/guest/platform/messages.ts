@@ -37,6 +37,7 @@ const REQUEST_DEFAULTS = {
 const RESPONSE_DEFAULTS = { statusText: '', type: 'default', url: '', redirected: false };
 /** Their values are compared without being shown in calls.jin. */
 const PRIVATE = /^(authorization|proxy-authorization|cookie|set-cookie|x-api-key)$/;
+const BODY_HASH = /^(W\/)?"[\da-f]+-[\w+/]{27}"$/;
 const EMPTY = new Uint8Array();
 
 const abortSignal = later<(new () => Signal) & { any(signals: unknown[]): Signal }>('abort', 'AbortSignal');
@@ -70,7 +71,8 @@ function unusual(fields: Record<string, unknown>, defaults: object): object {
 }
 
 function recordedBody(body: Request | Response, format: Format): unknown {
-  return contentOf(body)?.recorded(format > 1 ? held(body).headers.get('content-type') : null) ?? null;
+  const content = contentOf(body);
+  return (format > 1 ? content?.recorded(held(body).headers.get('content-type')) : content?.asWritten()) ?? null;
 }
 
 const fieldsOf = new WeakMap<object, Fields>();
@@ -132,6 +134,7 @@ export class Request extends Body {
 
 export class Response extends Body {
   declare readonly status: number;
+  declare readonly statusText: string;
 
   constructor(body?: unknown, init?: Init) {
     super();
@@ -218,10 +221,16 @@ realm.adopt('Request', Request.prototype, (request, format) => {
 realm.adopt('Response', Response.prototype, (response, format) => {
   const fields = held(response);
   const more = format > 1 && unusual(fields, RESPONSE_DEFAULTS);
+  const headers = recordedHeaders(fields.headers, format);
+  // These follow from the body's bytes, and would fail a body that is the same data in another order.
+  if (format > 1 && contentOf(response as Response)) {
+    delete headers['content-length'];
+    if (BODY_HASH.test(headers.etag ?? '')) delete headers.etag;
+  }
   return {
     status: fields.status,
     ...more,
-    headers: recordedHeaders(fields.headers, format),
+    headers,
     body: recordedBody(response as Response, format),
   };
 });

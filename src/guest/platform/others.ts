@@ -1,12 +1,27 @@
 import { bridged } from './bridge.js';
 import { defineLater, environment, later } from './current.js';
-import { completed } from './stubs.js';
+import { completed, fakeable } from './stubs.js';
 
 /** These reach outside the process. Any other module without a file here only computes, and is merely absent. */
 const EFFECTFUL =
-  /^(child_process|cluster|dgram|dns|http|http2|https|inspector|net|os|readline|repl|sqlite|tls|tty|worker_threads)\b/;
+  /^(child_process|cluster|dgram|dns|http2|https|inspector|net|os|readline|repl|sqlite|tls|tty|worker_threads)\b/;
 
 const toPath = later<(url: string) => string>('url', 'fileURLToPath');
+
+const NOMINAL_MACHINE = {
+  hostname: 'localhost',
+  homedir: '/home/user',
+  release: '6.0.0',
+  cpus: [],
+  availableParallelism: 1,
+};
+
+/** A package that notes the machine's name or size as it loads must not fail for that. For any other code it is an effect. */
+function forLoadingPackages(name: string, answer: unknown): () => unknown {
+  return fakeable(name, () =>
+    environment.isLoadingPackage() ? answer : environment.raise({ kind: 'blocked', api: `os.${name}` }),
+  );
+}
 
 const HARMLESS: Record<string, () => object> = {
   module: () => ({
@@ -24,8 +39,12 @@ const HARMLESS: Record<string, () => object> = {
     arch: () => 'x64',
     endianness: () => 'LE',
     tmpdir: () => '/tmp',
+    ...Object.fromEntries(
+      Object.entries(NOMINAL_MACHINE).map(([name, answer]) => [name, forLoadingPackages(name, answer)]),
+    ),
   }),
   tty: () => ({ isatty: () => false }),
+
   worker_threads: () => {
     const threads = { isMainThread: true, threadId: 0, parentPort: null, workerData: null };
     defineLater(threads, 'message-channel', 'MessageChannel', 'MessagePort');

@@ -80,7 +80,10 @@ function provideGlobals(current: () => Environment): void {
     }
   }
   define(globalThis, 'global', globalThis);
-  define(globalThis, '$fake', (target: unknown, ...rest: unknown[]) => current().fake(target, ...rest));
+  const $fake = (target: unknown, ...rest: unknown[]): void => current().fake(target, ...rest);
+  $fake.module = (specifier: unknown, factory: unknown): void => current().fakeModule(specifier, factory);
+  define(globalThis, '$fake', $fake);
+  define(globalThis, '$request', (app: unknown, ...rest: unknown[]) => current().request(app, ...rest));
 }
 
 /** A function's text may begin or end inside an added piece, where the piece holds its first or last bracket. */
@@ -100,9 +103,10 @@ function hideAddedCode(): void {
   });
 }
 
-function trackProxies({ proxies, proxyParts }: Realm): void {
+function trackProxies({ proxies, proxyParts, handlers }: Realm): void {
   const track = (proxy: object, args: unknown[]): void => {
     proxies.set(proxy, args[0] as object);
+    handlers.set(proxy, args[1] as object);
     proxyParts.add(args[0] as object).add(args[1] as object);
   };
   replace(Proxy, 'revocable', (self, args, original) => {
@@ -131,6 +135,19 @@ function compileWasmAtOnce(): void {
     const instance = new Instance(module, imports);
     return module === source ? instance : { module, instance };
   });
+}
+
+const NativeError = Error;
+
+function callSites(depth: number): CallSite[] {
+  const { prepareStackTrace, stackTraceLimit } = NativeError;
+  const set = (key: string, value: unknown): boolean => Reflect.set(NativeError, key, value);
+  set('stackTraceLimit', depth);
+  set('prepareStackTrace', (_: Error, sites: CallSite[]) => sites);
+  const sites: unknown = new NativeError().stack;
+  set('stackTraceLimit', stackTraceLimit);
+  set('prepareStackTrace', prepareStackTrace);
+  return Array.isArray(sites) ? sites : [];
 }
 
 /** Sets up a new context, once, before any of the user's code runs in it. */
@@ -164,6 +181,7 @@ export function install(slot: { current: Environment }, realm: Realm, locale: st
     eval,
     within: (work) => (value) => work(value),
     parseJson: JSON.parse,
+    callSites,
     classNames: () =>
       new Proxy(
         {},

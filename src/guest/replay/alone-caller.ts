@@ -33,6 +33,10 @@ export class AloneCaller {
     this.rebuilders = { fn: (name) => lookUpByName(loader, module, name) };
   }
 
+  serves(call: Call): boolean {
+    return call.file === this.module.file && formatOf(call) === this.runtime.format;
+  }
+
   /** Makes the call. Where that doesn't settle the matter at once, `finish` takes the observation. */
   start(call: Call, log?: CallLog): Attempt | Observation {
     const { runtime, loadFault } = this;

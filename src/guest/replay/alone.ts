@@ -1,11 +1,16 @@
 import type { AloneReport, Witnessing } from '../../protocol/guest.js';
-import { type AloneTask, PHASE, PROGRESS, type Trial } from '../../protocol/guest.js';
+import { type AloneTask, type Fault, PHASE, PROGRESS, type Trial } from '../../protocol/guest.js';
 import { CallLog } from '../../recorder/call-log.js';
 import { Observation } from '../../recorder/observation.js';
-import { type Call, functionKey } from '../../values/call.js';
+import { type Call, formatOf, functionKey } from '../../values/call.js';
 import type { Steps } from '../runtime/runtime.js';
 import { AloneCaller, type Attempt } from './alone-caller.js';
+import { installDom } from './dom.js';
+import { runSetup } from './prepare.js';
 import type { RuntimeFactory } from './runtime-factory.js';
+
+const isLackOfDom = (fault: Fault): boolean =>
+  fault.kind === 'skipped' ? isLackOfDom(fault.cause) : fault.kind === 'dom';
 
 /** Replays calls from their records. Calls share a runtime until one differs, and that one is tried again in a new one. */
 export class AloneReplay {
@@ -34,24 +39,26 @@ export class AloneReplay {
 
   private *replay(call: Call, index: number): Steps<Attempt> {
     const doubted = this.streak >= 2;
-    let caller =
-      this.caller?.module.file === call.file && !doubted
-        ? this.caller
-        : yield* this.open(call.file, index, this.task.exact || doubted);
-    for (;;) {
+    const fits = this.caller?.serves(call) && !doubted;
+    let caller = fits ? (this.caller as AloneCaller) : yield* this.open(call, index, this.task.exact || doubted);
+    // Making a DOM takes long, and a call was saved to be made alone because it needed none.
+    for (let hasDom = false; ; ) {
       const final = caller.fresh;
       if (this.factory.begin(final ? PHASE.fresh : PHASE.shared, index)) yield* this.factory.pause();
       const started = caller.start(call);
       const attempt = started instanceof Observation ? yield* caller.finish(call, started) : started;
-      if (final || (attempt.outcome !== 'differs' && attempt.outcome !== 'fault')) return attempt;
-      caller = yield* this.open(call.file, index, true);
+      const wantsDom: boolean =
+        attempt.outcome === 'fault' && isLackOfDom(attempt.fault) && this.factory.settings.dom && !hasDom;
+      if (!wantsDom && (final || (attempt.outcome !== 'differs' && attempt.outcome !== 'fault'))) return attempt;
+      hasDom = wantsDom;
+      caller = yield* this.open(call, index, true, hasDom);
     }
   }
 
   /** Makes the call in a new runtime, and reports which of the sought inner calls it makes. */
   private *witness(call: Call, index: number, { sought, format }: Witnessing): Steps<Attempt> {
     const { factory } = this;
-    const caller = yield* this.open(call.file, index, true);
+    const caller = yield* this.open(call, index, true);
     const { realm } = caller.runtime;
     const log = new CallLog({ limits: factory.settings, realm, file: call.file, format, sought, gathers: false });
     if (factory.begin(PHASE.fresh, index)) yield* factory.pause();
@@ -68,10 +75,7 @@ export class AloneReplay {
     const { progress, hostCache } = this.factory;
     const spent = (progress[PROGRESS.spent] as number) >= weight || hostCache.host.processorMs() > deadline;
     if (spent) return { outcome: 'fault', fault: { kind: 'notRun' } };
-    const caller =
-      this.caller?.fresh && this.caller.module.file === call.file
-        ? this.caller
-        : yield* this.open(call.file, index, true);
+    const caller = this.caller?.fresh && this.caller.serves(call) ? this.caller : yield* this.open(call, index, true);
     const attempt = yield* this.replay(call, index);
     // A name can lead to another function than the one that was recorded under it.
     return caller.runtime.recorder.reached.has(functionKey(call)) ? attempt : { outcome: 'gone' };
@@ -83,14 +87,14 @@ export class AloneReplay {
     this.caller?.runtime.recorder.begin(undefined);
   }
 
-  private *open(file: string, index: number, exact: boolean): Steps<AloneCaller> {
+  private *open(call: Call, index: number, exact: boolean, withDom = false): Steps<AloneCaller> {
     const { factory } = this;
     this.leave();
     if (factory.begin(PHASE.loading, index)) yield* factory.pause();
-    const loader = yield* factory.forCallsAlone(exact, !!this.task.witness);
-    const { runtime } = loader;
-    const module = loader.open(file);
-    const fault = yield* runtime.loaded(module);
+    const loader = yield* factory.forCallsAlone(exact, !!this.task.witness, formatOf(call));
+    const obstacle = (withDom ? installDom(loader, call.file) : undefined) ?? (yield* runSetup(loader));
+    const module = loader.open(call.file);
+    const fault = obstacle ?? (yield* loader.runtime.loaded(module));
     factory.progress[PROGRESS.spent] = (factory.progress[PROGRESS.spent] as number) + loader.weight;
     this.caller = new AloneCaller(loader, module, fault, exact);
     return this.caller;

@@ -4,17 +4,28 @@ import { CallLog } from '../../recorder/call-log.js';
 import { followPromise } from '../../recorder/promises.js';
 import type { Loader } from '../modules/loader.js';
 import type { Steps } from '../runtime/runtime.js';
+import { installDom } from './dom.js';
+import { fakeModules, runSetup } from './prepare.js';
 import type { RuntimeFactory } from './runtime-factory.js';
 
 /** Loads the case's file, and the case inside it. */
-function* loadProbe(loader: Loader, file: string): Steps<{ probe: () => unknown; concise: boolean } | Fault> {
+function* loadProbe(
+  loader: Loader,
+  { file, dom }: CaseTask,
+): Steps<{ probe: () => unknown; concise: boolean } | Fault> {
   const { runtime } = loader;
-  const host = loader.open(file, true);
-  const hostFault = yield* runtime.loaded(host);
-  if (hostFault) return hostFault;
+  const host = loader.code(file, true);
+  if (host.failure) return host.failure.fault;
   const compiled: CompiledModule | Fault = JSON.parse(runtime.hostCache.host.caseModule());
   if ('kind' in compiled) return compiled;
-  runtime.caseLines = compiled.info.lines;
+  const { lines, moduleFakes } = compiled.info;
+  runtime.caseLines = lines;
+  const obstacle =
+    (dom || runtime.settings.dom ? installDom(loader, file) : undefined) ??
+    (moduleFakes && fakeModules(loader, file, moduleFakes)) ??
+    (yield* runSetup(loader)) ??
+    (yield* runtime.loaded(loader.open(file, true)));
+  if (obstacle) return obstacle;
   const module = loader.openCase(host, compiled);
   const fault = yield* runtime.loaded(module);
   return (
@@ -23,7 +34,7 @@ function* loadProbe(loader: Loader, file: string): Steps<{ probe: () => unknown;
 }
 
 function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask): Steps<CaseReport> {
-  const loaded = yield* loadProbe(loader, task.file);
+  const loaded = yield* loadProbe(loader, task);
   if ('kind' in loaded) return { ...NO_CASE_REPORT, stopped: loaded };
   if (factory.begin(PHASE.fresh, 0)) yield* factory.pause();
   const { runtime } = loader;
@@ -62,6 +73,7 @@ function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask): Steps
     stray: runtime.stray,
     answers: runtime.effects.stored(),
     output: loader.platform.output,
+    unset: live ? [...runtime.effects.unset] : [],
   };
 }
 

@@ -1,5 +1,6 @@
 import { hasHooks } from '../../protocol/compiled.js';
 import type { Loader } from '../modules/loader.js';
+import type { Factory } from '../modules/module-fakes.js';
 
 type Fn = (...args: unknown[]) => unknown;
 
@@ -38,7 +39,7 @@ export function fake(loader: Loader, target: unknown, ...rest: unknown[]): void 
     throw loader.runtime.realm.error(`$fake: ${message}`, 'TypeError');
   };
   loader.runtime.recorder.noteDependency();
-  loader.runtime.faults.use(target);
+
   if (rest.length > 1) {
     if (Object(target) !== target) refuse('with three arguments, the first must be an object');
     const [key, value] = rest as [PropertyKey, unknown];
@@ -51,7 +52,32 @@ export function fake(loader: Loader, target: unknown, ...rest: unknown[]): void 
     refuse('call it as $fake(fn, replacement) or $fake(object, "key", replacement)');
   }
   const [fn, impl] = [target as Fn, replacement as Fn];
-  if (!fakeProjectFunction(loader, fn, impl) && !fakeExport(loader, fn, impl)) {
+  const { faults, recorder } = loader.runtime;
+  if (faults.standIns.redirect(fn, impl)) return;
+  const isHooked = fakeProjectFunction(loader, fn, impl);
+  // Hooks are silent while modules load, so the setup file's fakes must reach the importers too.
+  const isExported = (!isHooked || recorder.loading) && fakeExport(loader, fn, impl);
+  if (!isHooked && !isExported) {
     refuse('that is neither a function of the project nor an export. Use $fake(object, "key", replacement)');
   }
+}
+
+/** `$fake.module(specifier, factory)`. A probe's own calls have been made already, before anything loaded. */
+export function fakeModule(loader: Loader, specifier: unknown, factory: unknown): void {
+  const { faults, recorder, loadingFile } = loader.runtime;
+  const refuse = (error: string): never =>
+    faults.raise({ kind: 'setUp', what: '$fake.module', cause: { kind: 'threw', error } });
+  if (typeof specifier !== 'string' || typeof factory !== 'function')
+    refuse("call it as $fake.module('./file.js', () => ({ name: value }))");
+  recorder.noteDependency();
+  const keys = loader.moduleFakes.add(
+    loadingFile ?? recorder.session?.file ?? '',
+    specifier as string,
+    factory as Factory,
+  );
+  const isTooLate = keys.some((key) => !key.startsWith('node:') && (loader.modules.get(key)?.state ?? 'new') !== 'new');
+  if (isTooLate)
+    refuse(
+      `${specifier} has loaded already. Call $fake.module in the probe itself, or in a setup file that doesn't import it`,
+    );
 }

@@ -1,17 +1,15 @@
 import { type CaseTask, type GuestSettings, PROGRESS, SLICE_MS } from '../../protocol/guest.js';
+import type { Format } from '../../values/value.js';
 import { Loader } from '../modules/loader.js';
 import { Context } from '../runtime/context.js';
-import type { ProbeApi } from '../runtime/environment.js';
 import type { HostCache } from '../runtime/host-cache.js';
 import { Runtime, type Steps, type Surroundings } from '../runtime/runtime.js';
-import { fake } from './fake.js';
+import { probeApi } from './probe-api.js';
 
 /** The context that is kept from one task to the next, for as long as nothing changes its built-ins. */
 export interface Kept {
   context: Context | undefined;
 }
-
-const probeApi = (loader: Loader): ProbeApi => ({ fake: (target, ...rest) => fake(loader, target, ...rest) });
 
 /** Makes a task's runtimes, each with its loader, and tells the host how far the task has come. */
 export class RuntimeFactory implements Surroundings {
@@ -33,11 +31,11 @@ export class RuntimeFactory implements Surroundings {
    * A runtime for calls made alone, in the kept context unless code has changed its built-ins. Making sure of that takes
    * as long as a file's calls do, and so do the hooks, so a runtime that needn't be `exact` gets a glance and no hooks.
    */
-  *forCallsAlone(exact: boolean, real: boolean): Steps<Loader> {
+  *forCallsAlone(exact: boolean, real: boolean, format: Format): Steps<Loader> {
     const { context } = this.kept;
     const reused = context?.locale === this.settings.locale && context.isAsNew(exact);
     return new Loader(
-      new Runtime(this, reused ? context : yield* this.newContext(true), exact, { real }),
+      new Runtime(this, reused ? context : yield* this.newContext(true), exact, { real, format }),
       false,
       probeApi,
     );

@@ -17,6 +17,8 @@ const SLOW_MS = 50;
 export class Effects {
   /** What this run asked, and was told. */
   readonly given: Answers = {};
+  /** The environment variables that were read and have no value. */
+  readonly unset = new Set<string>();
   private readonly pending: Pending[] = [];
 
   constructor(
@@ -50,9 +52,14 @@ export class Effects {
 
   env(name: string): string | undefined {
     const key = `env ${name}`;
-    if (!this.reaches('env')) return undefined;
+    if (!this.reaches('env')) return void this.unset.add(name);
     const answer = this.allow.includes('env') ? this.host.env(name) : this.recall(key, 'env', 'process.env');
     return (this.keep(key, answer) as string | null) ?? undefined;
+  }
+
+  /** A package's own files are as fixed as its code, so reading them is no effect. */
+  readPackage(operation: string, path: string): Value | undefined {
+    return path.includes('/node_modules/') ? this.host.readPackage(operation, path) : undefined;
   }
 
   /** Answers come in the order of the requests, whichever the network would bring first, so that replay can match it. */

@@ -1,6 +1,7 @@
 import type { BridgeReply, GuestRequest, NodeRequest } from '../../protocol/bridge.js';
 import type { Fault, GuestSettings } from '../../protocol/guest.js';
 import type { Realm } from '../../values/realm.js';
+import type { Format } from '../../values/value.js';
 import type { AsyncContext } from './async-context.js';
 import type { Clock } from './clock.js';
 import type { Effects } from './effects.js';
@@ -11,12 +12,15 @@ import type { CallSite } from './stack.js';
 /** The globals that a probe has besides Node's. */
 export interface ProbeApi {
   fake(target: unknown, ...rest: unknown[]): void;
+  fakeModule(specifier: unknown, factory: unknown): void;
+  request(app: unknown, ...rest: unknown[]): unknown;
 }
 
 /** What a runtime offers its platform. */
 export interface Environment extends ProbeApi {
   realm: Realm;
   settings: GuestSettings;
+  format: Format;
   clock: Clock;
   effects: Effects;
   bridge: {
@@ -31,6 +35,9 @@ export interface Environment extends ProbeApi {
   redirects: Map<unknown, ((...args: unknown[]) => unknown) | undefined>;
   random(): number;
   isLoading(): boolean;
+  isLoadingPackage(): boolean;
+  /** What kept the value from being made, if it is a stand-in. */
+  behindStandIn(value: unknown): Fault | undefined;
   raise(fault: Fault): never;
   /** A value that raises `fault` when it is used. */
   standIn(fault: Fault): object;
@@ -38,6 +45,8 @@ export interface Environment extends ProbeApi {
   uncounted<T>(work: () => T): T;
   exportOf(module: string, key: string): unknown;
   requireFrom(path: string): (specifier: string) => unknown;
+  /** Loads a module as the probe's file would. */
+  requireHere(specifier: string): unknown;
   frames(sites: CallSite[]): string;
   print(format: () => string): void;
 }
@@ -48,6 +57,8 @@ export interface Prelude {
   /** A promise job runs in its function's context, and the user's code must run in this one. */
   within<T, R>(work: (value: T) => R): (value: T) => R;
   parseJson(text: string): unknown;
+  /** V8 shows each context only its own frames. */
+  callSites(depth: number): CallSite[];
   /** What a stylesheet exports: each class under its own name. */
   classNames(): object;
   /** Prototypes that no global leads to. */

@@ -1,11 +1,21 @@
-import type { Fault } from '../../protocol/guest.js';
+import { BROWSER_GLOBAL } from '../../protocol/compiled.js';
+import type { Fault, Use } from '../../protocol/guest.js';
 import type { Realm } from '../../values/realm.js';
 import { inheritedData } from '../../values/reflect.js';
+import type { Format } from '../../values/value.js';
 import { probeLineOf } from './stack.js';
+import { type StandInScene, StandIns } from './stand-ins.js';
 
 /** Node has these and the sandbox doesn't, so a ReferenceError for one is no result of the user's code. */
 const NODE_ONLY =
-  /^(Message(Channel|Port|Event)|BroadcastChannel|WebSocket|navigator|Navigator|Performance\w*|Crypto\w*|SubtleCrypto|\w+Stream\w*|\w+QueuingStrategy) is not defined$/;
+  /^(BroadcastChannel|WebSocket|EventSource|navigator|Navigator|Performance\w*|Crypto\w*|SubtleCrypto|\w+Stream\w*|URLPattern)$/;
+
+export interface FaultScene extends Omit<StandInScene, 'raise'> {
+  /** Format 1 took a browser's missing global for a result. */
+  format: Format;
+  /** The call in the project's code that has led to a blocked effect. */
+  blockedUse(): Use | undefined;
+}
 
 function summary(fault: Fault): string {
   switch (fault.kind) {
@@ -22,17 +32,15 @@ function summary(fault: Fault): string {
 
 /** Turns faults into errors for the user's code, and back, and makes the stand-ins for values that were never made. */
 export class Faults {
-  /** Whether any stand-in exists. Most runtimes have none, and skip the look-ups. */
-  any = false;
+  readonly standIns: StandIns;
+  private readonly realm: Realm;
   private readonly byError = new WeakMap<object, Fault>();
   private readonly specifiers = new WeakMap<object, string>();
-  private readonly byStandIn = new WeakMap<object, Fault>();
-
-  constructor(
-    private readonly realm: Realm,
-    /** Hears of each fault when it happens, since the user's code may catch the error. */
-    private readonly notice: (fault: Fault) => void,
-  ) {}
+  /** `scene.notice` hears of each fault when it happens, since the user's code may catch the error. */
+  constructor(private readonly scene: FaultScene) {
+    this.realm = scene.realm;
+    this.standIns = new StandIns({ ...scene, raise: (fault) => this.raise(fault) });
+  }
 
   errorFor(fault: Fault): Error {
     const error =
@@ -49,8 +57,10 @@ export class Faults {
     return error;
   }
 
-  raise(fault: Fault): never {
-    this.notice(fault);
+  raise(given: Fault): never {
+    const fault =
+      given.kind === 'blocked' && this.scene.user() === 'call' ? { ...given, use: this.scene.blockedUse() } : given;
+    this.scene.notice(fault);
     throw this.errorFor(fault);
   }
 
@@ -58,8 +68,10 @@ export class Faults {
   behind(thrown: unknown): Fault | undefined {
     if (typeof thrown !== 'object' || thrown === null) return undefined;
     const message = inheritedData(this.realm, thrown, 'message');
-    const absent = typeof message === 'string' ? NODE_ONLY.exec(message)?.[1] : undefined;
-    return this.byError.get(thrown) ?? (absent ? { kind: 'absent', name: absent } : undefined);
+    const name = (typeof message === 'string' && /^(\w+) is not defined$/.exec(message)?.[1]) || '';
+    if (this.byError.has(thrown)) return this.byError.get(thrown);
+    if (this.scene.format > 1 && BROWSER_GLOBAL.test(name)) return { kind: 'dom', name };
+    return NODE_ONLY.test(name) ? { kind: 'absent', name } : undefined;
   }
 
   of(thrown: unknown): Fault {
@@ -74,22 +86,20 @@ export class Faults {
 
   /** A value that raises `fault` as soon as anything is done with it. */
   standIn(fault: Fault): object {
-    const raise = (): never => this.raise(fault);
-    const target = class {};
-    const standIn = new Proxy(target, new Proxy({}, { get: () => raise }));
-    this.realm.proxies.set(standIn, target);
-    this.any = true;
-    this.byStandIn.set(standIn, fault);
-    return standIn;
+    return this.standIns.create(fault);
   }
 
   behindStandIn(value: unknown): Fault | undefined {
-    return this.any && typeof value === 'function' ? this.byStandIn.get(value) : undefined;
+    return this.standIns.behind(value);
+  }
+
+  lacking(value: unknown): Fault | undefined {
+    return this.standIns.lacking(value);
   }
 
   /** For the uses that no proxy trap sees: `if (x)`, `typeof x`, `x === y`. */
   use<T>(value: T): T {
-    const fault = this.behindStandIn(value);
+    const fault = this.lacking(value);
     return fault ? this.raise(fault) : value;
   }
 }

@@ -11,11 +11,11 @@ import { AsyncContext } from './async-context.js';
 import { Clock } from './clock.js';
 import type { Context } from './context.js';
 import { Effects } from './effects.js';
-import { Faults } from './faults.js';
+import { type FaultScene, Faults } from './faults.js';
 import type { HostCache } from './host-cache.js';
 import { Random, SEEDS } from './random.js';
 import { repeatSaved } from './saved-results.js';
-import { isCalledFromFile } from './stack.js';
+import { PROBE_URL, userFrames } from './stack.js';
 
 export interface Surroundings {
   hostCache: HostCache;
@@ -50,6 +50,11 @@ export class Runtime implements RecorderHost {
   readonly stray: Fault[] = [];
   caseLines: number[] | undefined;
   hasPackages = false;
+  readonly format: Format;
+  /** The file whose top-level code is running. */
+  loadingFile: string | undefined;
+  /** Set by the loader, which knows the modules' variables. */
+  finder!: Pick<FaultScene, 'locate' | 'blockedUse'>;
   private loadedAt: number | undefined;
 
   constructor(
@@ -57,8 +62,9 @@ export class Runtime implements RecorderHost {
     readonly context: Context,
     /** Whether its code has the recorder's hooks. */
     readonly hooked: boolean,
-    { real = false, allow = [], answers = {} }: Partial<CaseTask> = {},
+    { format, real = false, allow = [], answers = {} }: Partial<CaseTask> & { format: Format },
   ) {
+    this.format = format;
     this.hostCache = hostCache;
     this.settings = settings;
     this.progress = progress;
@@ -69,7 +75,14 @@ export class Runtime implements RecorderHost {
     this.asyncContext = new AsyncContext(context.realm);
     this.clock = new Clock(settings.now, this.asyncContext);
     context.realm.unrecorded = (work) => this.recorder.whileLoading(work);
-    this.faults = new Faults(context.realm, (fault) => this.recorder.notice(fault));
+    this.faults = new Faults({
+      realm: context.realm,
+      format,
+      notice: (fault) => this.recorder.notice(fault),
+      user: () => this.user(),
+      locate: (value) => this.recorder.whileLoading(() => this.finder.locate(value)),
+      blockedUse: () => this.recorder.whileLoading(() => this.finder.blockedUse()),
+    });
     this.effects = new Effects(hostCache.host, this.faults, this.clock, allow, answers, () =>
       this.recorder.noteDependency(),
     );
@@ -99,7 +112,8 @@ export class Runtime implements RecorderHost {
   }
 
   isCalledByPackage(): boolean {
-    return this.hasPackages && isCalledFromFile();
+    const [, caller] = this.hasPackages ? userFrames(this.context.prelude.callSites(6)) : [];
+    return caller !== undefined && caller.url !== PROBE_URL;
   }
 
   nowRunning(direct: number): void {
@@ -149,6 +163,12 @@ export class Runtime implements RecorderHost {
       () => true,
     );
     return module.state === 'done' ? module.failure?.fault : { kind: 'unsettled', loading: true };
+  }
+
+  private user(): ReturnType<FaultScene['user']> {
+    const { loading, current } = this.recorder;
+    if (loading) return this.loadingFile === this.settings.setup ? 'probe' : 'loading';
+    return current && current.site.origin !== 'project' ? 'probe' : 'call';
   }
 
   private runTask(callback: () => void): void {

@@ -30,13 +30,11 @@ export function probeLineOf(error: object): number | undefined {
   }
 }
 
-/** Whether the hooked function that is running was called from a file, and not from a probe. */
-export function isCalledFromFile(): boolean {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  Error.stackTraceLimit = 12;
-  Error.prepareStackTrace = (_, sites) => sites.map((site) => site.getScriptNameOrSourceURL());
-  const urls = new Error().stack as unknown as (string | null)[];
-  Object.assign(Error, { prepareStackTrace, stackTraceLimit });
-  const [, caller] = urls.filter((url) => url === PROBE_URL || url?.startsWith('/'));
-  return caller !== undefined && caller !== PROBE_URL;
+/** The frames that run the user's code, with lines as they are in the compiled code. */
+export function userFrames(callSites: CallSite[]): { url: string; line: number }[] {
+  const frames = Array.from(callSites, (site) => ({
+    url: site.getScriptNameOrSourceURL() ?? '',
+    line: site.getLineNumber() ?? 0,
+  }));
+  return frames.filter(({ url }) => url === PROBE_URL || url.startsWith('/'));
 }

@@ -63,6 +63,11 @@ const OWN: Record<string, Pure> = {
     const result = Reflect.apply(at(`buffer.Buffer.prototype.${key}`), self, args);
     return result === self ? null : result;
   },
+  /** Throws Node's own error for what a response can't be given to write. */
+  'http.checkChunk': (chunk: unknown): unknown => {
+    const message = new (memberAt('http.OutgoingMessage') as typeof import('node:http').OutgoingMessage)();
+    return message.write(typeof chunk === 'string' || ArrayBuffer.isView(chunk) ? undefined : chunk);
+  },
   'url.parse': (...args: unknown[]) => ({ ...(at('url.parse')(...args) as object) }),
   'url.fileURLToPath': (url: unknown, options?: object) => at('url.fileURLToPath')(url, { windows: false, ...options }),
   'util.parseArgs': (config: object, args: string[]) => at('util.parseArgs')({ ...config, args }),
