@@ -1,7 +1,7 @@
 import { byCodeUnit } from '../collections.js';
 import type { Settings } from '../options.js';
 import type { Problem } from '../problem.js';
-import { isWrittenInProbe } from '../protocol/compiled.js';
+import { isWrittenInProbe, REQUEST_FN } from '../protocol/compiled.js';
 import type { Block } from '../results.js';
 import { joinEdits } from '../store/edit.js';
 import { caseId, SavedCase } from '../store/records.js';
@@ -81,7 +81,9 @@ function notesOn(
   saving: Saving | undefined,
   settings: Settings,
 ): string[] {
-  const testsOtherFiles = !report.calls.some(({ file, fn }) => file === probe.file && !isWrittenInProbe(fn));
+  const testsOtherFiles = !report.calls.some(
+    ({ file, fn }) => file === probe.file && (fn === REQUEST_FN || !isWrittenInProbe(fn)),
+  );
   const savesCase = saving?.edit.add.some((saved) => saved instanceof SavedCase) ?? false;
   return [
     ...(stored?.more ? [storedEarlierNote(probe)] : []),

@@ -103,6 +103,8 @@ export const NEEDED = '/**/';
 /** The path of the probe in a case. The functions written in it have this as their first step. */
 export const PROBE_FN = '$save';
 
+export const REQUEST_FN = `${PROBE_FN}/$request`;
+
 /** Stands for the project's folder inside the isolate, so that the checkout's location reaches no result. */
 export const VIRTUAL_ROOT = '/project';
 

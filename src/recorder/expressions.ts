@@ -1,8 +1,14 @@
 import { EXPRESSION, functionKey } from '../values/call.js';
+import { Encoder, TooBig } from '../values/encode.js';
+import { privateFields } from '../values/privacy.js';
+import { nearestKind } from '../values/reflect.js';
+import { seenAs } from '../values/views/index.js';
 import type { Site } from './frame.js';
 import { Observation } from './observation.js';
 import { isPromise } from './promises.js';
 import type { Recorder } from './recorder.js';
+
+const MOST_OF_A_PACKAGE = { bytes: 8 * 1024, levels: 50 };
 
 /** Records the values of a probe's bare expressions. */
 export class Expressions {
@@ -21,7 +27,8 @@ export class Expressions {
     const [fn, at] = [EXPRESSION + text, this.counts.get(text) ?? 0];
     this.counts.set(text, at + 1);
     const isSaved = log.options.sought.expressions[fn]?.includes(at);
-    const isNews = log.options.gathers && value !== undefined && !this.isRecorded(value, since);
+    const isNews =
+      log.options.gathers && value !== undefined && !this.isRecorded(value, since) && !this.isMachinery(text, value);
     if (!isSaved && !isNews) return;
 
     const info = { fn, line: 0, named: false, form: 'sync' } as const;
@@ -48,6 +55,22 @@ export class Expressions {
       log.add(recording, false);
     };
     observation.returns(value);
+  }
+
+  /** A step such as `app.use(x)` gives back a package's whole inner workings, which nobody means to check. */
+  private isMachinery(text: string, value: unknown): boolean {
+    const { realm } = this.recorder.host;
+    const prototype =
+      text.endsWith(')') && typeof value === 'object' && value && Object.getPrototypeOf(realm.unwrap(value));
+    if (!prototype || privateFields(realm, prototype) !== true) return false;
+    const isData = nearestKind(realm, prototype)?.type !== 'Object' || seenAs(realm, value as object);
+    if (isData) return false;
+    try {
+      this.recorder.host.uncounted(() => new Encoder(realm, MOST_OF_A_PACKAGE).encode(value));
+      return false;
+    } catch (error) {
+      return error instanceof TooBig;
+    }
   }
 
   /** The hook inside an async function or a generator never sees the object that its call gives. */

@@ -1,3 +1,4 @@
+import { REQUEST_FN } from '../protocol/compiled.js';
 import type { Faulted, Observed } from '../protocol/guest.js';
 import { outcomeOf } from '../values/call.js';
 import { isMarkup } from '../values/value.js';
@@ -11,7 +12,7 @@ function checksMarkup(calls: Observed[], byPackage: Set<number>): boolean {
 }
 
 /**
- * Where a probe checks markup, the components and handlers that the framework calls are only the way to it. This makes
+ * Where a probe checks markup or a response, whatever the framework calls is only the way to it. This makes
  * inner calls of them, in place, and closes the gaps among the positions of the direct calls.
  */
 export function demoteRendering(
@@ -19,7 +20,8 @@ export function demoteRendering(
   faulted: Faulted[],
   byPackage: Set<number>,
 ): { demoted: Observed[]; faulted: Faulted[] } {
-  if (byPackage.size === 0 || !checksMarkup(calls, byPackage)) return { demoted: [], faulted };
+  const sendsRequests = calls.some(({ fn }) => fn === REQUEST_FN);
+  if (byPackage.size === 0 || !(sendsRequests || checksMarkup(calls, byPackage))) return { demoted: [], faulted };
   const gaps = [...byPackage];
   const renumbered = (positions: number[]): number[] =>
     positions.filter((at) => !byPackage.has(at)).map((at) => at - gaps.filter((gap) => gap < at).length);

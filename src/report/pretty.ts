@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
 import { groupBy } from '../collections.js';
 import { fails, type Run, type Verdict } from '../engine/judge/verdict.js';
 import type { Problem } from '../problem.js';
@@ -55,7 +56,9 @@ class BlockPrinter {
     for (const { file, text } of block === 'probe' ? run.output : []) {
       this.under(
         file,
-        text.split('\n').map((line) => `  ${style.colors.dim('│')} ${oneLine(line)}`),
+        stripVTControlCharacters(text)
+          .split('\n')
+          .map((line) => `  ${style.colors.dim('│')} ${oneLine(line)}`),
       );
     }
     const { shown, counts, alike } = fold(tallied, run, style);

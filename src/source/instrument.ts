@@ -3,7 +3,7 @@ import { type FunctionInfo, NEEDED, PROBE_FN } from '../protocol/compiled.js';
 import { CLASS_MARK } from '../values/privacy.js';
 import type { Format } from '../values/value.js';
 import { type AnyFunction, forEachChild, isFunction, isRequire, stringLiteral, unwrap } from './ast.js';
-import { assignedNames } from './bindings.js';
+import { assignedNames, boundNames } from './bindings.js';
 import type { Editor } from './editor.js';
 import { hookFlow } from './flow-hooks.js';
 import { canHook, type HookSite, hookFunction } from './function-hooks.js';
@@ -210,7 +210,8 @@ export class Instrumenter {
     const name =
       role === 'case' && this.scopes.length === 0 ? PROBE_FN : (replaced ?? functionName(node, this.ancestors));
     const path = `${outer}${outer && '/'}${name ?? ANONYMOUS}`;
-    const line = role === 'package' ? 0 : lineOf(node.start);
+    const isAdded = boundNames(node.params[0] ?? null)[0] === '__jx';
+    const line = role === 'package' || isAdded ? 0 : lineOf(node.start);
     const hooked = line > 0 && canHook(node);
     const siteRole = roleOf(node, this.ancestors.at(-1));
     this.scopes.push({ node, hooked, path: name ? path : outer });

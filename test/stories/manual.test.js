@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { execFileSync, spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
 import { COMMANDS } from '../../src/cli/command-table.ts';
@@ -16,9 +16,11 @@ const PAGES = [
     .map((name) => `docs/${name}`),
 ];
 
+const FRAMEWORKS = ['express', '@nestjs', '@testing-library', 'happy-dom', 'react', 'react-dom', 'vue'];
+
 function withJinsta(t, files) {
   const project = new Project(t, files);
-  mkdirSync(project.path('node_modules'));
+  project.link(...FRAMEWORKS);
   symlinkSync(ROOT, project.path('node_modules/jinsta'), 'junction');
   return project;
 }
@@ -67,7 +69,7 @@ test("the published types serve the API, $fake and tsc's check for unused names"
   const project = withJinsta(t, {
     'tsconfig.json': JSON.stringify({ compilerOptions }),
     'a.mts': `import { check, type Report } from 'jinsta';\nexport const report: Report = await check({ strict: true });
-      const f = async (n: number) => n;\nexport ${$test("$fake(f, (n) => n + 1);\n// @ts-expect-error\n$fake(f, () => 'text');").trim()}`,
+      const f = async (n: number) => n;\nexport ${$test("$fake(f, (n) => n + 1);\n// @ts-expect-error\n$fake(f, () => 'text');\n$fake.module('./b.js', () => ({}));\nvoid (await $request(f, '/')).status;").trim()}`,
   });
   const { status, stdout } = spawnSync(process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc')], {
     cwd: project.root,
@@ -97,12 +99,15 @@ const EXAMPLES = {
   'walk-through': ['foo.js', '+ 1', '+ 2'],
   cart: ['src/cart.ts', '=== 3', '=== 1'],
   'legacy-server': ['server.js', '500', '503'],
+  'http-api': ['app.js', '201', '200'],
+  'react-component': ['TodoList.tsx', '!todo.done).length', 'todo.done).length'],
 };
 
 for (const [name, [file, from, to]] of Object.entries(EXAMPLES)) {
   test(`examples/${name} is green, and guarded`, (t) => {
     const project = new Project(t);
     cpSync(join(ROOT, 'examples', name), project.root, { recursive: true });
+    project.link(...FRAMEWORKS);
     project.jinsta('check --strict');
     assert.ok(project.checkWith(file, from, to, 1).of('regressed').length > 0);
   });

@@ -63,7 +63,7 @@ function what(fault: Fault, settings: Settings): string {
 const LOOKS_LIKE_ALIAS = /^(@\/|~|\$|src\/|@(?:app|components|lib|src|utils)\b)/;
 
 function remedyForImport(specifier: string): string {
-  if (specifier.startsWith('.')) return 'If the file has moved, mend the import.';
+  if (/^\.\.?\//.test(specifier)) return 'If the file has moved or is generated, mend the import or generate it.';
   const prefix = specifier.split('/')[0];
   return LOOKS_LIKE_ALIAS.test(specifier)
     ? `If that is a bundler's alias, put "alias": {"${prefix}": "./src"} in jinsta.json.`

@@ -11,6 +11,9 @@ const readableStream = later<typeof ReadableStream>('web-streams', 'ReadableStre
 /** In text, JSON or an error page. Any edit moves a stack's lines. */
 const STACK_FRAME = /(\n|\\n|<br>)( |&nbsp;){2,}at [^\n]{1,300}?:\d+:\d+\)?/g;
 
+/** What each stream that was made from bytes will give, so that `new Response(other.body)` can be recorded whole. */
+const wholeStreams = new WeakMap<object, Uint8Array>();
+
 /** What a Request or a Response holds. It stays whole bytes unless it was given as a stream or is asked for as one. */
 export class Content {
   private stream: Stream | undefined;
@@ -33,7 +36,7 @@ export class Content {
     if (given instanceof Blob) return new Content(bytesOfPart(given), given.type);
     if (ArrayBuffer.isView(given) || given instanceof ArrayBuffer) return new Content(bytesOfPart(given));
     if (Symbol.asyncIterator in Object(given))
-      return new Content(undefined, undefined, streamFrom(given as AsyncIterable<unknown>));
+      return new Content(wholeStreams.get(given), undefined, streamFrom(given as AsyncIterable<unknown>));
     const isQuery = Object.prototype.toString.call(given) === '[object URLSearchParams]';
     return new Content(
       bytesOfPart(given),
@@ -51,7 +54,10 @@ export class Content {
   }
 
   asStream(): Stream {
-    this.stream ??= streamOf(this.taken ? new Uint8Array() : (this.bytes as Uint8Array)) as Stream;
+    if (this.stream) return this.stream;
+    const bytes = this.taken ? new Uint8Array() : (this.bytes as Uint8Array);
+    this.stream = streamOf(bytes) as Stream;
+    wholeStreams.set(this.stream, bytes);
     return this.stream;
   }
 

@@ -227,10 +227,7 @@ realm.adopt('Response', Response.prototype, (response, format) => {
     delete headers['content-length'];
     if (BODY_HASH.test(headers.etag ?? '')) delete headers.etag;
   }
-  return {
-    status: fields.status,
-    ...more,
-    headers,
-    body: recordedBody(response as Response, format),
-  };
+  const [{ status }, body] = [fields, recordedBody(response as Response, format)];
+  // The body matters most, and a long line is cut at its end.
+  return format > 1 ? { status, ...more, body, headers } : { status, headers, body };
 });

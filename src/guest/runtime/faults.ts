@@ -10,6 +10,10 @@ import { type StandInScene, StandIns } from './stand-ins.js';
 const NODE_ONLY =
   /^(BroadcastChannel|WebSocket|EventSource|navigator|Navigator|Performance\w*|Crypto\w*|SubtleCrypto|\w+Stream\w*|URLPattern)$/;
 
+/** How a database client says, much later and in an error of its own, that it could not connect. */
+const DISCONNECTED =
+  /\b(connection is closed|not connected|client is closed|buffering timed out|max retries per request)\b/i;
+
 export interface FaultScene extends Omit<StandInScene, 'raise'> {
   /** Format 1 took a browser's missing global for a result. */
   format: Format;
@@ -34,6 +38,7 @@ function summary(fault: Fault): string {
 export class Faults {
   readonly standIns: StandIns;
   private readonly realm: Realm;
+  private blockedConnection: Fault | undefined;
   private readonly byError = new WeakMap<object, Fault>();
   private readonly specifiers = new WeakMap<object, string>();
   /** `scene.notice` hears of each fault when it happens, since the user's code may catch the error. */
@@ -60,6 +65,7 @@ export class Faults {
   raise(given: Fault): never {
     const fault =
       given.kind === 'blocked' && this.scene.user() === 'call' ? { ...given, use: this.scene.blockedUse() } : given;
+    if (fault.kind === 'blocked' && /^(net|tls|dns)\b/.test(fault.api)) this.blockedConnection ??= fault;
     this.scene.notice(fault);
     throw this.errorFor(fault);
   }
@@ -70,6 +76,9 @@ export class Faults {
     const message = inheritedData(this.realm, thrown, 'message');
     const name = (typeof message === 'string' && /^(\w+) is not defined$/.exec(message)?.[1]) || '';
     if (this.byError.has(thrown)) return this.byError.get(thrown);
+    const isDisconnected =
+      this.scene.format > 1 && this.blockedConnection && typeof message === 'string' && DISCONNECTED.test(message);
+    if (isDisconnected) return this.blockedConnection;
     if (this.scene.format > 1 && BROWSER_GLOBAL.test(name)) return { kind: 'dom', name };
     return NODE_ONLY.test(name) ? { kind: 'absent', name } : undefined;
   }

@@ -26,7 +26,8 @@ function viewOfClass(realm: Realm, prototype: object): View | null {
 
 /** The view for a value, found without running any code. */
 function viewFor(realm: Realm, value: object): View | null {
-  if (Object.hasOwn(value, '__v_isRef') || Object.hasOwn(value, '__v_isVNode')) return vue;
+  if (Object.hasOwn(value, '__v_isRef') || Object.hasOwn(value, '__v_isVNode') || Object.hasOwn(value, '$onAction'))
+    return vue;
   if (Object.hasOwn(value, '$$typeof') || Object.hasOwn(value, '__v')) return react;
   const prototype = Object.getPrototypeOf(value);
   if (!prototype || prototype === realm.objectPrototype || prototype === realm.arrayPrototype) return null;

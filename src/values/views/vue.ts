@@ -4,6 +4,9 @@ import { element, named, type View } from './view.js';
 
 interface VueValue {
   __v_isVNode?: true;
+  /** These two are a Pinia store's. */
+  $id?: string;
+  $state?: object;
   type: unknown;
   props: object | null;
   children: unknown;
@@ -13,6 +16,7 @@ interface VueValue {
 
 export const vue: View = (realm, value) => {
   const given = value as VueValue;
+  if (given.$id) return { as: given.$state };
   // Reading a plain ref's `value` would make the running effect depend on it.
   if (!given.__v_isVNode) return { as: '_rawValue' in given ? given._rawValue : given.value };
   const { type, props, children } = given;

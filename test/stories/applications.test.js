@@ -1,0 +1,208 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { guarded } from '../support/guarded.js';
+import { $save, $test, Project } from '../support/project.js';
+
+const DB = "import { connect } from 'node:net';\nexport const db = connect(1);\n";
+const COUNT =
+  "import { db } from './db.js';\nexport const count = async () => (await db.user.count({ active: true })) ?? 0;\n";
+
+guarded('a fake reaches into a stand-in, and its arguments are guarded', {
+  files: { 'db.js': DB },
+  code: COUNT,
+  calls: 'const { user } = db; user.count = async () => 2; await count();',
+  shows: ['resolves 2'],
+  fails: [
+    ['true', 'false'],
+    ['user.count(', 'user.total('],
+  ],
+});
+
+const PASTED = {
+  'a client that the file imports': { 'db.js': DB, 'a.js': COUNT },
+  'a client in a file further on': {
+    'db.js': DB,
+    'b.js': COUNT,
+    'a.js': "import * as b from './b.js';\nconst count = () => b.count();\n",
+  },
+  'a package that is not installed': { 'a.js': "import { query } from 'absent';\nconst count = () => query(1);\n" },
+  'a package that connects late': {
+    'node_modules/pool/index.js': "exports.pool = { query: () => require('net').connect(1) };",
+    'a.js': "const { pool } = require('pool');\nconst count = () => pool.query(1);\n",
+  },
+  'a file that is read at load': {
+    'a.js':
+      "import fs from 'node:fs';\nconst config = JSON.parse(fs.readFileSync('c'));\nconst count = () => (config ? 1 : 0);\n",
+  },
+  fetch: { 'a.js': "const count = async () => (await fetch('http://a.test/')).json();\n" },
+};
+for (const [title, files] of Object.entries(PASTED)) {
+  test(`the line that a problem prints gets past ${title}`, (t) => {
+    const project = new Project(t, { ...files, 'a.js': files['a.js'] + $test('await count();') });
+    const [, line] = /that you want: (.*)/.exec(project.report('run', 1).message);
+    assert.ok(project.save('a.js', files['a.js'], `${line}\nawait count();`).saved > 0);
+  });
+}
+
+guarded("a module's fake stands before loading, keeps real exports, and shares the probe's variables", {
+  files: {
+    'mail.js':
+      "export const from = 'real';\nexport const subject = 'Hi';\nexport function send() { process.exit(1); }\n",
+  },
+  code: "import { from, send, subject } from './mail.js';\nconst head = from + subject;\nexport const greet = () => { send(head); };\n",
+  calls:
+    "let sent = 0; greet();\n$fake.module('./mail.js', (original) => ({ ...original(), from: 'fake', send() { sent++; } }));\nsent;",
+  shows: ['send[null]("fakeHi")', 'sent [new] 1'],
+  fails: [['from + subject', 'subject']],
+});
+
+test("a module's fake that reads the probe's variables too early is explained", (t) => {
+  const calls = "const n = 1; $fake.module('./b.js', () => ({ n })); f();";
+  const project = new Project(t, { 'a.js': `import { n as m } from './b.js';\nconst f = () => m + 1;${$test(calls)}` });
+  assert.match(project.report('run', 1).message, /runs before the probe does/);
+});
+
+guarded('the setup file fakes for every call, and is not recorded', {
+  files: {
+    'jinsta.json': '{"setup":"setup.js"}',
+    'setup.js': "import { db } from './db.js';\nfunction two() { return 2; }\n$fake(db.user, 'count', two);\n",
+    'db.js': DB,
+  },
+  code: COUNT,
+  calls: 'await count();',
+  shows: ['News[1]'],
+  fails: [['return 2', 'return 3', 'setup.js']],
+});
+
+test('a statement of the setup file that fails is a problem', (t) => {
+  const files = {
+    'jinsta.json': '{"setup":"setup.js"}',
+    'setup.js': '\nnull.x;',
+    'a.js': `const f = () => 1;${$test('f();')}`,
+  };
+  const [{ file, line, message }] = new Project(t, files).report('run', 1).problems;
+  assert.deepEqual([file, line], ['setup.js', 2]);
+  assert.match(message, /setup file setup\.js failed: TypeError/);
+});
+
+guarded('$request reaches a listener, a server that was to listen, and a fetch handler', {
+  code: `import { createServer } from 'node:http';
+async function handle(req, res) { let body = ''; for await (const chunk of req) body += chunk;
+  res.writeHead(302, { Location: req.url + body, 'Set-Cookie': ['a=1', 'b=2'] }).end(); }
+const server = createServer(handle).listen(80);
+const worker = { fetch: async (request) => Response.json({ a: 1, method: request.method }) };
+`,
+  calls:
+    "await $request(handle, '/a'); await $request(server, '/b', { method: 'PUT', body: '!' }); await $request(worker, '/');",
+  shows: ['"location":"/a"', '"location":"/b!"', '"body":{"a":1,"method":"GET"}'],
+  passes: [['a: 1, method: request.method', 'method: request.method, a: 1']],
+  fails: [
+    ['302', '301'],
+    ['b=2', 'b=3'],
+    ['a: 1', 'a: 2'],
+  ],
+});
+
+guarded("an error page's stack and a body's order are no part of a response", {
+  packages: ['express'],
+  code: "const app = require('express')();\napp.get('/ok', (_, res) => res.json({ a: 1, b: 2 }));\napp.get('/bad', () => { throw new Error('boom'); });\n",
+  calls: "await $request(app, '/ok'); await $request(app, '/bad');",
+  passes: [
+    ['a: 1, b: 2', 'b: 2, a: 1'],
+    ["app.get('/bad'", "\n\napp.use(function pass(q, r, next) { next(); }).get('/bad'"],
+  ],
+  fails: [['boom', 'bang']],
+});
+
+test('$request says what it takes', (t) => {
+  const project = new Project(t, { 'a.js': $test("await $request(42, '/');") });
+  assert.match(project.report('run', 1).message, /takes an app, a server or a handler/);
+});
+
+guarded('a plain script draws in a DOM, and changes a variable of another script', {
+  packages: ['happy-dom'],
+  files: { 'jinsta.json': '{"dom":true}', 'state.js': 'let score = 0;\nfunction shown() { return score; }\n' },
+  code: 'function hit() { score += 2; window.last = shown(); document.body.textContent = last; }\n',
+  calls: 'hit(); document.body;',
+  shows: ['<body>2</body>'],
+  fails: [['+= 2', '+= 3']],
+});
+
+test('a browser global is a problem even when its error is caught, and a DOM needs a library', (t) => {
+  const code = 'const f = () => { try { return new Image(); } catch { return typeof window; } };';
+  const project = new Project(t, { 'a.js': code + $save('f();') });
+  assert.match(project.report('run', 1).message, /Image exists only in a browser.*@jinsta dom/);
+  project.write({ 'a.js': `${code}\n// @jinsta dom${$save('f();')}` });
+  assert.match(project.report('run', 1).message, /npm install --save-dev happy-dom/);
+  assert.ok(!project.has('calls.jin'));
+});
+
+guarded('JSX is recorded as it is written', {
+  packages: ['react'],
+  file: 'a.jsx',
+  code: 'const Icon = () => null;\nexport const Row = ({ n }) => <li key="k" onClick={() => {}}>{n} items{false}<Icon big /></li>;\n',
+  calls: 'Row({ n: 2 });',
+  shows: ['<li onClick="@" key="k">2 items<Icon big /></li>'],
+  passes: [
+    ['{n} items{false}', "{n + ' items'}"],
+    ['Icon', 'Picture'],
+  ],
+  fails: [['big', 'small']],
+});
+
+guarded('reactive values are their content', {
+  packages: ['vue'],
+  code: "import { computed, reactive } from 'vue';\nexport function use() { const s = reactive({ list: [1] }); return { s, size: computed(() => s.list.length) }; }\n",
+  calls: 'use();',
+  shows: ['{"s":{"list":[1]},"size":1}'],
+  fails: [['list: [1]', 'list: [1], more: 1']],
+});
+
+test('import.meta.glob follows the files, in the watcher too', async (t) => {
+  const project = new Project(t, { 'jinsta.json': '{"alias":{"~":"./src"}}', 'src/pages/a.js': 'export default 1;' });
+  const code =
+    "export const f = () => [import.meta.glob('./pages/*.js', { eager: true, import: 'default' }), Object.keys(import.meta.glob('~/pages/*'))];";
+  assert.deepEqual(project.save('src/a.js', code, 'f();').results(), ['[{"./pages/a.js":1},["/src/pages/a.js"]]']);
+  const watcher = await project.watch();
+  project.write({ 'src/pages/b.js': 'export default 2;' });
+  await watcher.next((report) => report.of('regressed').length === 1);
+});
+
+test('an alias, an unset variable and a file that cannot be compiled are named', (t) => {
+  const project = new Project(t, {
+    'a.js': `import { g } from '@/g';\nconst f = () => g(process.env.API_URL);${$test('f();')}`,
+    'b.vue': '<script>\nfunction $test() {}</script>',
+    'c.js': '// @flow\nfunction $test(a: ?string) {}',
+  });
+  const { message, notes } = project.report('run', 1);
+  assert.match(message, /"alias": \{"@": "\.\/src"\}/);
+  for (const part of [/read API_URL/, /b\.vue:2: \$test can't run/, /c\.js:2: .*Flow/])
+    assert.match(notes.join('\n'), part);
+});
+
+test("a case's import and its module's fake follow a moved file", (t) => {
+  const project = new Project(t, { 'db.js': DB });
+  project.save('a.js', COUNT, "$fake.module('./db.js', () => ({ db: { user: { count: () => 1 } } })); await count();");
+  project.write({ 'data/client.js': DB, 'a.js': COUNT.replace('./db.js', './data/client.js') });
+  project.remove('db.js');
+  project.jinsta('accept');
+  assert.match(project.read('calls.jin'), /\.\/data\/client\.js/);
+  project.jinsta('check --strict');
+});
+
+test('a shortened line keeps the part that differs', (t) => {
+  const project = new Project(t);
+  project.save('a.js', "const f = () => ({ text: 'x'.repeat(300), total: 41 });", 'f();');
+  project.replace('a.js', '41', '42');
+  assert.match(project.jinsta('check', 1), /^! f.*"total":42\} \[old\] .*"total":41\}$/m);
+});
+
+test('strip takes the comment for a DOM and an import along, and leaves no blank line behind', (t) => {
+  const probe = "\nimport { g } from './g.js';\n// @jinsta dom\nfunction $test() { g(); }\n";
+  const project = new Project(t, {
+    'a.js': `const a = 1;\n${probe}`,
+    'b.js': "import { g } from './g.js';\n\nconst b = 1;\n\nfunction $test() { g(); }\n",
+  });
+  project.jinsta('strip');
+  assert.deepEqual(['a.js', 'b.js'].map(project.read), ['const a = 1;\n', 'const b = 1;\n']);
+});
