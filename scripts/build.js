@@ -42,6 +42,7 @@ const processes = () =>
       cli: 'src/cli/main.ts',
       sandbox: 'src/sandbox/main.ts',
       watchdog: 'src/sandbox/watchdog.ts',
+      'record-preload': 'src/record/preload.ts',
       'start-cli': 'src/cli/start.ts',
       'start-sandbox': 'src/sandbox/start.ts',
     },
@@ -51,7 +52,12 @@ const processes = () =>
     banner: { js: `'use strict';\nconst ownUrl = require('node:url').pathToFileURL(__filename).href;` },
   });
 
-const api = () => build({ ...forNode, entryPoints: ['src/index.ts'], outfile: 'dist/index.js', format: 'esm', define });
+const modules = () =>
+  Promise.all(
+    Object.entries({ 'src/index.ts': 'index.js', 'src/record/loader.ts': 'record-loader.mjs' }).map(([entry, name]) =>
+      build({ ...forNode, entryPoints: [entry], outfile: `dist/${name}`, format: 'esm', define }),
+    ),
+  );
 
 // The neutral platform makes any import of Node's own modules a build error.
 const guest = () =>
@@ -136,6 +142,6 @@ function writeTypes() {
 }
 
 rmSync('dist', { recursive: true, force: true });
-const [{ metafile }] = await Promise.all([platform(), processes(), api(), guest()]);
+const [{ metafile }] = await Promise.all([platform(), processes(), modules(), guest()]);
 writeLicences(metafile);
 writeTypes();

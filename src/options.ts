@@ -17,6 +17,7 @@ export interface Settings {
   innerCalls: number;
   innerCallBytes: number;
   innerTotalBytes: number;
+  recordBytes: number;
   now: string;
   timezone: string;
   locale: string;

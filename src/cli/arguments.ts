@@ -34,7 +34,7 @@ function numberOf(flag: string, text: string | undefined, pattern: RegExp, expec
   return pattern.test(text) ? Number.parseFloat(text) : refuse(`--${flag} must be ${expected}, not "${text}".`);
 }
 
-function optionsFrom(given: Given, paths: string[]): CliOptions {
+function optionsFrom(given: Given, paths: string[], command: string[]): CliOptions {
   const shard =
     given.shard === undefined
       ? undefined
@@ -48,6 +48,7 @@ function optionsFrom(given: Given, paths: string[]): CliOptions {
   const timeout = numberOf('timeout', given.timeout, /^[1-9]\d*$/, 'a number of milliseconds');
   return {
     paths,
+    command,
     name: given.name,
     changed: given.changed,
     shard: shard && { index: Number(shard[1]), count: Number(shard[2]) },
@@ -73,7 +74,9 @@ function commandNamed(word: string | undefined): string | undefined {
 }
 
 /** Throws a JinstaError for words that mean nothing. */
-export function parseArguments(argv: string[]): Invocation {
+export function parseArguments(all: string[]): Invocation {
+  const split = all[0] === 'record' && all.includes('--') ? all.indexOf('--') : all.length;
+  const [argv, userCommand] = [all.slice(0, split), all.slice(split + 1)];
   const types = Object.entries(FLAGS).map(([name, { value }]: [string, Flag]) => [
     name,
     { type: value ? 'string' : 'boolean' },
@@ -92,6 +95,8 @@ export function parseArguments(argv: string[]): Invocation {
 
   const [commandName, paths] = [name ?? 'watch', positionals.slice(name ? 1 : 0)];
   const command = COMMANDS[commandName] as Command;
+  if (commandName === 'record' && userCommand.length === 0)
+    refuse('jinsta record needs your command after two dashes, as in `jinsta record -- npm test`.');
   const given: Given = {};
   for (const { name: word, rawName, value, inlineValue } of flags) {
     const flag = word as FlagName;
@@ -107,9 +112,12 @@ export function parseArguments(argv: string[]): Invocation {
     if (!wanted && value !== undefined) refuse(`${rawName} takes no value.`);
     given[flag] = flag === 'allow' && given.allow ? `${given.allow},${value}` : value;
   }
-  if (!command.reportsRuns && !['pretty', 'json', undefined].includes(given.reporter))
-    refuse(`jinsta ${commandName} has the reporters pretty and json.`);
+  const reporters = ['pretty', 'json', ...(command.reporters ?? [])];
+  if (given.reporter !== undefined && !reporters.includes(given.reporter))
+    refuse(
+      `There is no reporter "${given.reporter}" for jinsta ${commandName}. It has the reporters ${reporters.slice(0, -1).join(', ')} and ${reporters.at(-1)}.`,
+    );
   if (commandName === 'resolve' && paths.some((path) => !path.endsWith('calls.jin')))
     refuse('jinsta resolve mends the whole of calls.jin, and takes no path.');
-  return { kind: 'command', command, options: optionsFrom(given, paths) };
+  return { kind: 'command', command, options: optionsFrom(given, paths, userCommand) };
 }

@@ -3,32 +3,39 @@ import type { CliOptions, ExitCode, FlagName } from './flags.js';
 export interface Command {
   summary: string;
   flags: FlagName[];
-  /** Whether it prints runs, and so has every reporter. The others have `pretty` and `json`. */
-  reportsRuns?: boolean;
+  /** The reporters that it has besides `pretty` and `json`. */
+  reporters?: string[];
   load: () => Promise<{ main: (options: CliOptions) => Promise<ExitCode> }>;
 }
 
 const SELECT: FlagName[] = ['name', 'changed', 'shard'];
 const EXECUTE: FlagName[] = ['fake', 'timeout', 'reporter', 'verbose'];
 
+const FOR_RUNS = ['tap', 'junit', 'github'];
+
 export const COMMANDS: Record<string, Command> = {
   watch: {
     summary: 'run everything, then whatever each change affects (the default)',
     flags: ['name', 'allow', 'allow-secrets', 'poll', ...EXECUTE],
-    reportsRuns: true,
+    reporters: FOR_RUNS,
     load: () => import('./commands/watch.js'),
   },
   run: {
     summary: 'one pass of the same; $save adds calls',
     flags: [...SELECT, 'dry-run', 'allow', 'allow-secrets', ...EXECUTE],
-    reportsRuns: true,
+    reporters: FOR_RUNS,
     load: () => import('./commands/run.js'),
   },
   check: {
     summary: 'for CI and hooks: replay, and never write',
     flags: [...SELECT, 'no-probes', 'strict', 'allow', 'allow-secrets', ...EXECUTE],
-    reportsRuns: true,
+    reporters: FOR_RUNS,
     load: () => import('./commands/check.js'),
+  },
+  record: {
+    summary: 'run your own command, and save the calls that it makes',
+    flags: ['name', 'dry-run', 'allow-secrets', 'timeout', 'reporter', 'verbose'],
+    load: () => import('./commands/record.js'),
   },
   review: {
     summary: 'go through the regressions one at a time',
@@ -66,7 +73,8 @@ export const COMMANDS: Record<string, Command> = {
     load: () => import('./commands/resolve.js'),
   },
   coverage: {
-    summary: 'show which functions the saved calls reach',
+    summary: 'show which functions, lines and branches the saved calls reach',
+    reporters: ['lcov'],
     flags: ['min', ...EXECUTE],
     load: () => import('./commands/coverage.js'),
   },

@@ -1,9 +1,16 @@
 import type { CheckOptions, RunOptions, WatchOptions } from '../options.js';
 
 /** Everything that the command line can say. */
-export type CliOptions = RunOptions & CheckOptions & WatchOptions & { min?: number };
+export type CliOptions = RunOptions &
+  CheckOptions &
+  WatchOptions & {
+    min?: number;
+    /** For `record`: the words after `--`. */
+    command: string[];
+  };
 
-export type ExitCode = 0 | 1 | 2;
+/** 0, 1 or 2, except that `record` passes on the exit code of its command. */
+export type ExitCode = number;
 
 export interface Flag {
   /** How its value is shown in the help; absent for a switch. */
@@ -24,7 +31,7 @@ export const FLAGS = {
   fake: { help: 'let saved results stand in for callees in other files' },
   timeout: { value: 'MS', help: 'processor time for one call or probe (default 2000)' },
   poll: { help: 'look for changes by polling' },
-  reporter: { value: 'NAME', help: 'pretty, json, tap, junit or github' },
+  reporter: { value: 'NAME', help: 'pretty or json; for runs also tap, junit or github; for coverage also lcov' },
   verbose: { help: 'fold and shorten nothing' },
 } satisfies Record<string, Flag>;
 

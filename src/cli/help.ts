@@ -16,11 +16,12 @@ function flagRows(names: FlagName[]): string {
 export function help(name: string | undefined): string {
   const command = name === undefined ? undefined : COMMANDS[name];
   if (command)
-    return `jinsta ${name}: ${command.summary}\n\nUsage: jinsta ${name}${name === 'resolve' ? '' : ' [paths]'} [flags]\n\n${flagRows(command.flags)}\n`;
+    return `jinsta ${name}: ${command.summary}\n\nUsage: jinsta ${name}${name === 'resolve' ? '' : ' [paths]'} [flags]${name === 'record' ? ' -- <command>' : ''}\n\n${flagRows(command.flags)}\n`;
   return `jinsta: regression tests without test code
 
 Write function $test() { foo(1) } in a source file to see the calls it makes.
 Rename it $save to store them in calls.jin, then delete it and commit calls.jin.
+Or let your own command supply the calls: jinsta record -- npm test
 
 Usage: jinsta [command] [paths] [flags]
 

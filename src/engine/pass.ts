@@ -9,7 +9,14 @@ import { keyOf, keyWithResult, labelOf } from '../values/call.js';
 import { askCallers } from './judge/callers.js';
 import { nameCauses } from './judge/causes.js';
 import { replayWithMoves } from './judge/find-moves.js';
-import { leftOutNotes, probeNotes, storedEarlierNote, unsetNote } from './judge/messages.js';
+import {
+  leftOutNotes,
+  outdatedNote,
+  partlySavedNote,
+  probeNotes,
+  storedEarlierNote,
+  unsetNote,
+} from './judge/messages.js';
 import { type JudgedProbe, judgeProbe, runProbe } from './judge/probe.js';
 import { Trace } from './judge/replay.js';
 import type { BlockProblem, Run, Verdict } from './judge/verdict.js';
@@ -76,18 +83,17 @@ export function refuseInsideChanges({ verdicts }: Run): void {
   for (const verdict of verdicts) if (verdict.status === 'inside') verdict.refused = true;
 }
 
-function notesOn(
-  { probe, report, stored, unset }: JudgedProbe,
-  saving: Saving | undefined,
-  settings: Settings,
-): string[] {
+function notesOn(judged: JudgedProbe, saving: Saving | undefined, settings: Settings): string[] {
+  const { probe, report, stored, problems, faulted, verdicts } = judged;
+  const shownAsNew = [...verdicts.values()].filter(({ status }) => status === 'new').length;
+  const isHeldBack = !!saving && problems.length + faulted.length > 0 && shownAsNew > saving.count;
   const testsOtherFiles = !report.calls.some(
     ({ file, fn }) => file === probe.file && (fn === REQUEST_FN || !isWrittenInProbe(fn)),
   );
   const savesCase = saving?.edit.add.some((saved) => saved instanceof SavedCase) ?? false;
   return [
     ...(stored?.more ? [storedEarlierNote(probe)] : []),
-    ...(unset.length > 0 ? [unsetNote(probe, unset)] : []),
+    ...(isHeldBack ? [partlySavedNote(probe)] : []),
     ...leftOutNotes(probe, report.leftOut, settings),
     ...probeNotes(probe, report, probe.besideOtherCode && testsOtherFiles && savesCase),
   ];
@@ -123,6 +129,10 @@ export async function makePass(project: Project, plan: Plan): Promise<Pass> {
   const files = new Set([...plan.probes, ...plan.problems].map(({ file }) => file));
   for (const { file } of run.verdicts) files.add(file);
   run.files = [...files].sort(byCodeUnit);
+  const unset = new Set(probes.flatMap((each) => each.unset));
+  if (unset.size > 0) run.notes.push(unsetNote([...unset]));
+  const outdated = replayed.verdicts.filter((verdict) => verdict.outdated);
+  if (outdated.length > 0) run.notes.push(outdatedNote(outdated));
   run.notes.push(...plan.hints, ...probes.flatMap((each) => notesOn(each, savings.get(each), project.settings)));
   if (run.files.length > 0 || project.workingStore.store.size === 0) run.notes.push(...project.workingStore.notes);
   run.output = probes.flatMap(({ probe, report }) => report.output.map((text) => ({ file: probe.file, text })));

@@ -55,7 +55,7 @@ export class Project {
   start(): this {
     const { now, timezone, allow, ...rest } = this.settings;
     const env = allow.includes('env') ? { ...process.env } : {};
-    const setup = { root: this.root, settings: { ...rest, now: Date.parse(now) }, env };
+    const setup = { root: this.root, settings: { ...rest, now: Date.parse(now) }, env, counts: this.sources.counts };
     this.pool.configure(setup, {
       timezone,
       locale: rest.locale,

@@ -22,6 +22,8 @@ export interface FunctionInfo {
   sees?: number;
   /** Set for a function of a case that never looks at its `this`. */
   ignoresThis?: true;
+  /** Its parameters' names. A pattern has all of its names in one. */
+  params?: string[];
   getter?: true;
   /** Whether other files can call it by name. */
   exported?: true;
@@ -38,6 +40,20 @@ export interface StatementInfo {
   /** The first variable that it declares. */
   declares?: string;
 }
+
+/**
+ * A place in a function where compiled code counts what happens. A `branch` has two arms and a `case` one. An `operand`
+ * or a `comparison` is no branch, and only tells calls apart.
+ */
+export interface Point {
+  kind: 'line' | 'branch' | 'case' | 'operand' | 'comparison';
+  line: number;
+  /** The index of the named function that it is in. */
+  owner: number;
+}
+
+/** Names one arm of one point among the keys of what a run has reached. */
+export const armKey = (file: string, point: number, arm: number): string => `${file}\n#${point}.${arm}`;
 
 export interface ImportInfo extends StatementInfo {
   specifier: string;
@@ -75,6 +91,10 @@ export interface ModuleInfo {
   /** The specifiers it names; `openEnded` when it computes others. */
   requests: string[];
   openEnded: boolean;
+  /** By class, the fields that each instance is given when it is made. */
+  fields?: Record<string, string[]>;
+  /** Present where the code was compiled to count. */
+  points?: Point[];
   /** For a case: its calls of `$fake.module`, as a probe of their own that runs before anything loads. */
   moduleFakes?: CompiledModule;
 }
@@ -152,4 +172,20 @@ export interface CaseSource {
 export interface FoundFunction {
   file: string;
   info: FunctionInfo;
+}
+
+// Taken now, since the user's code may replace them.
+const [{ indexOf, slice }, { apply }] = [String.prototype, Reflect];
+const find = (text: string, part: string, from: number): number => apply(indexOf, text, [part, from]);
+
+/** A function's text as the user wrote it. It may begin or end inside an added piece that holds its first or last bracket. */
+export function withoutAddedCode(text: string): string {
+  let [shown, at] = ['', find(text, `(${ADDED_END}`, 0) === 0 ? ADDED_END.length + 1 : 0];
+  for (;;) {
+    const start = find(text, ADDED_START, at);
+    shown += apply(slice, text, [at, start === -1 ? text.length : start]);
+    const end = start === -1 ? -1 : find(text, ADDED_END, start);
+    if (end === -1) return shown;
+    at = end + ADDED_END.length;
+  }
 }

@@ -98,6 +98,8 @@ export interface AloneTask {
   exact: boolean;
   trial: Trial | undefined;
   witness: Witnessing | undefined;
+  /** For calls that were seen live: tries each once, and reports what those that repeat have run. */
+  surveys: boolean;
 }
 
 export interface CaseTask {
@@ -126,6 +128,13 @@ export type AloneOutcome =
   /** It differs only as far as `ignoreKeys` and `tolerance` allow. */
   | { outcome: 'alike'; result: Result }
   | { outcome: 'gone' }
+  /** An instance among its inputs no longer fits its class, so the call says nothing about the code as it is now. */
+  | { outcome: 'outdated' }
+  /**
+   * It gave the result that was seen live; `result` has what only the sandbox sees of it. `traits` are numbers for the
+   * arms that it ran and how often, and `path` is one number for those in its own function.
+   */
+  | { outcome: 'surveyed'; traits: number[]; path: number; result?: Result }
   /** The sought inner calls that it made. Its own outcome comes in another report. */
   | { outcome: 'witnessed'; calls: Observed[] }
   | { outcome: 'fault'; fault: Fault };
@@ -198,6 +207,8 @@ export interface Host {
   text(file: string): string | undefined;
   platformFactory(name: string): (...args: unknown[]) => void;
   declaring(name: string): string[];
+  /** The scripts that an HTML page loads before this one. */
+  scriptsBefore(file: string): string[];
   /** The lines of calls.jin for one function. */
   savedCalls(file: string, fn: string): string[];
   /** `undefined` for a path that leaves the project. */

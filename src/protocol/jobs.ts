@@ -13,6 +13,8 @@ export const LONG_WORK_MS = 120_000;
 export interface Setup {
   root: string;
   settings: GuestSettings;
+  /** Whether the project's code counts its lines and branches. */
+  counts: boolean;
   /** The user's environment, only when `env` is allowed. */
   env: Record<string, string | undefined>;
 }
@@ -26,6 +28,7 @@ export interface AloneJob {
   /** For a trial: how many of the calls, from the first, are direct. */
   trial?: { direct: number };
   witness?: Witnessing;
+  surveys?: boolean;
 }
 
 export interface CaseJob extends CaseTask {

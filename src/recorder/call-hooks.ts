@@ -2,10 +2,10 @@ import type { FunctionInfo } from '../protocol/compiled.js';
 import type { Fault } from '../protocol/guest.js';
 import { functionKey } from '../values/call.js';
 import { inheritedData } from '../values/reflect.js';
+import type { CallStack } from './call-stack.js';
 import type { Frame, Site } from './frame.js';
 import { followIterator, watchedIterable } from './iterators.js';
 import { isPromise } from './promises.js';
-import type { Recorder } from './recorder.js';
 
 export type MaybeFrame = Frame | false | undefined;
 type Settle = (value: unknown) => void;
@@ -26,7 +26,7 @@ export class CallHooks {
   private readonly sites: Site[] = [];
 
   constructor(
-    private readonly recorder: Recorder,
+    protected readonly recorder: CallStack,
     protected readonly file: string,
     private readonly functions: FunctionInfo[],
     private readonly isCase: boolean,

@@ -1,5 +1,5 @@
 import type { CaseReport, Faulted, GuestSettings, Observed, Sought } from '../protocol/guest.js';
-import { type CallKind, EXPRESSION, formatMark, givesNothingBack } from '../values/call.js';
+import { type CallKind, EXPRESSION, formatMark, givesNothingBack, isDirect } from '../values/call.js';
 import type { Realm } from '../values/realm.js';
 import type { Format } from '../values/value.js';
 import { EffectWatch } from './effect-watch.js';
@@ -46,6 +46,8 @@ export class CallLog {
   private readonly searches = new Map<string, Search>();
   private readonly budget: InnerBudget;
   private callbackBytes = 0;
+  /** Whether a package has run reducers on drafts, and whether the probe has looked at anything since. */
+  private reducers: 'none' | 'unchecked' | 'checked' = 'none';
 
   constructor(readonly options: LogOptions) {
     this.budget = new InnerBudget(options.limits);
@@ -54,6 +56,11 @@ export class CallLog {
       const longest = inputs.reduce((most, each) => Math.max(most, each.length), 0);
       this.searches.set(key, { inputs: new Set(inputs), longest, looks: 0 });
     }
+  }
+
+  /** Hears of an expression that only looks, and calls none of the project's functions. */
+  noteLook(): void {
+    if (this.reducers === 'unchecked') this.reducers = 'checked';
   }
 
   nextPosition(kind: CallKind): number | undefined {
@@ -81,6 +88,7 @@ export class CallLog {
     const identity = { file: site.file, fn: site.info.fn, ...inputs, kind, at: at === undefined ? [] : [at] };
     if (kind === 'callback') this.callbackBytes += observation.size;
     if (recording.byPackage) this.byPackage.add(at as number);
+    if (recording.byPackage === 'withDraft') this.reducers = 'unchecked';
     const isOptional = kind === 'inner' || kind === 'callback';
     if (fault?.kind === 'tooBig' && isOptional) this.budget.takes(site, Number.POSITIVE_INFINITY);
     else if (fault && kind !== 'inner') this.faulted.push({ ...identity, fault });
@@ -119,7 +127,7 @@ export class CallLog {
 
   report(): Pick<CaseReport, 'calls' | 'faulted' | 'leftOut' | 'callbacks'> {
     const all = [...this.calls.values(), ...this.printedLater()];
-    const { demoted, faulted } = demoteRendering(all, this.faulted, this.byPackage);
+    const { demoted, faulted } = demoteRendering(all, this.faulted, this.byPackage, this.reducers === 'checked');
     const candidates = [...this.candidates, ...demoted].filter(({ kind }) => kind === 'inner');
     const chosen = this.options.gathers ? this.budget.choose(candidates.filter(isNamed)) : new Set(candidates);
     const dropped = new Set(candidates.filter((call) => !chosen.has(call)));
@@ -133,7 +141,7 @@ export class CallLog {
     const { file, format, sought } = this.options;
     const { prints = '' } = this.afterwards?.finish() ?? {};
     const isAllThereIs = (): boolean =>
-      [...this.calls.values()].every(({ kind, result }) => kind !== 'direct' || givesNothingBack(result));
+      [...this.calls.values()].every(({ kind, result }) => !isDirect(kind) || givesNothingBack(result));
     if (!sought.expressions[PRINTED_LATER] && !(prints && isAllThereIs())) return [];
     const call = { file, fn: PRINTED_LATER, args: [], result: { returns: prints }, ...formatMark(format) };
     return [{ ...call, kind: 'expression', at: [0], plain: false, under: [], callees: [] }];

@@ -20,17 +20,19 @@ export class Expressions {
   ) {}
 
   /** `since` is how many direct calls there were before the expression, where one of its own may have given its value. */
-  record(text: string, value: unknown, since: number | undefined): void {
+  record(text: string, value: unknown, since: number | undefined, ending: 'returns' | 'throws' = 'returns'): void {
     const { recorder, file } = this;
     const log = recorder.session?.log;
     if (!log || recorder.loading) return;
     const [fn, at] = [EXPRESSION + text, this.counts.get(text) ?? 0];
     this.counts.set(text, at + 1);
     const isSaved = log.options.sought.expressions[fn]?.includes(at);
-    const isNews =
-      log.options.gathers && value !== undefined && !this.isRecorded(value, since) && !this.isMachinery(text, value);
+    const isWorthKeeping = (): boolean =>
+      ending === 'throws' || (value !== undefined && !this.isRecorded(value, since) && !this.isMachinery(text, value));
+    const isNews = log.options.gathers && isWorthKeeping();
     if (!isSaved && !isNews) return;
 
+    if ((since ?? recorder.directs.length) === recorder.directs.length) log.noteLook();
     const info = { fn, line: 0, named: false, form: 'sync' } as const;
     const site: Site = { file, info, key: functionKey({ file, fn }), origin: 'inProbe', quieten: () => {} };
     const limits = log.admit(site, 'expression', false);
@@ -54,7 +56,7 @@ export class Expressions {
       recorder.open.delete(recording);
       log.add(recording, false);
     };
-    observation.returns(value);
+    observation[ending](value);
   }
 
   /** A step such as `app.use(x)` gives back a package's whole inner workings, which nobody means to check. */

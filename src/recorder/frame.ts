@@ -33,8 +33,8 @@ export interface Recording {
   callees: Set<string>;
   /** The position of the direct call that it ran under, or -1. */
   under: number;
-  /** For a direct call: whether a package made it, on the probe's behalf. */
-  byPackage: boolean;
+  /** For a direct call: whether a package made it on the probe's behalf, and whether with a draft to change or replace. */
+  byPackage: boolean | 'withDraft';
   /** For a direct call: what it has printed and written so far. */
   effects: EffectWatch | undefined;
 }

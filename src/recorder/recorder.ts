@@ -1,7 +1,9 @@
 import type { Fault } from '../protocol/guest.js';
 import { type CallKind, labelOf } from '../values/call.js';
 import type { Format } from '../values/value.js';
+import { isDraft } from '../values/views/immer.js';
 import type { CallLog } from './call-log.js';
+import { CallStack } from './call-stack.js';
 import { EffectWatch } from './effect-watch.js';
 import type { Frame, Recording, Site } from './frame.js';
 import type { RecorderHost } from './host.js';
@@ -42,9 +44,8 @@ interface Entry {
 
 const isInProbe = (frame: Frame | undefined): boolean => frame !== undefined && frame.site.origin !== 'project';
 
-/** Follows which function is running, and decides which calls are recorded. */
-export class Recorder {
-  readonly gate = { level: GATE.closed as number };
+/** Decides which of a probe's calls are recorded. */
+export class Recorder extends CallStack {
   /** The function keys of all that has run in this runtime, loading aside. */
   readonly reached = new Set<string>();
   /** Faults that happened outside any recorded call. */
@@ -60,7 +61,6 @@ export class Recorder {
   paddedArguments = 0;
   /** While a module loads, nothing is recorded, printed or blamed on a call. */
   loading = true;
-  current: Frame | undefined;
   session: Session | undefined;
   private dependencies = 0;
   private identifying: { site?: Site } | undefined;
@@ -68,7 +68,9 @@ export class Recorder {
   /** The sites that are quiet only until another recording begins, which must hear of their use of module state. */
   private readonly resting = new Set<Site>();
 
-  constructor(readonly host: RecorderHost) {}
+  constructor(readonly host: RecorderHost) {
+    super();
+  }
 
   begin(session: Session | undefined): void {
     this.session = session;
@@ -88,7 +90,7 @@ export class Recorder {
     }
   }
 
-  switchTo(frame: Frame | undefined): void {
+  override switchTo(frame: Frame | undefined): void {
     this.current = frame;
     if (!this.session || this.loading) this.gate.level = GATE.closed;
     else this.gate.level = isInProbe(frame) ? GATE.wide : GATE.open;
@@ -167,51 +169,11 @@ export class Recorder {
     return frame;
   }
 
-  /** A frame that stands for code which has no function of its own, such as a field's initialiser. */
-  enterUnnamed(site: Site): Frame {
-    return this.run(this.frame(site, true, undefined));
-  }
-
-  resume(frame: Frame): void {
-    if (frame.running) return;
-    frame.outer = this.current;
-    this.run(frame);
-  }
-
-  pause(frame: Frame): void {
-    if (!frame.running) return;
-    frame.running = false;
-    this.switchTo(frame.outer);
-  }
-
-  private run(frame: Frame): Frame {
-    frame.running = true;
-    this.switchTo(frame);
-    return frame;
-  }
-
   /** Has a hook stay silent, since its function's calls are of no interest. */
   private rest(site: Site): undefined {
     if (this.host.takesSavedResult(site, '')) return;
     if (site.info.variables || site.info.stateful) this.resting.add(site);
     site.quieten(true);
-  }
-
-  private frame(site: Site, byProbe: boolean, made: unknown): Frame {
-    const parent = this.current;
-    return {
-      site,
-      parent,
-      outer: parent,
-      running: false,
-      depth: byProbe || site.origin === 'probe' ? 0 : (parent?.depth ?? 0) + 1,
-      direct: parent?.direct ?? -1,
-      made,
-      recording: undefined,
-      fake: undefined,
-      failure: undefined,
-      deferred: false,
-    };
   }
 
   /** A promise's callback has no line back to its direct call, but where only one is open, that is the one. */
@@ -291,7 +253,7 @@ export class Recorder {
       dependenciesBefore: this.dependencies,
       callees: new Set(),
       under: frame.direct >= 0 ? frame.direct : (this.runningDirect()?.at ?? -1),
-      byPackage,
+      byPackage: byPackage && args.some((arg) => isDraft(this.host.realm, arg)) ? 'withDraft' : byPackage,
       effects: watchesEffects ? new EffectWatch(this.host.realm, site.file) : undefined,
     };
     if (site.info.form === 'generator') observation.startGenerator();

@@ -12,16 +12,18 @@ function checksMarkup(calls: Observed[], byPackage: Set<number>): boolean {
 }
 
 /**
- * Where a probe checks markup or a response, whatever the framework calls is only the way to it. This makes
+ * Where a probe checks markup, a response or a store's state, whatever the framework calls is only the way to it. This makes
  * inner calls of them, in place, and closes the gaps among the positions of the direct calls.
  */
 export function demoteRendering(
   calls: Observed[],
   faulted: Faulted[],
   byPackage: Set<number>,
+  checksState: boolean,
 ): { demoted: Observed[]; faulted: Faulted[] } {
   const sendsRequests = calls.some(({ fn }) => fn === REQUEST_FN);
-  if (byPackage.size === 0 || !(sendsRequests || checksMarkup(calls, byPackage))) return { demoted: [], faulted };
+  if (byPackage.size === 0 || !(sendsRequests || checksState || checksMarkup(calls, byPackage)))
+    return { demoted: [], faulted };
   const gaps = [...byPackage];
   const renumbered = (positions: number[]): number[] =>
     positions.filter((at) => !byPackage.has(at)).map((at) => at - gaps.filter((gap) => gap < at).length);

@@ -8,6 +8,7 @@ import { PROGRESS } from '../protocol/guest.js';
 import type { Job, JobResult } from '../protocol/jobs.js';
 import { ANY_FILE } from '../protocol/jobs.js';
 import { globImports } from '../source/glob.js';
+import { pageOf } from '../source/pages.js';
 import { SourceSyntaxError } from '../source/parse.js';
 import { sourceProblem } from '../source/sources.js';
 import { readText } from '../source/text.js';
@@ -113,6 +114,12 @@ export class JobHost implements Served {
   declaring(name: string): string[] {
     this.result.needs.names.push(name);
     return this.timed(() => this.workspace.declaring(name));
+  }
+
+  scriptsBefore(file: string): string[] {
+    const { page, earlier = [] } = this.timed(() => pageOf(this.workspace.setup.root, file)) ?? {};
+    if (page) this.needs.add(page);
+    return earlier;
   }
 
   savedCalls(file: string, fn: string): string[] {

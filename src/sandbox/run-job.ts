@@ -42,7 +42,7 @@ function allowanceFor({ setup, hungJobs }: Workspace, hungFunctions: number, own
 async function runAlone(
   driver: Driver,
   workspace: Workspace,
-  { calls, trial, traces, witness }: AloneJob,
+  { calls, trial, traces, witness, surveys = false }: AloneJob,
   reports: AloneReport[],
 ): Promise<void> {
   const { settings } = workspace.setup;
@@ -70,7 +70,7 @@ async function runAlone(
     }
     const allowance = allowanceFor(workspace, stops.size, own);
     const stop = await driver.run(
-      { kind: 'alone', calls, from, until, exact, trial: budgets, witness },
+      { kind: 'alone', calls, from, until, exact, trial: budgets, witness, surveys },
       settings,
       allowance,
     );
@@ -87,7 +87,7 @@ async function runAlone(
       );
     }
   }
-  if (stops.size > 0 && !trial) workspace.hungJobs++;
+  if (stops.size > 0 && !trial && !surveys) workspace.hungJobs++;
 }
 
 async function runCase(

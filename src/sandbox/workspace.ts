@@ -22,6 +22,7 @@ export class Workspace {
     this.cache = new Cache(cacheHome(), setup.root);
     this.sources = new Sources(setup.root, this.cache, beforeLongWork);
     this.sources.resolver.alias = setup.settings.alias;
+    this.sources.counts = setup.counts;
     this.store = new StoreFile(setup.root);
   }
 

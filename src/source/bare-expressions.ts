@@ -1,5 +1,5 @@
 import type { Node } from 'oxc-parser';
-import { isFunction, unwrap, walk } from './ast.js';
+import { isFunction, isRequire, unwrap, walk } from './ast.js';
 import { type Dialect, parse } from './parse.js';
 import { magicString } from './tools.js';
 
@@ -9,7 +9,8 @@ const PASSES_ON = /^(Call|New|Await|Member|Chain|TaggedTemplate|Logical|Conditio
 
 function showsNothing(node: Node): boolean {
   if (node.type === 'UnaryExpression') return node.operator === 'void' || node.operator === 'delete';
-  return node.type === 'AssignmentExpression' || node.type === 'UpdateExpression';
+  const isImport = isRequire(node) || (node.type === 'AwaitExpression' && node.argument.type === 'ImportExpression');
+  return isImport || node.type === 'AssignmentExpression' || node.type === 'UpdateExpression';
 }
 
 function bareExpressionsIn(probe: Node): Node[] {
@@ -37,7 +38,7 @@ export function watchBareExpressions(code: string, languages: Dialect['lang'][])
     if (showsNothing(unwrap(node))) continue;
     const text = source.slice(node.start, node.end).replace(/\s+/g, ' ');
     const name = text.length > LONGEST_NAME ? `${text.slice(0, LONGEST_NAME)}…` : text;
-    const since = PASSES_ON.test(unwrap(node).type) ? '__jinsta.mark()' : 'null';
+    const since = PASSES_ON.test(unwrap(node).type) ? `__jinsta.mark(${JSON.stringify(name)})` : 'null';
     edited.appendRight(node.start, ` __jinsta.shows(${since},(`).appendLeft(node.end, `),${JSON.stringify(name)})`);
   }
   return edited.toString().slice(1, -1);

@@ -7,6 +7,7 @@ import { declarationOf } from './ast.js';
 import { watchBareExpressions } from './bare-expressions.js';
 import { declaredNames, undeclaredNames } from './bindings.js';
 import { Editor } from './editor.js';
+import { instanceFields } from './instance-fields.js';
 import { Instrumenter, type InstrumentOptions } from './instrument.js';
 import { linkingCode, linksOf } from './linkage.js';
 import { type CompilerOptions, hasNewSyntax, type Lowered, lower, lowerDecorators } from './lower.js';
@@ -26,6 +27,8 @@ export interface CompileOptions {
   /** Whether Node would take the file for an ES module whatever it holds: `.mjs`, or `"type": "module"`. */
   moduleByName: boolean;
   compilerOptions: CompilerOptions;
+  /** Whether the project's code is to count its lines and branches. */
+  counts?: boolean;
 }
 
 const COMMONJS = 'exports,require,module,__filename,__dirname';
@@ -100,6 +103,7 @@ function compileText(
     imported,
     role,
     lineOf,
+    counts: options.counts && role === 'project',
     liveExports,
     commented: source.includes('@jinsta') ? source.split('\n') : undefined,
     fallible: new Set(fallibleNames(program.body)),
@@ -127,6 +131,8 @@ function compileText(
     openEnded: instrumenter.openEnded,
   };
   if (lines) info.lines = lines;
+  if (role === 'project') info.fields = instanceFields(program.body);
+  if (instrumenter.points.length > 0) info.points = instrumenter.points;
   if (undeclared && !usesCommonJs) info.undeclared = [...undeclared];
   let body = editor.toString();
   if (links) {

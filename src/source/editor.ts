@@ -13,6 +13,8 @@ export class Editor {
   constructor(
     readonly source: string,
     comments: Span[],
+    /** The expression that gives the hooks, where that is not `__jinsta`. */
+    private readonly hooks?: string,
   ) {
     this.text = new (magicString().default)(source);
     this.commentStarts = new Map(comments.map(({ start, end }) => [end - 1, start]));
@@ -20,7 +22,10 @@ export class Editor {
 
   /** For code inside a function or class, which its `toString` must not show. */
   hide(at: number, code: string): void {
-    this.text.appendLeft(at, ADDED_START + code + ADDED_END);
+    this.text.appendLeft(
+      at,
+      ADDED_START + (this.hooks ? code.replaceAll('__jinsta.', `${this.hooks}.`) : code) + ADDED_END,
+    );
   }
 
   insert(at: number, code: string): void {

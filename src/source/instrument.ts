@@ -1,9 +1,10 @@
 import type { Node } from 'oxc-parser';
-import { type FunctionInfo, NEEDED, PROBE_FN } from '../protocol/compiled.js';
+import { type FunctionInfo, NEEDED, type Point, PROBE_FN } from '../protocol/compiled.js';
 import { CLASS_MARK } from '../values/privacy.js';
 import type { Format } from '../values/value.js';
-import { type AnyFunction, forEachChild, isFunction, isRequire, stringLiteral, unwrap } from './ast.js';
+import { type AnyFunction, forEachChild, isFunction, isRequire, namePath, stringLiteral, unwrap } from './ast.js';
 import { assignedNames, boundNames } from './bindings.js';
+import { counterWrapping } from './counters.js';
 import type { Editor } from './editor.js';
 import { hookFlow } from './flow-hooks.js';
 import { canHook, type HookSite, hookFunction } from './function-hooks.js';
@@ -12,8 +13,15 @@ import { probeWrapping } from './probe-hooks.js';
 import type { ModuleState } from './state.js';
 
 export interface InstrumentOptions {
-  /** A package's calls aren't recorded, and the first function of a case is its probe. */
-  role: 'project' | 'package' | 'case';
+  /**
+   * A package's calls aren't recorded, and the first function of a case is its probe. `live` code runs in the user's own
+   * process, where there is no loader to serve.
+   */
+  role: 'project' | 'package' | 'case' | 'live';
+  /** Whether a function is one that the user's compiler added. */
+  isCompilers?: (node: AnyFunction) => boolean;
+  /** Whether to count lines and branches. */
+  counts?: boolean;
   /** The source's line for an offset in the code; 0 in code that the compiler made up. */
   lineOf: (offset: number) => number;
   /** The source's lines, when it has a `@jinsta` comment. */
@@ -39,6 +47,7 @@ interface Scope {
   hooked: boolean;
   path: string;
   info?: FunctionInfo;
+  index?: number;
 }
 
 /** Whether the variable is used in a way that the stand-in for a skipped value can't notice by itself. */
@@ -83,6 +92,7 @@ export class Instrumenter {
   readonly requests = new Set<string>();
   openEnded = false;
   topLevelAwait = false;
+  readonly points: Point[] = [];
   private readonly functions: FunctionInfo[] = [];
   private readonly depths: number[] = [];
   private readonly ancestors: Node[] = [];
@@ -106,7 +116,23 @@ export class Instrumenter {
   }
 
   private readonly visit = (node: Node): void => {
+    const [open, close] = (this.options.counts && this.counterWrapping(node)) || [];
+    if (open) this.editor.hide(node.start, NEEDED + open);
+    this.visitUncounted(node);
+    if (close) this.editor.hide(node.end, NEEDED + close);
+  };
+
+  private counterWrapping(node: Node): [open: string, close: string] | undefined {
+    const [parent, line] = [this.ancestors.at(-1), this.options.lineOf(node.start)];
+    const isCounted = this.scopes.length > 0 && !this.scopes.some(({ info }) => info?.directive === 'ignore');
+    if (!parent || !line || !isCounted) return undefined;
+    const owner = this.scopes.findLast(({ info }) => info?.named)?.index ?? -1;
+    return counterWrapping(node, parent, (kind) => this.points.push({ kind, line, owner }) - 1);
+  }
+
+  private visitUncounted(node: Node): void {
     if (node.type === 'Literal') return;
+    const isLoaded = this.options.role !== 'live';
     if (isFunction(node)) {
       this.visitFunction(node);
       return;
@@ -114,20 +140,20 @@ export class Instrumenter {
     const parent = this.ancestors.at(-1);
     this.ancestors.push(node);
     this.note(node);
-    const iterated = parent?.type === 'ForOfStatement' && parent.await && parent.right === node;
+    const iterated = isLoaded && parent?.type === 'ForOfStatement' && parent.await && parent.right === node;
     if (iterated) this.editor.hide(node.start, `${NEEDED}__jinsta.carryEach(`);
-    const needed = this.loaderWrapping(node, parent);
+    const needed = isLoaded ? this.loaderWrapping(node, parent) : undefined;
     const [open, close] = needed ?? this.recorderWrapping(node, parent) ?? [];
     if (open) this.editor.hide(node.start, needed ? NEEDED + open : open);
     // What is awaited carries AsyncLocalStorage's stores across.
-    const carried = node.type === 'AwaitExpression';
+    const carried = isLoaded && node.type === 'AwaitExpression';
     if (carried) this.editor.hide(node.start + 'await'.length, `${NEEDED}__jinsta.carry(`);
     if (!this.visitFlow(node)) forEachChild(node, this.visit);
     if (carried) this.editor.hide(node.end, `${NEEDED})`);
     if (close) this.editor.hide(node.end, needed ? NEEDED + close : close);
     if (iterated) this.editor.hide(node.end, `${NEEDED})`);
     this.ancestors.pop();
-  };
+  }
 
   private note(node: Node): void {
     if (node.type === 'ThisExpression' || node.type === 'Super') this.noteUse('ignoresThis');
@@ -195,7 +221,7 @@ export class Instrumenter {
 
   private recorderWrapping(node: Node, parent: Node | undefined): [open: string, close: string] | undefined {
     const { role } = this.options;
-    if (role === 'package') return undefined;
+    if (role === 'package' || role === 'live') return undefined;
     // Fields are set up before the constructor's hook runs, and what they call is no call of the probe's.
     if (parent?.type === 'PropertyDefinition' && parent.value === node && !isInert(node)) {
       return ['__jinsta.fieldEnds(__jinsta.fieldStarts(),', ')'];
@@ -207,10 +233,9 @@ export class Instrumenter {
     const { role, lineOf } = this.options;
     const outer = this.scopes.at(-1)?.path ?? '';
     const replaced = role === 'case' && this.options.format > 1 ? replacedName(node, this.ancestors.at(-1)) : undefined;
-    const name =
-      role === 'case' && this.scopes.length === 0 ? PROBE_FN : (replaced ?? functionName(node, this.ancestors));
+    const name = role === 'case' && this.scopes.length === 0 ? PROBE_FN : (replaced ?? this.nameOf(node));
     const path = `${outer}${outer && '/'}${name ?? ANONYMOUS}`;
-    const isAdded = boundNames(node.params[0] ?? null)[0] === '__jx';
+    const isAdded = boundNames(node.params[0] ?? null)[0] === '__jx' || !!this.options.isCompilers?.(node);
     const line = role === 'package' || isAdded ? 0 : lineOf(node.start);
     const hooked = line > 0 && canHook(node);
     const siteRole = roleOf(node, this.ancestors.at(-1));
@@ -224,8 +249,22 @@ export class Instrumenter {
     this.scopes.pop();
   }
 
+  /** Compilers write a method as `{ key: 'add', value: function add() {} }`, and an arrow as `__name(() => {}, 'add')`. */
+  private nameOf(node: AnyFunction): string | undefined {
+    const [name, parent] = [functionName(node, this.ancestors), this.ancestors.at(-1)];
+    if (this.options.role !== 'live') return name;
+    if (parent?.type === 'CallExpression' && namePath(parent.callee)?.[0] === '__name')
+      return stringLiteral(parent.arguments[1]);
+    return name === 'value' ? (node.id?.name ?? name) : name;
+  }
+
   private register(node: AnyFunction, identity: Pick<FunctionInfo, 'fn' | 'line' | 'named'>): number {
-    const info: FunctionInfo = { ...identity, form: node.generator ? 'generator' : node.async ? 'async' : 'sync' };
+    const params = node.params.map((param) => boundNames(param).join(' '));
+    const info: FunctionInfo = {
+      ...identity,
+      params,
+      form: node.generator ? 'generator' : node.async ? 'async' : 'sync',
+    };
     if (node.type === 'ArrowFunctionExpression') info.arrowParams = node.params.length;
     if (node.expression) info.concise = true;
     if ((this.ancestors.at(-2) as { kind?: string } | undefined)?.kind === 'get') info.getter = true;
@@ -237,7 +276,7 @@ export class Instrumenter {
     if (node.params.at(-1)?.type !== 'RestElement') info.sees = node.params.length;
     if (this.options.role === 'case') info.ignoresThis = true;
     else if (info.named && this.isExported(info.fn)) info.exported = true;
-    (this.scopes.at(-1) as Scope).info = info;
+    Object.assign(this.scopes.at(-1) as Scope, { info, index: this.functions.length });
     const directive =
       this.options.commented && directiveAbove(this.options.commented, info.line, ['fake', 'real', 'ignore']);
     if (directive) info.directive = directive;

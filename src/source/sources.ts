@@ -34,6 +34,8 @@ export class Sources {
   readonly resolver: Resolver;
   private readonly known = new Map<string, { input: string; source: Source; checked: number }>();
   private epoch = 0;
+  /** Whether the project's code is compiled to count its lines and branches. Set it before anything is compiled. */
+  counts = false;
 
   constructor(
     readonly root: string,
@@ -91,15 +93,17 @@ export class Sources {
   }
 
   private optionsFor(file: string): CompileOptions {
+    const isPackage = isPackageFile(file) || isOutside(file);
     return {
-      role: isPackageFile(file) || isOutside(file) ? 'package' : 'project',
+      role: isPackage ? 'package' : 'project',
+      ...(this.counts && !isPackage && { counts: true }),
       moduleByName: this.resolver.isModuleByName(file),
       compilerOptions: this.resolver.compilerOptions(file),
     };
   }
 
   private compile(file: string, text: string, options: CompileOptions, input: string): CompiledModule {
-    return this.cached(file, input, () => {
+    return this.cached(options.counts ? `${file} counting` : file, input, () => {
       if (text.length > LONG_FILE) this.beforeLongWork?.();
       return compileModule(file, text, options);
     });

@@ -13,6 +13,11 @@ export interface CallRecord extends Call {
   /** Absent for a direct call. */
   kind?: Exclude<CallKind, 'direct'>;
   faked?: true;
+  /**
+   * For a recorded inner call that no saved direct call leads to: its function's parameters. While those stay, its
+   * callers are taken to pass what they passed.
+   */
+  params?: string[];
   /** For a call that is replayed alone: the names of the cases that saved it, `""` for a nameless one beside others. */
   cases?: string[];
   /** For any other call: the id of the case that replays it. */
@@ -57,15 +62,18 @@ export class SavedCall {
     this.cases = record.cases;
   }
 
-  static from({ file, fn, this: self, args, result, kind, faked, cases, via, at, v }: CallRecord): SavedCall {
+  static from(given: CallRecord): SavedCall {
+    const { file, fn, this: self, args, result, kind, params, faked, cases, via, at, v } = given;
     const named = cases?.some((name) => name !== '') ? [...new Set(cases)].sort() : undefined;
     const record: CallRecord = {
       file,
       fn,
+      new: given.new,
       this: self,
       args,
       result,
       kind,
+      params,
       faked,
       cases: named,
       via,

@@ -36,6 +36,8 @@ export interface FunctionRef {
 
 export interface Call extends FunctionRef, Inputs {
   result: Result;
+  /** Set for a constructor's call that is replayed alone. */
+  new?: true;
   /** The format that it was recorded in. Absent for format 1. */
   v?: Exclude<Format, 1>;
 }

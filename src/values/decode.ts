@@ -7,8 +7,8 @@ export class NotRebuildable extends Error {}
 export interface Rebuilders {
   /** The function that a stored name stands for. */
   fn?: (name: string) => unknown;
-  /** The prototype that a stored class name stands for. */
-  prototype?: (name: string) => object | undefined;
+  /** The prototype that a stored class name stands for, for an instance with these keys. */
+  prototype?: (name: string, keys: string[]) => object | undefined;
 }
 
 function define(object: object, key: PropertyKey, value: unknown, enumerable = true): void {
@@ -120,7 +120,10 @@ export class Decoder {
     if (tagged.props) this.fillFields(object as Record<string, unknown>, tagged.props);
     for (const [key, item] of tagged.symbols ?? []) define(object, this.decode(key) as symbol, this.decode(item));
     if (name === undefined || (type === 'Error' && ERRORS.includes(name as string))) return object;
-    const prototype = name === null ? null : needed(this.rebuilders.prototype?.(name), `an instance of ${name}`);
+    const prototype =
+      name === null
+        ? null
+        : needed(this.rebuilders.prototype?.(name, Object.getOwnPropertyNames(object)), `an instance of ${name}`);
     return Object.setPrototypeOf(object, prototype);
   }
 

@@ -168,7 +168,7 @@ export class Encoder {
       return { $: 'global' };
     }
     if (++this.level > this.limits.levels) throw new TooBig('levels');
-    const prototype = Object.getPrototypeOf(value) as object | null;
+    const prototype = this.realm.prototypeOf(value);
     const encoded = Array.isArray(value) ? this.array(value, prototype) : this.nonArray(value, prototype);
     this.level--;
     const isProxy =

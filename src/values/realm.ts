@@ -26,7 +26,7 @@ export class Realm {
   readonly objectPrototype: object;
   readonly arrayPrototype: object;
   /** Each proxy's target, so that values can be read without running a trap. */
-  readonly proxies = new WeakMap<object, object>();
+  proxies = new WeakMap<object, object>();
   readonly handlers = new WeakMap<object, object>();
   /** The proxies' targets and handlers, by which a trap is known. */
   readonly proxyParts = new WeakSet<object>();
@@ -41,16 +41,28 @@ export class Realm {
     readonly globalObject: object = global,
   ) {
     if (globalObject !== global) this.proxies.set(globalObject, global);
-    for (const name of NAMES) {
-      const made = global[name] as Constructor | undefined;
-      if (!made) continue;
-      this.constructors.set(name, made);
-      this.kinds.set(made.prototype, { type: ERRORS.includes(name) ? 'Error' : name, name });
-    }
+    for (const name of NAMES) if (global[name]) this.constructors.set(name, global[name] as Constructor);
+    this.learn(global);
     // A stack that overflows inside a hook throws this scope's RangeError into the user's code.
     this.kinds.set(RangeError.prototype, { type: 'Error', name: 'RangeError' });
     this.objectPrototype = this.builtin('Object').prototype;
     this.arrayPrototype = this.builtin('Array').prototype;
+  }
+
+  /** Has the built-in types of a global scope be recognised. Under a test runner, values come from several. */
+  learn(global: Record<string, unknown>): void {
+    for (const name of NAMES) {
+      const made = global[name] as Constructor | undefined;
+      if (made) this.kinds.set(made.prototype, { type: ERRORS.includes(name) ? 'Error' : name, name });
+    }
+  }
+
+  /** A value's prototype, with this scope's own in place of another scope's plain object's or array's. */
+  prototypeOf(value: object): object | null {
+    const prototype = Object.getPrototypeOf(value);
+    if (!prototype || prototype === this.objectPrototype || prototype === this.arrayPrototype) return prototype;
+    const type = this.kinds.get(prototype)?.type;
+    return type === 'Object' || type === 'Array' ? this.builtin(type).prototype : prototype;
   }
 
   /** Teaches the realm a platform type such as URL. */

@@ -206,3 +206,39 @@ test('strip takes the comment for a DOM and an import along, and leaves no blank
   project.jinsta('strip');
   assert.deepEqual(['a.js', 'b.js'].map(project.read), ['const a = 1;\n', 'const b = 1;\n']);
 });
+
+guarded("a form control's state is part of its node, and a page's earlier scripts are loaded", {
+  packages: ['happy-dom'],
+  files: {
+    'jinsta.json': '{"dom":true}',
+    'index.html': '<script src="names.js"></script><script src="a.js"></script>',
+    'names.js': "window.app = { name: 'milk' };",
+  },
+  code: 'function fill(form) { form.firstChild.value = app.name; form.lastChild.checked = true; }\n',
+  calls: 'document.body.innerHTML = \'<input><input type="checkbox">\'; fill(document.body); document.body;',
+  shows: ['<input .value="milk"><input type="checkbox" .checked=true>'],
+  fails: [
+    ['true', 'false'],
+    ['milk', 'tea', 'names.js'],
+  ],
+});
+
+const STORE = `exports.store = (reduce) => { let state = { n: 0 }; return {
+  send(n) { const held = { base_: state, copy_: null };
+    const draft = new Proxy(held, { get: (_, key) => state[key], set: (_, key, value) => (held.copy_ = { ...state, [key]: value }) });
+    state = reduce(draft, n) ?? held.copy_; },
+  read: () => state,
+  async refuse() { await 0; throw new Error('refused'); } }; };
+exports.App = class App { parts = Array.from({ length: 2000 }, (_, i) => ({ i })); async init(part) { await 0; this.parts.push(part); return this; } };`;
+
+guarded("a reducer on a draft is judged by the state, a package's error is a result, and its machinery is not", {
+  files: { 'node_modules/kit/index.js': STORE },
+  code: "const kit = require('kit');\nfunction add(state, n) { state.n += n; }\nconst store = kit.store(add);\nconst part = 1;\n",
+  calls: 'store.send(2); store.read(); await store.refuse(); await new kit.App().init(part);',
+  shows: ['add[null]({"n":0}, 2)', 'await store.refuse() [new] throws Error("refused")'],
+  passes: [
+    ['state.n += n;', 'return { n: state.n + n };'],
+    ['part = 1', 'part = 2'],
+  ],
+  fails: [['+= n', '-= n']],
+});

@@ -6,7 +6,7 @@ import { keyOf } from '../../values/call.js';
 import { sameResult } from '../../values/compare-calls.js';
 import type { Project } from '../project.js';
 import { replayAlone, runCase, soughtIn } from './replay.js';
-import { fails, type Verdict } from './verdict.js';
+import { currentCall, fails, type Verdict } from './verdict.js';
 import { type Caller, showsNothing, weighInner } from './weigh.js';
 
 // An inner call that is replayed alone knows nothing of its callers. So when it differs, or can't be made alone, the
@@ -50,6 +50,12 @@ function searchHome(project: Project, store: Store, home: string, inner: SavedCa
   ];
 }
 
+/** Whether it was recorded under callers that can't be replayed, and its function still takes what it took. */
+function standsAlone({ sources }: Project, { file, fn, saved }: Verdict): boolean {
+  const now = sources.info(file)?.functions.find((info) => info.fn === fn)?.params;
+  return !!now && JSON.stringify(now) === JSON.stringify(saved?.record.params);
+}
+
 function settle(project: Project, verdict: Verdict, sightings: Sighting[], isPartial: boolean): void {
   const { record } = verdict.saved as SavedCall;
   const isEqual = ({ call }: Sighting): boolean => sameResult(record, call, project.rules);
@@ -58,6 +64,10 @@ function settle(project: Project, verdict: Verdict, sightings: Sighting[], isPar
     const callers = sightings.flatMap((each) => each.callers);
     const current = { ...record, result: seen.call.result };
     Object.assign(verdict, weighInner(record, seen.call, callers, project.rules), { current, problem: undefined });
+  } else if (standsAlone(project, verdict)) {
+    const current = currentCall(verdict);
+    if (current)
+      Object.assign(verdict, weighInner(record, current, [{ fails: false, showsNothing: true }], project.rules));
   } else if (!isPartial) Object.assign(verdict, { status: 'retired', current: undefined, problem: undefined });
 }
 

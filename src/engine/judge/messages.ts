@@ -2,8 +2,8 @@ import { groupBy } from '../../collections.js';
 import type { Settings } from '../../options.js';
 import { type Problem, placeOf } from '../../problem.js';
 import type { CaseReport, Fault, LeftOut } from '../../protocol/guest.js';
-import { labelOf } from '../../values/call.js';
-import { some } from '../../words.js';
+import { type FunctionRef, labelOf } from '../../values/call.js';
+import { counted, some } from '../../words.js';
 import { lineToPaste } from './paste-lines.js';
 
 // Faults carry facts. This is the one place that words them, and says what to do next.
@@ -155,7 +155,8 @@ export function problemFor(fault: Fault, place: Place, settings: Settings, lead 
 export function probeProblem(fault: Fault, place: Place, settings: Settings): Problem {
   if (fault.kind !== 'threw') return problemFor(fault, place, settings);
   const line = place.line && place.line + (fault.probeLine ?? 1) - 1;
-  const next = 'To record a call that throws, make it a statement of its own, or catch the error.';
+  const next =
+    'Mend the probe. If the error is meant, make the call a statement of its own, or catch it and write the error as one.';
   return { file: place.file, line, message: `The probe threw ${fault.error.replace(/\.$/, '')}. ${next}` };
 }
 
@@ -185,9 +186,18 @@ export function probeNotes(
     : [];
 }
 
-export function unsetNote(place: Place, names: string[]): string {
+export function partlySavedNote(place: Place): string {
+  return `${placeOf(place)}: a case is saved whole or not at all, so the calls that need this probe stay unsaved until it runs without a problem.`;
+}
+
+export function unsetNote(names: string[]): string {
   const example = `"env": {"${names[0]}": "…"}`;
-  return `${placeOf(place)}: the code read ${some(names, 5)} from the environment, which is empty here, and .env is never read. To set one, put ${example} in jinsta.json.`;
+  return `The code read ${some(names, 5)} from the environment, which is empty here, and .env is never read. If it needs one, set it before you save: put ${example} in jinsta.json.`;
+}
+
+export function outdatedNote(calls: FunctionRef[]): string {
+  const names = some([...new Set(calls.map(({ fn }) => labelOf(fn)))]);
+  return `${counted(calls.length, 'recorded call')} of ${names} can't be judged, since a class of their inputs has other fields now. To guard them again, \`jinsta prune\` and record anew.`;
 }
 
 export function storedEarlierNote(place: Place): string {

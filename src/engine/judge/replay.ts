@@ -94,9 +94,11 @@ export async function replayAlone(
       const current = { ...record, result: report.result };
       const weight = isInner ? { status: 'regressed' } : weighDirect(record, current, project.rules);
       Object.assign(verdict, weight, { current, callees: report.callees });
-    } else if (report.outcome === 'gone')
+    } else if (report.outcome === 'outdated') Object.assign(verdict, { status: 'retired', outdated: true });
+    else if (report.outcome === 'gone')
       Object.assign(verdict, { status: isInner ? 'retired' : 'missing', gone: verdict.line === null });
-    else Object.assign(verdict, { status: 'problem', problem: problemFor(report.fault, verdict, project.settings) });
+    else if (report.outcome === 'fault')
+      Object.assign(verdict, { status: 'problem', problem: problemFor(report.fault, verdict, project.settings) });
   }
   return { verdicts, witnessed };
 }

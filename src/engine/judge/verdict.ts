@@ -34,6 +34,8 @@ export interface Verdict extends FunctionRef {
   change?: 'arguments' | 'order' | 'extra';
   /** Whether its function is no longer in its file. */
   gone?: boolean;
+  /** Set where a recorded call is retired because an instance among its inputs no longer fits its class. */
+  outdated?: true;
   problem?: Problem;
   /** The function keys of what ran under a regressed call. */
   callees?: string[];

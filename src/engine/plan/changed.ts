@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { getOrCreate } from '../../collections.js';
 import { SETTINGS_NAME } from '../../project/read-settings.js';
+import { pageOf } from '../../source/pages.js';
 import { isOutside, isPackageFile, isSourceFile, stemOf } from '../../source/paths.js';
 import type { Project } from '../project.js';
 import { findProbes } from './find-probes.js';
@@ -64,6 +65,8 @@ class ImportGraph {
     if (hasBrokenConfiguration || [...configuration].some((each) => this.changed.has(each))) return 'anything';
     if (info.openEnded && this.changed.size > 0) return 'anything';
     const scripts = (info.undeclared ?? []).filter((name) => !(name in globalThis));
+    const onPage = info.undeclared ? pageOf(this.project.root, file) : undefined;
+    if (onPage && [onPage.page, ...onPage.earlier].some((each) => this.changed.has(each))) return 'anything';
     const lost =
       scripts.some((name) => this.project.index.declaring(name).length === 0) && [...this.changed].some(isSourceFile);
     return lost

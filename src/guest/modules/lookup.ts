@@ -7,7 +7,7 @@ import type { ModuleRegistry } from './registry.js';
 
 export interface Target {
   fn: (...args: unknown[]) => unknown;
-  /** The exports, for a function that is found only there and may expect them as its `this`. */
+  /** What it was found in, which it may expect as its `this`. */
   holder: unknown;
 }
 
@@ -21,25 +21,64 @@ function firstStep(registry: ModuleRegistry, module: Module, name: string): { va
   return { value: itself ? exports : undefined };
 }
 
-/** The function at a path such as `price`, `Cart.of` or `api/get`, where it can be reached from the module's top level. */
-export function lookUp(registry: ModuleRegistry, module: Module, path: string): Target | undefined {
-  if (module.failure) registry.runtime.faults.raise(module.failure.fault);
-  const [first, ...rest] = path.split(/[/.]/);
-  let { value, holder } = firstStep(registry, module, first as string);
+/** A method, getter or setter of a class's instances. A setter's name ends in `=`. */
+function memberOf(made: unknown, name: string): unknown {
+  const prototype = typeof made === 'function' && made.prototype;
+  const member = prototype && Object.getOwnPropertyDescriptor(prototype, name.replace(/=$/, ''));
+  return name.endsWith('=') ? member?.set : (member?.value ?? member?.get);
+}
+
+function follow(registry: ModuleRegistry, module: Module, [first = '', ...rest]: string[]): Target | undefined {
+  const { faults, exportObjects, format } = registry.runtime;
+  let { value, holder } = firstStep(registry, module, first);
   if (value === undefined && module.linkage)
-    value = (module.read('default', false) as Record<string, unknown> | undefined)?.[first as string];
+    value = (module.read('default', false) as Record<string, unknown> | undefined)?.[first];
   for (const step of rest) {
     holder = value;
     value =
-      Object(value) === value && Object.hasOwn(value as object, step)
-        ? (value as Record<string, unknown>)[step]
-        : undefined;
+      Object(value) === value && Object.hasOwn(value as object, step) ? Reflect.get(value as object, step) : undefined;
+    if (value === undefined && format > 1) [value, holder] = [memberOf(holder, step), undefined];
   }
-  if (typeof registry.runtime.faults.use(value) !== 'function') return undefined;
-  return {
-    fn: value as Target['fn'],
-    holder: registry.runtime.exportObjects.has(holder as object) ? holder : undefined,
+  if (typeof faults.use(value) !== 'function') return undefined;
+  return { fn: value as Target['fn'], holder: format > 1 || exportObjects.has(holder as object) ? holder : undefined };
+}
+
+/** The function at a path such as `price`, `Cart.of` or `api/get`, where it can be reached from the module's top level. */
+export function lookUp(registry: ModuleRegistry, module: Module, path: string): Target | undefined {
+  if (module.failure) registry.runtime.faults.raise(module.failure.fault);
+  const found = follow(registry, module, path.split(/[/.]/));
+  // A bundle keeps its functions inside one of its own, and exports them from there.
+  const mayBeExported = !found && registry.runtime.format > 1 && !module.linkage && path.includes('/');
+  return mayBeExported ? follow(registry, module, labelOf(path).split('.')) : found;
+}
+
+/** The class of this name that `module` means, with the fields that it gives each instance. */
+export function lookUpClass(
+  registry: ModuleRegistry,
+  module: Module,
+  name: string,
+): { prototype: object; fields: string[] } | undefined {
+  const { modules, runtime } = registry;
+  const classIn = (home: Module): Target['fn'] | undefined => {
+    const value =
+      home.scope && home.state === 'done' && !home.failure ? firstStep(registry, home, name).value : undefined;
+    return typeof value === 'function' && !runtime.faults.behindStandIn(value) && value.prototype
+      ? (value as Target['fn'])
+      : undefined;
   };
+  const loaded = (): Target['fn'] | undefined => [...modules.values()].map(classIn).find(Boolean);
+  const declared = (): Target['fn'] | undefined =>
+    runtime.hostCache.declaring(name).map((file) => classIn(registry.open(file)))[0];
+  const made = classIn(module) ?? loaded() ?? declared();
+  if (!made) return undefined;
+  const fields: string[] = [];
+  for (let base = made; base.prototype; base = Object.getPrototypeOf(base)) {
+    const home = [...modules.values()].find(
+      ({ info, scope }) => scope && info?.fields?.[base.name] && holds(scope, base.name, base),
+    );
+    fields.push(...(home?.info?.fields?.[base.name] ?? []));
+  }
+  return { prototype: made.prototype, fields };
 }
 
 /** A function that a converted jinstatest record has among its inputs, known only by its name. */

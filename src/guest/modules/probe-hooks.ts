@@ -8,12 +8,16 @@ import type { Runtime } from '../runtime/runtime.js';
 import { projectNameOf } from './lookup.js';
 import type { ModuleRegistry } from './registry.js';
 
+/** What the language throws at a mistake in the probe, as against what a package throws on purpose. */
+const LIKELY_SLIP = /^(Type|Reference|Syntax)Error\b/;
 const AWAITED: FunctionInfo = { fn: `${PROBE_FN}/(awaited)`, line: 0, named: false, form: 'async' };
 
 /** The part of `__jinsta` that only a probe's code calls. source/probe-hooks.ts shows where. */
 export class ProbeHooks extends CallHooks {
   protected readonly runtime: Runtime;
   private readonly expressions: Expressions;
+  /** The text of the bare expression that is being evaluated. */
+  private unfinished: string | undefined;
   /** What each function that a probe has called is recorded as, where it has no hook of its own. */
   private readonly hookless = new Map<unknown, string | undefined>();
 
@@ -28,13 +32,15 @@ export class ProbeHooks extends CallHooks {
     this.expressions = new Expressions(this.runtime.recorder, file);
   }
 
-  /** How many direct calls there have been. */
-  mark(): number {
+  /** An expression starts. Gives how many direct calls there have been. */
+  mark(text: string): number {
+    this.unfinished = text;
     return this.runtime.recorder.directs.length;
   }
 
   /** The value of a bare expression. */
   shows(since: number | null, value: unknown, text: string): void {
+    this.unfinished = undefined;
     this.expressions.record(text, value, since ?? undefined);
   }
 
@@ -91,13 +97,18 @@ export class ProbeHooks extends CallHooks {
     return this.resolves(frame, value);
   }
 
-  /** A statement of the probe threw. The probe goes on: a recorded call's error is its result, and another is reported. */
+  /** A statement of the probe threw. The probe goes on: the error is a call's or an expression's result, or is reported. */
   bare(frame: MaybeFrame, error: unknown): void {
     const { recorder, faults, stray } = this.runtime;
     if (frame) {
       recorder.resume(frame);
       recorder.switchTo(frame);
     }
-    if (!recorder.thrown.has(error)) stray.push(faults.of(error));
+    const [text, fault] = [this.unfinished, faults.of(error)];
+    this.unfinished = undefined;
+    if (recorder.thrown.has(error)) return;
+    const isResult = text !== undefined && fault.kind === 'threw' && !LIKELY_SLIP.test(fault.error);
+    if (isResult) this.expressions.record(text, error, undefined, 'throws');
+    else stray.push(fault);
   }
 }

@@ -1,5 +1,4 @@
-import { ADDED_START } from '../../protocol/compiled.js';
-import { ADDED_END } from '../../values/privacy.js';
+import { withoutAddedCode } from '../../protocol/compiled.js';
 import type { Realm } from '../../values/realm.js';
 import type { Environment, Prelude } from '../runtime/environment.js';
 import type { CallSite } from '../runtime/stack.js';
@@ -86,23 +85,6 @@ function provideGlobals(current: () => Environment): void {
   define(globalThis, '$request', (app: unknown, ...rest: unknown[]) => current().request(app, ...rest));
 }
 
-/** A function's text may begin or end inside an added piece, where the piece holds its first or last bracket. */
-function hideAddedCode(): void {
-  const { indexOf, slice } = String.prototype;
-  const find = (text: string, part: string, from: number): number => apply(indexOf, text, [part, from]);
-  replace(Function.prototype, 'toString', (self, args, original) => {
-    const text = apply(original, self, args) as string;
-    let [shown, at] = ['', find(text, `(${ADDED_END}`, 0) === 0 ? ADDED_END.length + 1 : 0];
-    for (;;) {
-      const start = find(text, ADDED_START, at);
-      shown += apply(slice, text, [at, start === -1 ? text.length : start]);
-      const end = start === -1 ? -1 : find(text, ADDED_END, start);
-      if (end === -1) return shown;
-      at = end + ADDED_END.length;
-    }
-  });
-}
-
 function trackProxies({ proxies, proxyParts, handlers }: Realm): void {
   const track = (proxy: object, args: unknown[]): void => {
     proxies.set(proxy, args[0] as object);
@@ -157,7 +139,9 @@ export function install(slot: { current: Environment }, realm: Realm, locale: st
   provideGlobals(current);
   pinTimeAndChance(current, realm);
   pinLocale(locale);
-  hideAddedCode();
+  replace(Function.prototype, 'toString', (self, args, original) =>
+    withoutAddedCode(apply(original, self, args) as string),
+  );
   compileWasmAtOnce();
   trackProxies(realm);
   define(

@@ -5,12 +5,15 @@ import { Observation } from '../../recorder/observation.js';
 import { type Call, formatOf, functionKey, type Result } from '../../values/call.js';
 import { EXACT } from '../../values/compare.js';
 import { sameResult } from '../../values/compare-calls.js';
-import { Decoder, NotRebuildable, type Rebuilders } from '../../values/decode.js';
+import { Decoder, NotRebuildable } from '../../values/decode.js';
+import { Encoder } from '../../values/encode.js';
 import { matchesAsJson } from '../../values/matches.js';
+import type { Value } from '../../values/value.js';
 import type { Loader } from '../modules/loader.js';
-import { lookUp, lookUpByName, type Target } from '../modules/lookup.js';
+import { lookUp, type Target } from '../modules/lookup.js';
 import type { Module } from '../modules/module.js';
 import type { Runtime, Steps } from '../runtime/runtime.js';
+import { Rebuilding } from './rebuilding.js';
 
 export type Attempt = AloneOutcome | { outcome: 'same' };
 
@@ -20,7 +23,7 @@ const SAME: Attempt = { outcome: 'same' };
 export class AloneCaller {
   readonly runtime: Runtime;
   private readonly targets = new Map<string, (Target & { key: string }) | undefined>();
-  private readonly rebuilders: Rebuilders;
+  private readonly rebuilding: Rebuilding;
 
   constructor(
     private readonly loader: Loader,
@@ -30,7 +33,11 @@ export class AloneCaller {
     public fresh: boolean,
   ) {
     this.runtime = loader.runtime;
-    this.rebuilders = { fn: (name) => lookUpByName(loader, module, name) };
+    this.rebuilding = new Rebuilding(loader, module);
+  }
+
+  get hasOutdatedInputs(): boolean {
+    return this.rebuilding.isOutdated;
   }
 
   serves(call: Call): boolean {
@@ -44,6 +51,7 @@ export class AloneCaller {
       return runtime.hostCache.peek(call.file)?.state === 'absent'
         ? { outcome: 'gone' }
         : { outcome: 'fault', fault: loadFault };
+    this.rebuilding.begin();
     try {
       const target = this.target(call);
       if (!target) return { outcome: 'gone' };
@@ -54,6 +62,7 @@ export class AloneCaller {
       runtime.begin({ file: call.file, format: log?.options.format ?? format, root: target.key, log, effects });
       return this.invoke(target, call, effects);
     } catch (error) {
+      if (this.hasOutdatedInputs) return { outcome: 'outdated' };
       return {
         outcome: 'fault',
         fault: error instanceof NotRebuildable ? { kind: 'threw', error: error.message } : runtime.faults.of(error),
@@ -71,9 +80,13 @@ export class AloneCaller {
     observation.abandon();
     const fault = runtime.recorder.faults[0] ?? observation.fault;
     if (fault) return { outcome: 'fault', fault };
-    const result = observation.result as Result;
+    const { rebuilding } = this;
+    const refusal = (): Value =>
+      new Encoder(runtime.realm, runtime.valueLimits).encode(rebuilding.callError(runtime.realm));
+    const result = rebuilding.called === undefined ? (observation.result as Result) : { throws: refusal() };
     const now = { ...call, result };
     if (sameResult(call, now, EXACT)) return SAME;
+    if (this.hasOutdatedInputs) return { outcome: 'outdated' };
     return sameResult(call, now, runtime.settings)
       ? { outcome: 'alike', result }
       : { outcome: 'differs', result, callees: [...runtime.recorder.reached] };
@@ -89,17 +102,21 @@ export class AloneCaller {
 
   private invoke(target: Target, call: Call, effects: EffectWatch | undefined): Attempt | Observation {
     const { runtime } = this;
-    const decoder = new Decoder(runtime.realm, this.rebuilders);
+    const decoder = new Decoder(runtime.realm, this.rebuilding);
     const self = call.this === undefined ? undefined : decoder.decode(call.this);
     const args: unknown[] = [];
     for (const arg of call.args) args.push(decoder.decode(arg));
     let [value, threw]: [unknown, boolean] = [undefined, false];
     try {
-      value = Reflect.apply(target.fn, self ?? target.holder, args);
+      value = call.new ? Reflect.construct(target.fn, args) : Reflect.apply(target.fn, self ?? target.holder, args);
     } catch (error) {
       [value, threw] = [error, true];
     }
-    const isQuiet = !threw && !runtime.clock.isBusy && effects?.finish().prints === call.result.prints;
+    const isQuiet =
+      !threw &&
+      this.rebuilding.called === undefined &&
+      !runtime.clock.isBusy &&
+      effects?.finish().prints === call.result.prints;
     if (isQuiet && this.isPlainlySame(call, args, value)) return SAME;
     const observation = new Observation(runtime, { ...runtime.valueLimits, format: formatOf(call) }, self, args, call);
     observation.effects = effects && (() => effects.finish());

@@ -3,11 +3,15 @@ import { type AloneTask, type Fault, PHASE, PROGRESS, type Trial } from '../../p
 import { CallLog } from '../../recorder/call-log.js';
 import { Observation } from '../../recorder/observation.js';
 import { type Call, formatOf, functionKey } from '../../values/call.js';
+import { sameResult } from '../../values/compare-calls.js';
 import type { Steps } from '../runtime/runtime.js';
 import { AloneCaller, type Attempt } from './alone-caller.js';
 import { installDom } from './dom.js';
 import { runSetup } from './prepare.js';
 import type { RuntimeFactory } from './runtime-factory.js';
+
+/** A function that reads the clock, say, fails every time, and the survey gives up on it. */
+const MOST_FAILURES = 50;
 
 const isLackOfDom = (fault: Fault): boolean =>
   fault.kind === 'skipped' ? isLackOfDom(fault.cause) : fault.kind === 'dom';
@@ -17,6 +21,8 @@ export class AloneReplay {
   private caller: AloneCaller | undefined;
   /** How many calls in a row have differed. After two the next is likely to, and goes straight to a new runtime. */
   private streak = 0;
+  /** How the function that is being surveyed has fared. */
+  private surveyed = { key: '', failures: 0, repeats: 0 };
 
   constructor(
     private readonly factory: RuntimeFactory,
@@ -30,6 +36,7 @@ export class AloneReplay {
       const { trial, witness } = task;
       let attempt: Attempt;
       if (witness) attempt = yield* this.witness(call, index, witness);
+      else if (task.surveys) attempt = yield* this.survey(call, index);
       else attempt = trial ? yield* this.tryOut(call, index, trial) : yield* this.replay(call, index);
       this.streak = attempt.outcome === 'differs' && !task.trial ? this.streak + 1 : 0;
       if (attempt.outcome !== 'same') factory.hostCache.host.report(JSON.stringify({ index, ...attempt }));
@@ -49,7 +56,7 @@ export class AloneReplay {
       const attempt = started instanceof Observation ? yield* caller.finish(call, started) : started;
       const wantsDom: boolean =
         attempt.outcome === 'fault' && isLackOfDom(attempt.fault) && this.factory.settings.dom && !hasDom;
-      if (!wantsDom && (final || (attempt.outcome !== 'differs' && attempt.outcome !== 'fault'))) return attempt;
+      if (!wantsDom && (final || !['differs', 'fault', 'outdated'].includes(attempt.outcome))) return attempt;
       hasDom = wantsDom;
       caller = yield* this.open(call, index, true, hasDom);
     }
@@ -70,6 +77,35 @@ export class AloneReplay {
     return attempt;
   }
 
+  /** Calls share a runtime here, and a mismatch is not confirmed: there are many, and one that is lost costs little. */
+  private *survey(call: Call, index: number): Steps<Attempt> {
+    const { factory } = this;
+    const key = functionKey(call);
+    const isSpoiled = key !== this.surveyed.key && this.surveyed.failures > 0;
+    if (key !== this.surveyed.key) this.surveyed = { key, failures: 0, repeats: 0 };
+    const { surveyed } = this;
+    if (surveyed.failures > MOST_FAILURES + 10 * surveyed.repeats)
+      return { outcome: 'fault', fault: { kind: 'notRun' } };
+    const caller = this.caller?.serves(call) && !isSpoiled ? this.caller : yield* this.open(call, index, true);
+    const { counts, recorder } = caller.runtime;
+    for (const each of counts) each.times.clear();
+    if (factory.begin(PHASE.fresh, index)) yield* factory.pause();
+    const started = caller.start(call);
+    const attempt = started instanceof Observation ? yield* caller.finish(call, started) : started;
+    const result = 'result' in attempt ? attempt.result : undefined;
+    // What a call prints is not watched live.
+    const seen = { ...call, result: { ...call.result, prints: result?.prints } };
+    const repeats = result ? sameResult(seen, { ...call, result }, factory.settings) : attempt.outcome === 'same';
+    if (!repeats || caller.hasOutdatedInputs || !recorder.reached.has(key)) {
+      if (attempt.outcome !== 'gone') surveyed.failures++;
+      if (repeats) return { outcome: caller.hasOutdatedInputs ? 'outdated' : 'gone' };
+      return attempt.outcome === 'differs' ? { ...attempt, result: call.result, callees: [] } : attempt;
+    }
+    surveyed.repeats++;
+    const path = [...counts].find(({ file }) => file === call.file)?.pathThrough(call.fn) ?? 0;
+    return { outcome: 'surveyed', traits: [...counts].flatMap((each) => each.traits()), path, result };
+  }
+
   private *tryOut(call: Call, index: number, trial: Trial): Steps<Attempt> {
     const { weight, deadline } = index < trial.direct ? trial.directBudget : trial.innerBudget;
     const { progress, hostCache } = this.factory;
@@ -82,8 +118,8 @@ export class AloneReplay {
   }
 
   private leave(): void {
-    if (this.caller && this.task.exact && !this.task.trial)
-      this.factory.hostCache.host.reached([...this.caller.runtime.recorder.reached]);
+    if (this.caller && this.task.exact && !this.task.trial && !this.task.surveys)
+      this.factory.hostCache.host.reached(this.caller.runtime.reached());
     this.caller?.runtime.recorder.begin(undefined);
   }
 

@@ -20,12 +20,17 @@ function* loadProbe(
   if ('kind' in compiled) return compiled;
   const { lines, moduleFakes } = compiled.info;
   runtime.caseLines = lines;
+  const hasDom = dom || runtime.settings.dom;
   const obstacle =
-    (dom || runtime.settings.dom ? installDom(loader, file) : undefined) ??
+    (hasDom ? installDom(loader, file) : undefined) ??
     (moduleFakes && fakeModules(loader, file, moduleFakes)) ??
-    (yield* runSetup(loader)) ??
-    (yield* runtime.loaded(loader.open(file, true)));
+    (yield* runSetup(loader));
   if (obstacle) return obstacle;
+  // A page's scripts hand each other their parts through `window`.
+  if (hasDom && host.info?.undeclared)
+    for (const script of runtime.hostCache.host.scriptsBefore(file)) loader.open(script);
+  const hostFault = yield* runtime.loaded(loader.open(file, true));
+  if (hostFault) return hostFault;
   const module = loader.openCase(host, compiled);
   const fault = yield* runtime.loaded(module);
   return (
@@ -83,5 +88,5 @@ export function* runCase(factory: RuntimeFactory, task: CaseTask): Steps {
   const loader = yield* factory.forCase(task);
   const report = yield* record(factory, loader, task);
   factory.hostCache.host.report(JSON.stringify(report));
-  factory.hostCache.host.reached([...loader.runtime.recorder.reached]);
+  factory.hostCache.host.reached(loader.runtime.reached());
 }

@@ -10,6 +10,7 @@ import type { Format } from '../../values/value.js';
 import { AsyncContext } from './async-context.js';
 import { Clock } from './clock.js';
 import type { Context } from './context.js';
+import type { FileCounts } from './counts.js';
 import { Effects } from './effects.js';
 import { type FaultScene, Faults } from './faults.js';
 import type { HostCache } from './host-cache.js';
@@ -48,6 +49,8 @@ export class Runtime implements RecorderHost {
   readonly effects: Effects;
   /** Errors of the probe's statements that no recorded call threw. */
   readonly stray: Fault[] = [];
+  /** For each file whose code counts and has run. */
+  readonly counts = new Set<FileCounts>();
   caseLines: number[] | undefined;
   hasPackages = false;
   readonly format: Format;
@@ -109,6 +112,11 @@ export class Runtime implements RecorderHost {
       progress[PROGRESS.uncounted] = (progress[PROGRESS.uncounted] as number) + Date.now() - start;
       progress[PROGRESS.uncountedSince] = 0;
     }
+  }
+
+  /** The keys of the functions, lines and branches that have run. */
+  reached(): string[] {
+    return [...this.recorder.reached, ...[...this.counts].flatMap((counts) => counts.keys())];
   }
 
   isCalledByPackage(): boolean {

@@ -1,6 +1,17 @@
 import type { View } from './view.js';
 
+interface Control {
+  type: string;
+  value: string;
+  checked: boolean;
+  textContent: string;
+  hasAttribute(name: string): boolean;
+  getAttribute(name: string): string | null;
+}
+
 interface DomValue extends ArrayLike<unknown> {
+  matches(selector: string): boolean;
+  querySelectorAll(selector: string): Iterable<Control>;
   nodeType?: number;
   outerHTML?: string;
   documentElement?: DomValue;
@@ -14,9 +25,30 @@ interface DomValue extends ArrayLike<unknown> {
 
 const COMMENT = 8;
 
+const CONTROLS = 'input,textarea,select';
+const CONTROL_TAG = /<(?:input|textarea|select)(?:\s(?:"[^"]*"|[^">])*)?(?=>)/g;
+
+/** What was typed or ticked is no part of the markup, and is added where it differs from what the markup says. */
+function stateOf(control: Control): string {
+  const { value, checked, type } = control;
+  if (type === 'checkbox' || type === 'radio')
+    return checked === control.hasAttribute('checked') ? '' : ` .checked=${checked}`;
+  const written = type === 'textarea' ? control.textContent : (control.getAttribute('value') ?? '');
+  return value === written ? '' : ` .value=${JSON.stringify(value)}`;
+}
+
 function htmlOf(node: DomValue): string {
-  const markup = node.documentElement?.outerHTML ?? node.outerHTML;
-  if (markup !== undefined) return markup;
+  const element = node.documentElement ?? node;
+  if (element.outerHTML !== undefined) {
+    const controls = [
+      ...(element.matches(CONTROLS) ? [element as unknown as Control] : []),
+      ...element.querySelectorAll(CONTROLS),
+    ];
+    return element.outerHTML.replace(
+      CONTROL_TAG,
+      (tag) => tag + (controls[0] ? stateOf(controls.shift() as Control) : ''),
+    );
+  }
   const children = [...node.childNodes];
   if (children.length > 0) return children.map(htmlOf).join('');
   return node.nodeType === COMMENT ? `<!--${node.textContent}-->` : node.textContent;

@@ -1,6 +1,7 @@
 import type { Realm } from '../realm.js';
 import { className, inheritedData, nearestKind } from '../reflect.js';
 import { dom } from './dom.js';
+import { immer, isDraft } from './immer.js';
 import { react } from './react.js';
 import type { Seen, View } from './view.js';
 import { vue } from './vue.js';
@@ -37,7 +38,7 @@ function viewFor(realm: Realm, value: object): View | null {
 
 /** A framework's value as its users think of it. */
 export function seenAs(realm: Realm, value: object): Seen | undefined {
-  const view = viewFor(realm, realm.unwrap(value));
+  const view = isDraft(realm, value) ? immer : viewFor(realm, realm.unwrap(value));
   try {
     return view ? realm.unrecorded(() => view(realm, view === dom ? value : realm.unwrap(value))) : undefined;
   } catch (error) {

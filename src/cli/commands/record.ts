@@ -1,0 +1,17 @@
+import { withProject } from '../../engine/project.js';
+import { record } from '../../engine/record/record.js';
+import { Printer } from '../../report/printer.js';
+import { recordingLines } from '../../report/recording.js';
+import type { CliOptions, ExitCode } from '../flags.js';
+
+export function main(options: CliOptions): Promise<ExitCode> {
+  return withProject(options, async (project) => {
+    const isJson = options.reporter === 'json';
+    // Standard output is the command's, unless a program is to read the report there.
+    const printer = new Printer(project, { ...options, stdout: isJson ? process.stdout : process.stderr });
+    const recording = await record(project, { ...options, keepsStdout: isJson });
+    printer.result(recording, () => []);
+    for (const line of recordingLines(project.root, recording, printer.style, !!options.dryRun)) printer.remark(line);
+    return recording.exitCode;
+  });
+}

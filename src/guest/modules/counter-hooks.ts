@@ -1,0 +1,39 @@
+import { FileCounts } from '../runtime/counts.js';
+import { ProbeHooks } from './probe-hooks.js';
+
+/** The part of `__jinsta` that counting code calls. source/counters.ts shows where. */
+export class CounterHooks extends ProbeHooks {
+  private counts: FileCounts | undefined;
+  private leftOperand: unknown;
+
+  hit(point: number, arm = 0): void {
+    if (this.runtime.recorder.loading) return;
+    this.counts ??= new FileCounts(this.file, this.info);
+    this.runtime.counts.add(this.counts);
+    this.counts.add(point, arm);
+  }
+
+  test<T>(point: number, value: T): T {
+    this.hit(point, value ? 0 : 1);
+    return value;
+  }
+
+  present<T>(point: number, value: T): T {
+    this.hit(point, value == null ? 1 : 0);
+    return value;
+  }
+
+  left<T>(value: T): T {
+    this.leftOperand = value;
+    return value;
+  }
+
+  /** Counts the operands that are equal, or one apart either way, since only those show an off-by-one. */
+  right<T>(point: number, value: T): T {
+    const left = this.leftOperand;
+    const distance = typeof left === 'number' && typeof value === 'number' ? left - value : Number.NaN;
+    if (left === value) this.hit(point, 0);
+    else if (Math.abs(distance) <= 1) this.hit(point, distance > 0 ? 1 : 2);
+    return value;
+  }
+}

@@ -1,0 +1,56 @@
+import { armKey, type ModuleInfo } from '../../protocol/compiled.js';
+
+const ARMS = 4;
+
+function hashOf(text: string): number {
+  let hash = 0;
+  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
+  return hash;
+}
+
+/** Spreads a number's bits, so that a sum of several stands for the set of them. */
+const mixed = (value: number): number => Math.imul(value ^ (value >>> 15), 0x2c1b3c6d) ^ Math.imul(value, value >>> 7);
+
+/** How often each arm of one file's points has run. */
+export class FileCounts {
+  readonly times = new Map<number, number>();
+  private readonly hash: number;
+
+  constructor(
+    readonly file: string,
+    private readonly info: ModuleInfo,
+  ) {
+    this.hash = hashOf(file);
+  }
+
+  add(point: number, arm: number): void {
+    const slot = point * ARMS + arm;
+    this.times.set(slot, (this.times.get(slot) ?? 0) + 1);
+  }
+
+  keys(): string[] {
+    return [...this.times.keys()].map((slot) => armKey(this.file, Math.floor(slot / ARMS), slot % ARMS));
+  }
+
+  /** A number for each arm that ran, and another for each that ran again, since a loop's second turn has faults of its own. */
+  traits(): number[] {
+    const traits: number[] = [];
+    for (const [slot, times] of this.times) {
+      traits.push((this.hash + 2 * slot) & 0x3fffffff);
+      if (times > 1 && this.info.points?.[Math.floor(slot / ARMS)]?.kind !== 'line')
+        traits.push((this.hash + 2 * slot + 1) & 0x3fffffff);
+    }
+    return traits;
+  }
+
+  /** One number for the set of branches that ran in a function and in those within it. */
+  pathThrough(fn: string): number {
+    let path = 0;
+    for (const slot of this.times.keys()) {
+      const { owner = -1, kind } = this.info.points?.[Math.floor(slot / ARMS)] ?? {};
+      if (kind !== 'comparison' && `${this.info.functions[owner]?.fn}/`.startsWith(`${fn}/`))
+        path = (path + mixed(slot + 1)) | 0;
+    }
+    return path;
+  }
+}

@@ -1,0 +1,63 @@
+import { groupBy } from '../collections.js';
+import type { Reason } from '../engine/record/left-out.js';
+import type { Recording } from '../engine/record/record.js';
+import { counted, some } from '../words.js';
+import { clickable } from './place.js';
+import type { Style } from './style.js';
+
+const MOST_NAMED = 8;
+const MOST_PROBES = 3;
+
+const REASONS: Record<Reason, string> = {
+  secret: 'their values look like secrets (--allow-secrets saves them)',
+  budget: 'there was no room ("recordBytes" gives more)',
+  effect: 'they need what the sandbox blocks, such as files, the network or a client',
+  unrepeatable:
+    'they gave another result in the sandbox, as code does that uses the time, chance, module state or a callback',
+  unnamed: 'no name reaches them from the top of their file',
+  inputs:
+    "their inputs can't be rebuilt, such as requests, #private state, packages' instances or large values, or they are generators",
+};
+
+function nothingSeen({ hasRun }: Recording): string {
+  return hasRun
+    ? "The command made no call of the project's functions that can be recorded. calls.jin is unchanged."
+    : 'The command ran no function of the project. jinsta follows Node, and not Bun, Deno, a browser or a container. It skips tests, and the files that git ignores, such as build output. calls.jin is unchanged.';
+}
+
+/** What `jinsta record` says when it ends. */
+export function recordingLines(root: string, recording: Recording, { cwd, verbose }: Style, dryRun: boolean): string[] {
+  const { seen, saved, functions, branches, leftOut, contradicted, secret, exitCode } = recording;
+  const outcome =
+    seen === 0
+      ? [nothingSeen(recording)]
+      : [
+          `saw ${counted(seen, 'distinct call')}, and ${dryRun ? 'would save' : 'saved'} ${saved} to calls.jin`,
+          `saved calls ${dryRun ? 'would' : 'now'} guard ${functions.reached} of ${counted(functions.total, 'function')} and ${branches.reached} of ${branches.total} branches; \`jinsta coverage\` shows the rest`,
+        ];
+  const reasons = [...groupBy(leftOut, ({ reason }) => reason)].map(([reason, group]) => {
+    const names = some(
+      group.map(({ name }) => name),
+      verbose ? group.length : MOST_NAMED,
+    );
+    return `left out ${counted(group.length, 'function')}, since ${REASONS[reason]}: ${names}`;
+  });
+  const probes = leftOut.filter(({ probe }) => probe).slice(0, MOST_PROBES);
+  return [
+    ...outcome,
+    ...reasons,
+    ...probes.map(
+      (each) => `to guard ${each.name}, start from this probe in ${clickable(root, cwd, each)}: ${each.probe}`,
+    ),
+    ...recording.unrecorded.map(({ file, reason }) => `${file} ran unrecorded: ${reason}`),
+    secret > 0 && `left out ${counted(secret, 'call')} that may hold a secret; --allow-secrets saves such calls`,
+    contradicted > 0 &&
+      `${counted(contradicted, 'saved call')} gave another result this time. No saved result was changed: see \`jinsta check\``,
+    recording.measuresCoverage && "V8's own coverage, which c8 reports, is wrong for a recorded run",
+    saved > 0 &&
+      exitCode > 0 &&
+      exitCode < 128 &&
+      `The command failed with exit code ${exitCode}. What was saved is what the code does now, right or wrong.`,
+    saved > 0 && !dryRun && 'Recorded inputs may hold personal data. Read calls.jin before you commit it.',
+  ].filter((line) => line !== false);
+}
