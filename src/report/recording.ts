@@ -9,14 +9,14 @@ const MOST_NAMED = 8;
 const MOST_PROBES = 3;
 
 const REASONS: Record<Reason, string> = {
-  secret: 'their values look like secrets (--allow-secrets saves them)',
-  budget: 'there was no room ("recordBytes" gives more)',
-  effect: 'they need what the sandbox blocks, such as files, the network or a client',
+  secret: 'The values look like secrets, which --allow-secrets saves.',
+  budget: 'There was no room. "recordBytes" in jinsta.json gives more.',
+  effect: 'The code needs what the sandbox blocks, such as files, the network or a client.',
   unrepeatable:
-    'they gave another result in the sandbox, as code does that uses the time, chance, module state or a callback',
-  unnamed: 'no name reaches them from the top of their file',
+    'The sandbox gave another result, as it does for code that uses the time, chance, module state or a callback.',
+  unnamed: 'No name leads there from the top of the file.',
   inputs:
-    "their inputs can't be rebuilt, such as requests, #private state, packages' instances or large values, or they are generators",
+    "The calls can't be rebuilt: they involve requests, #private state, packages' instances, generators or large values.",
 };
 
 function nothingSeen({ hasRun }: Recording): string {
@@ -40,7 +40,7 @@ export function recordingLines(root: string, recording: Recording, { cwd, verbos
       group.map(({ name }) => name),
       verbose ? group.length : MOST_NAMED,
     );
-    return `left out ${counted(group.length, 'function')}, since ${REASONS[reason]}: ${names}`;
+    return `left out ${counted(group.length, 'function')} (${names}). ${REASONS[reason]}`;
   });
   const probes = leftOut.filter(({ probe }) => probe).slice(0, MOST_PROBES);
   return [

@@ -10,7 +10,7 @@ import { Editor } from './editor.js';
 import { instanceFields } from './instance-fields.js';
 import { Instrumenter, type InstrumentOptions } from './instrument.js';
 import { linkingCode, linksOf } from './linkage.js';
-import { type CompilerOptions, hasNewSyntax, type Lowered, lower, lowerDecorators } from './lower.js';
+import { type CompilerOptions, exactLineFinder, hasNewSyntax, type Lowered, lower, lowerDecorators } from './lower.js';
 import { hoistModuleFakes } from './module-fakes.js';
 import { type Dialect, languagesOf, parse, SourceSyntaxError } from './parse.js';
 import { isTypeScript } from './paths.js';
@@ -75,10 +75,12 @@ function compileText(
   { imported = [], format = CURRENT_FORMAT }: { imported?: string[]; format?: Format } = {},
 ): CompiledModule {
   const { role } = options;
-  const { code, lines, parsed } = toJavaScript(source, languages, options);
+  const { code, lines, mappings, parsed } = toJavaScript(source, languages, options);
   const { program, comments } = parsed;
   const [generatedLine, editor] = [lineFinder(code), new Editor(code, comments)];
-  const lineOf = (offset: number): number => (lines ? (lines[generatedLine(offset) - 1] ?? 0) : generatedLine(offset));
+  const firstLineOf = (offset: number): number =>
+    lines ? (lines[generatedLine(offset) - 1] ?? 0) : generatedLine(offset);
+  const lineOf = options.counts && mappings ? exactLineFinder(code, mappings) : firstLineOf;
   const describe = ({ start, end }: Node): StatementInfo => {
     const text = code.slice(start, Math.min(end, start + 4 * LONGEST_QUOTE)).replace(/\s+/g, ' ');
     return { line: lineOf(start) || 1, text: text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text };

@@ -73,6 +73,17 @@ export function replacedName(node: AnyFunction, parent: Node | undefined): strin
   return (key === node ? namePath(target)?.at(-1) : stringLiteral(key))?.replace(/[/~\n]/g, '_');
 }
 
+/** Compilers write a member as `{ key: 'add', value: function () {} }`, and an arrow as `__name(() => {}, 'add')`. */
+export function nameBeforeCompiling(ancestors: Ancestors): string | undefined {
+  const [holder, parent] = ancestors.slice(-2);
+  if (parent?.type === 'CallExpression' && namePath(parent.callee)?.[0] === '__name')
+    return stringLiteral(parent.arguments[1]);
+  const [first] = holder?.type === 'ObjectExpression' ? holder.properties : [];
+  if (parent?.type !== 'Property' || first?.type !== 'Property' || keyName(first) !== 'key') return undefined;
+  const [key, part] = [stringLiteral(first.value), keyName(parent)];
+  return key && /^(value|get|set)$/.test(part) ? key + (part === 'set' ? '=' : '') : undefined;
+}
+
 /** Numbers the twins: `get`, `get~2`. The outermost keeps the plain path, since that is the one found by name. */
 export function numberTwins(functions: { fn: string }[], depths: number[]): void {
   const counts = new Map<string, number>();

@@ -2,13 +2,20 @@ import type { Node } from 'oxc-parser';
 import { type FunctionInfo, NEEDED, type Point, PROBE_FN } from '../protocol/compiled.js';
 import { CLASS_MARK } from '../values/privacy.js';
 import type { Format } from '../values/value.js';
-import { type AnyFunction, forEachChild, isFunction, isRequire, namePath, stringLiteral, unwrap } from './ast.js';
+import { type AnyFunction, forEachChild, isFunction, isRequire, stringLiteral, unwrap } from './ast.js';
 import { assignedNames, boundNames } from './bindings.js';
 import { counterWrapping } from './counters.js';
 import type { Editor } from './editor.js';
 import { hookFlow } from './flow-hooks.js';
 import { canHook, type HookSite, hookFunction } from './function-hooks.js';
-import { ANONYMOUS, directiveAbove, functionName, numberTwins, replacedName } from './function-names.js';
+import {
+  ANONYMOUS,
+  directiveAbove,
+  functionName,
+  nameBeforeCompiling,
+  numberTwins,
+  replacedName,
+} from './function-names.js';
 import { probeWrapping } from './probe-hooks.js';
 import type { ModuleState } from './state.js';
 
@@ -233,7 +240,11 @@ export class Instrumenter {
     const { role, lineOf } = this.options;
     const outer = this.scopes.at(-1)?.path ?? '';
     const replaced = role === 'case' && this.options.format > 1 ? replacedName(node, this.ancestors.at(-1)) : undefined;
-    const name = role === 'case' && this.scopes.length === 0 ? PROBE_FN : (replaced ?? this.nameOf(node));
+    const restored = role === 'live' ? nameBeforeCompiling(this.ancestors) : undefined;
+    const name =
+      role === 'case' && this.scopes.length === 0
+        ? PROBE_FN
+        : (replaced ?? restored ?? functionName(node, this.ancestors));
     const path = `${outer}${outer && '/'}${name ?? ANONYMOUS}`;
     const isAdded = boundNames(node.params[0] ?? null)[0] === '__jx' || !!this.options.isCompilers?.(node);
     const line = role === 'package' || isAdded ? 0 : lineOf(node.start);
@@ -247,15 +258,6 @@ export class Instrumenter {
     } else forEachChild(node, this.visit);
     this.ancestors.pop();
     this.scopes.pop();
-  }
-
-  /** Compilers write a method as `{ key: 'add', value: function add() {} }`, and an arrow as `__name(() => {}, 'add')`. */
-  private nameOf(node: AnyFunction): string | undefined {
-    const [name, parent] = [functionName(node, this.ancestors), this.ancestors.at(-1)];
-    if (this.options.role !== 'live') return name;
-    if (parent?.type === 'CallExpression' && namePath(parent.callee)?.[0] === '__name')
-      return stringLiteral(parent.arguments[1]);
-    return name === 'value' ? (node.id?.name ?? name) : name;
   }
 
   private register(node: AnyFunction, identity: Pick<FunctionInfo, 'fn' | 'line' | 'named'>): number {

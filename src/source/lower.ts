@@ -26,6 +26,8 @@ export type CompilerOptions = Pick<
 export interface Lowered {
   code: string;
   lines?: number[];
+  /** The source map's, where one compiler did all the work. */
+  mappings?: string;
 }
 
 const OLDEST_NODE = 'node20';
@@ -64,6 +66,16 @@ function lineTable(mappings: string): number[] {
   return sourcemapCodec()
     .decode(mappings)
     .map((segments) => (segments[0]?.[2] ?? -1) + 1);
+}
+
+/** Gives the source's line for an offset, also where the compiler has joined several lines into one. */
+export function exactLineFinder(code: string, mappings: string): (offset: number) => number {
+  const [segments, lineOf] = [sourcemapCodec().decode(mappings), lineFinder(code)];
+  return (offset) => {
+    const column = offset - code.lastIndexOf('\n', offset - 1) - 1;
+    const inLine = segments[lineOf(offset) - 1] ?? [];
+    return ((inLine.findLast(([start]) => start <= column) ?? inLine[0])?.[2] ?? -1) + 1;
+  };
 }
 
 function byEsbuild({ code, lines }: Lowered, options: EsbuildOptions = {}): Lowered {
@@ -120,7 +132,11 @@ export function lower(given: string, languages: Dialect['lang'][], options: Comp
   const hasMetadata = code.includes('helpers/decorateMetadata');
   if (!beyondOxc) {
     const mended = source.includes('enum ') ? withoutReverseStrings(code) : code;
-    return { code: hasMetadata ? withDesignTypes(mended) : mended, lines: lineTable(map?.mappings ?? '') };
+    return {
+      code: hasMetadata ? withDesignTypes(mended) : mended,
+      lines: lineTable(map?.mappings ?? ''),
+      mappings: map?.mappings,
+    };
   }
   if (hasMetadata) {
     const message = `${beyondOxc.reason}, which jinsta can't compile beside decorator metadata. Move it to a file of its own`;

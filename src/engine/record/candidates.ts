@@ -25,7 +25,7 @@ export function sourceFunctions({ sources }: Project, { file, fn }: FunctionRef)
   const bare = fn.replace(/~\d+$/, '');
   const exact = functions.filter((info) => info.fn === fn || `/${bare}`.endsWith(`/${info.fn}`));
   const words = wordsOf(fn);
-  const name = /^_*(vi\w*_)?default_*$|_default$/.test(words.at(-1) as string) ? 'default' : words.at(-1);
+  const name = /^_*(vi\w*_)?default_*\d*$|_default$/.test(words.at(-1) as string) ? 'default' : words.at(-1);
   const namesakes = functions.filter((info) => wordsOf(info.fn).at(-1) === name);
   const ofItsClass = namesakes.filter((info) => wordsOf(info.fn).every((word) => words.includes(word)));
   const [longest] = exact.sort((a, b) => b.fn.length - a.fn.length);

@@ -1,4 +1,4 @@
-import type { FunctionInfo } from '../../protocol/compiled.js';
+import type { FunctionInfo, ModuleInfo } from '../../protocol/compiled.js';
 import type { AloneOutcome } from '../../protocol/guest.js';
 import { type FunctionRef, functionKey, labelOf } from '../../values/call.js';
 import type { Coverage } from '../coverage.js';
@@ -26,13 +26,12 @@ export function reasonFor(lost: AloneOutcome): Reason | undefined {
   return lost.fault.kind === 'notRun' ? undefined : lost.fault.kind === 'threw' ? 'inputs' : 'effect';
 }
 
-function probeFor({ fn, params = [], form }: FunctionInfo): string {
-  const args = params.map((names) => (names.includes(' ') ? `{ ${names.replaceAll(' ', ', ')} }` : names)).join(', ');
-  const callee = fn
-    .replaceAll('/', '.')
-    .replace(/^([A-Z][\w$]*)(\.|$)/, (_, made, dot) =>
-      dot && fn.includes('.') ? `new ${made}().` : dot ? `${made}.` : `new ${made}`,
-    );
+function probeFor({ fn, params = [], form }: FunctionInfo, { names, linkage }: ModuleInfo): string {
+  const args = params.map((each) => (each.includes(' ') ? `{ ${each.replaceAll(' ', ', ')} }` : each)).join(', ');
+  const [top = '', method] = fn.split('.');
+  const isInScope = linkage || names.includes(top.split('/')[0] as string);
+  const path = (isInScope ? top : `module.exports.${top}`.replace(/\.default$/, '')).replaceAll('/', '.');
+  const callee = method ? `new ${path}().${method}` : path;
   return `${form === 'async' ? 'async ' : ''}function $test() { ${form === 'async' ? 'await ' : ''}${callee}(${args && `/* ${args} */`}); }`;
 }
 
@@ -54,14 +53,23 @@ export class Losses {
       ),
     );
     const functions = [...this.reasons.values()].flatMap(({ file, fn, reason }): LeftOutFunction[] => {
-      const { functions = [], points = [] } = sources.info(file) ?? {};
+      const module = sources.info(file);
+      if (!module) return [];
+      const { functions, points = [] } = module;
       const index = functions.findIndex((info) => info.fn === fn);
       const [info, name] = [functions[index], labelOf(fn)];
       if (!info || reached.has(`${file} ${name} ${info.line}`)) return [];
       const isNested = functions.some((outer) => outer.named && fn.startsWith(`${outer.fn}/`));
       const size = points.filter(({ owner }) => owner === index).length;
       return [
-        { file, name, line: info.line, reason, size, ...(!isNested && !/[#=~]/.test(fn) && { probe: probeFor(info) }) },
+        {
+          file,
+          name,
+          line: info.line,
+          reason,
+          size,
+          ...(!isNested && !/[#=~]/.test(fn) && { probe: probeFor(info, module) }),
+        },
       ];
     });
     return functions.sort((a, b) => b.size - a.size);
