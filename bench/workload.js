@@ -1,6 +1,6 @@
-// The project that the benchmarks run on: TypeScript modules of 10 functions, each with 10 saved results.
+// The projects that the benchmarks run on, and the ways of timing them.
 import { execFileSync, spawn } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -32,30 +32,33 @@ function bunTest(module) {
   return `import { expect, test } from 'bun:test';\nimport { ${names} } from './${module}';\n${tests.join('\n')}\n`;
 }
 
-export class Workload {
+export const BUN = `@oven/bun-${process.platform}-${process.arch.replace('arm64', 'aarch64')}`;
+const [CHECKS, EDITS] = [5, 15];
+
+/** Installs packages once, under the temp folder, and gives their node_modules. */
+export function installed(name, specs) {
+  const home = join(tmpdir(), name);
+  const isThere = (spec) => existsSync(join(home, 'node_modules', spec.replace(/(?<=.)@.*/, '')));
+  if (!specs.every(isThere)) execFileSync('npm', ['install', '--prefix', home, ...specs], { stdio: 'ignore' });
+  return join(home, 'node_modules');
+}
+
+/** A project in a temporary folder. */
+export class Project {
   root = mkdtempSync(join(tmpdir(), 'jinsta-bench-'));
   env = { PATH: process.env.PATH, HOME: process.env.HOME, NO_COLOR: '1' };
   #started = [];
 
-  /** `bun` is the path of Bun, to write the project for its snapshot tests instead. */
-  constructor(calls, bun) {
-    const modules = Array.from({ length: calls / 100 }, (_, m) => `m${m}`);
+  constructor() {
     this.useEmptyCache();
     mkdirSync(join(this.root, 'src'));
     this.write('package.json', '{}');
-    for (const module of modules) {
-      this.write(`src/${module}.ts`, source() + (bun ? '' : probe));
-      if (bun) this.write(`src/${module}.test.ts`, bunTest(module));
-    }
-    this.time(bun ? [bun, 'test'] : [...JINSTA, 'run']);
-    for (const module of modules) this.write(`src/${module}.ts`, source());
-    for (const words of [
-      'init',
-      'add src package.json',
-      '-c user.name=bench -c user.email=bench@example.com commit -m workload',
-    ]) {
+    this.write('.gitignore', 'node_modules\n.cache-*\n');
+  }
+
+  commit() {
+    for (const words of ['init', 'add .', '-c user.name=bench -c user.email=bench@example.com commit -m workload'])
       this.time(['git', ...words.split(' ')]);
-    }
   }
 
   useEmptyCache() {
@@ -85,6 +88,50 @@ export class Workload {
     await Promise.all(this.#started.map(({ closed }) => closed));
     rmSync(this.root, { recursive: true });
   }
+}
+
+/** TypeScript modules of 10 functions, each with 10 saved results. */
+export class Workload extends Project {
+  /** `bun` is the path of Bun, to write the project for its snapshot tests instead. */
+  constructor(calls, bun) {
+    super();
+    const modules = Array.from({ length: calls / 100 }, (_, m) => `m${m}`);
+    for (const module of modules) {
+      this.write(`src/${module}.ts`, source() + (bun ? '' : probe));
+      if (bun) this.write(`src/${module}.test.ts`, bunTest(module));
+    }
+    this.firstSave = this.time(bun ? [bun, 'test'] : [...JINSTA, 'run']);
+    for (const module of modules) this.write(`src/${module}.ts`, source());
+    this.commit();
+  }
+}
+
+export function timeCheck(project, command, before = () => {}) {
+  // The second run leaves bytecode in the cache.
+  for (let i = 0; i < 2; i++) project.time(command);
+  return median(
+    Array.from({ length: CHECKS }, () => {
+      before();
+      return project.time(command);
+    }),
+  );
+}
+
+export async function timeEdits(watching, verdict, edit, pauseMs = 300) {
+  const times = [];
+  for (let n = 1; n <= EDITS; n++) {
+    await watching.quiet(pauseMs);
+    times.push(await watching.until(verdict, () => edit(n)));
+  }
+  return median(times);
+}
+
+export async function peakOf(running, work) {
+  let peak = 0;
+  const sampler = setInterval(() => (peak = Math.max(peak, usage(running.child.pid).MiB)), 10);
+  await work();
+  clearInterval(sampler);
+  return peak;
 }
 
 class Watching {

@@ -1,5 +1,6 @@
 import { constants } from 'node:os';
 import { version } from '../installation.js';
+import { dropEarly, type EarlyProcess, offerEarly } from '../pool/spawn.js';
 import { errorCode, errorMessage, JinstaError, placeOf } from '../problem.js';
 import { visible } from '../values/display.js';
 import { parseArguments } from './arguments.js';
@@ -22,11 +23,13 @@ function complain(error: unknown): ExitCode {
   return 2;
 }
 
-export async function main(argv: string[]): Promise<void> {
+export async function main(argv: string[], early: EarlyProcess[]): Promise<void> {
+  offerEarly(early);
   // Leaving through `exit` lets the handlers for that event end the sandbox and restore the terminal.
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
     process.on(signal, () => process.exit(128 + constants.signals[signal]));
   process.stdout.on('error', (error) => process.exit(errorCode(error) === 'EPIPE' ? 128 + 13 : complain(error)));
   process.on('uncaughtException', (error) => process.exit(complain(error)));
   process.exitCode = await dispatch(argv).catch(complain);
+  dropEarly();
 }

@@ -2,7 +2,8 @@ import type { BridgeReply, GuestRequest } from '../protocol/bridge.js';
 import { type GuestSettings, type Host, PHASE, PROGRESS, type Task } from '../protocol/guest.js';
 import { AloneReplay } from './replay/alone.js';
 import { runCase } from './replay/case.js';
-import { type Kept, RuntimeFactory } from './replay/runtime-factory.js';
+import { Contexts } from './replay/contexts.js';
+import { RuntimeFactory } from './replay/runtime-factory.js';
 import { HostCache } from './runtime/host-cache.js';
 import type { Steps } from './runtime/runtime.js';
 
@@ -12,18 +13,18 @@ export interface Guest {
   step(): void;
   /** Answers Node's question about an object that the running code has handed it. */
   serve(request: GuestRequest): BridgeReply | undefined;
-  /** Drops the kept context, after a time-out left it in an unknown state. */
+  /** Drops the kept contexts, after a time-out has left one in an unknown state, or packages may have changed. */
   reset(): void;
 }
 
 export function createGuest(call: (name: string, ...args: unknown[]) => unknown, shared: SharedArrayBuffer): Guest {
   const host = new Proxy({}, { get: (_, name: string) => call.bind(undefined, name) }) as Host;
   const progress = new Float64Array(shared);
-  const kept: Kept = { context: undefined };
+  let contexts = new Contexts(host);
   let steps: Steps | undefined;
   return {
     start(task, settings) {
-      const factory = new RuntimeFactory(new HostCache(host), settings, progress, kept);
+      const factory = new RuntimeFactory(new HostCache(host), settings, progress, contexts);
       steps = task.kind === 'case' ? runCase(factory, task) : new AloneReplay(factory, task).run();
     },
     step() {
@@ -37,9 +38,9 @@ export function createGuest(call: (name: string, ...args: unknown[]) => unknown,
       steps = undefined;
       progress[PROGRESS.phase] = PHASE.done;
     },
-    serve: (request) => kept.context?.slot.current?.serve?.(request),
+    serve: (request) => contexts.current?.slot.current?.serve?.(request),
     reset() {
-      kept.context = undefined;
+      contexts = new Contexts(host);
       steps = undefined;
     },
   };

@@ -1,7 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { isDeepStrictEqual } from 'node:util';
 import type { Job, JobResult, Request, Setup } from '../protocol/jobs.js';
-import { type Crash, SandboxProcess, type Surroundings } from './process.js';
+import { type Crash, SandboxProcess } from './process.js';
+import type { Surroundings } from './spawn.js';
 
 /** Rejects the jobs of a run that a newer change has made stale. */
 export class Cancelled extends Error {}
@@ -52,7 +53,7 @@ export class Pool {
     this.size = 1;
     const [kept = this.start(), ...others] = this.living();
     for (const each of others) each.close();
-    kept.send({ type: 'rest' });
+    kept.send({ type: 'rest', goesOn: false });
   }
 
   run(job: Job): Promise<JobResult | Crash> {

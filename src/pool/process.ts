@@ -1,7 +1,5 @@
-import { type ChildProcess, spawn } from 'node:child_process';
-import { tmpdir } from 'node:os';
+import type { ChildProcess } from 'node:child_process';
 import type { Duplex } from 'node:stream';
-import { builtFile } from '../installation.js';
 import { JinstaError } from '../problem.js';
 import type { Fault } from '../protocol/guest.js';
 import {
@@ -13,15 +11,8 @@ import {
   type Request,
 } from '../protocol/jobs.js';
 import { CHANNEL_FD, Frames, readReply, writeRequest } from '../protocol/wire.js';
+import { type Surroundings, sandboxProcessFor } from './spawn.js';
 import { StuckTimer } from './stuck-timer.js';
-
-export interface Surroundings {
-  timezone: string;
-  locale: string;
-  /** Whether it may make requests, and so needs the machine's certificates and proxy. */
-  network: boolean;
-  cacheHome: string | undefined;
-}
 
 /** The process ended during a job. `announced` is the last direct call that it announced. */
 export interface Crash {
@@ -36,31 +27,6 @@ interface Pending {
 
 /** Time-outs stop JavaScript, but not a native operation. A process that is silent this much longer is ended. */
 const STUCK_MARGIN_MS = 1500;
-const NODE_FLAGS = [
-  // isolated-vm can't make an isolate in a process that started from Node's snapshot.
-  '--no-node-snapshot',
-  // Hooks make frames bigger, and recursion must get as deep as it does in plain Node.
-  '--stack-size=2500',
-  // The other cores have sandboxes of their own, and most functions here run just a few times.
-  '--single-threaded-gc',
-  '--no-lazy-feedback-allocation',
-  '--no-warnings',
-];
-const NETWORK_VARIABLES = /^(NODE_EXTRA_CA_CERTS|NODE_USE_ENV_PROXY|SSL_CERT_(FILE|DIR)|(HTTPS?|NO)_PROXY)$/i;
-
-/** Only what the process needs: Node starts several times faster without some common variables. */
-function environmentFor({ timezone, locale, network, cacheHome = '' }: Surroundings): NodeJS.ProcessEnv {
-  const wanted = (name: string): boolean =>
-    /^(SystemRoot|TEMP|TMP|TMPDIR)$/i.test(name) || (network && NETWORK_VARIABLES.test(name));
-  const inherited = Object.entries(process.env).filter(([name]) => wanted(name));
-  return {
-    ...Object.fromEntries(inherited),
-    TZ: timezone,
-    LC_ALL: `${locale.replaceAll('-', '_')}.UTF-8`,
-    JINSTA_CACHE_DIR: cacheHome,
-  };
-}
-
 /** One sandbox process, as the daemon sees it. */
 export class SandboxProcess {
   alive = true;
@@ -74,20 +40,14 @@ export class SandboxProcess {
   private limit = 0;
   private patience = LONG_WORK_MS;
   private stuck = false;
+  private isResting = false;
   private fatal: JinstaError | undefined;
 
   constructor(
     surroundings: Surroundings,
     private readonly onReady: () => void,
   ) {
-    this.child = spawn(process.execPath, [...NODE_FLAGS, builtFile('start-sandbox.cjs')], {
-      env: environmentFor(surroundings),
-      // A core dump must not land in the work tree.
-      cwd: tmpdir(),
-      // The input is only ever closed, which tells the process's watchdog that the daemon is gone.
-      stdio: ['pipe', 'ignore', 'ignore', 'pipe'],
-      windowsHide: true,
-    });
+    this.child = sandboxProcessFor(surroundings);
     this.stuckTimer = new StuckTimer(this.child.pid, () => {
       this.stuck = true;
       this.kill();
@@ -112,6 +72,7 @@ export class SandboxProcess {
 
   send(request: Request): void {
     if (request.type === 'setup') this.limit = Math.max(request.setup.settings.timeout, LEAST_LOADING_MS);
+    this.isResting = request.type === 'rest';
     if (this.channel?.writable) this.channel.write(writeRequest(request));
   }
 
@@ -143,6 +104,7 @@ export class SandboxProcess {
       this.announced = reply.position;
       return;
     }
+    if (reply.type === 'resting' && this.isResting) this.send({ type: 'rest', goesOn: true });
     if (reply.type === 'fatal') this.fail(new JinstaError(reply.message));
     if (reply.type === 'result') {
       this.announced = undefined;

@@ -29,7 +29,10 @@ export type NodeRequest =
   | { op: 'invoke' | 'get' | 'set'; id: number; key: Wire; args: Wire[]; writes?: boolean }
   | { op: 'settled'; id: number }
   /** Forgets every object, for a new runtime. */
-  | { op: 'reset' };
+  | { op: 'reset' }
+  /** `rewind` forgets the objects that were made since `mark`, and throws if an earlier one may have changed. */
+  | { op: 'mark' }
+  | { op: 'rewind' };
 
 /** What Node asks about an object of the isolate's. */
 export interface GuestRequest {

@@ -57,6 +57,8 @@ export const armKey = (file: string, point: number, arm: number): string => `${f
 
 export interface ImportInfo extends StatementInfo {
   specifier: string;
+  /** The exports that it asks for by name. */
+  names: string[];
 }
 
 export interface Linkage {
@@ -66,6 +68,8 @@ export interface Linkage {
   /** `name` is `*` for a whole namespace; `from` is an index into `imports`. */
   reexports: { as: string; from: number; name: string }[];
   stars: number[];
+  /** Set where it only re-exports, in a package that says it has no side effects. Each import then loads when it is needed. */
+  isBarrel?: true;
   /** Whether it has a top-level `await`. */
   async: boolean;
   /** Whether Node itself would load it as an ES module, so that `__esModule` means nothing to it. */
@@ -91,6 +95,12 @@ export interface ModuleInfo {
   /** The specifiers it names; `openEnded` when it computes others. */
   requests: string[];
   openEnded: boolean;
+  /** What it requires before any code of its own runs. */
+  requiresFirst?: string[];
+  /** Set where its top level only imports and declares. */
+  onlyDeclares?: true;
+  /** Set where it also has no variable that could hold anything from one call to the next. */
+  keepsNoData?: true;
   /** By class, the fields that each instance is given when it is made. */
   fields?: Record<string, string[]>;
   /** Present where the code was compiled to count. */
@@ -98,6 +108,9 @@ export interface ModuleInfo {
   /** For a case: its calls of `$fake.module`, as a probe of their own that runs before anything loads. */
   moduleFakes?: CompiledModule;
 }
+
+/** `plain` code has no hooks. `hooked` code has the recorder's, and `rewindable` code, a package's, those for its scopes. */
+export type Variant = 'plain' | 'hooked' | 'rewindable';
 
 export type How = 'import' | 'require';
 
@@ -111,6 +124,8 @@ export interface CompiledModule {
   info: ModuleInfo;
   /** An expression: a function that takes the hooks and gives the module's body as a function. */
   code: string;
+  /** For a package's file: short, and different for each different `code`. */
+  stamp?: string;
   /** Set when an earlier run compiled it. */
   cached?: true;
 }
@@ -132,13 +147,17 @@ export const VIRTUAL_ROOT = '/project';
 export const BROWSER_GLOBAL =
   /^(window|self|document|navigator|location|history|screen|(local|session)Storage|indexedDB|alert|confirm|prompt|getComputedStyle|matchMedia|customElements|inner(Width|Height)|(request|cancel)AnimationFrame|XMLHttpRequest|DOMParser|FileReader|Image|Audio|Node|Element|(HTML|SVG)\w*Element|(Mutation|Resize|Intersection)Observer|(Keyboard|Mouse|Pointer|Focus|Input)Event)$/;
 
+export function isPackageFile(file: string): boolean {
+  return /(^|\/)node_modules\//.test(file);
+}
+
 export function isWrittenInProbe(fn: string): boolean {
   return fn.startsWith(`${PROBE_FN}/`);
 }
 
 /** Whether a function, or one within it, was compiled with hooks. */
 export function hasHooks(fn: object): boolean {
-  return Function.prototype.toString.call(fn).includes(ADDED_END);
+  return /__jinsta\.(enter|start)\(/.test(Function.prototype.toString.call(fn));
 }
 
 /** Compiled code without the recorder's hooks. It compiles and runs as fast as the source would. */

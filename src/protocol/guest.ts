@@ -2,7 +2,7 @@ import type { Effect, Settings } from '../options.js';
 import type { Problem } from '../problem.js';
 import type { Call, CallKind, FunctionRef, Inputs, Result } from '../values/call.js';
 import type { Format, Value } from '../values/value.js';
-import type { How, ModuleInfo, Resolution, StatementInfo } from './compiled.js';
+import type { How, ModuleInfo, Resolution, StatementInfo, Variant } from './compiled.js';
 
 // What crosses the isolate's border. All of it is plain data, except the functions that `Host` hands in.
 
@@ -118,6 +118,10 @@ export interface CaseTask {
   announces: boolean;
   /** Turns `--fake` and `@jinsta fake` off. */
   real: boolean;
+  /** Lets it run on packages that an earlier case has used, once they are put back as they were. */
+  shares: boolean;
+  /** Has it not run, and only see that so many unused runtimes with its packages are ready. */
+  spares?: number;
 }
 
 export type Task = AloneTask | CaseTask;
@@ -182,6 +186,8 @@ export interface CaseReport {
   output: string[];
   /** The environment variables that it read and that have no value. */
   unset: string[];
+  /** Set where it ran on packages that an earlier case had used. */
+  isShared?: true;
 }
 
 export type Loaded =
@@ -193,19 +199,22 @@ export type ModuleFactory = (...args: unknown[]) => (...args: unknown[]) => unkn
 /** The sandbox process, as the isolate sees it. */
 export interface Host {
   /** Makes a new context the current one. The user's code may run in it from the next step on. */
-  newContext(): void;
+  newContext(): number;
+  /** Makes an earlier context the current one again, and lets go of all others but those that are `kept`. */
+  useContext(id: number, kept: number[]): void;
   /** The current context's way to Node's pure functions. */
   bridge(): unknown;
   /** Has the next step wait for a promise of Node's. */
   awaitNode(id: number): void;
   resolve(from: string, specifier: string, how: How): Resolution;
   /** A `Loaded` as JSON. `orEmpty` gives an empty module for a file that is gone. */
-  load(file: string, orEmpty: boolean, hooked: boolean): string;
-  factory(file: string, hooked: boolean): ModuleFactory;
+  load(file: string, orEmpty: boolean): string;
+  /** For the variant `rewindable`, a function from the checkpoint to the factory. A Problem where V8 refuses the code. */
+  factory(file: string, variant: Variant): ModuleFactory | Problem;
   /** The running case's compiled module, as JSON. */
   caseModule(): string;
   text(file: string): string | undefined;
-  platformFactory(name: string): (...args: unknown[]) => void;
+  platformFactory(name: string, isRewindable: boolean): (...args: unknown[]) => unknown;
   declaring(name: string): string[];
   /** The scripts that an HTML page loads before this one. */
   scriptsBefore(file: string): string[];

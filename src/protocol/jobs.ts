@@ -70,7 +70,7 @@ export type Request =
   /** Files may have changed since the last job. `layout`: files came or went, or a configuration changed. */
   | { type: 'refresh'; layout: boolean }
   /** A watcher's run is over, and nobody waits: the time to write the cache and get ready for the next. */
-  | { type: 'rest' }
+  | { type: 'rest'; goesOn: boolean }
   | { type: 'job'; job: Job };
 
 export type Reply =
@@ -79,6 +79,8 @@ export type Reply =
   | { type: 'alive'; busyMs: number }
   /** The position of the direct call that is about to run, where a job asks for it. */
   | { type: 'announce'; position: number }
+  /** It has more to get ready, and does so if it is told to rest on. */
+  | { type: 'resting' }
   | { type: 'fatal'; message: string };
 
 export function joinNeeds(a: Needs | undefined, b: Needs): Needs {

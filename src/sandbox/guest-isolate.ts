@@ -1,4 +1,3 @@
-import { basename } from 'node:path';
 import type { Context, Isolate, Reference, Script } from 'isolated-vm';
 import type { Cache } from '../cache/cache.js';
 import type { BridgeReply } from '../protocol/bridge.js';
@@ -11,16 +10,22 @@ import { preciseNow } from './time.js';
 /** How a step ended. */
 export type Step = 'more' | 'done' | 'timeout' | 'memory';
 
-/** One isolate: jinsta's own code in one context, and the user's code in another, which is replaced often. */
+interface UserContext {
+  context: Context;
+  /** The way to take a step through this context. */
+  entry?: Reference;
+  bridge?: Bridge;
+}
+
+/** One isolate: jinsta's own code in one context, and the user's code in others, which are replaced often. */
 export class GuestIsolate {
   readonly progress = new Float64Array(new SharedArrayBuffer(PROGRESS.length * Float64Array.BYTES_PER_ELEMENT));
   readonly scripts: Scripts;
   private readonly isolate: Isolate;
   private readonly guest: Record<'start' | 'step' | 'reset' | 'serve', Reference>;
-  /** The present context's way to Node. */
-  bridge: Bridge | undefined;
-  private context: Context | undefined;
-  private entry: Reference | undefined;
+  private readonly contexts = new Map<number, UserContext>();
+  private current: UserContext | undefined;
+  private lastId = 0;
 
   constructor(
     private readonly ivm: Ivm,
@@ -39,6 +44,11 @@ export class GuestIsolate {
     this.guest = { start: method('start'), step: method('step'), reset: method('reset'), serve: method('serve') };
   }
 
+  /** The present context's way to Node. */
+  get bridge(): Bridge | undefined {
+    return this.current?.bridge;
+  }
+
   get disposed(): boolean {
     return this.isolate.isDisposed;
   }
@@ -55,7 +65,7 @@ export class GuestIsolate {
   step(ms: number): Step {
     const [timeout, startedAt] = [Math.ceil(ms) + SLICE_MS, preciseNow()];
     try {
-      (this.entry ?? this.guest.step).applySync(undefined, [], { timeout });
+      (this.current?.entry ?? this.guest.step).applySync(undefined, [], { timeout });
     } catch {
       if (this.disposed) return 'memory';
       // isolated-vm also throws for a rejection that nobody handled, which is the user's own affair.
@@ -68,30 +78,38 @@ export class GuestIsolate {
     if (!this.disposed) this.guest.reset.applySync();
   }
 
-  newContext(): void {
-    this.entry?.release();
-    this.context?.release();
-    this.context = this.isolate.createContextSync();
+  newContext(): number {
+    const made: UserContext = { context: this.isolate.createContextSync() };
+    this.current = made;
     // V8 lets `new Function` and an indirect `eval` work only in the context that the host called into.
-    this.entry = this.handOver('(step => () => step())', this.guest.step.derefInto());
+    made.entry = this.handOver('(step => () => step())', this.guest.step.derefInto());
+    this.contexts.set(++this.lastId, made);
+    return this.lastId;
+  }
+
+  useContext(id: number, kept: number[]): void {
+    this.current = this.contexts.get(id);
+    for (const [each, { entry, context }] of this.contexts) {
+      if (each === id || kept.includes(each)) continue;
+      entry?.release();
+      context.release();
+      this.contexts.delete(each);
+    }
   }
 
   /** Gives plain functions of the user's context. Unlike a Reference, they offer no way back to this process. */
   openBridge(): unknown {
     const { serve } = this.guest;
     const copying = { arguments: { copy: true }, result: { copy: true } } as const;
-    this.bridge = new Bridge((request) => serve.applySync(undefined, [request], copying) as BridgeReply);
-    const [ask, copy] = [this.bridge.answer, (value: unknown) => value].map((fn) => new this.ivm.Callback(fn));
+    const bridge = new Bridge((request) => serve.applySync(undefined, [request], copying) as BridgeReply);
+    Object.assign(this.current as UserContext, { bridge });
+    const [ask, copy] = [bridge.answer, (value: unknown) => value].map((fn) => new this.ivm.Callback(fn));
     return this.handOver('((ask, copy) => ({ ask, copy }))', ask, copy).derefInto({ release: true });
   }
 
   /** A script's value in the user's context, in the form that a host function returns it to the isolate. */
   valueOf(script: Script): unknown {
     return this.evaluate(script).derefInto({ release: true });
-  }
-
-  platformModule(name: string): unknown {
-    return this.valueOf(this.scripts.built(`jinsta:${name}`, `platform/${basename(name)}.js`));
   }
 
   dispose(): void {
@@ -106,6 +124,6 @@ export class GuestIsolate {
   }
 
   private evaluate(script: Script): Reference {
-    return script.runSync(this.context as Context, { reference: true });
+    return script.runSync(this.current?.context as Context, { reference: true });
   }
 }

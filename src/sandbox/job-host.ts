@@ -1,12 +1,19 @@
-import { join } from 'node:path';
-import type { Script } from 'isolated-vm';
+import { basename, join } from 'node:path';
 import { getOrCreate } from '../collections.js';
 import { errorMessage } from '../problem.js';
-import { type CompiledModule, type How, type Resolution, virtualPath } from '../protocol/compiled.js';
+import {
+  type CompiledModule,
+  type How,
+  isPackageFile,
+  type Resolution,
+  type Variant,
+  virtualPath,
+} from '../protocol/compiled.js';
 import type { Fault, Host, HttpRequest, Loaded } from '../protocol/guest.js';
 import { PROGRESS } from '../protocol/guest.js';
 import type { Job, JobResult } from '../protocol/jobs.js';
 import { ANY_FILE } from '../protocol/jobs.js';
+import { NO_INFO } from '../source/compile.js';
 import { globImports } from '../source/glob.js';
 import { pageOf } from '../source/pages.js';
 import { SourceSyntaxError } from '../source/parse.js';
@@ -18,6 +25,9 @@ import { fetchAnswer, readInProject } from './effects.js';
 import type { GuestIsolate } from './guest-isolate.js';
 import { preciseNow, processorMs } from './time.js';
 import type { Workspace } from './workspace.js';
+
+/** A package's folder, and the rest of a path in it. */
+const PACKAGE_FOLDER = /^(.*node_modules\/(?:@[^/]+\/)?[^/]+)\/?(.*)$/;
 
 /** `Host`, with the values that isolated-vm hands over left untyped. */
 type Served = { [Name in keyof Host]: (...args: Parameters<Host[Name]>) => unknown };
@@ -62,8 +72,12 @@ export class JobHost implements Served {
     return { ...this.result, reached: [...this.ran] };
   }
 
-  newContext(): void {
-    this.driver.isolate().newContext();
+  newContext(): number {
+    return this.driver.isolate().newContext();
+  }
+
+  useContext(id: number, kept: number[]): void {
+    this.driver.isolate().useContext(id, kept);
   }
 
   bridge(): unknown {
@@ -81,15 +95,28 @@ export class JobHost implements Served {
     return found;
   }
 
-  load(file: string, orEmpty: boolean, hooked: boolean): string {
-    this.needs.add(file);
-    return JSON.stringify(this.timed(() => this.loaded(file, orEmpty, hooked)));
+  load(file: string, orEmpty: boolean): string {
+    const { sources, packageFolders } = this.workspace;
+    if (isPackageFile(file)) packageFolders.add(PACKAGE_FOLDER.exec(file)?.[1] ?? file);
+    else this.needs.add(file);
+    const source = this.timed(() => sources.get(file));
+    if (source.state === 'broken' || (source.state === 'absent' && !orEmpty)) return JSON.stringify(source);
+    const module = source.state === 'compiled' ? source.module : sources.empty(file);
+    this.modules.set(file, module);
+    return JSON.stringify({ state: 'compiled', info: module.info, size: module.code.length } satisfies Loaded);
   }
 
-  factory(file: string, hooked: boolean): unknown {
-    return this.driver
-      .isolate()
-      .valueOf(this.timed(() => this.script(file, this.modules.get(file) as CompiledModule, hooked)));
+  factory(file: string, variant: Variant): unknown {
+    const [isolate, module] = [this.driver.isolate(), this.modules.get(file) as CompiledModule];
+    const code = (): CompiledModule =>
+      variant === 'rewindable' ? this.workspace.sources.rewindable(file, module) : module;
+    try {
+      return isolate.valueOf(this.timed(() => isolate.scripts.module(virtualPath(file), code(), variant)));
+    } catch (error) {
+      // The parser knows newer syntax than this Node does.
+      const [, message = errorMessage(error), line = 1] = /^(.*) \[.*:(\d+):\d+\]$/s.exec(errorMessage(error)) ?? [];
+      return sourceProblem(file, new SourceSyntaxError(message, module.info.lines?.[Number(line) - 1] || Number(line)));
+    }
   }
 
   caseModule(): string {
@@ -107,8 +134,13 @@ export class JobHost implements Served {
     return readText(join(this.workspace.setup.root, file));
   }
 
-  platformFactory(name: string): unknown {
-    return this.timed(() => this.driver.isolate().platformModule(name));
+  platformFactory(name: string, isRewindable: boolean): unknown {
+    const [isolate, file] = [this.driver.isolate(), `platform/${basename(name)}.js`];
+    const rewindable = (code: string): string =>
+      this.workspace.sources.rewindable(`jinsta:${name}`, { code, info: NO_INFO }).code;
+    return this.timed(() =>
+      isolate.valueOf(isolate.scripts.built(`jinsta:${name}`, file, isRewindable ? rewindable : undefined)),
+    );
   }
 
   declaring(name: string): string[] {
@@ -133,12 +165,10 @@ export class JobHost implements Served {
   }
 
   readPackage(operation: string, path: string): Value | undefined {
-    const { root, settings } = this.workspace.setup;
-    const [, folder = '', rest = ''] = /^(.*\/node_modules\/(?:@[^/]+\/)?[^/]+)\/?(.*)$/.exec(path) ?? [];
-    const loaded = [...this.modules.keys()].find((file) => virtualPath(file).startsWith(`${folder}/`));
-    if (!folder || !loaded) return undefined;
-    const inPackage = virtualPath(loaded).length - folder.length;
-    return readInProject(join(root, loaded.slice(0, -inPackage)), operation, rest, settings.valueBytes);
+    const { setup, packageFolders } = this.workspace;
+    const [, virtual, rest = ''] = PACKAGE_FOLDER.exec(path) ?? [];
+    const folder = [...packageFolders].find((each) => virtualPath(each) === virtual);
+    return folder && readInProject(join(setup.root, folder), operation, rest, setup.settings.valueBytes);
   }
 
   glob(from: string, patterns: string[]): string[] {
@@ -184,32 +214,6 @@ export class JobHost implements Served {
   /** The isolate checks this too, but the user's code runs there, so the check that counts is this one. */
   private allows(effect: 'read' | 'net' | 'env'): boolean {
     return this.job.kind === 'case' && this.job.allow.includes(effect);
-  }
-
-  private loaded(file: string, orEmpty: boolean, hooked: boolean): Loaded {
-    const { sources } = this.workspace;
-    const source = sources.get(file);
-    if (source.state === 'broken' || (source.state === 'absent' && !orEmpty)) return source;
-    const module = source.state === 'compiled' ? source.module : sources.empty(file);
-    try {
-      this.script(file, module, hooked);
-    } catch (error) {
-      // The parser knows newer syntax than this Node does.
-      const [, message = errorMessage(error), line = 1] = /^(.*) \[.*:(\d+):\d+\]$/s.exec(errorMessage(error)) ?? [];
-      return {
-        state: 'broken',
-        problem: sourceProblem(
-          file,
-          new SourceSyntaxError(message, module.info.lines?.[Number(line) - 1] || Number(line)),
-        ),
-      };
-    }
-    this.modules.set(file, module);
-    return { state: 'compiled', info: module.info, size: module.code.length };
-  }
-
-  private script(file: string, module: CompiledModule, hooked: boolean): Script {
-    return this.driver.isolate().scripts.module(virtualPath(file), module, hooked);
   }
 
   private timed<T>(work: () => T): T {

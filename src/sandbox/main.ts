@@ -28,13 +28,32 @@ class Sandbox {
 
   async handle(request: Request): Promise<void> {
     const { channel, driver, workspace, warmUp } = this;
-    if (request.type === 'refresh') return workspace.refresh(request.layout);
+    if (request.type === 'refresh') {
+      warmUp.startRun();
+      // The packages in a kept runtime may have been replaced.
+      if (request.layout) driver.isolate().abandon();
+      return workspace.refresh(request.layout);
+    }
     if (request.type === 'job') {
       const start = Date.now();
       channel.send({ type: 'result', result: await runJob(driver, workspace, request.job) });
       warmUp.note(request.job, Date.now() - start);
       if (this.watching) return;
-    } else if (!this.watching) {
+    }
+    if (request.type === 'rest') await this.rest(request.goesOn);
+    else workspace.cache.flush();
+  }
+
+  /** Gets ready a little at a time, so that a change never waits long. */
+  private async rest(goesOn: boolean): Promise<void> {
+    const { channel, driver, workspace, warmUp } = this;
+    if (!goesOn) warmUp.planSpares();
+    const spare = warmUp.nextSpare();
+    if (spare) {
+      await runJob(driver, workspace, spare);
+      return channel.send({ type: 'resting' });
+    }
+    if (!this.watching) {
       this.watching = true;
       channel.startWatchdog();
       await warmUp.run((job) => runJob(driver, workspace, job));

@@ -3,7 +3,7 @@ import type { CachedDataResult, Isolate, Script } from 'isolated-vm';
 import type { Cache } from '../cache/cache.js';
 import { getOrCreate } from '../collections.js';
 import { builtFile } from '../installation.js';
-import { type CompiledModule, withoutRecording } from '../protocol/compiled.js';
+import { type CompiledModule, type Variant, withoutRecording } from '../protocol/compiled.js';
 import type { Ivm } from './native.js';
 
 type Compiled = Script & CachedDataResult & { cachedDataRejected?: boolean };
@@ -20,36 +20,40 @@ export class Scripts {
   ) {}
 
   /** Throws V8's SyntaxError. */
-  module(filename: string, { code, cached }: CompiledModule, hooked: boolean): Script {
-    const key = `${filename}\n${hooked}`;
+  module(filename: string, { code, cached, stamp }: CompiledModule, variant: Variant): Script {
+    const key = `${filename}\n${variant}`;
     const known = this.modules.get(key);
     if (known?.code === code) return known.script;
-    const text = hooked ? code : withoutRecording(code);
+    const text = variant === 'plain' ? withoutRecording(code) : code;
     // Keeping bytecode takes time, which a file that is being edited, or a CI machine that runs once, never gets back.
-    const script = cached ? this.withBytecode(key, filename, text) : this.isolate.compileScriptSync(text, { filename });
+    const script = cached
+      ? this.withBytecode(key, filename, text, stamp)
+      : this.isolate.compileScriptSync(text, { filename });
     known?.script.release();
     this.modules.set(key, { code, script });
     return script;
   }
 
-  built(filename: string, file: string): Script {
-    return getOrCreate(this.own, file, () =>
-      this.withBytecode(`${filename}\n`, filename, readFileSync(builtFile(file), 'utf8')),
-    );
+  built(filename: string, file: string, rewrite?: (code: string) => string): Script {
+    const key = `${filename}\n${rewrite ? 'rewritten' : ''}`;
+    return getOrCreate(this.own, key, () => {
+      const code = readFileSync(builtFile(file), 'utf8');
+      return this.withBytecode(key, filename, rewrite?.(code) ?? code);
+    });
   }
 
   snippet(code: string): Script {
     return getOrCreate(this.own, code, () => this.isolate.compileScriptSync(code, { filename: 'jinsta:entry' }));
   }
 
-  private withBytecode(key: string, filename: string, code: string): Script {
+  private withBytecode(key: string, filename: string, code: string, input = code): Script {
     const compile = (options: object): Compiled => this.isolate.compileScriptSync(code, { filename, ...options });
-    const kept = this.cache.get(key, code);
+    const kept = this.cache.get(key, input);
     const cachedData = kept && new this.ivm.ExternalCopy(new Uint8Array(kept).buffer);
     const script = compile({ cachedData });
     cachedData?.release();
     if (kept && !script.cachedDataRejected) return script;
-    this.cache.set(key, code, () => {
+    this.cache.set(key, input, () => {
       // V8 knows the text and gives the same script, which by now has bytecode for each function that ran.
       const again = compile({ produceCachedData: true });
       again.release();

@@ -12,6 +12,8 @@ export class Workspace {
   readonly sources: Sources;
   /** How many jobs have run out of time since files last changed. */
   hungJobs = 0;
+  /** The packages that have been loaded. */
+  readonly packageFolders = new Set<string>();
   private readonly store: StoreFile;
   private index: FunctionIndex | undefined;
 

@@ -10,6 +10,7 @@ import { Editor } from './editor.js';
 import { instanceFields } from './instance-fields.js';
 import { Instrumenter, type InstrumentOptions } from './instrument.js';
 import { linkingCode, linksOf } from './linkage.js';
+import { loadingOf } from './loading.js';
 import { type CompilerOptions, exactLineFinder, hasNewSyntax, type Lowered, lower, lowerDecorators } from './lower.js';
 import { hoistModuleFakes } from './module-fakes.js';
 import { type Dialect, languagesOf, parse, SourceSyntaxError } from './parse.js';
@@ -29,6 +30,8 @@ export interface CompileOptions {
   compilerOptions: CompilerOptions;
   /** Whether the project's code is to count its lines and branches. */
   counts?: boolean;
+  /** Whether it is of a package whose package.json says `"sideEffects": false`. */
+  hasNoSideEffects?: boolean;
 }
 
 const COMMONJS = 'exports,require,module,__filename,__dirname';
@@ -133,6 +136,7 @@ function compileText(
     openEnded: instrumenter.openEnded,
   };
   if (lines) info.lines = lines;
+  if (role !== 'package') Object.assign(info, loadingOf(program.body));
   if (role === 'project') info.fields = instanceFields(program.body);
   if (instrumenter.points.length > 0) info.points = instrumenter.points;
   if (undeclared && !usesCommonJs) info.undeclared = [...undeclared];
@@ -140,6 +144,10 @@ function compileText(
   if (links) {
     const { imports, locals, reexports, stars } = links;
     info.linkage = { imports, locals, reexports, stars, async: instrumenter.topLevelAwait, native };
+    const onlyReexports = program.body.every(
+      (node) => node.type !== 'ImportDeclaration' && 'source' in node && node.source,
+    );
+    if (options.hasNoSideEffects && onlyReexports) info.linkage.isBarrel = true;
     // A case is as strict as the file that it runs in.
     const strict = role === 'case' ? '' : '"use strict"';
     body = `${strict}${setUp}${linkingCode(links)}${info.linkage.async ? 'await __jinsta.linked' : 'yield'};${body}`;
@@ -147,19 +155,21 @@ function compileText(
   return { info, code: wrap(body, info.linkage, options, !native) };
 }
 
+/** For code that is taken as it is, without a look inside. */
+export const NO_INFO: ModuleInfo = {
+  isPackage: true,
+  functions: [],
+  statements: [],
+  names: [],
+  data: [],
+  made: [],
+  requests: [],
+  openEnded: false,
+};
+
 /** Most packages need no rewriting at all, and are spared the parser. */
 function asPlainCommonJs(source: string): CompiledModule {
-  const info: ModuleInfo = {
-    isPackage: true,
-    functions: [],
-    statements: [],
-    names: [],
-    data: [],
-    made: [],
-    requests: [],
-    openEnded: false,
-  };
-  return { info, code: `(function(){return function(${COMMONJS}){${source.replace(/^#!.*/, '')}\n}})` };
+  return { info: NO_INFO, code: `(function(){return function(${COMMONJS}){${source.replace(/^#!.*/, '')}\n}})` };
 }
 
 /** Compiles a file as it will be once its probes are deleted. Throws a SourceSyntaxError. */

@@ -23,7 +23,7 @@ export function linksOf(body: Node[], describe: (node: Node) => StatementInfo): 
   const exported: [as: string, variable: string][] = [];
   for (const node of body) {
     const source = 'source' in node ? node.source : null;
-    const from = source ? links.imports.push({ ...describe(node), specifier: nameOf(source) }) - 1 : -1;
+    const from = source ? links.imports.push({ ...describe(node), specifier: nameOf(source), names: [] }) - 1 : -1;
     if (source) links.bindings.push(new Map());
     if (node.type === 'ImportDeclaration') {
       for (const item of node.specifiers) {
@@ -34,6 +34,7 @@ export function linksOf(body: Node[], describe: (node: Node) => StatementInfo): 
               ? 'default'
               : '*';
         links.bindings[from]?.set(item.local.name, name);
+        links.imports[from]?.names.push(name);
       }
     } else if (node.type === 'ExportAllDeclaration') {
       if (node.exported) links.reexports.push({ as: nameOf(node.exported), from, name: '*' });

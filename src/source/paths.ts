@@ -21,10 +21,6 @@ export function isOutside(file: string): boolean {
   return file === '..' || file.startsWith('../') || /^([a-z]:)?\//i.test(file);
 }
 
-export function isPackageFile(file: string): boolean {
-  return /(^|\/)node_modules\//.test(file);
-}
-
 /** Whether `file` is `folder` or lies below it. The root is the empty string. */
 export function isWithin(file: string, folder: string): boolean {
   return folder === '' || file === folder || file.startsWith(`${folder}/`);

@@ -1,15 +1,15 @@
 import { existsSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
-import { dirname, join } from 'node:path';
+import { basename, dirname, extname, join } from 'node:path';
 import type { ResolverFactory } from 'oxc-resolver';
 import { getOrCreate } from '../collections.js';
 import { dependencyFile } from '../installation.js';
 import type { Settings } from '../options.js';
 import type { How, Resolution } from '../protocol/compiled.js';
-import { VIRTUAL_ROOT } from '../protocol/compiled.js';
+import { isPackageFile, VIRTUAL_ROOT } from '../protocol/compiled.js';
 import { inertKind, kindOfImport } from './file-kinds.js';
 import type { CompilerOptions } from './lower.js';
-import { fileOf, isPackageFile, isTypeScript } from './paths.js';
+import { fileOf, isTypeScript } from './paths.js';
 import { readText } from './text.js';
 import { oxcResolver } from './tools.js';
 
@@ -20,14 +20,16 @@ interface Surroundings {
   /** The `type` of the nearest package.json; `''` where it has none. */
   type: string;
   configured: boolean;
+  /** Whether the package that the folder is in says so. */
+  hasNoSideEffects: boolean;
 }
 
-function manifestField(path: string, field: string): string | undefined {
+function manifestAt(path: string): { type?: string; version?: string; sideEffects?: unknown } | undefined {
   try {
     const text = readText(path);
-    return text && String(JSON.parse(text)[field] ?? '');
+    return text === undefined ? undefined : Object(JSON.parse(text));
   } catch {
-    return '';
+    return {};
   }
 }
 
@@ -64,7 +66,8 @@ export class Resolver {
   resolve(from: string, specifier: string, how: How): Resolution {
     if (isBuiltin(specifier) || specifier.startsWith('node:'))
       return { kind: 'builtin', name: specifier.replace(/^node:/, '') };
-    const key = `${from}\n${specifier}\n${how}`;
+    // The files of a package's folder all resolve alike.
+    const key = `${isPackageFile(from) ? dirname(from) + extname(from) : from}\n${specifier}\n${how}`;
     const known = this.resolved.get(key);
     if (known) return known;
     const resolution = this.search(from, specifier, how);
@@ -75,6 +78,10 @@ export class Resolver {
   isModuleByName(file: string): boolean {
     if (/\.[cm][jt]s$/.test(file)) return /\.m[jt]s$/.test(file);
     return this.surroundingsOf(dirname(join(this.root, file))).type === 'module';
+  }
+
+  hasNoSideEffects(file: string): boolean {
+    return this.surroundingsOf(dirname(join(this.root, file))).hasNoSideEffects;
   }
 
   compilerOptions(file: string): CompilerOptions {
@@ -101,7 +108,7 @@ export class Resolver {
   /** TypeScript is, from version 6 on. */
   private isStrictByDefault(file: string): boolean {
     const found = this.resolve(file, 'typescript/package.json', 'require');
-    return !('file' in found && /^[1-5]\./.test(manifestField(join(this.root, found.file), 'version') ?? ''));
+    return !('file' in found && /^[1-5]\./.test(manifestAt(join(this.root, found.file))?.version ?? ''));
   }
 
   /** Whether the user's compiler turns this file's imports into calls of `require`. */
@@ -172,8 +179,11 @@ export class Resolver {
   private surroundingsOf(folder: string): Surroundings {
     return getOrCreate(this.surroundings, folder, () => {
       const outer = folder === dirname(folder) ? undefined : this.surroundingsOf(dirname(folder));
+      const manifest = manifestAt(join(folder, 'package.json'));
+      const isWithinOuter = basename(folder) !== 'node_modules' && manifest?.sideEffects === undefined;
       return {
-        type: manifestField(join(folder, 'package.json'), 'type') ?? outer?.type ?? '',
+        type: (manifest ?? outer)?.type ?? '',
+        hasNoSideEffects: isWithinOuter ? !!outer?.hasNoSideEffects : manifest?.sideEffects === false,
         configured:
           outer?.configured || ['tsconfig.json', 'jsconfig.json'].some((name) => existsSync(join(folder, name))),
       };

@@ -1,13 +1,16 @@
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Cache } from '../cache/cache.js';
 import { checksum } from '../cache/checksum.js';
 import { errorMessage, type Problem } from '../problem.js';
 import type { CaseSource, CompiledModule, ModuleInfo } from '../protocol/compiled.js';
+import { isPackageFile } from '../protocol/compiled.js';
 import type { Format } from '../values/value.js';
 import { type CompileOptions, compileCase, compileModule } from './compile.js';
 import { SourceSyntaxError } from './parse.js';
-import { isOutside, isPackageFile } from './paths.js';
+import { isOutside } from './paths.js';
 import { Resolver } from './resolve.js';
+import { withScopeHooks } from './scope-hooks.js';
 import { readText } from './text.js';
 
 export type Source =
@@ -33,6 +36,7 @@ export function sourceProblem(file: string, error: unknown): Problem {
 export class Sources {
   readonly resolver: Resolver;
   private readonly known = new Map<string, { input: string; source: Source; checked: number }>();
+  private readonly rewindables = new WeakMap<CompiledModule, CompiledModule>();
   private epoch = 0;
   /** Whether the project's code is compiled to count its lines and branches. Set it before anything is compiled. */
   counts = false;
@@ -58,15 +62,18 @@ export class Sources {
     let input = '';
     let source: Source;
     try {
-      const text = readText(join(this.root, file));
-      const options = this.optionsFor(file);
-      input = text === undefined ? '' : `${JSON.stringify(options)}\n${text}`;
-      if (text === undefined) source = { state: 'absent' };
-      else
-        source =
-          known?.input === input
-            ? known.source
-            : { state: 'compiled', module: this.compile(file, text, options, input) };
+      const [path, options] = [join(this.root, file), this.optionsFor(file)];
+      // Packages are large and seldom change, so one is read only if the system says that it has.
+      const stats = isPackageFile(file) ? statSync(path, { throwIfNoEntry: false }) : undefined;
+      const stamp = stats && `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}`;
+      const content = stamp ?? readText(path);
+      input = content === undefined ? '' : `${JSON.stringify(options)}\n${content}`;
+      const compiled = (): CompiledModule => {
+        const module = this.compile(file, () => (stamp ? readText(path) : content) ?? '', options, input);
+        return stamp ? { ...module, stamp: input } : module;
+      };
+      if (content === undefined) source = { state: 'absent' };
+      else source = known?.input === input ? known.source : { state: 'compiled', module: compiled() };
     } catch (error) {
       source = { state: 'broken', problem: sourceProblem(file, error) };
     }
@@ -92,18 +99,35 @@ export class Sources {
     return this.cached(key, input, () => compileCase(file, source, host, options, format));
   }
 
+  /** Compiled code with the hooks for its scopes. `name` tells it from others in the cache. */
+  rewindable(name: string, module: CompiledModule): CompiledModule {
+    const compile = (): CompiledModule => {
+      if (module.code.length > LONG_FILE) this.beforeLongWork?.();
+      return { info: module.info, code: withScopeHooks(module.code) };
+    };
+    const { stamp, code } = module;
+    const known = this.rewindables.get(module) ?? {
+      ...this.cached(`${name} rewindable`, stamp ?? code, compile),
+      stamp,
+    };
+    this.rewindables.set(module, known);
+    return known;
+  }
+
   private optionsFor(file: string): CompileOptions {
     const isPackage = isPackageFile(file) || isOutside(file);
     return {
       role: isPackage ? 'package' : 'project',
       ...(this.counts && !isPackage && { counts: true }),
+      ...(isPackageFile(file) && { hasNoSideEffects: this.resolver.hasNoSideEffects(file) }),
       moduleByName: this.resolver.isModuleByName(file),
       compilerOptions: this.resolver.compilerOptions(file),
     };
   }
 
-  private compile(file: string, text: string, options: CompileOptions, input: string): CompiledModule {
+  private compile(file: string, read: () => string, options: CompileOptions, input: string): CompiledModule {
     return this.cached(options.counts ? `${file} counting` : file, input, () => {
+      const text = read();
       if (text.length > LONG_FILE) this.beforeLongWork?.();
       return compileModule(file, text, options);
     });

@@ -132,7 +132,7 @@ test("a probe's own try still catches, and a throw that it uses the value of sto
   });
   assert.deepEqual(project.report('run').results(), ['throws 1', '3']);
   project.write({ 'a.js': code + $test('const x = fail(); inc(x);') });
-  assert.match(project.report('run', 1).message, /The probe threw 1\. To record a call that throws/);
+  assert.match(project.report('run', 1).message, /The probe threw 1\. Mend the probe/);
 });
 
 test('a nested probe gets a hint', (t) => {

@@ -81,7 +81,10 @@ test('a helper under a caller that cannot be replayed is guarded while its param
   const lib =
     'function net(gross, tax) { return gross - tax; }\nexports.handle = (socket) => socket.write(net(10, 2));';
   const project = recorded(t, lib, 'lib.handle({ write() {} });');
-  assert.match(project.summary, /to guard handle, start from this probe in lib\.js:2: function \$test\(\) \{ handle\(/);
+  assert.match(
+    project.summary,
+    /to guard handle, start from this probe in lib\.js:2: function \$test\(\) \{ module\.exports\.handle\(/,
+  );
   project.checkWith('lib.js', 'gross - tax', 'gross + tax', 1);
   project.write({ 'lib.js': lib.replace('gross, tax', 'tax, gross').replace('10, 2', '2, 10') });
   project.jinsta('check');

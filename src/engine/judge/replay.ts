@@ -14,6 +14,9 @@ import { problemFor } from './messages.js';
 import { savedVerdict, type Verdict } from './verdict.js';
 import { weighDirect } from './weigh.js';
 
+/** Making packages fit to be shared costs about as much as loading them a few times. */
+const LEAST_CASES_TO_SHARE = 8;
+
 export interface Judged {
   verdicts: Verdict[];
   problems: Problem[];
@@ -56,7 +59,7 @@ export function caseJob(
     .filter(({ line }) => line.includes('"state":'))
     .flatMap(({ record }) => Object.keys(record.result.state ?? {}).map((key) => variableOf(record, key)));
   const files = [...new Set([...calls, ...written].map((each) => each.file))];
-  const options = { live: false, allow: [], answers: {}, skip: [], announces: false, real: false };
+  const options = { live: false, allow: [], answers: {}, skip: [], announces: false, real: false, shares: false };
   return { kind: 'case', file, source, format, dom: !!source.dom, sought: soughtIn(calls), files, ...options };
 }
 
@@ -108,26 +111,32 @@ export async function runCase(
   project: Project,
   saved: SavedCase,
   calls: SavedCall[],
-  { trace, real = false, others = [] }: { trace?: Trace; real?: boolean; others?: SavedCall[] },
+  options: { trace?: Trace; real?: boolean; others?: SavedCall[]; shares?: boolean },
 ): Promise<Judged & { report: CaseReport; judge: CaseJudge }> {
+  const { trace, real = false, others = [], shares = false } = options;
   const job = caseJob(saved.file, saved.source, saved.format, [...calls, ...others]);
-  const result = await project.run({ ...job, answers: saved.record.answers ?? {}, real });
+  const result = await project.run({ ...job, answers: saved.record.answers ?? {}, real, shares });
   trace?.add(saved.file, {
     ...result,
     needs: joinNeeds(result.needs, { files: job.files, specifiers: [], names: [] }),
   });
   const report = result.case as CaseReport;
   const judge = new CaseJudge(matchCase(saved, calls, report), result.files, project.settings, project.rules);
-  return { ...judge.judge(), report, judge };
+  const { verdicts, problems } = judge.judge();
+  // Only a pass is taken on trust from packages that another case has used.
+  const isDoubted = report.isShared && (problems.length > 0 || verdicts.some(({ status }) => status !== 'same'));
+  return isDoubted
+    ? runCase(project, saved, calls, { ...options, shares: false })
+    : { verdicts, problems, report, judge };
 }
 
 export async function replayCase(
   project: Project,
   saved: SavedCase,
   calls: SavedCall[],
-  trace?: Trace,
+  { trace, shares }: { trace?: Trace; shares?: boolean } = {},
 ): Promise<Judged> {
-  const { verdicts, problems, report } = await runCase(project, saved, calls, { trace });
+  const { verdicts, problems, report } = await runCase(project, saved, calls, { trace, shares });
   // A saved result that stands in for its own call proves nothing, and hides the calls under it.
   const standIns = new Set(report.calls.filter(({ faked }) => faked === 'standIn').map(functionKey));
   const untested = (verdict: Verdict): boolean =>
@@ -144,7 +153,7 @@ async function replayPart(
   store: Store,
   id: string,
   wanted: SavedCall[],
-  trace?: Trace,
+  options: { trace?: Trace; shares: boolean },
 ): Promise<Judged> {
   const saved = store.case(id);
   if (!saved) {
@@ -155,17 +164,20 @@ async function replayPart(
     }));
     return { verdicts, problems: [] };
   }
-  const { verdicts, problems } = await replayCase(project, saved, store.callsVia(id), trace);
+  const { verdicts, problems } = await replayCase(project, saved, store.callsVia(id), options);
   const asked = new Set(wanted);
   return { verdicts: verdicts.filter((verdict) => !verdict.saved || asked.has(verdict.saved)), problems };
 }
 
 /** Replays each call in the way that it was saved. */
 export async function replay(project: Project, store: Store, calls: SavedCall[], trace?: Trace): Promise<Judged> {
+  const groups = [...groupBy(calls, ({ via, file }) => (via ? `\n${via}` : file)).values()];
+  const shares = groups.filter(([call]) => call?.via).length >= LEAST_CASES_TO_SHARE;
+  if (shares) project.pool.widen();
   const parts = await Promise.all(
-    [...groupBy(calls, ({ via, file }) => (via ? `\n${via}` : file)).values()].map(async (group): Promise<Judged> => {
+    groups.map(async (group): Promise<Judged> => {
       const { via } = group[0] as SavedCall;
-      if (via) return replayPart(project, store, via, group, trace);
+      if (via) return replayPart(project, store, via, group, { trace, shares });
       return { verdicts: (await replayAlone(project, group, { trace })).verdicts, problems: [] };
     }),
   );

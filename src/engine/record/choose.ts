@@ -1,7 +1,7 @@
 // Picks few calls that catch much. Each step asks for something finer than the one before, until the bytes run out.
 
 import { byCodeUnit, getOrCreate, groupBy } from '../../collections.js';
-import { functionKey, outcomeOf } from '../../values/call.js';
+import { functionKey, inputsKey, outcomeOf } from '../../values/call.js';
 import { asTagged } from '../../values/value.js';
 import type { Surveyed } from './survey.js';
 
@@ -10,6 +10,7 @@ const LEAST_SHARING = 4;
 const LEAST_VARIED = 5;
 /** How many more calls with results of their own a function gets for each trait that it can run. */
 const VARIED_PER_TRAIT = 0.5;
+const WRITTEN_PER_VARIED = 3;
 const INNER_PER_FUNCTION = 1;
 
 const bytesOf = ({ call }: Surveyed): number => call.line.length + 1;
@@ -125,6 +126,12 @@ export function choose(
   choice.spread(isInner, outcomeKind, () => INNER_PER_FUNCTION);
   const varied = (calls: Surveyed[]): number => LEAST_VARIED + Math.floor(VARIED_PER_TRAIT * reach(calls));
   choice.spread(isDirect, ({ record }) => JSON.stringify(record.result), varied);
+  // Inputs that differ only in their numbers come from a loop, and any others were each written for a reason.
+  choice.spread(
+    isDirect,
+    ({ record }) => inputsKey(record).replace(/\d+/g, '0'),
+    (calls) => WRITTEN_PER_VARIED * varied(calls),
+  );
   choice.spread(isDirect, ({ call }) => call.line, varied);
   return { chosen: choice.chosen, alone };
 }

@@ -59,7 +59,7 @@ export class Losses {
       const index = functions.findIndex((info) => info.fn === fn);
       const [info, name] = [functions[index], labelOf(fn)];
       if (!info || reached.has(`${file} ${name} ${info.line}`)) return [];
-      const isNested = functions.some((outer) => outer.named && fn.startsWith(`${outer.fn}/`));
+      const isNested = reason === 'unnamed' || functions.some((outer) => outer.named && fn.startsWith(`${outer.fn}/`));
       const size = points.filter(({ owner }) => owner === index).length;
       return [
         {

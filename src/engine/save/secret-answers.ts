@@ -1,5 +1,5 @@
+import { isPackageFile } from '../../protocol/compiled.js';
 import type { Answers } from '../../protocol/guest.js';
-import { isPackageFile } from '../../source/paths.js';
 import { secretFromOutside, secretIn } from '../../store/secrets.js';
 import type { Fields, Value } from '../../values/value.js';
 import type { Project } from '../project.js';

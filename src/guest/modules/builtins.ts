@@ -35,7 +35,7 @@ export class Platform {
 
   constructor(
     private readonly registry: ModuleRegistry,
-    live: boolean,
+
     probeApi: ProbeApi,
   ) {
     const { runtime } = registry;
@@ -43,7 +43,7 @@ export class Platform {
     const { context, clock, random, faults, effects } = runtime;
     this.environment = {
       realm: context.realm,
-      bridge: context.bridge as Environment['bridge'],
+      bridge: context.bridge,
       settings: runtime.settings,
       clock,
       effects,
@@ -65,7 +65,10 @@ export class Platform {
       frames: (sites) => formatFrames(sites, (url) => this.linesOf(url)),
       print: (format) => {
         const { recorder } = runtime;
-        const [isShown, watch] = [live && !recorder.loading && this.printed <= MOST_OUTPUT, recorder.printingTo()];
+        const [isShown, watch] = [
+          runtime.isLive && !recorder.loading && this.printed <= MOST_OUTPUT,
+          recorder.printingTo(),
+        ];
         if (!isShown && !watch) return;
         // Formatting may run a custom inspector, which is no call of the probe's.
         const text = recorder.whileLoading(format);
@@ -76,6 +79,10 @@ export class Platform {
         this.output.push(this.printed > MOST_OUTPUT ? cut : text.replace(/\n$/, ''));
       },
     };
+  }
+
+  get isUsed(): boolean {
+    return this.loaded.size > 0;
   }
 
   /** What `node:<name>` exports. */
@@ -102,8 +109,12 @@ export class Platform {
       request.startsWith('./') ? this.load(request.slice(2)) : this.builtin(request);
     this.starting.add(name);
     try {
-      const { recorder, hostCache } = this.runtime;
-      const start = (): void => hostCache.host.platformFactory(name)(module, module.exports, require, this.environment);
+      const { recorder, hostCache, checkpoint } = this.runtime;
+      const start = (): void => {
+        const made = hostCache.host.platformFactory(name, !!checkpoint?.isOpen);
+        const factory = checkpoint?.isOpen ? (made(checkpoint) as typeof made) : made;
+        factory(module, module.exports, require, this.environment);
+      };
       this.runtime.uncounted(() => recorder.whileLoading(start));
     } catch (error) {
       // It must not pass for something that the user's code threw.
@@ -121,7 +132,6 @@ export class Platform {
 
   private linesOf(url: string): number[] | undefined {
     if (url === PROBE_URL) return this.runtime.caseLines;
-    const loaded = this.runtime.hostCache.peek(url.slice(VIRTUAL_ROOT.length + 1));
-    return loaded?.state === 'compiled' ? loaded.info.lines : undefined;
+    return this.registry.modules.get(url.slice(VIRTUAL_ROOT.length + 1))?.info?.lines;
   }
 }

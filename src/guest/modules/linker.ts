@@ -16,6 +16,8 @@ export interface LinkerTools {
 /** Runs ES modules: their imports first, then their bodies, with each import's variables kept up to date. */
 export class Linker {
   private readonly stack: Module[] = [];
+  /** Modules with a top-level `await` that a barrel has just loaded. The importer must wait for them in the barrel's place. */
+  private readonly lateWaits: Module[] = [];
 
   constructor(private readonly tools: LinkerTools) {}
 
@@ -24,13 +26,14 @@ export class Linker {
     const resume = start();
     this.stack.push(module);
     try {
-      linkage.imports.forEach((request, index) => {
-        this.link(module, linkage, request, index);
-      });
+      if (linkage.isBarrel) module.linkLater = (index) => this.linkLate(module, linkage, index);
+      else for (const [index, request] of linkage.imports.entries()) this.link(module, linkage, request, index);
     } finally {
       this.stack.pop();
     }
-    const waits = module.dependencies.flatMap((each) => (each.state === 'waiting' ? [each.finished] : []));
+    const waits = [...module.dependencies, ...this.lateWaits.splice(0)].flatMap((each) =>
+      each.state === 'waiting' ? [each.finished] : [],
+    );
     if (waits.length === 0 && !linkage.async) {
       guard(resume);
       module.finish();
@@ -40,6 +43,12 @@ export class Linker {
     const body = this.tools.within(() => guard(resume));
     const running = waits.length > 0 ? Promise.all(waits).then(body) : Promise.resolve(body(undefined));
     module.finished = running.then(() => module.finish());
+  }
+
+  private linkLate(barrel: Module, linkage: Linkage, index: number): void {
+    this.link(barrel, linkage, linkage.imports[index] as ImportInfo, index);
+    const dependency = barrel.dependencies[index];
+    if (dependency?.state === 'waiting') this.lateWaits.push(dependency);
   }
 
   private link(module: Module, linkage: Linkage, request: ImportInfo, index: number): void {
@@ -80,8 +89,9 @@ export class Linker {
     name: string,
     native: boolean,
   ): unknown {
+    const { line, text, specifier } = request;
     const skipped = (cause: Fault): unknown =>
-      this.tools.faults.standIn({ kind: 'skipped', file: module.file, ...request, declares: name, cause });
+      this.tools.faults.standIn({ kind: 'skipped', file: module.file, line, text, specifier, declares: name, cause });
     if (dependency.failure) return skipped(dependency.failure.fault);
     const standsIn = this.tools.faults.behindStandIn(dependency.commonJs.exports);
     if (standsIn) return dependency.commonJs.exports;

@@ -31,12 +31,11 @@ export class Loader implements ModuleRegistry {
 
   constructor(
     readonly runtime: Runtime,
-    live: boolean,
     probeApi: (loader: Loader) => ProbeApi,
   ) {
     runtime.finder = new VariableFinder(this);
     this.moduleFakes = new ModuleFakes(runtime);
-    this.platform = new Platform(this, live, probeApi(this));
+    this.platform = new Platform(this, probeApi(this));
     runtime.context.slot.current = this.platform.environment;
     this.linker = new Linker({
       faults: runtime.faults,
@@ -118,8 +117,7 @@ export class Loader implements ModuleRegistry {
     if (module.state !== 'new' || !info) return;
     if (info.undeclared) provideScriptGlobals(this, info.undeclared);
     const { runtime } = this;
-    const start = (): void =>
-      this.start(module, info, () => runtime.hostCache.factory(file, runtime.context, runtime.hooked), false);
+    const start = (): void => this.start(module, info, () => this.factoryOf(file), false);
     runtime.hasPackages ||= !!info.isPackage;
     if (info.isPackage) runtime.uncounted(start);
     else start();
@@ -131,6 +129,14 @@ export class Loader implements ModuleRegistry {
     return this.runtime.faults.missing(error, specifier);
   }
 
+  private factoryOf(file: string): ModuleFactory {
+    const { hostCache, context, checkpoint, hooked, faults } = this.runtime;
+    const variant = checkpoint?.isOpen ? 'rewindable' : hooked ? 'hooked' : 'plain';
+    const made = hostCache.factory(file, context, variant);
+    if (typeof made !== 'function') throw faults.errorFor({ kind: 'broken', problem: made });
+    return variant === 'rewindable' ? (made(checkpoint) as ModuleFactory) : made;
+  }
+
   private create(file: string, info?: ModuleInfo): Module {
     return new Module(file, info, this.runtime.realm, this.runtime.exportObjects);
   }
@@ -138,7 +144,7 @@ export class Loader implements ModuleRegistry {
   /** A file's module, which may not have run yet. As in Node, each query gives a copy of its own. */
   code(file: string, orEmpty: boolean, query = ''): Module {
     return getOrCreate(this.modules, file + query, () => {
-      const loaded = this.runtime.hostCache.load(file, orEmpty, this.runtime.hooked);
+      const loaded = this.runtime.hostCache.load(file, orEmpty);
       if (loaded.state === 'absent') return this.failed(this.create(file), this.notFound(file, 'require'));
       if (loaded.state === 'broken')
         return this.failed(

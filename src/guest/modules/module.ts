@@ -32,6 +32,8 @@ export class Module {
   readonly getters = new Map<string, () => unknown>();
   /** The module behind each of its imports. */
   readonly dependencies: Module[] = [];
+  /** For a barrel: links one of its imports. */
+  linkLater: ((index: number) => void) | undefined;
   /** What each importer does when an export changes: the one named, or any. */
   readonly listeners: ((name?: string) => void)[] = [];
   private readonly overrides = new Map<string, unknown>();
@@ -66,9 +68,9 @@ export class Module {
     if (getter) return initialised(getter);
     if (seen.includes(this)) return NOT_EXPORTED;
     const reexport = linkage.reexports.find(({ as }) => as === name);
-    if (reexport) return this.dependencies[reexport.from]?.read(reexport.name, linkage.native, [...seen, this]);
+    if (reexport) return this.dependency(reexport.from)?.read(reexport.name, linkage.native, [...seen, this]);
     const known = this.providers.get(name);
-    for (const star of known ? [known] : name === 'default' ? [] : this.starred()) {
+    for (const star of known ? [known] : name === 'default' ? [] : this.starred(name)) {
       const value =
         star.linkage || star.names().includes(name) ? star.read(name, linkage.native, [...seen, this]) : NOT_EXPORTED;
       if (value === NOT_EXPORTED) continue;
@@ -82,7 +84,9 @@ export class Module {
     const { linkage } = this;
     if (seen.includes(this) || this.failure) return [];
     if (!linkage) return [...Object.keys(Object(this.commonJs.exports)), 'default'];
-    const starred = this.starred().flatMap((star) => star.names([...seen, this]).filter((name) => name !== 'default'));
+    const starred = [...this.starred()].flatMap((star) =>
+      star.names([...seen, this]).filter((name) => name !== 'default'),
+    );
     return [...linkage.locals, ...linkage.reexports.map(({ as }) => as), ...starred];
   }
 
@@ -149,8 +153,19 @@ export class Module {
     }
   }
 
-  private starred(): Module[] {
-    return (this.linkage?.stars ?? []).flatMap((index) => this.dependencies[index] ?? []);
+  private dependency(index: number): Module | undefined {
+    if (!this.dependencies[index]) this.linkLater?.(index);
+    return this.dependencies[index];
+  }
+
+  /** The modules behind its `export *`s. A barrel's are loaded one by one, first the file that is named after `sought`. */
+  private *starred(sought?: string): Generator<Module> {
+    const { stars = [], imports = [], isBarrel } = this.linkage ?? {};
+    const isNamesake = (index: number): boolean => !!imports[index]?.specifier.split(/[/.]/).includes(sought as string);
+    for (const index of isBarrel && sought ? [...stars.filter(isNamesake), ...stars] : stars) {
+      const module = this.dependency(index);
+      if (module) yield module;
+    }
   }
 
   private readCommonJs(name: string, native: boolean): unknown {

@@ -104,9 +104,11 @@ export class ProbeHooks extends CallHooks {
       recorder.resume(frame);
       recorder.switchTo(frame);
     }
-    const [text, fault] = [this.unfinished, faults.of(error)];
+    const text = this.unfinished;
     this.unfinished = undefined;
     if (recorder.thrown.has(error)) return;
+    // Reading the error's stack may run its getters.
+    const fault = recorder.whileLoading(() => faults.of(error));
     const isResult = text !== undefined && fault.kind === 'threw' && !LIKELY_SLIP.test(fault.error);
     if (isResult) this.expressions.record(text, error, undefined, 'throws');
     else stray.push(fault);

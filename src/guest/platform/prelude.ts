@@ -49,8 +49,19 @@ const GLOBALS: Record<string, string[]> = {
   web: ['atob', 'btoa', 'DOMException', 'structuredClone'],
 };
 
-const { apply, construct, defineProperty, get, getOwnPropertyDescriptor, getPrototypeOf, has, isExtensible, ownKeys } =
-  Reflect;
+const {
+  apply,
+  construct,
+  defineProperty,
+  deleteProperty,
+  setPrototypeOf,
+  get,
+  getOwnPropertyDescriptor,
+  getPrototypeOf,
+  has,
+  isExtensible,
+  ownKeys,
+} = Reflect;
 
 export const globalObject: object = globalThis;
 
@@ -119,6 +130,31 @@ function compileWasmAtOnce(): void {
   });
 }
 
+const watchHiddenWrites: Prelude['watchHiddenWrites'] = (hear) => {
+  const watch = (kind: Parameters<typeof hear>[0], holder: object, methods: string): void => {
+    const isStatic = holder === Object || holder === Reflect;
+    for (const method of methods.split(' ')) {
+      replace(holder, method, (self, args, original) => {
+        hear(kind, (isStatic ? args[0] : self) as object, args);
+        return apply(original, self, args);
+      });
+    }
+  };
+  watch('bind', Function.prototype, 'bind');
+  watch('weak', WeakMap.prototype, 'set delete');
+  watch('weak', WeakSet.prototype, 'add delete');
+  watch('reshape', Object, 'defineProperty defineProperties setPrototypeOf preventExtensions seal freeze');
+  watch('reshape', Reflect, 'defineProperty setPrototypeOf preventExtensions');
+  watch('reshape', Object.prototype, '__defineGetter__ __defineSetter__');
+  const { set } = getOwnPropertyDescriptor(Object.prototype, '__proto__') as Required<PropertyDescriptor>;
+  defineProperty(Object.prototype, '__proto__', {
+    set(this: object, prototype: unknown) {
+      hear('reshape', this, []);
+      apply(set, this, [prototype]);
+    },
+  });
+};
+
 const NativeError = Error;
 
 function callSites(depth: number): CallSite[] {
@@ -172,6 +208,16 @@ export function install(slot: { current: Environment }, realm: Realm, locale: st
         { get: (_, key) => (typeof key === 'string' && key !== '__esModule' && key !== 'then' ? key : undefined) },
       ),
     hiddenPrototypes: [...hidden, Object.getPrototypeOf(hidden[0])],
-    reflect: { get, getOwnPropertyDescriptor, getPrototypeOf, isExtensible, ownKeys },
+    reflect: {
+      get,
+      getOwnPropertyDescriptor,
+      getPrototypeOf,
+      isExtensible,
+      ownKeys,
+      defineProperty,
+      deleteProperty,
+      setPrototypeOf,
+    },
+    watchHiddenWrites,
   };
 }

@@ -26,7 +26,7 @@ export class AloneCaller {
   private readonly rebuilding: Rebuilding;
 
   constructor(
-    private readonly loader: Loader,
+    readonly loader: Loader,
     readonly module: Module,
     private readonly loadFault: Fault | undefined,
     /** Whether no call has run here, and no other code has left a trace. Only then is a failure final. */

@@ -9,9 +9,16 @@ import { AloneCaller, type Attempt } from './alone-caller.js';
 import { installDom } from './dom.js';
 import { runSetup } from './prepare.js';
 import type { RuntimeFactory } from './runtime-factory.js';
+import { untouchedTest } from './untouched.js';
 
 /** A function that reads the clock, say, fails every time, and the survey gives up on it. */
 const MOST_FAILURES = 50;
+
+/** Calls on trial that share a runtime, because its modules keep no data. That they left nothing is tested afterwards. */
+interface Batch {
+  from: number;
+  isUntouched(): boolean;
+}
 
 const isLackOfDom = (fault: Fault): boolean =>
   fault.kind === 'skipped' ? isLackOfDom(fault.cause) : fault.kind === 'dom';
@@ -21,6 +28,9 @@ export class AloneReplay {
   private caller: AloneCaller | undefined;
   /** How many calls in a row have differed. After two the next is likely to, and goes straight to a new runtime. */
   private streak = 0;
+  private batch: Batch | undefined;
+  /** A file whose calls have turned out to leave a trace, though it keeps no data. */
+  private touchedFile: string | undefined;
   /** How the function that is being surveyed has fared. */
   private surveyed = { key: '', failures: 0, repeats: 0 };
 
@@ -40,6 +50,7 @@ export class AloneReplay {
       else attempt = trial ? yield* this.tryOut(call, index, trial) : yield* this.replay(call, index);
       this.streak = attempt.outcome === 'differs' && !task.trial ? this.streak + 1 : 0;
       if (attempt.outcome !== 'same') factory.hostCache.host.report(JSON.stringify({ index, ...attempt }));
+      if (this.batch) index = this.afterInBatch(this.batch, index, call);
     }
     this.leave();
   }
@@ -51,9 +62,7 @@ export class AloneReplay {
     // Making a DOM takes long, and a call was saved to be made alone because it needed none.
     for (let hasDom = false; ; ) {
       const final = caller.fresh;
-      if (this.factory.begin(final ? PHASE.fresh : PHASE.shared, index)) yield* this.factory.pause();
-      const started = caller.start(call);
-      const attempt = started instanceof Observation ? yield* caller.finish(call, started) : started;
+      const attempt = yield* this.attempt(caller, call, index, final ? PHASE.fresh : PHASE.shared);
       const wantsDom: boolean =
         attempt.outcome === 'fault' && isLackOfDom(attempt.fault) && this.factory.settings.dom && !hasDom;
       if (!wantsDom && (final || !['differs', 'fault', 'outdated'].includes(attempt.outcome))) return attempt;
@@ -68,9 +77,7 @@ export class AloneReplay {
     const caller = yield* this.open(call, index, true);
     const { realm } = caller.runtime;
     const log = new CallLog({ limits: factory.settings, realm, file: call.file, format, sought, gathers: false });
-    if (factory.begin(PHASE.fresh, index)) yield* factory.pause();
-    const started = caller.start(call, log);
-    const attempt = started instanceof Observation ? yield* caller.finish(call, started) : started;
+    const attempt = yield* this.attempt(caller, call, index, PHASE.fresh, log);
     for (const { observation } of [...caller.runtime.recorder.open]) observation.abandon();
     const report: AloneReport = { index, outcome: 'witnessed', calls: log.report().calls };
     factory.hostCache.host.report(JSON.stringify(report));
@@ -89,9 +96,7 @@ export class AloneReplay {
     const caller = this.caller?.serves(call) && !isSpoiled ? this.caller : yield* this.open(call, index, true);
     const { counts, recorder } = caller.runtime;
     for (const each of counts) each.times.clear();
-    if (factory.begin(PHASE.fresh, index)) yield* factory.pause();
-    const started = caller.start(call);
-    const attempt = started instanceof Observation ? yield* caller.finish(call, started) : started;
+    const attempt = yield* this.attempt(caller, call, index, PHASE.fresh);
     const result = 'result' in attempt ? attempt.result : undefined;
     // What a call prints is not watched live.
     const seen = { ...call, result: { ...call.result, prints: result?.prints } };
@@ -106,15 +111,37 @@ export class AloneReplay {
     return { outcome: 'surveyed', traits: [...counts].flatMap((each) => each.traits()), path, result };
   }
 
+  /** Each call gets a runtime that no call has left anything in. */
   private *tryOut(call: Call, index: number, trial: Trial): Steps<Attempt> {
-    const { weight, deadline } = index < trial.direct ? trial.directBudget : trial.innerBudget;
-    const { progress, hostCache } = this.factory;
-    const spent = (progress[PROGRESS.spent] as number) >= weight || hostCache.host.processorMs() > deadline;
-    if (spent) return { outcome: 'fault', fault: { kind: 'notRun' } };
-    const caller = this.caller?.fresh && this.caller.serves(call) ? this.caller : yield* this.open(call, index, true);
-    const attempt = yield* this.replay(call, index);
+    if (!this.batch && !(this.caller?.fresh && this.caller.serves(call))) {
+      const { weight, deadline } = index < trial.direct ? trial.directBudget : trial.innerBudget;
+      const { progress, hostCache } = this.factory;
+      const isSpent = (progress[PROGRESS.spent] as number) >= weight || hostCache.host.processorMs() > deadline;
+      if (isSpent) return { outcome: 'fault', fault: { kind: 'notRun' } };
+      const { loader } = yield* this.open(call, index, true);
+      const isUntouched = this.touchedFile === call.file ? undefined : untouchedTest(loader);
+      this.batch = isUntouched && { from: index, isUntouched };
+    }
+    const caller = this.caller as AloneCaller;
+    const attempt = yield* this.attempt(caller, call, index, PHASE.fresh);
     // A name can lead to another function than the one that was recorded under it.
     return caller.runtime.recorder.reached.has(functionKey(call)) ? attempt : { outcome: 'gone' };
+  }
+
+  /** Ends the batch with its file. Gives the index to go on after, which is before the batch if its calls left a trace. */
+  private afterInBatch({ from, isUntouched }: Batch, index: number, call: Call): number {
+    const next = index + 1 < this.task.until ? this.task.calls[index + 1] : undefined;
+    if (next?.startsWith(`{"file":${JSON.stringify(call.file)},`)) return index;
+    this.batch = undefined;
+    if (isUntouched()) return index;
+    this.touchedFile = call.file;
+    return from - 1;
+  }
+
+  private *attempt(caller: AloneCaller, call: Call, index: number, phase: number, log?: CallLog): Steps<Attempt> {
+    if (this.factory.begin(phase, index)) yield* this.factory.pause();
+    const started = caller.start(call, log);
+    return started instanceof Observation ? yield* caller.finish(call, started) : started;
   }
 
   private leave(): void {

@@ -1,10 +1,18 @@
 import type { CompiledModule } from '../../protocol/compiled.js';
-import { type CaseReport, type CaseTask, type Fault, NO_CASE_REPORT, PHASE, PROGRESS } from '../../protocol/guest.js';
+import {
+  type CaseReport,
+  type CaseTask,
+  type Fault,
+  type Loaded,
+  NO_CASE_REPORT,
+  PHASE,
+  PROGRESS,
+} from '../../protocol/guest.js';
 import { CallLog } from '../../recorder/call-log.js';
 import { followPromise } from '../../recorder/promises.js';
 import type { Loader } from '../modules/loader.js';
 import type { Steps } from '../runtime/runtime.js';
-import { installDom } from './dom.js';
+import { Preload } from './preload.js';
 import { fakeModules, runSetup } from './prepare.js';
 import type { RuntimeFactory } from './runtime-factory.js';
 
@@ -12,19 +20,14 @@ import type { RuntimeFactory } from './runtime-factory.js';
 function* loadProbe(
   loader: Loader,
   { file, dom }: CaseTask,
+  compiled: CompiledModule,
 ): Steps<{ probe: () => unknown; concise: boolean } | Fault> {
   const { runtime } = loader;
   const host = loader.code(file, true);
-  if (host.failure) return host.failure.fault;
-  const compiled: CompiledModule | Fault = JSON.parse(runtime.hostCache.host.caseModule());
-  if ('kind' in compiled) return compiled;
   const { lines, moduleFakes } = compiled.info;
   runtime.caseLines = lines;
   const hasDom = dom || runtime.settings.dom;
-  const obstacle =
-    (hasDom ? installDom(loader, file) : undefined) ??
-    (moduleFakes && fakeModules(loader, file, moduleFakes)) ??
-    (yield* runSetup(loader));
+  const obstacle = (moduleFakes && fakeModules(loader, file, moduleFakes)) ?? (yield* runSetup(loader));
   if (obstacle) return obstacle;
   // A page's scripts hand each other their parts through `window`.
   if (hasDom && host.info?.undeclared)
@@ -38,8 +41,8 @@ function* loadProbe(
   );
 }
 
-function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask): Steps<CaseReport> {
-  const loaded = yield* loadProbe(loader, task);
+function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask, compiled: CompiledModule): Steps<CaseReport> {
+  const loaded = yield* loadProbe(loader, task, compiled);
   if ('kind' in loaded) return { ...NO_CASE_REPORT, stopped: loaded };
   if (factory.begin(PHASE.fresh, 0)) yield* factory.pause();
   const { runtime } = loader;
@@ -85,8 +88,20 @@ function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask): Steps
 /** Runs a probe, or a saved case, which is the same thing, in a runtime of its own. */
 export function* runCase(factory: RuntimeFactory, task: CaseTask): Steps {
   if (factory.begin(PHASE.loading, 0)) yield* factory.pause();
-  const loader = yield* factory.forCase(task);
-  const report = yield* record(factory, loader, task);
-  factory.hostCache.host.report(JSON.stringify(report));
-  factory.hostCache.host.reached(loader.runtime.reached());
+  const { hostCache } = factory;
+  const { host } = hostCache;
+  const stop = (stopped: Fault): void => host.report(JSON.stringify({ ...NO_CASE_REPORT, stopped }));
+  const file = hostCache.load(task.file, true);
+  if (file.state === 'broken') return stop({ kind: 'broken', problem: file.problem });
+  const compiled: CompiledModule | Fault = JSON.parse(host.caseModule());
+  if ('kind' in compiled) return stop(compiled);
+
+  const preload = new Preload(factory, task, (file as Loaded & { state: 'compiled' }).info, compiled);
+  if (task.spares) return yield* preload.makeSpare(task.spares);
+  const ready = yield* preload.obtain();
+  if ('kind' in ready) return stop(ready);
+  const report = yield* record(factory, ready.loader, task, compiled);
+  host.report(JSON.stringify({ ...report, ...(ready.isUsed && { isShared: true }) }));
+  host.reached(ready.loader.runtime.reached());
+  preload.handBack(ready.loader);
 }

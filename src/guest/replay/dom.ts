@@ -2,6 +2,7 @@ import type { Fault } from '../../protocol/guest.js';
 import { inheritedData } from '../../values/reflect.js';
 import type { Loader } from '../modules/loader.js';
 import { exportsOf } from '../modules/requests.js';
+import type { HostCache } from '../runtime/host-cache.js';
 
 type Window = Record<string, unknown>;
 type Library = Record<string, new (...args: unknown[]) => Window>;
@@ -42,10 +43,19 @@ function becomeWindow({ runtime: { realm } }: Loader, window: Window): void {
   for (const key of ITSELF) define(key, globalObject);
 }
 
-/** Gives the runtime a window from the library that `file` would import. */
+/** The library that `from` would import. */
+export function domLibrary(hostCache: HostCache, from: string): { name: string; file: string } | undefined {
+  for (const name of Object.keys(LIBRARIES)) {
+    const found = hostCache.resolve(from, name, 'import');
+    if (found.kind === 'code') return { name, file: found.file };
+  }
+  return undefined;
+}
+
+/** Gives the runtime a window. */
 export function installDom(loader: Loader, file: string): Fault | undefined {
   const { runtime } = loader;
-  const name = Object.keys(LIBRARIES).find((each) => runtime.hostCache.resolve(file, each, 'import').kind === 'code');
+  const { name } = domLibrary(runtime.hostCache, file) ?? {};
   if (!name) return { kind: 'dom' };
   try {
     const make = (): void => {

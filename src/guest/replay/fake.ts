@@ -42,6 +42,7 @@ export function fake(loader: Loader, target: unknown, ...rest: unknown[]): void 
 
   if (rest.length > 1) {
     if (Object(target) !== target) refuse('with three arguments, the first must be an object');
+    loader.runtime.checkpoint?.noteReshaping(target as object);
     const [key, value] = rest as [PropertyKey, unknown];
     if (!Reflect.defineProperty(target as object, key, { value, writable: true, configurable: true }))
       Reflect.set(target as object, key, value);

@@ -1,15 +1,11 @@
 import { type CaseTask, type GuestSettings, PROGRESS, SLICE_MS } from '../../protocol/guest.js';
 import type { Format } from '../../values/value.js';
 import { Loader } from '../modules/loader.js';
-import { Context } from '../runtime/context.js';
+import type { Context } from '../runtime/context.js';
 import type { HostCache } from '../runtime/host-cache.js';
 import { Runtime, type Steps, type Surroundings } from '../runtime/runtime.js';
+import type { Contexts } from './contexts.js';
 import { probeApi } from './probe-api.js';
-
-/** The context that is kept from one task to the next, for as long as nothing changes its built-ins. */
-export interface Kept {
-  context: Context | undefined;
-}
 
 /** Makes a task's runtimes, each with its loader, and tells the host how far the task has come. */
 export class RuntimeFactory implements Surroundings {
@@ -19,12 +15,12 @@ export class RuntimeFactory implements Surroundings {
     readonly hostCache: HostCache,
     readonly settings: GuestSettings,
     readonly progress: Float64Array,
-    private readonly kept: Kept,
+    readonly contexts: Contexts,
   ) {}
 
   /** A runtime in a context of its own. */
   *forCase(task: CaseTask): Steps<Loader> {
-    return new Loader(new Runtime(this, yield* this.newContext(false), true, task), task.live, probeApi);
+    return new Loader(new Runtime(this, yield* this.newContext(false), true, task), probeApi);
   }
 
   /**
@@ -32,13 +28,15 @@ export class RuntimeFactory implements Surroundings {
    * as long as a file's calls do, and so do the hooks, so a runtime that needn't be `exact` gets a glance and no hooks.
    */
   *forCallsAlone(exact: boolean, real: boolean, format: Format): Steps<Loader> {
-    const { context } = this.kept;
-    const reused = context?.locale === this.settings.locale && context.isAsNew(exact);
-    return new Loader(
-      new Runtime(this, reused ? context : yield* this.newContext(true), exact, { real, format }),
-      false,
-      probeApi,
-    );
+    const { forCallsAlone: kept, current } = this.contexts;
+    const context = kept?.isAsNew(exact) ? kept : yield* this.newContext(true);
+    if (context === kept && kept !== current) {
+      this.contexts.enter(kept);
+      yield;
+    }
+    const runtime = new Runtime(this, context, exact, { format });
+    runtime.serve(this.hostCache, { real });
+    return new Loader(runtime, probeApi);
   }
 
   /** Starts the clock of one load, call or probe. `true` asks for a `pause`: each phase has its own time limit. */
@@ -59,8 +57,7 @@ export class RuntimeFactory implements Surroundings {
   }
 
   private *newContext(reusable: boolean): Steps<Context> {
-    const context = new Context(this.hostCache.host, this.settings.locale, reusable);
-    this.kept.context = context;
+    const context = this.contexts.create(this.settings.locale, reusable);
     yield;
     return context;
   }

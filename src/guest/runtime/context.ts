@@ -10,7 +10,9 @@ import { Fingerprint } from './fingerprint.js';
 export class Context {
   readonly realm: Realm;
   readonly prelude: Prelude;
-  readonly bridge: unknown;
+  readonly bridge: Environment['bridge'];
+  /** What the host knows it by. */
+  readonly id: number;
   /** The environment of the runtime that lives here now. */
   readonly slot: { current: Environment | undefined } = { current: undefined };
   private readonly fingerprint: Fingerprint | undefined;
@@ -20,10 +22,10 @@ export class Context {
     readonly locale: string,
     reusable: boolean,
   ) {
-    host.newContext();
-    this.bridge = host.bridge();
+    this.id = host.newContext();
+    this.bridge = host.bridge() as Environment['bridge'];
     const module = { exports: {} as typeof import('../platform/prelude.js') };
-    host.platformFactory('prelude')(module, module.exports);
+    host.platformFactory('prelude', false)(module, module.exports);
     const { globalView, globalObject, install } = module.exports;
     this.realm = new Realm(globalView, globalObject);
     this.prelude = install(this.slot as { current: Environment }, this.realm, locale);

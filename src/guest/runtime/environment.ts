@@ -64,5 +64,7 @@ export interface Prelude {
   /** Prototypes that no global leads to. */
   hiddenPrototypes: object[];
   /** Being of the user's context, these may read its global object. */
-  reflect: Pick<typeof Reflect, 'get' | 'getOwnPropertyDescriptor' | 'getPrototypeOf' | 'isExtensible' | 'ownKeys'>;
+  reflect: Omit<typeof Reflect, 'apply' | 'construct' | 'has' | 'set' | 'preventExtensions'>;
+  /** Has `hear` told of each `bind`, each write to a weak collection, and each change to an object that is no assignment. */
+  watchHiddenWrites(hear: (kind: 'bind' | 'weak' | 'reshape', subject: object, args: unknown[]) => void): void;
 }

@@ -1,5 +1,6 @@
 import { getOrCreate } from '../../collections.js';
-import type { How, Resolution } from '../../protocol/compiled.js';
+import type { Problem } from '../../problem.js';
+import type { How, Resolution, Variant } from '../../protocol/compiled.js';
 import type { Host, Loaded, ModuleFactory } from '../../protocol/guest.js';
 import type { Call } from '../../values/call.js';
 import type { Context } from './context.js';
@@ -10,7 +11,7 @@ export class HostCache {
   private readonly loaded = new Map<string, Loaded>();
   private readonly declarations = new Map<string, string[]>();
   private readonly saved = new Map<string, Call[]>();
-  private readonly factories = new Map<string, ModuleFactory>();
+  private readonly factories = new Map<string, ModuleFactory | Problem>();
   private context: Context | undefined;
 
   constructor(readonly host: Host) {}
@@ -21,8 +22,8 @@ export class HostCache {
     );
   }
 
-  load(file: string, orEmpty: boolean, hooked: boolean): Loaded {
-    return getOrCreate(this.loaded, file, () => JSON.parse(this.host.load(file, orEmpty, hooked)));
+  load(file: string, orEmpty: boolean): Loaded {
+    return getOrCreate(this.loaded, file, () => JSON.parse(this.host.load(file, orEmpty)));
   }
 
   /** What is known of a file, without loading it. */
@@ -30,10 +31,10 @@ export class HostCache {
     return this.loaded.get(file);
   }
 
-  factory(file: string, context: Context, hooked: boolean): ModuleFactory {
+  factory(file: string, context: Context, variant: Variant): ModuleFactory | Problem {
     if (context !== this.context) this.factories.clear();
     this.context = context;
-    return getOrCreate(this.factories, `${hooked} ${file}`, () => this.host.factory(file, hooked));
+    return getOrCreate(this.factories, `${variant} ${file}`, () => this.host.factory(file, variant));
   }
 
   declaring(name: string): string[] {

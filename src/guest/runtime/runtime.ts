@@ -8,6 +8,7 @@ import type { ValueLimits } from '../../values/encode.js';
 import type { Realm } from '../../values/realm.js';
 import type { Format } from '../../values/value.js';
 import { AsyncContext } from './async-context.js';
+import type { Checkpoint } from './checkpoint.js';
 import { Clock } from './clock.js';
 import type { Context } from './context.js';
 import type { FileCounts } from './counts.js';
@@ -36,11 +37,16 @@ export class Runtime implements RecorderHost {
   readonly depth: number | null;
   /** The objects that count as no `this` at all. */
   readonly exportObjects = new WeakSet<object>();
-  readonly hostCache: HostCache;
+  hostCache: HostCache;
   readonly settings: GuestSettings;
   readonly progress: Float64Array;
   readonly valueLimits: ValueLimits;
-  readonly standIns: boolean;
+  /** Whether saved results may stand in for callees. */
+  standIns = true;
+  /** Whether it runs a probe in the source, whose printing is shown. */
+  isLive = false;
+  /** Set where later cases are to start from this runtime's packages. */
+  checkpoint: Checkpoint | undefined;
   readonly clock: Clock;
   readonly asyncContext: AsyncContext;
   readonly random = new Random(SEEDS.loading);
@@ -65,7 +71,7 @@ export class Runtime implements RecorderHost {
     readonly context: Context,
     /** Whether its code has the recorder's hooks. */
     readonly hooked: boolean,
-    { format, real = false, allow = [], answers = {} }: Partial<CaseTask> & { format: Format },
+    { format, allow = [], answers = {} }: Partial<CaseTask> & { format: Format },
   ) {
     this.format = format;
     this.hostCache = hostCache;
@@ -74,7 +80,7 @@ export class Runtime implements RecorderHost {
     this.valueLimits = { bytes: settings.valueBytes, levels: settings.valueLevels };
     this.realm = context.realm;
     this.depth = settings.depth;
-    this.standIns = !real;
+
     this.asyncContext = new AsyncContext(context.realm);
     this.clock = new Clock(settings.now, this.asyncContext);
     context.realm.unrecorded = (work) => this.recorder.whileLoading(work);
@@ -89,6 +95,11 @@ export class Runtime implements RecorderHost {
     this.effects = new Effects(hostCache.host, this.faults, this.clock, allow, answers, () =>
       this.recorder.noteDependency(),
     );
+  }
+
+  /** Hands the runtime to a task, which may be a later one than it was made in. */
+  serve(hostCache: HostCache, { real, live = false }: { real: boolean; live?: boolean }): void {
+    [this.hostCache, this.standIns, this.isLive] = [hostCache, !real, live];
   }
 
   /** Starts a probe or a call, at the same time and with the same random numbers as every other. */

@@ -15,9 +15,14 @@ import { isOffered, learnClass } from './shapes.js';
 
 type Fn = (...args: unknown[]) => unknown;
 
+const READS_ONLY = /^(encode|encodeInto|decode|export|equals|get|getAll|has|toString|toJSON)$/;
+
 /** Node's side of one context's bridge. It holds Node's objects, and stands in for the isolate's with proxies. */
 export class Bridge {
-  private objects: object[] = [];
+  private readonly objects: object[] = [];
+  /** How many of them a rewind keeps. */
+  private marked = 0;
+  private hasChangedMarked = false;
   private readonly ids = new Map<object, number>();
   private readonly proxies = new Map<number, object>();
   private readonly guestIds = new WeakMap<object, number>();
@@ -27,7 +32,9 @@ export class Bridge {
 
   readonly answer = (request: NodeRequest): BridgeReply => {
     if (request.op === 'settled') return this.outcomes.get(request.id) as BridgeReply;
-    if (request.op === 'reset') return this.reset();
+    if (request.op === 'mark') this.marked = this.objects.length;
+    if (request.op === 'reset') this.marked = 0;
+    if (!('args' in request)) return this.rewind();
     try {
       const args = request.args.map(this.fromWire);
       const value = this.toWire(this.perform(request, args));
@@ -48,10 +55,11 @@ export class Bridge {
     this.outcomes.set(id, outcome);
   }
 
-  private reset(): BridgeReply {
-    this.objects = [];
-    for (const map of [this.ids, this.proxies, this.outcomes]) map.clear();
-    return { value: undefined };
+  private rewind(): BridgeReply {
+    for (const object of this.objects.splice(this.marked)) this.ids.delete(object);
+    this.proxies.clear();
+    this.outcomes.clear();
+    return this.hasChangedMarked ? { thrown: undefined } : { value: undefined };
   }
 
   private perform(request: Extract<NodeRequest, { args: Wire[] }>, args: unknown[]): unknown {
@@ -61,6 +69,8 @@ export class Bridge {
     }
     const [object, key] = [this.objects[request.id] as object, this.fromWire(request.key) as PropertyKey];
     if (!isOffered(learnClass(Object.getPrototypeOf(object)), key)) throw new TypeError('Illegal invocation');
+    const mayChange = request.op !== 'get' && !READS_ONLY.test(String(key));
+    this.hasChangedMarked ||= request.id < this.marked && (mayChange || request.op === 'set');
     if (request.op === 'set') return Reflect.set(object, key, args[0]);
     const member = Reflect.get(object, key);
     return request.op === 'get' ? member : Reflect.apply(member as Fn, object, args);

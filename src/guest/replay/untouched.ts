@@ -1,0 +1,28 @@
+import type { Loader } from '../modules/loader.js';
+import { readVariable } from '../modules/lookup.js';
+import { ObjectState } from '../runtime/object-state.js';
+
+/**
+ * For a runtime whose modules keep no data, a test of whether it is still as it was loaded. Calls could then have left
+ * something only on a function, on the exports, among the globals, or in a module that they loaded.
+ */
+export function untouchedTest(loader: Loader): (() => boolean) | undefined {
+  const { modules, weight, runtime } = loader;
+  if (loader.platform.isUsed || ![...modules.values()].every(({ info, failure }) => info?.keepsNoData && !failure))
+    return undefined;
+  const variables = (): unknown[] =>
+    [...modules.values()].flatMap(({ info, scope, commonJs }) => [
+      commonJs.exports,
+      ...(info?.names ?? []).map((name) => scope && readVariable(scope, name)),
+    ]);
+  const values = variables();
+  const holders = values.flatMap((value) => (typeof value === 'function' ? [value, value.prototype] : [value]));
+  const states = holders
+    .filter((value) => Object(value) === value && !runtime.realm.proxies.has(value))
+    .map((value) => new ObjectState(value, runtime.context.prelude.reflect));
+  return () =>
+    loader.weight === weight &&
+    variables().every((value, i) => Object.is(value, values[i])) &&
+    states.every((state) => state.isSame()) &&
+    runtime.context.isAsNew(true);
+}
