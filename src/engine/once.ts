@@ -9,7 +9,7 @@ import { Selection } from './plan/selection.js';
 import type { Project } from './project.js';
 
 /** Past this size, starting every sandbox process at once is worth it. */
-const LARGE_STORE_BYTES = 1024 * 1024;
+const LARGE_STORE_BYTES = 4 * 1024 * 1024;
 
 /** One pass over all that the filters select. It writes nothing. */
 export function selectedPass(project: Project, filters: Filters, withProbes: boolean): Promise<Pass> {

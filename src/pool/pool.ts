@@ -18,6 +18,7 @@ const MOST_PROCESSES = 4;
 const JOBS_AHEAD = 4;
 /** Another process costs a start and memory, and pays only once the work has shown itself to be long. */
 const GROW_AFTER_MS = 150;
+const WORTH_GROWING_MS = 600;
 /** How long a stale job may go on before ending its process is the quicker way to the new verdict. */
 const CANCEL_GRACE_MS = 100;
 
@@ -28,6 +29,7 @@ export class Pool {
   private readonly running = new Map<Waiting, SandboxProcess>();
   private configuration: { setup: Setup; surroundings: Surroundings } | undefined;
   private size = 1;
+  private handed = 0;
   private growth: NodeJS.Timeout | undefined;
 
   /** Starts the first process at once, so that it gets ready while the daemon reads the project. */
@@ -104,15 +106,18 @@ export class Pool {
       void this.hand(this.waiting.shift() as Waiting, sandbox);
     }
     if (this.waiting.length === 0 || this.size > 1 || !this.processes[0]?.ready) return;
+    const before = this.handed;
     this.growth ??= setTimeout(() => {
       this.growth = undefined;
-      if (this.waiting.length > this.running.size) this.widen();
+      const msLeft = (GROW_AFTER_MS * this.waiting.length) / (this.handed - before);
+      if (this.waiting.length > this.running.size && msLeft > WORTH_GROWING_MS) this.widen();
       this.dispatch();
     }, GROW_AFTER_MS).unref();
   }
 
   private async hand(entry: Waiting, sandbox: SandboxProcess): Promise<void> {
     this.running.set(entry, sandbox);
+    this.handed++;
     try {
       const result = await sandbox.run(entry.job);
       if (result !== 'unstarted') entry.resolve(result);

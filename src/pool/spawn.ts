@@ -26,6 +26,8 @@ const NODE_FLAGS = [
   // The other cores have sandboxes of their own, and most functions here run just a few times.
   '--single-threaded-gc',
   '--no-lazy-feedback-allocation',
+  // The same goes for optimising, which should wait for code that is really hot. Later versions of V8 wait by themselves.
+  ...(process.versions.v8.startsWith('11.') ? ['--interrupt-budget=1500000'] : []),
   '--no-warnings',
 ];
 const NETWORK_VARIABLES = /^(NODE_EXTRA_CA_CERTS|NODE_USE_ENV_PROXY|SSL_CERT_(FILE|DIR)|(HTTPS?|NO)_PROXY)$/i;

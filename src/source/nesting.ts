@@ -15,13 +15,11 @@ function mayBeDeep(source: string): boolean {
   if (source.length < SAFE_DEPTH) return false;
   const outerChains: number[] = [];
   let chain = 0;
-  for (let i = 0; i < source.length; i++) {
-    const character = source[i] as string;
-    if (character > '?' && character < '{' && character !== '[' && character !== ']') continue;
+  for (const character of source.replace(/[^()[\]{},;+\-.?|&<=!~]+/g, '')) {
     if ('([{'.includes(character)) outerChains.push(++chain);
     else if (')]}'.includes(character)) chain = outerChains.pop() ?? 0;
     else if (',;'.includes(character)) chain = outerChains.at(-1) ?? 0;
-    else if ('+-.?|&<=!~'.includes(character)) chain++;
+    else chain++;
     if (chain > SAFE_DEPTH) return true;
   }
   return source.split('else if').length > SAFE_DEPTH;

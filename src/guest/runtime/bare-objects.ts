@@ -65,7 +65,7 @@ export class BareObjects {
     return {
       isSame: () => added().length === 0 && (!value || Reflect.get(object, key) === value),
       restore() {
-        for (const each of added()) Reflect.deleteProperty(object, each);
+        for (const each of added().reverse()) Reflect.deleteProperty(object, each);
         if (value) Reflect.set(object, key, value);
       },
     };

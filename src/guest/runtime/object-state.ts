@@ -78,8 +78,9 @@ export class ObjectState implements State {
     const [own, now] = [new Set(allKeys), new Set<PropertyKey>(reflect.ownKeys(object))];
     // A property that was deleted goes back to its place among the others.
     const lost = allKeys.findIndex((key) => !now.has(key));
-    for (const key of [...[...now].filter((each) => !own.has(each)), ...(lost === -1 ? [] : allKeys.slice(lost))])
-      reflect.deleteProperty(object, key);
+    const going = [...(lost === -1 ? [] : allKeys.slice(lost)), ...[...now].filter((each) => !own.has(each))];
+    // V8 takes back the last property far more cheaply than any other.
+    for (const key of going.reverse()) reflect.deleteProperty(object, key);
     for (let i = 0; i < allKeys.length; i++)
       reflect.defineProperty(object, allKeys[i] as PropertyKey, this.descriptors[i] as PropertyDescriptor);
     reflect.setPrototypeOf(object, this.prototype);
