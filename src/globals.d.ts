@@ -22,9 +22,14 @@ declare namespace $fake {
 /**
  * In a probe: sends one request, in memory, to an app, a server, a request listener or a fetch handler.
  * `params` are the route's parameters, for a handler that is called without its router.
+ * The types are `fetch`'s, in a project that has types for that.
  */
 declare function $request(
   app: object,
   path: string | URL,
-  init?: RequestInit & { params?: Record<string, string | string[]> },
-): Promise<Response>;
+  init?: { params?: Record<string, string | string[]> } & (typeof globalThis extends {
+    fetch(input: never, init?: infer Init): unknown;
+  }
+    ? Init
+    : object),
+): Promise<typeof globalThis extends { fetch(...args: never[]): Promise<infer Answer> } ? Answer : unknown>;

@@ -16,7 +16,7 @@ import {
   probeNotes,
   storedEarlierNote,
   unsetNote,
-} from './judge/messages.js';
+} from './judge/notes.js';
 import { type JudgedProbe, judgeProbe, runProbe } from './judge/probe.js';
 import { Trace } from './judge/replay.js';
 import type { BlockProblem, Run, Verdict } from './judge/verdict.js';
@@ -83,17 +83,23 @@ export function refuseInsideChanges({ verdicts }: Run): void {
   for (const verdict of verdicts) if (verdict.status === 'inside') verdict.refused = true;
 }
 
+/** Whether a `$save` shows calls as new that its problem has kept out of calls.jin. */
+function isHeldBack([{ problems, faulted, verdicts }, { count }]: [JudgedProbe, Saving]): boolean {
+  return (
+    problems.length + faulted.length > 0 &&
+    [...verdicts.values()].filter(({ status }) => status === 'new').length > count
+  );
+}
+
 function notesOn(judged: JudgedProbe, saving: Saving | undefined, settings: Settings): string[] {
-  const { probe, report, stored, problems, faulted, verdicts } = judged;
-  const shownAsNew = [...verdicts.values()].filter(({ status }) => status === 'new').length;
-  const isHeldBack = !!saving && problems.length + faulted.length > 0 && shownAsNew > saving.count;
+  const { probe, report, stored } = judged;
   const testsOtherFiles = !report.calls.some(
     ({ file, fn }) => file === probe.file && (fn === REQUEST_FN || !isWrittenInProbe(fn)),
   );
   const savesCase = saving?.edit.add.some((saved) => saved instanceof SavedCase) ?? false;
   return [
     ...(stored?.more ? [storedEarlierNote(probe)] : []),
-    ...(isHeldBack ? [partlySavedNote(probe)] : []),
+
     ...leftOutNotes(probe, report.leftOut, settings),
     ...probeNotes(probe, report, probe.besideOtherCode && testsOtherFiles && savesCase),
   ];
@@ -129,6 +135,8 @@ export async function makePass(project: Project, plan: Plan): Promise<Pass> {
   const files = new Set([...plan.probes, ...plan.problems].map(({ file }) => file));
   for (const { file } of run.verdicts) files.add(file);
   run.files = [...files].sort(byCodeUnit);
+  const heldBack = [...savings].filter(isHeldBack).map(([{ probe }]) => probe);
+  if (heldBack.length > 0) run.notes.push(partlySavedNote(heldBack));
   const unset = new Set(probes.flatMap((each) => each.unset));
   if (unset.size > 0) run.notes.push(unsetNote([...unset]));
   const outdated = replayed.verdicts.filter((verdict) => verdict.outdated);

@@ -8,8 +8,8 @@ import { instrumentLive } from '../source/live.js';
 import { fileOf, isTypeScript } from '../source/paths.js';
 import type { HarvestLog } from './harvest-log.js';
 
-/** The key of the global function that gives a file its hooks. */
-export const ENTRY_NAME = 'jinsta.record';
+/** The global function that gives a file its hooks. Any built-in's name may mean something else in that file. */
+export const ENTRY_NAME = '__jinstaHooks';
 const HOOKED = '__jinsta_';
 
 // A test may mock any of these later.
@@ -66,7 +66,7 @@ export class CodeHooker {
     const isCompiled =
       !hasTypes && (isTypeScript(file) || code !== real.readFileSync(join(this.log.order.root, file), 'utf8'));
     const { code: body, functions } = instrumentLive(hasTypes ? withoutTypes(code) : code, `${id}()`, isCompiled);
-    const entry = `globalThis[Symbol.for('${ENTRY_NAME}')]('${id}',${JSON.stringify(file)},${JSON.stringify(functions)},globalThis)`;
+    const entry = `${ENTRY_NAME}('${id}',${JSON.stringify(file)},${JSON.stringify(functions)})`;
     // Declarations are hoisted, so these work from the end of any code, in an import cycle too, and move nothing.
     const hooked = `${body}\n;var ${id}_;function ${id}(){return ${id}_||(${id}_=${entry})}`;
     const draft = `${kept}.${process.pid}.${Math.random()}`;

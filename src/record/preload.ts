@@ -11,8 +11,6 @@ import { hookVm } from './vm-hooks.js';
 
 const PACKAGE_MANAGER = /[\\/](npm|npx|pnpm|yarn|corepack)(-cli)?(\.c?js)?$/;
 
-const scopes = new WeakSet<object>();
-
 /** A function that is turned into text and run elsewhere must not take its hooks along. */
 function hideHooks({ prototype }: FunctionConstructor): void {
   const apply = (original: () => string, self: unknown): string => withoutAddedCode(Reflect.apply(original, self, []));
@@ -21,22 +19,19 @@ function hideHooks({ prototype }: FunctionConstructor): void {
 
 function install(): void {
   const log = new HarvestLog();
-  let harvester: Harvester | undefined;
-  const entry = (id: string, file: string, functions: FunctionInfo[], global: typeof globalThis): object => {
-    harvester ??= new Harvester(log);
-    if (!scopes.has(global)) harvester.host.realm.learn(global);
-    scopes.add(global);
-    return harvester.hooksFor(id, file, functions);
-  };
-  const plant = (global: object): boolean =>
-    Reflect.defineProperty(global, Symbol.for(ENTRY_NAME), { value: entry, configurable: true, writable: true });
+  const harvester = new Harvester(log);
   const hooker = new CodeHooker(log);
+  const value = (id: string, file: string, functions: FunctionInfo[]): object =>
+    harvester.hooksFor(id, file, functions);
+  const plant = (global: object): boolean =>
+    Reflect.defineProperty(global, ENTRY_NAME, { value, configurable: true, writable: true });
   plant(globalThis);
   hideHooks(Function);
   hookCommonJs(hooker);
-  hookVm(hooker, (context, itsFunction) => {
+  hookVm(hooker, (context, global) => {
     plant(context);
-    hideHooks(itsFunction);
+    hideHooks(global.Function);
+    harvester.host.realm.learn(global);
   });
   if (log.order.hooksModules) hookModules(hooker);
   syncBuiltinESMExports();

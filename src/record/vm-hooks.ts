@@ -10,7 +10,8 @@ type Options = string | { filename?: string; identifier?: string } | undefined;
 const TAKES_CODE = { compileFunction: 2, runInThisContext: 1, runInContext: 2, Script: 1, SourceTextModule: 1 };
 
 /** `plant` gives a new context the way to the hooks. */
-export function hookVm(hooker: CodeHooker, plant: (context: object, itsFunction: FunctionConstructor) => void): void {
+export function hookVm(hooker: CodeHooker, plant: (context: object, global: typeof globalThis) => void): void {
+  const { runInContext, Script } = vm;
   const members = vm as unknown as Record<string, Fn | undefined>;
   for (const [name, position] of Object.entries(TAKES_CODE)) {
     const original = members[name];
@@ -30,8 +31,21 @@ export function hookVm(hooker: CodeHooker, plant: (context: object, itsFunction:
   members.createContext = new Proxy(vm.createContext as Fn, {
     apply(target, self, args) {
       const context = Reflect.apply(target, self, args) as object;
-      plant(context, vm.runInContext('(() => {}).constructor', context));
+      try {
+        plant(context, runInContext('this', context));
+      } catch {
+        // The program has taken the built-ins out of this context, so nothing of the project's is meant to run there.
+      }
       return context;
     },
   });
+  Script.prototype.runInNewContext = function (sandbox, options) {
+    const {
+      contextName: name,
+      contextOrigin: origin,
+      contextCodeGeneration: codeGeneration,
+      microtaskMode,
+    } = options ?? {};
+    return this.runInContext(vm.createContext(sandbox, { name, origin, codeGeneration, microtaskMode }), options);
+  };
 }

@@ -58,7 +58,7 @@ export class CallLog {
     }
   }
 
-  /** Hears of an expression that only looks, and calls none of the project's functions. */
+  /** Hears that the probe has looked at something: through an expression that runs no reducer, or a selector. */
   noteLook(): void {
     if (this.reducers === 'unchecked') this.reducers = 'checked';
   }
@@ -89,6 +89,7 @@ export class CallLog {
     if (kind === 'callback') this.callbackBytes += observation.size;
     if (recording.byPackage) this.byPackage.add(at as number);
     if (recording.byPackage === 'withDraft') this.reducers = 'unchecked';
+    if (kind === 'direct' && !recording.byPackage && result && !givesNothingBack(result)) this.noteLook();
     const isOptional = kind === 'inner' || kind === 'callback';
     if (fault?.kind === 'tooBig' && isOptional) this.budget.takes(site, Number.POSITIVE_INFINITY);
     else if (fault && kind !== 'inner') this.faulted.push({ ...identity, fault });

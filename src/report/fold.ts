@@ -70,10 +70,12 @@ export function fold({ verdicts, same, inner }: Tally, run: Run, style: Style): 
   const repeated = groupAlike(verdicts, run);
   const copies = new Set(repeated.flatMap((group) => group.slice(1)));
   const causes = new Set(verdicts.map(({ cause }) => cause));
+  const hasFewCallbacks = verdicts.filter(({ kind }) => kind === 'callback').length <= FOLD_PAST;
   let failingInner = 0;
   const folds = (verdict: Verdict): boolean => {
     if (verdict.status === 'inside') return true;
-    if (isDirect(verdict.kind) || inner <= FOLD_PAST || verdict.status === 'problem') return false;
+    const isOutside = isDirect(verdict.kind) || (verdict.kind === 'callback' && hasFewCallbacks);
+    if (isOutside || inner <= FOLD_PAST || verdict.status === 'problem') return false;
     return !fails(verdict) || (!causes.has(verdict) && ++failingInner > FOLD_PAST);
   };
   const distinct = verdicts.filter((verdict) => !copies.has(verdict));

@@ -16,7 +16,7 @@ const REASONS: Record<Reason, string> = {
     'The sandbox gave another result, as it does for code that uses the time, chance, module state or a callback.',
   unnamed: 'No name leads there from the top of the file.',
   inputs:
-    "The calls can't be rebuilt: they involve requests, #private state, packages' instances, generators or large values.",
+    "The calls can't be rebuilt: they involve requests, #private state, packages' instances, generators or large values. For a route, write a probe with $request(app, '/path').",
 };
 
 function nothingSeen({ hasRun }: Recording): string {
@@ -37,7 +37,7 @@ export function recordingLines(root: string, recording: Recording, { cwd, verbos
         ];
   const reasons = [...groupBy(leftOut, ({ reason }) => reason)].map(([reason, group]) => {
     const names = some(
-      group.map(({ name }) => name),
+      group.map(({ name, file }) => (name === 'default' ? file : name)),
       verbose ? group.length : MOST_NAMED,
     );
     return `left out ${counted(group.length, 'function')} (${names}). ${REASONS[reason]}`;

@@ -30,9 +30,10 @@ class Sandbox {
     const { channel, driver, workspace, warmUp } = this;
     if (request.type === 'refresh') {
       warmUp.startRun();
-      // The packages in a kept runtime may have been replaced.
-      if (request.layout) driver.isolate().abandon();
-      return workspace.refresh(request.layout);
+      const isReplaced = request.layout || workspace.sources.havePackagesChanged();
+      // The packages in a kept runtime are no longer those on disk.
+      if (isReplaced) driver.isolate().abandon();
+      return workspace.refresh(isReplaced);
     }
     if (request.type === 'job') {
       const start = Date.now();

@@ -174,12 +174,19 @@ function asPlainCommonJs(source: string): CompiledModule {
 
 /** Compiles a file as it will be once its probes are deleted. Throws a SourceSyntaxError. */
 export function compileModule(file: string, source: string, options: CompileOptions): CompiledModule {
-  const plain =
+  const isCommonJsPackage =
+    options.role === 'package' &&
     /\.c?js$/.test(file) &&
     !options.moduleByName &&
-    !/\bawait\b/.test(source) &&
     !/\bimport\s*[({*."']|(^|[;}])\s*(import|export)\s*[\s{*]/m.test(source);
-  if (options.role === 'package' && plain) return asPlainCommonJs(source);
+  if (isCommonJsPackage) {
+    try {
+      return /\bawait\b/.test(source) ? compileText(source, ['js'], options, false) : asPlainCommonJs(source);
+    } catch {
+      // Only AsyncLocalStorage needs its `await`s rewritten, and V8 may well take what the parser doesn't.
+      return asPlainCommonJs(source);
+    }
+  }
   const text =
     options.role === 'project' && mayHoldProbe(source) ? blankProbes(scanProbes(file, source), source) : source;
   const isNodeModule = options.moduleByName && !isTypeScript(file);

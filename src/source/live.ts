@@ -47,5 +47,8 @@ export function instrumentLive(
     browserGlobals: new Set(),
   });
   for (const statement of program.body) instrumenter.visitWithin([], statement);
-  return { code: editor.toString(), functions: instrumenter.finish() };
+  const hooked = editor.toString();
+  // Code that the hooks have broken must not reach the user's program.
+  parse(hooked, ['js']);
+  return { code: hooked, functions: instrumenter.finish() };
 }

@@ -32,11 +32,17 @@ export function sourceProblem(file: string, error: unknown): Problem {
   return { file, line: null, message: `The file can't be read: ${errorMessage(error)}. Saved calls are kept.` };
 }
 
+function stampOf(path: string): string | undefined {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  return stats && `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}`;
+}
+
 /** A project's files and packages, compiled on demand. */
 export class Sources {
   readonly resolver: Resolver;
   private readonly known = new Map<string, { input: string; source: Source; checked: number }>();
   private readonly rewindables = new WeakMap<CompiledModule, CompiledModule>();
+  private readonly stamps = new Map<string, string>();
   private epoch = 0;
   /** Whether the project's code is compiled to count its lines and branches. Set it before anything is compiled. */
   counts = false;
@@ -52,7 +58,14 @@ export class Sources {
   /** Has each file read again when it is next asked for. `layout`: files came or went, or a configuration changed. */
   refresh(layout: boolean): void {
     this.epoch++;
-    if (layout) this.resolver.forget();
+    if (!layout) return;
+    this.resolver.forget();
+    this.stamps.clear();
+  }
+
+  /** Whether a package's file has changed since it was last compiled. */
+  havePackagesChanged(): boolean {
+    return [...this.stamps].some(([path, stamp]) => stampOf(path) !== stamp);
   }
 
   /** The same object comes back for as long as the file is unchanged. */
@@ -64,8 +77,8 @@ export class Sources {
     try {
       const [path, options] = [join(this.root, file), this.optionsFor(file)];
       // Packages are large and seldom change, so one is read only if the system says that it has.
-      const stats = isPackageFile(file) ? statSync(path, { throwIfNoEntry: false }) : undefined;
-      const stamp = stats && `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}`;
+      const stamp = isPackageFile(file) ? stampOf(path) : undefined;
+      if (stamp) this.stamps.set(path, stamp);
       const content = stamp ?? readText(path);
       input = content === undefined ? '' : `${JSON.stringify(options)}\n${content}`;
       const compiled = (): CompiledModule => {

@@ -17,9 +17,11 @@ const ANY = new RegExp(FORMATS.map(([, pattern]) => pattern.source).join('|'));
 
 const SECRET_WORD = /^(password|passwd|passphrase|secret|token|key|apikey|authorization|cookie|credentials?)$/;
 /** A name that ends so is about a secret, and holds none. */
-const ABOUT = /^(ttl|url|uri|name|length|type|path|file|header|prefix|expiry|expires|in|at|count|size|index|code)$/;
-/** Parsers have tokens and maps have keys, so under these bare names only what looks made by a machine counts. */
-const EVERYDAY = /^(key|token)$/;
+const ABOUT =
+  /^(suffix|ttl|url|uri|name|length|type|path|file|header|prefix|expiry|expires|in|at|count|size|index|code)$/;
+/** Parsers have tokens, and maps and tables have keys. Under these names only what looks made by a machine counts. */
+const EVERYDAY =
+  /^(token|key|(sort|primary|foreign|partition|group|cache|map|object|parent|row|field|index|prop|new|old)_?[Kk]ey)$/;
 const JWT = /\beyJ[\w-]{8,}\.eyJ[\w-]{4,}\.[\w-]*/;
 const URL_PASSWORD = /\b[a-z][\w+.-]{0,30}:\/\/[^\s/:@]*:[^\s/@]+@/i;
 const NAMED_IN_TEXT = /(?<![\w.-])([\w.-]{3,60})["']?\s?[:=]\s?["']?(?=([^\s"',&;<>]{1,200}))/g;

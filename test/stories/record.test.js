@@ -121,6 +121,18 @@ test('the command behaves as it does by itself', (t) => {
   assert.deepEqual(readdirSync(temporary), []);
 });
 
+test('code that hides the names of built-ins, or runs in a new context, runs as it does unrecorded', (t) => {
+  const lib =
+    'const early = one();\nconst Symbol = 1, globalThis = 2;\nfunction one() { return 1; }\nif (typeof exports === "object") exports.one = one;';
+  const file = "require.resolve('./lib.js')";
+  const project = recorded(
+    t,
+    lib,
+    `new (require('vm').Script)(require('fs').readFileSync(${file}, 'utf8'), { filename: ${file} }).runInNewContext();`,
+  );
+  assert.deepEqual(project.report('check').names('same'), ['one']);
+});
+
 test('what does not repeat, and secrets, are left out by reason', (t) => {
   const project = new Project(t, {
     'lib.js': `exports.now = () => Date.now();\nexports.files = () => require('fs').readdirSync('.').length;

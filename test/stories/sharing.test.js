@@ -111,3 +111,15 @@ test('a call that needs what another left on a function is not saved to be made 
   project.jinsta('check --name look');
   assert.ok(project.records().find(({ fn }) => fn === 'look').via);
 });
+
+test('the watcher does not run a case on a package that has been edited since it loaded', async (t) => {
+  const project = new Project(t, { 'node_modules/kit/index.js': `exports.n = 1;${PADDING}` });
+  const source = "import { n } from 'kit';\nexport class A { run(i) { return n + i; } }\n";
+  project.write({ 'a.js': source + probes((i) => `new A().run(${i});`) });
+  project.jinsta('run');
+  project.write({ 'a.js': source });
+  const watcher = await project.watch();
+  project.replace('node_modules/kit/index.js', '1', '2');
+  project.write({ 'a.js': `${source}\n` });
+  assert.equal((await watcher.next()).of('regressed').length, CASES);
+});

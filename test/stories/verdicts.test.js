@@ -203,3 +203,18 @@ test('a $save that stood beside a file in format 1 has nothing unsaved', (t) => 
   project.jinsta('check --strict');
   assert.deepEqual(project.checkWith('a.tsx', 'n * 2', 'n * 3', 1).names('regressed'), ['all', 'twice']);
 });
+
+test('a file in format 2 stays green, and still guards its code', (t) => {
+  const project = new Project(t);
+  cpSync(join(ROOT, 'test/fixtures/format-2'), project.root, { recursive: true });
+  assert.equal(project.report('check --strict').of('same').length, project.records().filter(({ fn }) => fn).length);
+  const faults = [
+    ['n * 2);', 'n * 3);'],
+    ["'booked'", "'taken'"],
+    ['gross - tax', 'gross + tax'],
+    ['id=1', 'id=2'],
+    ["'b'", "'i'"],
+    ['text/csv', 'text/html'],
+  ];
+  for (const [from, to] of faults) project.checkWith('lib.js', from, to, 1);
+});

@@ -1,9 +1,7 @@
-import { groupBy } from '../../collections.js';
 import type { Settings } from '../../options.js';
-import { type Problem, placeOf } from '../../problem.js';
-import type { CaseReport, Fault, LeftOut } from '../../protocol/guest.js';
-import { type FunctionRef, labelOf } from '../../values/call.js';
-import { counted, some } from '../../words.js';
+import type { Problem } from '../../problem.js';
+import type { Fault } from '../../protocol/guest.js';
+import { some } from '../../words.js';
 import { lineToPaste } from './paste-lines.js';
 
 // Faults carry facts. This is the one place that words them, and says what to do next.
@@ -166,65 +164,4 @@ export function caseProblem(fault: Fault, file: string, settings: Settings): Pro
   const next =
     'Fix the code, or if the change is meant, save the probe anew and drop the old case with `jinsta forget`.';
   return { file, line: null, message: `A saved case stopped at ${fault.error.replace(/\.$/, '')}. ${next}` };
-}
-
-/** Says what a probe's run can't show by itself. `place` is the probe's first line. */
-export function probeNotes(
-  place: Place,
-  { calls, faulted, stopped, stray }: CaseReport,
-  needsItsFile: boolean,
-): string[] {
-  if (stopped || stray.length + faulted.length > 0) return [];
-  if (calls.length === 0)
-    return [
-      `${placeOf(place)}: the probe recorded nothing. Call a function of the project, or write a value as a statement of its own.`,
-    ];
-  return needsItsFile
-    ? [
-        `${placeOf(place)}: the case runs in this file, after its top-level code. Keep the file, or move that code into the probe.`,
-      ]
-    : [];
-}
-
-export function partlySavedNote(place: Place): string {
-  return `${placeOf(place)}: a case is saved whole or not at all, so the calls that need this probe stay unsaved until it runs without a problem.`;
-}
-
-export function unsetNote(names: string[]): string {
-  const example = `"env": {"${names[0]}": "…"}`;
-  return `The code read ${some(names, 5)} from the environment, which is empty here, and .env is never read. If it needs one, set it before you save: put ${example} in jinsta.json.`;
-}
-
-export function outdatedNote(calls: FunctionRef[]): string {
-  const names = some([...new Set(calls.map(({ fn }) => labelOf(fn)))]);
-  return `${counted(calls.length, 'recorded call')} of ${names} can't be judged, since a class of their inputs has other fields now. To guard them again, \`jinsta prune\` and record anew.`;
-}
-
-export function storedEarlierNote(place: Place): string {
-  return `${placeOf(place)}: an earlier release stored this probe, without its bare expressions. To guard those too, \`jinsta forget\` its calls and save it again.`;
-}
-
-export const REFUSALS = {
-  secret: (kind: string): string =>
-    `Not saved: it holds what looks like ${kind}, which is a secret. Use a made-up value, or pass --allow-secrets if it is safe to commit.`,
-  unrepeatable: 'Not saved: the probe gave another result when it was replayed. Fake whatever differs from run to run.',
-  unsaved: (calls: string): string =>
-    `This $save has ${calls} that calls.jin lacks. Run \`jinsta run\` and commit calls.jin, or delete the probe.`,
-  leftover: (identifier: string): string => `${identifier} is still in the source. Remove it with \`jinsta strip\`.`,
-  retired: (calls: string): string => `calls.jin has ${calls}. Drop them with \`jinsta prune\`.`,
-  noStore:
-    'There is no calls.jin, so nothing was checked. Save some calls with a $save probe and `jinsta run`, and commit the file.',
-};
-
-/** Says which inner calls a probe didn't keep. */
-export function leftOutNotes(probe: Place, leftOut: LeftOut[], settings: Settings): string[] {
-  const limits: Record<LeftOut['reason'], string> = {
-    count: `past ${settings.innerCalls} for a function ("innerCalls")`,
-    size: `larger than ${settings.innerCallBytes} bytes ("innerCallBytes")`,
-    total: `past the probe's ${settings.innerTotalBytes} bytes ("innerTotalBytes")`,
-  };
-  return [...groupBy(leftOut, ({ reason }) => reason)].map(([reason, functions]) => {
-    const names = [...new Set(functions.map(({ fn }) => labelOf(fn)))];
-    return `${placeOf(probe)}: left out inner calls ${limits[reason]}: ${some(names)}. Direct calls are all kept.`;
-  });
 }

@@ -31,7 +31,7 @@ function fakeOfModule({
 }: Extract<Fault, { kind: 'skipped' }>): string | undefined {
   if (!use) return undefined;
   const fake = (module: string, exports: string): string => `$fake.module('${module}', () => ({ ${exports} }));`;
-  const exports = `${declares && declares !== '*' ? declares : 'default'}: {}`;
+  const exports = `${declares && declares !== '*' ? declares : 'default'}: ${/^[A-Z][a-z]/.test(declares ?? '') ? 'class {}' : '{}'}`;
   if (specifier?.startsWith('.')) return fake(specifierFor(posix.join(file, '..', specifier), use.home), exports);
   if (specifier) return fake(specifier, exports);
   if (file !== use.home) return fake(specifierFor(file, use.home), exports);

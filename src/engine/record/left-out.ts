@@ -5,7 +5,7 @@ import type { Coverage } from '../coverage.js';
 import type { Project } from '../project.js';
 
 /** Why none of a function's calls was saved. Where there are several reasons, the first of these is given. */
-const REASONS = ['secret', 'budget', 'effect', 'unrepeatable', 'unnamed', 'inputs'] as const;
+const REASONS = ['budget', 'effect', 'unrepeatable', 'unnamed', 'inputs', 'secret'] as const;
 export type Reason = (typeof REASONS)[number];
 
 export interface LeftOutFunction {

@@ -5,7 +5,7 @@ import { type CallRecord, SavedCall, SavedCase } from '../../store/records.js';
 import { secretIn } from '../../store/secrets.js';
 import type { Call } from '../../values/call.js';
 import type { CaseMatch } from '../judge/match.js';
-import { REFUSALS } from '../judge/messages.js';
+import { REFUSALS } from '../judge/notes.js';
 import { type BlockProblem, currentCall, type Verdict } from '../judge/verdict.js';
 import type { Project } from '../project.js';
 import { type Action, actionFor, type Writer } from './policy.js';

@@ -7,7 +7,7 @@ import { SavedIndex } from '../../store/saved-index.js';
 import { secretIn } from '../../store/secrets.js';
 import { keyOf, keyWithResult } from '../../values/call.js';
 import { sameResult } from '../../values/compare-calls.js';
-import { REFUSALS } from '../judge/messages.js';
+import { REFUSALS } from '../judge/notes.js';
 import type { JudgedProbe } from '../judge/probe.js';
 import { replayCase } from '../judge/replay.js';
 import { fails, type Verdict } from '../judge/verdict.js';

@@ -33,6 +33,7 @@ test('in what came from outside, a name is evidence', () => {
   const harmless = [
     { key: 'name' },
     { token: '+' },
+    { sortKey: 'createdAt' },
     { tokenType: 'Bearer' },
     { password: '' },
     { monkey: 'x' },
