@@ -102,7 +102,7 @@ export const SETTINGS: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     'The time at which every call and probe starts.',
     (given) => {
       // Without an offset, a time would be read in each machine's own zone.
-      return /^\d{4}-\d\d-\d\d([T ].+(Z|[+-]\d\d:\d\d))?$/.test(given) && !Number.isNaN(Date.parse(given));
+      return /^\d{4}-\d\d-\d\d([T ].+(Z|[+-]\d\d:?\d\d))?$/.test(given) && !Number.isNaN(Date.parse(given));
     },
   ),
   timezone: text(

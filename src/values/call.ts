@@ -1,4 +1,4 @@
-import { equal, type Leniency, type Rooted } from './compare.js';
+import type { Rooted } from './compare.js';
 import type { Fields, Format, Value } from './value.js';
 import { asTagged } from './value.js';
 
@@ -85,10 +85,6 @@ export function inputsKey(inputs: Inputs): string {
 
 export function inputOf(inputs: Inputs, part: keyof Inputs): Rooted {
   return { value: inputs[part] ?? null, root: [inputs.this ?? null, inputs.args] };
-}
-
-export function sameInputs(a: Inputs, b: Inputs, leniency: Leniency): boolean {
-  return (['this', 'args'] as const).every((part) => equal(inputOf(a, part), inputOf(b, part), leniency));
 }
 
 /** The name that a function goes by on screen: the last step of its path, without the number that tells twins apart. */

@@ -10,7 +10,7 @@ import { showsNothing } from '../judge/weigh.js';
 import type { Project } from '../project.js';
 
 /** The name of the case that recorded calls are saved under, so that `--name` can select them. */
-export const RECORDED = 'recorded';
+const RECORDED = 'recorded';
 
 const MOST_NAMESAKES = 3;
 
