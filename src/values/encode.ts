@@ -44,6 +44,8 @@ interface Place {
 }
 
 const LONGEST_PATTERN = 160;
+const LONGEST_HELD_TEXT = 1000;
+const KEPT_START = 40;
 const REBUILDABLE_PLATFORM = ['Buffer', 'URL', 'URLSearchParams'];
 const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 const KNOWN_SYMBOLS = new Map(
@@ -61,6 +63,8 @@ export class Encoder {
   private level = 0;
   /** How many class instances the value at hand lies within. */
   private instances = 0;
+  /** How many of those are a package's, and are held by another instance. */
+  private heldPackages = 0;
   private readonly format: Format;
 
   constructor(
@@ -95,7 +99,8 @@ export class Encoder {
     return list;
   }
 
-  private value(value: unknown, holder: Place['holder'], key: Place['key']): Value {
+  private value(given: unknown, holder: Place['holder'], key: Place['key']): Value {
+    const value = typeof given === 'string' && this.heldPackages > 0 ? abridged(given, LONGEST_HELD_TEXT) : given;
     this.spend(typeof value === 'string' ? value.length + 3 : 5);
     switch (typeof value) {
       case 'string':
@@ -233,12 +238,15 @@ export class Encoder {
     if (internals) this.internals(tagged, internals);
     const own = hidden === true || hidden.filter((key) => Object.hasOwn(value, key));
     if (own === true || own.length > 0) tagged.private = own;
-    if (tagged.$ === 'RegExp' && this.instances > 0 && this.format > 1) abridge(tagged.value as Fields);
-    const isInstance = typeof tagged.class === 'string';
+    const pattern = tagged.$ === 'RegExp' && this.instances > 0 && this.format > 1 && (tagged.value as Fields);
+    if (pattern) pattern.source = abridged(pattern.source as string, LONGEST_PATTERN);
+    const [isInstance, isHeld] = [typeof tagged.class === 'string', own === true && this.instances > 0];
+    this.heldPackages += Number(isHeld);
     this.instances += Number(isInstance);
     // The platform's own symbols serve its deep comparisons.
     this.withProperties(tagged, value, propertyKeys(tagged.$, value), kind?.read && internals ? [] : symbols);
     this.instances -= Number(isInstance);
+    this.heldPackages -= Number(isHeld);
     return fromTagged(tagged);
   }
 
@@ -286,13 +294,12 @@ export class Encoder {
   }
 }
 
-/** A parser holds patterns of many kilobytes, which each call would store anew. An instance is never rebuilt from them. */
-function abridge(pattern: Fields): void {
-  const source = pattern.source as string;
-  if (source.length <= LONGEST_PATTERN) return;
+/** A parser holds patterns of many kilobytes, which each call would store anew. A checksum still tells when one changes. */
+function abridged(text: string, longest: number): string {
+  if (text.length <= longest) return text;
   let sum = 0;
-  for (let i = 0; i < source.length; i++) sum = (Math.imul(sum, 31) + source.charCodeAt(i)) | 0;
-  pattern.source = `${source.slice(0, LONGEST_PATTERN / 4)}${ABRIDGED}${(sum >>> 0).toString(16)})`;
+  for (let i = 0; i < text.length; i++) sum = (Math.imul(sum, 31) + text.charCodeAt(i)) | 0;
+  return `${text.slice(0, KEPT_START)}${ABRIDGED}${(sum >>> 0).toString(16)})`;
 }
 
 function enumerableSymbols(value: object): symbol[] {

@@ -218,3 +218,14 @@ test('a file in format 2 stays green, and still guards its code', (t) => {
   ];
   for (const [from, to] of faults) project.checkWith('lib.js', from, to, 1);
 });
+
+guarded("a long text in a package's instance is guarded by a checksum", {
+  files: {
+    'node_modules/kit/index.js':
+      "module.exports = class Kit { constructor(end) { this.source = 'x'.repeat(5000) + end; } };",
+  },
+  code: "const Kit = require('kit');\nclass Parser { constructor() { this.kit = new Kit('a'); } }\n",
+  calls: 'new Parser();',
+  shows: ['(abridged '],
+  fails: [["'a'", "'b'"]],
+});
