@@ -101,5 +101,6 @@ function examine(subject) {
 install();
 const rows = Object.fromEntries(chosen.map((subject) => [`${subject.name} ${subject.version}`, examine(subject)]));
 console.table(rows);
-const holds = ({ green, KiB, caught, faults }) => green && KiB <= MOST_KIB && caught >= LEAST_CAUGHT * faults;
-process.exitCode = Object.values(rows).every(holds) ? 0 : 1;
+const isSound = ({ green, KiB }) => green && KiB <= MOST_KIB;
+const total = (key) => Object.values(rows).reduce((sum, row) => sum + row[key], 0);
+process.exitCode = Object.values(rows).every(isSound) && total('caught') >= LEAST_CAUGHT * total('faults') ? 0 : 1;

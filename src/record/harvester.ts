@@ -13,13 +13,17 @@ import { liveRealm } from './live-realm.js';
 interface Share {
   inputs: Set<string>;
   copiedBytes: number;
+  /** Those of them that went into calls from other recorded code. */
+  nestedBytes: number;
   unusable: number;
 }
 
 const LIMITS = { bytes: 24 * 1024, levels: 30, format: CURRENT_FORMAT };
 const MOST_COPIED_BYTES = 400 * 1024;
-/** What a look costs however small its values are, in the same unit. */
-const LOOK_BYTES = 60;
+/** Nested calls are most of all calls, and their callers mostly guard them. */
+const MOST_NESTED_BYTES = 40 * 1024;
+/** What a call costs besides the bytes of its values, in the same unit, with a look at those and without. */
+const [LOOK_BYTES, PASS_BYTES] = [60, 4];
 const MOST_UNUSABLE = 20;
 /** In the inputs' JSON: a package's instance, or what can't be read at all. */
 const NOT_REBUILDABLE = /"private":true|"\$":"(accessor|global|Promise|Weak\w+|JSX|HTML)"/;
@@ -47,8 +51,13 @@ export class Harvester extends CallStack {
   }
 
   enter(site: Site, given: unknown, list: ArrayLike<unknown>, newTarget: unknown): Frame | undefined {
-    const share = getOrCreate(this.shares, site, () => ({ inputs: new Set<string>(), copiedBytes: 0, unusable: 0 }));
-    share.copiedBytes += LOOK_BYTES;
+    const share = getOrCreate(this.shares, site, () => ({
+      inputs: new Set<string>(),
+      copiedBytes: 0,
+      nestedBytes: 0,
+      unusable: 0,
+    }));
+    share.copiedBytes += PASS_BYTES;
     const isSpent = share.copiedBytes > MOST_COPIED_BYTES || share.unusable > MOST_UNUSABLE + share.inputs.size;
     if (isSpent || this.log.isClosed) {
       site.quieten(true);
@@ -57,7 +66,8 @@ export class Harvester extends CallStack {
     }
     const frame = this.frame(site, false, newTarget ? given : undefined);
     try {
-      if (site.info.named) frame.recording = this.observe(site, share, given, Array.from(list), !!newTarget);
+      const isWorthALook = site.info.named && (!this.current || share.nestedBytes < MOST_NESTED_BYTES);
+      if (isWorthALook) frame.recording = this.observe(site, share, given, Array.from(list), !!newTarget);
     } catch {
       // Nothing of jinsta's may reach the program.
       share.unusable++;
@@ -80,7 +90,8 @@ export class Harvester extends CallStack {
     if (args.length <= (info.arrowParams ?? -1)) while (args.length > 0 && args.at(-1) === undefined) args.pop();
     const self = constructs || this.isMerelyHolder(given, info) ? undefined : given;
     const observation = new Observation(this.host, LIMITS, self, args.slice(0, info.sees));
-    share.copiedBytes += observation.size;
+    share.copiedBytes += LOOK_BYTES + observation.size;
+    if (this.current) share.nestedBytes += LOOK_BYTES + observation.size;
     if (observation.fault || NOT_REBUILDABLE.test(observation.key)) return refuse();
     if (share.inputs.has(observation.key)) return undefined;
     share.inputs.add(observation.key);
