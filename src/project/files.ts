@@ -8,7 +8,7 @@ import { IgnoreRules, ignore } from './ignore-rules.js';
 
 /** Files that hold scripts which jinsta can't compile. */
 const FOREIGN = /\.(vue|svelte|astro|marko|coffee)$/;
-/** How many ignored folders are looked into for a forgotten probe. */
+/** How many folders `anywhere` looks into. */
 const MOST_SEARCHED = 300;
 
 export const isForeignFile = (file: string): boolean => FOREIGN.test(file);
@@ -56,15 +56,15 @@ export class ProjectFiles {
     return found;
   }
 
-  /** The source files that the rules skip, nearest the root first, and not all of them where they are many. */
-  skippedSources(): string[] {
+  /** The files that pass `test`, in skipped folders too. Those nearest the root come first, and a large tree is not searched whole. */
+  anywhere(test: (file: string) => boolean): string[] {
     const [folders, found]: [string[], string[]] = [['.'], []];
     for (const folder of folders) {
       for (const entry of this.entries(folder)) {
         const file = posix.join(folder, entry.name);
         const isWorthALook = folders.length < MOST_SEARCHED && !['node_modules', '.git'].includes(entry.name);
         if (entry.isDirectory() && isWorthALook) folders.push(file);
-        if (entry.isFile() && isSourceFile(file) && !this.has(file)) found.push(file);
+        if (entry.isFile() && test(file)) found.push(file);
       }
     }
     return found;

@@ -1,4 +1,4 @@
-import { asTagged, type Value } from '../values/value.js';
+import { asTagged, type Fields, isFields, type Value } from '../values/value.js';
 
 const FORMATS: [name: string, pattern: RegExp][] = [
   ['a private key', /-----BEGIN [A-Z ]*PRIVATE KEY( BLOCK)?-----/],
@@ -15,16 +15,19 @@ const FORMATS: [name: string, pattern: RegExp][] = [
 
 const ANY = new RegExp(FORMATS.map(([, pattern]) => pattern.source).join('|'));
 
-const SECRET_WORD = /^(password|passwd|passphrase|secret|token|key|apikey|authorization|cookie|credentials?)$/;
+const SECRET_WORD =
+  /(passw(or)?d|passphrase|secret|token|apikey|authorization|credential)s?$|^(keys?|cookies?|pass|pwd|auth)$/;
 /** A name that ends so is about a secret, and holds none. */
 const ABOUT =
   /^(suffix|ttl|url|uri|name|length|type|path|file|header|prefix|expiry|expires|in|at|count|size|index|code)$/;
 /** Parsers have tokens, and maps and tables have keys. Under these names only what looks made by a machine counts. */
 const EVERYDAY =
-  /^(token|key|(sort|primary|foreign|partition|group|cache|map|object|parent|row|field|index|prop|new|old)_?[Kk]ey)$/;
+  /^(tokens?|keys?|pass|auth|(sort|primary|foreign|partition|group|cache|map|object|parent|row|field|index|prop|new|old)_?[Kk]eys?)$/;
 const JWT = /\beyJ[\w-]{8,}\.eyJ[\w-]{4,}\.[\w-]*/;
-const URL_PASSWORD = /\b[a-z][\w+.-]{0,30}:\/\/[^\s/:@]*:[^\s/@]+@/i;
-const NAMED_IN_TEXT = /(?<![\w.-])([\w.-]{3,60})["']?\s?[:=]\s?["']?(?=([^\s"',&;<>]{1,200}))/g;
+const URL_PASSWORD = /\b[a-z][\w+.-]{0,30}:\/\/[^\s/:@]*:[^\s/@]+@|\w:[^\s/@]{1,200}@(tcp|unix)\(/i;
+/** `name=value`, `"name": ["value"`, `name[part]=value`, `<name>value`, and YAML's `name: |`. */
+const NAMED_IN_TEXT =
+  /(?<![\w./-])([\w.[\]-]{3,60})(?:\\*["']?\s?[:=]\s?(?:[|>]-?\s+|\[\s*)?\\*["']?|(?<=<\w+)>)(?=([^\s"',&;<>\\]{1,200}))/g;
 
 const fromHex = (hex: string): string => Buffer.from(hex, 'hex').toString('latin1');
 
@@ -45,11 +48,27 @@ export function isSecretName(name: string, value: string): boolean {
     .toLowerCase()
     .split(/[^a-z]+/)
     .filter(Boolean);
-  if (value === '' || !words.some((word) => SECRET_WORD.test(word)) || ABOUT.test(words.at(-1) as string)) return false;
+  if (
+    value === '' ||
+    name === 'PWD' ||
+    !words.some((word) => SECRET_WORD.test(word)) ||
+    ABOUT.test(words.at(-1) as string)
+  )
+    return false;
   return !EVERYDAY.test(name) || /^(?=.*\d)(?=.*[a-z])[\w+/=.-]{8,}$|^[\w+/=-]{20,}$/i.test(value);
 }
 
+function parsed(text: string): Value | undefined {
+  try {
+    return /^\s*[[{]/.test(text) ? JSON.parse(text) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 function secretInText(text: string): string | undefined {
+  const inData = secretFromOutside(parsed(text));
+  if (inData) return inData;
   if (JWT.test(text)) return 'a JWT';
   if (URL_PASSWORD.test(text)) return "a URL's password";
   for (const [, name = '', value = ''] of text.matchAll(NAMED_IN_TEXT))
@@ -63,13 +82,18 @@ export function secretFromOutside(value: Value | undefined, name = ''): string |
   if (typeof value !== 'object' || value === null) return undefined;
   const tagged = asTagged(value);
   if (tagged) {
-    const content = tagged.$ === 'Buffer' ? fromHex(tagged.value as string) : tagged.value;
+    const content = tagged.$ === 'Buffer' ? fromHex(String(tagged.value)) : tagged.value;
     return secretFromOutside(content, tagged.$ === 'function' ? '' : name) ?? secretFromOutside(tagged.props);
   }
+  const pair = isFields(value) ? (value.name ?? value.key) : undefined;
+  const inPair = typeof pair === 'string' && secretFromOutside((value as Fields).value, pair);
+  if (inPair) return inPair;
+  // As in {"password": {"production": "…"}}.
+  const isGroup = /(passwords?|secrets?)$/i.test(name);
   const isEntry = Array.isArray(value) && value.length === 2 && typeof value[0] === 'string';
   for (const [key, part] of Object.entries(value)) {
     const nameInList = isEntry && key === '1' && !name ? (value[0] as string) : name;
-    const found = secretFromOutside(part, Array.isArray(value) ? nameInList : key);
+    const found = secretFromOutside(part, Array.isArray(value) ? nameInList : isGroup ? name : key);
     if (found) return found;
   }
   return undefined;

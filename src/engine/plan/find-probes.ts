@@ -1,6 +1,7 @@
 import { extname, join } from 'node:path';
 import type { Problem } from '../../problem.js';
 import { isForeignFile, type ProjectFiles } from '../../project/files.js';
+import { isSourceFile } from '../../source/paths.js';
 import { mayHoldProbe, type Probe, scanProbes } from '../../source/probes.js';
 import { sourceProblem } from '../../source/sources.js';
 import { lineFinder, readText } from '../../source/text.js';
@@ -42,7 +43,9 @@ function foreignHint(file: string, source: string): string[] {
 
 /** What to tell someone whose project has no saved call and no probe. */
 export function firstSteps(files: ProjectFiles): string[] {
-  const hidden = files.skippedSources().find((file) => findProbes(files.root, [file]).probes.length > 0);
+  const hidden = files
+    .anywhere((file) => isSourceFile(file) && !files.has(file))
+    .find((file) => findProbes(files.root, [file]).probes.length > 0);
   if (hidden)
     return [
       `${hidden} has a probe, but is skipped: .gitignore, "include" or "exclude" leaves it out, or it is in a dot-folder or another project.`,

@@ -1,14 +1,19 @@
+import { join } from 'node:path';
 import { isPackageFile } from '../../protocol/compiled.js';
 import type { Answers } from '../../protocol/guest.js';
+import { fileOf, isOutside } from '../../source/paths.js';
 import { secretFromOutside, secretIn } from '../../store/secrets.js';
+import { behindLinks } from '../../store/write-lock.js';
 import type { Fields, Value } from '../../values/value.js';
 import type { Project } from '../project.js';
 
-function secretInAnswer({ files }: Project, request: string, answers: Value[]): string | undefined {
+function secretInAnswer({ files, root }: Project, request: string, answers: Value[]): string | undefined {
   const [, effect, subject = ''] = /^(env|read file|\w+) (.*)$/s.exec(request) ?? [];
   if (effect === 'env') return secretFromOutside(answers, subject.toUpperCase());
   const wasRead = effect === 'read file' && answers.some((answer) => !(answer as Fields).error);
-  if (wasRead && !isPackageFile(subject) && files.gitRules.ignores(subject)) return `the git-ignored file ${subject}`;
+  const names = wasRead ? [subject, fileOf(root, behindLinks(join(root, subject)))] : [];
+  const ignored = names.find((file) => !isPackageFile(file) && !isOutside(file) && files.gitRules.ignores(file));
+  if (ignored) return `the git-ignored file ${ignored}`;
   return secretFromOutside([subject, answers]);
 }
 

@@ -28,6 +28,15 @@ test('in what came from outside, a name is evidence', () => {
     'postgres://admin:x@example.test/db',
     '{"client_secret": "x"}',
     JWT,
+    ...['PGPASSWORD', 'DB_PASS', 'MYSQL_PWD', 'API_KEYS', 'BASIC_AUTH'].map((name) => `${name}=x`),
+    [{ name: 'DB_PASSWORD', value: 'x' }],
+    '<password>x</password>',
+    '{"password":{"production":"x"}}',
+    '{"apiKeys":["x"]}',
+    JSON.stringify({ body: '{"secret":"x"}' }),
+    'secret: |\n  x',
+    '?auth[token]=x',
+    'admin:x@tcp(example.test)/db',
   ];
   for (const value of secret) assert.ok(secretFromOutside(value), JSON.stringify(value));
   const harmless = [
@@ -37,6 +46,7 @@ test('in what came from outside, a name is evidence', () => {
     { tokenType: 'Bearer' },
     { password: '' },
     { monkey: 'x' },
+    { tokens: ['a', '+'], keys: ['name'], bypass: 'x', PWD: '/home' },
     'https://example.test:80/a@b',
     'key=value',
   ];
