@@ -16,6 +16,7 @@ import {
   probeNotes,
   storedEarlierNote,
   unsetNote,
+  warningNotes,
 } from './judge/notes.js';
 import { type JudgedProbe, judgeProbe, runProbe } from './judge/probe.js';
 import { Trace } from './judge/replay.js';
@@ -135,6 +136,7 @@ export async function makePass(project: Project, plan: Plan): Promise<Pass> {
   const files = new Set([...plan.probes, ...plan.problems].map(({ file }) => file));
   for (const { file } of run.verdicts) files.add(file);
   run.files = [...files].sort(byCodeUnit);
+  run.notes.push(...warningNotes(trace.warnings));
   const heldBack = [...savings].filter(isHeldBack).map(([{ probe }]) => probe);
   if (heldBack.length > 0) run.notes.push(partlySavedNote(heldBack));
   const unset = new Set(probes.flatMap((each) => each.unset));

@@ -47,7 +47,7 @@ export class Project {
       ignoreKeys,
       tolerance,
       declares: (name) => this.index.declares(name),
-      hasGetter: (owner, key) => this.index.hasGetter(owner, key),
+      memberOf: (owner, key) => this.index.memberOf(owner, key),
     };
   }
 

@@ -18,6 +18,7 @@ async function withoutRunning(run: Run, { files }: Job): Promise<JobResult> {
     files: 'crashed' in result ? new Map() : result.files,
     needs: { files, specifiers: [], names: [] },
     reached: [],
+    warnings: [],
   };
 }
 

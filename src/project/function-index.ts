@@ -33,8 +33,9 @@ export class FunctionIndex {
     );
   }
 
-  hasGetter(className: string, key: string): boolean {
-    return this.find(key, ({ fn, getter }) => !!getter && labelOf(fn) === `${className}.${key}`).length > 0;
+  memberOf(className: string, key: string): 'getter' | 'method' | undefined {
+    const [found] = this.find(key, ({ fn }) => labelOf(fn) === `${className}.${key}`);
+    return found && (found.info.getter ? 'getter' : 'method');
   }
 
   /** Why a file that mentions `name` can't be searched, if there is such a file. */

@@ -1,16 +1,14 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { ParseError } from 'jsonc-parser';
-import { lazy } from '../installation.js';
 import type { Settings } from '../options.js';
 import { errorMessage, JinstaError } from '../problem.js';
 import { fileOf } from '../source/paths.js';
 import { decodeExactly, lineFinder, readText } from '../source/text.js';
+import { jsonc } from '../source/tools.js';
 import { STORE_NAME } from '../store/records.js';
 import { nearest } from '../words.js';
 import { SETTINGS } from './settings.js';
-
-const jsonc = lazy<typeof import('jsonc-parser')>('jsonc-parser');
 
 export const SETTINGS_NAME = 'jinsta.json';
 

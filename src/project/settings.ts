@@ -101,6 +101,8 @@ export const SETTINGS: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     'a date such as "2020-01-01T00:00:00Z"',
     'The time at which every call and probe starts.',
     (given) => {
+      // Date.parse takes February 30 for a day in March.
+      if (!new Date(given.slice(0, 10)).toISOString().startsWith(given.slice(0, 10))) return false;
       // Without an offset, a time would be read in each machine's own zone.
       return /^\d{4}-\d\d-\d\d([T ].+(Z|[+-]\d\d:?\d\d))?$/.test(given) && !Number.isNaN(Date.parse(given));
     },

@@ -39,6 +39,8 @@ export interface StatementInfo {
   fills?: string[];
   /** The first variable that it declares. */
   declares?: string;
+  /** The variable whose method it calls, as `app` in `app.use(x)`. */
+  receiver?: string;
 }
 
 /**
@@ -76,6 +78,12 @@ export interface Linkage {
   native: boolean;
 }
 
+export interface InstanceField {
+  name: string;
+  /** Present where it starts as a collection that is written in place. */
+  type?: 'Array' | 'Object' | 'Map' | 'Set';
+}
+
 export interface ModuleInfo {
   /** Absent for CommonJS and plain scripts. */
   linkage?: Linkage;
@@ -102,7 +110,7 @@ export interface ModuleInfo {
   /** Set where it also has no variable that could hold anything from one call to the next. */
   keepsNoData?: true;
   /** By class, the fields that each instance is given when it is made. */
-  fields?: Record<string, string[]>;
+  fields?: Record<string, InstanceField[]>;
   /** Present where the code was compiled to count. */
   points?: Point[];
   /** For a case: its calls of `$fake.module`, as a probe of their own that runs before anything loads. */

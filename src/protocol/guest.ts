@@ -48,6 +48,15 @@ export type Fault =
   | { kind: 'crashed'; how: string }
   | { kind: 'notRun' };
 
+/** What changes no verdict, and would go wrong outside the sandbox. */
+export type Warning =
+  | { kind: 'tsconfig'; file: string; error: string }
+  /** A top-level statement or import that is skipped for a slip in the project's own code. */
+  | { kind: 'loading'; file: string; line: number; error: string }
+  /** A skipped statement that reads a file, and whose absence no call would notice. `error` is its text. */
+  | { kind: 'unread'; file: string; line: number; error: string }
+  | { kind: 'unhandled'; file: string; error: string };
+
 /** The answers to a case's allowed effects, by request. The last answer to a request repeats. */
 export type Answers = Record<string, Value[]>;
 
@@ -234,6 +243,7 @@ export interface Host {
   report(json: string): void;
   /** jinsta's own code in the isolate threw. */
   failed(description: string): void;
+  warn(warning: Warning): void;
   announce(position: number): void;
   processorMs(): number;
   reached(functionKeys: string[]): void;

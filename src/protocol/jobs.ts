@@ -1,6 +1,6 @@
 import type { Problem } from '../problem.js';
 import type { CaseSource } from './compiled.js';
-import type { AloneReport, CaseReport, CaseTask, GuestSettings, Witnessing } from './guest.js';
+import type { AloneReport, CaseReport, CaseTask, GuestSettings, Warning, Witnessing } from './guest.js';
 
 // What the daemon and a sandbox process say to each other.
 
@@ -63,6 +63,7 @@ export interface JobResult {
   needs: Needs;
   /** The function keys of all that ran. */
   reached: string[];
+  warnings: Warning[];
 }
 
 export type Request =

@@ -3,8 +3,8 @@ import type { FunctionInfo } from '../protocol/compiled.js';
 import { CallStack } from '../recorder/call-stack.js';
 import type { Frame, Recording, Site } from '../recorder/frame.js';
 import { Observation, type ValueScene } from '../recorder/observation.js';
-import { labelOf } from '../values/call.js';
-import { CURRENT_FORMAT } from '../values/value.js';
+import { labelOf, outcomeOf } from '../values/call.js';
+import { asTagged, CURRENT_FORMAT } from '../values/value.js';
 import type { HarvestLog } from './harvest-log.js';
 import { LiveHooks } from './live-hooks.js';
 import { liveRealm } from './live-realm.js';
@@ -27,6 +27,9 @@ const [LOOK_BYTES, PASS_BYTES] = [60, 4];
 const MOST_UNUSABLE = 20;
 /** In the inputs' JSON: a package's instance, or what can't be read at all. */
 const NOT_REBUILDABLE = /"private":true|"\$":"(accessor|global|Promise|Weak\w+|JSX|HTML)"/;
+
+/** What such a result holds shows only to the code that goes through it. */
+const UNREAD_ITERATOR = /Generator$|Iterator( Helper)?$/;
 
 /** Writes down the calls that the project's functions get in the user's own process. */
 export class Harvester extends CallStack {
@@ -98,7 +101,7 @@ export class Harvester extends CallStack {
     const isOuter = !this.current && !this.hasUnseenCallers;
     observation.onEnd = () => {
       const { inputs, result } = observation;
-      if (!result) return refuse();
+      if (!result || UNREAD_ITERATOR.test(asTagged(outcomeOf(result).value)?.class ?? '')) return refuse();
       this.log.write({ call: { file, fn: info.fn, ...(constructs && { new: true }), ...inputs, result, isOuter } });
     };
     const unwatched = { at: undefined, faked: undefined, effects: undefined, byPackage: false, under: -1 };

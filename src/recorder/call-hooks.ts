@@ -1,3 +1,4 @@
+import { getOrCreate } from '../collections.js';
 import type { FunctionInfo } from '../protocol/compiled.js';
 import type { Fault } from '../protocol/guest.js';
 import { functionKey } from '../values/call.js';
@@ -24,12 +25,14 @@ export class CallHooks {
   protected readonly unfilled = new Map<string, Fault>();
   protected variable: Site['variable'];
   private readonly sites: Site[] = [];
+  private readonly copies = new Map<string, Site>();
+  private readonly turns = new Map<Site, number>();
 
   constructor(
     protected readonly recorder: CallStack,
     protected readonly file: string,
     private readonly functions: FunctionInfo[],
-    private readonly isCase: boolean,
+    protected readonly isCase: boolean,
   ) {
     this.gate = recorder.gate;
     this.quiet = new Uint8Array(functions.length);
@@ -44,8 +47,32 @@ export class CallHooks {
     return declared;
   }
 
-  enter(index: number, self: unknown, args: ArrayLike<unknown>, newTarget?: unknown): Frame | undefined {
-    return this.recorder.enter(this.site(index), self, args, newTarget);
+  /** `maker` is the call that made this function, where both are written in a probe. */
+  enter(
+    index: number,
+    self: unknown,
+    args: ArrayLike<unknown>,
+    newTarget?: unknown,
+    maker?: MaybeFrame,
+  ): Frame | undefined {
+    const site = this.site(index);
+    const frame = this.recorder.enter(maker ? this.madeBy(maker, site) : site, self, args, newTarget);
+    if (frame && site.origin === 'inProbe' && frame.recording?.kind === 'direct') {
+      frame.turn = (this.turns.get(site) ?? 0) + 1;
+      this.turns.set(site, frame.turn);
+    }
+    return frame;
+  }
+
+  /** In `{ debit: stub(), credit: stub() }` there are two callbacks, though one function's text. */
+  private madeBy({ turn = 1 }: Frame, site: Site): Site {
+    if (turn === 1) return site;
+    const fn = site.info.fn.replace(/\/[^/]*$/, `~~${turn}$&`);
+    return getOrCreate(this.copies, fn, () => ({
+      ...site,
+      info: { ...site.info, fn },
+      key: functionKey({ file: site.file, fn }),
+    }));
   }
 
   /** A generator's `enter`. Gives its frame, and then its parameters' values. */

@@ -1,4 +1,5 @@
 import type { Effects } from '../values/call.js';
+import { EXIT_CODE } from '../values/call.js';
 import { Encoder, TooBig } from '../values/encode.js';
 import type { Realm } from '../values/realm.js';
 import { asTagged, type Fields, isFields, sharedParts, type Value } from '../values/value.js';
@@ -60,6 +61,8 @@ function copyOf(realm: Realm, variable: Variable): Value | undefined {
 
 /** What one direct call prints, and what it leaves in module variables. */
 export class EffectWatch {
+  /** What the call has set `process.exitCode` to. */
+  exitCode = 0;
   private printed = '';
   private readonly before = new Map<Variable, Value | undefined>();
 
@@ -68,6 +71,10 @@ export class EffectWatch {
     private readonly realm: Realm,
     private readonly file: string,
   ) {}
+
+  get hasAny(): boolean {
+    return this.printed !== '' || this.exitCode !== 0;
+  }
 
   get wantsText(): boolean {
     return this.printed.length < MOST_PRINTED;
@@ -94,6 +101,7 @@ export class EffectWatch {
       effects.state ??= {};
       effects.state[name === '$' ? '($)' : name] = withoutLooseRefs(changedParts(before, after));
     }
+    if (this.exitCode) effects.state = { ...effects.state, [EXIT_CODE]: this.exitCode };
     if (this.printed) effects.prints = this.printed;
     return effects;
   }

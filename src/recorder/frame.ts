@@ -52,6 +52,8 @@ export interface Frame {
   /** The position of the direct call that it belongs to, or -1. */
   direct: number;
   recording: Recording | undefined;
+  /** For a function that is written in the probe: which of the probe's own calls of it this is, from 1. */
+  turn?: number;
   /** Runs in place of the body. */
   fake: (() => unknown) | undefined;
   /** The object that `new` made for a function that is no class. */

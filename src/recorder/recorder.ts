@@ -110,6 +110,12 @@ export class Recorder extends CallStack {
     return watch?.wantsText ? watch : undefined;
   }
 
+  noteExitCode(code: number): void {
+    const effects =
+      this.loading || isInProbe(this.current) ? undefined : (this.session?.effects ?? this.runningDirect()?.effects);
+    if (effects) effects.exitCode = code;
+  }
+
   notice(fault: Fault): void {
     if (!this.session || this.loading) return;
     const chain: Recording[] = [];

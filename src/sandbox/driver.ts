@@ -77,7 +77,8 @@ export class Driver {
       const limit = limitFor(phase, allowance);
       const left = limit - stopwatch.read().counted;
       if (slack > 0) this.channel.announceWork(slack);
-      const step = left > 0 ? isolate.step(left + slack) : 'timeout';
+      const onUnhandled = (error: string): unknown => phase === PHASE.loading || host.unhandled(error);
+      const step = left > 0 ? isolate.step(left + slack, onUnhandled) : 'timeout';
       const index = progress[PROGRESS.index] as number;
       if (host.failure) {
         const how = host.failure.split('\n', 2).join(',').replace(/\s+/g, ' ');

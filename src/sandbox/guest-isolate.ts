@@ -1,5 +1,6 @@
 import type { Context, Isolate, Reference, Script } from 'isolated-vm';
 import type { Cache } from '../cache/cache.js';
+import { errorMessage } from '../problem.js';
 import type { BridgeReply } from '../protocol/bridge.js';
 import { type GuestSettings, PHASE, PROGRESS, SLICE_MS, type Task } from '../protocol/guest.js';
 import { Bridge } from './bridge/bridge.js';
@@ -62,14 +63,15 @@ export class GuestIsolate {
     this.guest.start.applySync(undefined, [task, settings], { arguments: { copy: true } });
   }
 
-  step(ms: number): Step {
+  step(ms: number, onUnhandled: (error: string) => void): Step {
     const [timeout, startedAt] = [Math.ceil(ms) + SLICE_MS, preciseNow()];
     try {
       (this.current?.entry ?? this.guest.step).applySync(undefined, [], { timeout });
-    } catch {
+    } catch (error) {
       if (this.disposed) return 'memory';
-      // isolated-vm also throws for a rejection that nobody handled, which is the user's own affair.
       if (preciseNow() - startedAt >= timeout - 1) return 'timeout';
+      // isolated-vm also throws for a rejection that nobody handled.
+      onUnhandled(errorMessage(error));
     }
     return this.progress[PROGRESS.phase] === PHASE.done ? 'done' : 'more';
   }

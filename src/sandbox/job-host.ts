@@ -10,7 +10,7 @@ import {
   virtualPath,
 } from '../protocol/compiled.js';
 import type { Fault, Host, HttpRequest, Loaded } from '../protocol/guest.js';
-import { PROGRESS } from '../protocol/guest.js';
+import { PROGRESS, type Warning } from '../protocol/guest.js';
 import type { Job, JobResult } from '../protocol/jobs.js';
 import { ANY_FILE } from '../protocol/jobs.js';
 import { NO_INFO } from '../source/compile.js';
@@ -19,6 +19,7 @@ import { pageOf } from '../source/pages.js';
 import { SourceSyntaxError } from '../source/parse.js';
 import { sourceProblem } from '../source/sources.js';
 import { readText } from '../source/text.js';
+import { isDirect } from '../values/call.js';
 import type { Value } from '../values/value.js';
 import type { Channel } from './channel.js';
 import { fetchAnswer, readInProject } from './effects.js';
@@ -39,10 +40,12 @@ export class JobHost implements Served {
     files: new Map(),
     needs: { files: [], specifiers: [], names: [] },
     reached: [],
+    warnings: [],
   };
   failure: string | undefined;
   fetching: Promise<void> | undefined;
   private readonly needs = new Set<string>();
+  private readonly warnings = new Map<string, Warning>();
   private readonly ran = new Set<string>();
   private readonly modules = new Map<string, CompiledModule>();
   private answer: Value = null;
@@ -68,8 +71,28 @@ export class JobHost implements Served {
     const { calls = [], faulted = [] } = this.result.case ?? {};
     const files = new Set([...this.job.files, ...[...calls, ...faulted].map(({ file }) => file)]);
     for (const file of files) this.result.files.set(file, this.workspace.stateOf(file, this.job.kind === 'case'));
-    this.result.needs.files = [...this.needs, ...this.workspace.sources.resolver.configuration];
-    return { ...this.result, reached: [...this.ran] };
+    const { configuration, brokenConfiguration } = this.workspace.sources.resolver;
+    this.result.needs.files = [...this.needs, ...configuration];
+    for (const [file, error] of brokenConfiguration) this.warn({ kind: 'tsconfig', file, error });
+    // A direct call that nobody awaits is a result, whether it resolves or rejects.
+    const rejections = JSON.stringify(calls.filter(({ kind, result }) => isDirect(kind) && 'rejects' in result));
+    const isResult = ({ kind, error }: Warning): boolean =>
+      kind === 'unhandled' && rejections.includes(JSON.stringify(error));
+    return {
+      ...this.result,
+      reached: [...this.ran],
+      warnings: [...this.warnings.values()].filter((each) => !isResult(each)),
+    };
+  }
+
+  warn(warning: Warning): void {
+    this.warnings.set(JSON.stringify(warning), warning);
+  }
+
+  /** Hears of a rejection that nothing has handled, while a call or a probe ran. */
+  unhandled(error: string): void {
+    const file = this.job.kind === 'case' ? this.job.file : this.job.files[0];
+    if (file && !error.includes('jinsta')) this.warn({ kind: 'unhandled', file, error });
   }
 
   newContext(): number {

@@ -6,6 +6,7 @@ import { CURRENT_FORMAT } from '../values/value.js';
 import { declarationOf } from './ast.js';
 import { watchBareExpressions } from './bare-expressions.js';
 import { declaredNames, undeclaredNames } from './bindings.js';
+import { packageNames } from './configuring.js';
 import { Editor } from './editor.js';
 import { instanceFields } from './instance-fields.js';
 import { Instrumenter, type InstrumentOptions } from './instrument.js';
@@ -105,6 +106,7 @@ function compileText(
     isExported: (name) => exported.has(name) || !names.includes(name),
     hidden: hiddenMembers(role === 'package' ? '' : source, languages),
     state,
+    packages: role === 'project' ? packageNames(program.body, code) : undefined,
     imported,
     role,
     lineOf,

@@ -14,6 +14,8 @@ export interface HookSite {
   node: AnyFunction;
   index: number;
   role: 'constructor' | 'field' | 'setter' | 'other';
+  /** For a function of a case: how many functions it lies within, the probe aside. */
+  nesting?: number;
   editor: Editor;
   visit: (node: Node) => void;
 }
@@ -51,12 +53,15 @@ export function returnedValue(node: AnyFunction): [open: string, close: string] 
   return node.async && !node.generator ? ['__jv=__jinsta.resolves(__jc,(', '))'] : ['__jv=(0,', ')'];
 }
 
-function opening({ node, index, role }: HookSite, args: string): string {
+function opening({ node, index, role, nesting }: HookSite, args: string): string {
   const arrow = node.type === 'ArrowFunctionExpression';
   const self = role === 'constructor' || (arrow && role !== 'field') ? 'void 0' : 'this';
-  const enter = `__jinsta.enter(${index},${self},${args}${arrow || node.async ? '' : ',new.target'})`;
+  const newTarget = arrow || node.async ? 'void 0' : 'new.target';
+  // A function that a helper of the probe makes is told which call of the helper made it.
+  const enter = `__jinsta.enter(${index},${self},${args},${newTarget}${nesting === 1 ? ',__jm' : ''})`;
+  const maker = nesting === 0 ? ',__jm=__jc' : '';
   const [open, close] = returnedValue(node);
-  return `const __jc=__jinsta.gate.level>__jinsta.quiet[${index}]&&${enter};let __jv;try{if(__jc&&__jc.fake)return ${open}__jc.fake()${close};`;
+  return `const __jc=__jinsta.gate.level>__jinsta.quiet[${index}]&&${enter}${maker};let __jv;try{if(__jc&&__jc.fake)return ${open}__jc.fake()${close};`;
 }
 
 function closing({ role }: HookSite): string {

@@ -4,6 +4,7 @@ import { CLASS_MARK } from '../values/privacy.js';
 import type { Format } from '../values/value.js';
 import { type AnyFunction, forEachChild, isFunction, isRequire, stringLiteral, unwrap } from './ast.js';
 import { assignedNames, boundNames } from './bindings.js';
+import { mayConfigure } from './configuring.js';
 import { counterWrapping } from './counters.js';
 import type { Editor } from './editor.js';
 import { hookFlow } from './flow-hooks.js';
@@ -40,6 +41,8 @@ export interface InstrumentOptions {
   /** The browsers' globals that the code uses and doesn't declare. */
   browserGlobals: ReadonlySet<string>;
   state: ModuleState;
+  /** In a file of the project, the names that stand for packages. */
+  packages?: ReadonlySet<string>;
   /** For a case: the names that it imports. */
   imported: string[];
   format: Format;
@@ -206,7 +209,8 @@ export class Instrumenter {
   }
 
   private loaderWrapping(node: Node, parent: Node | undefined): [open: string, close?: string] | undefined {
-    const { role, fallible, liveExports } = this.options;
+    const { role, fallible, liveExports, packages } = this.options;
+    if (packages && this.scopes.length > 0 && mayConfigure(node, packages)) return ['__jinsta.configures(),'];
     if (node.type === 'ImportExpression' || (node.type === 'MetaProperty' && node.meta.name === 'import'))
       return ['__jinsta.'];
     if (liveExports.size > 0 && assignedNames(node).some((name) => liveExports.has(name)))
@@ -254,10 +258,24 @@ export class Instrumenter {
     this.ancestors.push(node);
     if (hooked) {
       const index = this.register(node, { fn: path, line, named: name !== undefined });
-      hookFunction({ node, index, role: siteRole, editor: this.editor, visit: this.visit });
+      hookFunction({
+        node,
+        index,
+        role: siteRole,
+        nesting: this.nestingInProbe(),
+        editor: this.editor,
+        visit: this.visit,
+      });
     } else forEachChild(node, this.visit);
     this.ancestors.pop();
     this.scopes.pop();
+  }
+
+  /** Only a plain, hooked helper hands its call to the functions in its body. */
+  private nestingInProbe(): number | undefined {
+    const [, helper] = this.scopes;
+    const counts = this.options.role === 'case' && this.options.format > 1 && helper?.hooked && !helper.node.generator;
+    return counts ? this.scopes.length - 2 : undefined;
   }
 
   private register(node: AnyFunction, identity: Pick<FunctionInfo, 'fn' | 'line' | 'named'>): number {

@@ -3,6 +3,7 @@ import type { Node } from 'oxc-parser';
 import type { TsconfigCompilerOptions } from 'oxc-resolver';
 import type { JsxOptions, TransformOptions } from 'oxc-transform';
 import { walk } from './ast.js';
+import { withDesignTypes, withPlainTypes } from './design-types.js';
 import { type Dialect, inSomeDialect, SourceSyntaxError } from './parse.js';
 import { lineFinder } from './text.js';
 import { esbuild, oxcTransform, sourcemapCodec } from './tools.js';
@@ -111,16 +112,12 @@ function withoutReverseStrings(code: string): string {
   return code.replace(computedMember, '$1typeof ($2[$3] = $4) === "string" || ($2[$2[$3]] = $3);');
 }
 
-/** One file can't tell what an imported type is, so the loader decides once it has the value. */
-function withDesignTypes(code: string): string {
-  const guess = /(?:typeof [\w$.]+ === "undefined"(?: \|\| )?)+ \? Object : ([\w$.]+)/g;
-  return code.replace(guess, '__jinsta.designType(() => $1)');
-}
-
 /** Removes TypeScript, JSX, experimental decorators and whatever else the oldest supported Node can't run. */
 export function lower(given: string, languages: Dialect['lang'][], options: CompilerOptions): Lowered {
+  const mayHaveMetadata = options.emitDecoratorMetadata && languages[0]?.startsWith('ts') && /@\w/.test(given);
+  const typed = mayHaveMetadata ? withPlainTypes(given, languages, !!options.strictNullChecks) : given;
   // tsc writes an ambient constant's value wherever it is used. Making the enum comes to the same.
-  const source = given.replace(/^(\s*(?:export\s+)?)declare(?=\s+const\s+enum\b)/gm, '$1');
+  const source = typed.replace(/^(\s*(?:export\s+)?)declare(?=\s+const\s+enum\b)/gm, '$1');
   const transform = (dialect: Dialect) =>
     oxcTransform().transformSync(`source.${dialect.lang}`, source, { ...transformOptions(options), ...dialect });
   const fromBytes = (offset: number): number => Buffer.from(source).toString('utf8', 0, offset).length;

@@ -1,17 +1,18 @@
 import { existsSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
-import { basename, dirname, extname, join } from 'node:path';
-import type { ResolverFactory } from 'oxc-resolver';
+import { basename, dirname, extname, join, sep } from 'node:path';
+import type { ResolverFactory, TsconfigCompilerOptions } from 'oxc-resolver';
 import { getOrCreate } from '../collections.js';
 import { dependencyFile } from '../installation.js';
 import type { Settings } from '../options.js';
+import { errorMessage } from '../problem.js';
 import type { How, Resolution } from '../protocol/compiled.js';
 import { isPackageFile, VIRTUAL_ROOT } from '../protocol/compiled.js';
 import { inertKind, kindOfImport } from './file-kinds.js';
 import type { CompilerOptions } from './lower.js';
 import { fileOf, isTypeScript } from './paths.js';
 import { readText } from './text.js';
-import { oxcResolver } from './tools.js';
+import { jsonc, oxcResolver } from './tools.js';
 
 const COMPILER_HELPER = '@oxc-project/runtime/helpers/';
 
@@ -19,7 +20,8 @@ const COMPILER_HELPER = '@oxc-project/runtime/helpers/';
 interface Surroundings {
   /** The `type` of the nearest package.json; `''` where it has none. */
   type: string;
-  configured: boolean;
+  /** The path of the nearest tsconfig.json or jsconfig.json. */
+  configured: string | undefined;
   /** Whether the package that the folder is in says so. */
   hasNoSideEffects: boolean;
 }
@@ -28,6 +30,14 @@ function manifestAt(path: string): { type?: string; version?: string; sideEffect
   try {
     const text = readText(path);
     return text === undefined ? undefined : Object(JSON.parse(text));
+  } catch {
+    return {};
+  }
+}
+
+function ownOptions(path: string): TsconfigCompilerOptions {
+  try {
+    return { ...jsonc().parse(readText(path) ?? '')?.compilerOptions };
   } catch {
     return {};
   }
@@ -45,9 +55,12 @@ function decoded(specifier: string): string {
 export class Resolver {
   /** The tsconfig files that were read, those that others extend included. One that broke since is still among them. */
   readonly configuration = new Set<string>();
-  hasBrokenConfiguration = false;
+  /** Those that could not be read whole, each with the reason. */
+  readonly brokenConfiguration = new Map<string, string>();
   /** The `alias` setting. Call `forget` after a change. */
   alias: Settings['alias'] = {};
+  /** The tsconfig files that have turned out to stand alone. */
+  private readonly lone = new Set<string>();
   private readonly options = new Map<string, CompilerOptions>();
   private readonly factories = new Map<string, ResolverFactory>();
   private readonly surroundings = new Map<string, Surroundings>();
@@ -59,6 +72,8 @@ export class Resolver {
   forget(): void {
     this.factories.clear();
     this.options.clear();
+    this.brokenConfiguration.clear();
+    this.lone.clear();
     this.surroundings.clear();
     this.resolved.clear();
   }
@@ -88,27 +103,47 @@ export class Resolver {
     const path = join(this.root, file);
     if (isPackageFile(file) || !this.surroundingsOf(dirname(path)).configured) return {};
     return getOrCreate(this.options, file, () => {
-      try {
-        const found = this.factory('import', true, true).findTsconfigSync(path);
-        for (const each of found?.tsconfigFilePaths ?? []) this.configuration.add(fileOf(this.root, each));
-        const options = found?.tsconfig.compilerOptions ?? {};
-        if (!options.emitDecoratorMetadata) return options;
-        return {
-          ...options,
-          strictNullChecks: options.strictNullChecks ?? options.strict ?? this.isStrictByDefault(file),
-        };
-      } catch {
-        // tsc is the one to report a broken tsconfig.json. The defaults serve until it is mended.
-        this.hasBrokenConfiguration = true;
-        return {};
-      }
+      const options = this.readOptions(path);
+      if (!options.emitDecoratorMetadata) return options;
+      return {
+        ...options,
+        strictNullChecks: options.strictNullChecks ?? options.strict ?? this.isStrictByDefault(file),
+      };
     });
+  }
+
+  /** The resolver passes over a base that isn't there, such as a generated one. */
+  private expectNoBase(path: string): void {
+    if (this.lone.size === this.lone.add(path).size) return;
+    const [, base] = /^(?!\s*\/\/).*?"extends"\s*:\s*\[?\s*"([^"]+)"/m.exec(readText(path) ?? '') ?? [];
+    if (base) this.brokenConfiguration.set(fileOf(this.root, path), `it extends ${base}, which is not there`);
+  }
+
+  /** As tsc does, this goes on with what a broken tsconfig says itself. */
+  private readOptions(path: string): TsconfigCompilerOptions {
+    try {
+      const found = this.factory('import', true, true).findTsconfigSync(path);
+      const paths = found?.tsconfigFilePaths ?? [];
+      if (paths.length === 1) this.expectNoBase(paths[0] as string);
+      for (const each of paths) this.configuration.add(fileOf(this.root, each));
+      return found?.tsconfig.compilerOptions ?? {};
+    } catch (error) {
+      const nearest = this.surroundingsOf(dirname(path)).configured as string;
+      const file = fileOf(this.root, nearest);
+      this.configuration.add(file);
+      const [, reason = errorMessage(error)] = /message: "(.*)", line/.exec(errorMessage(error)) ?? [];
+      this.brokenConfiguration.set(file, reason.replaceAll(this.root + sep, ''));
+      return ownOptions(nearest);
+    }
   }
 
   /** TypeScript is, from version 6 on. */
   private isStrictByDefault(file: string): boolean {
-    const found = this.resolve(file, 'typescript/package.json', 'require');
-    return !('file' in found && /^[1-5]\./.test(manifestAt(join(this.root, found.file))?.version ?? ''));
+    const { path } = this.factory('require', false, false).resolveFileSync(
+      join(this.root, file),
+      'typescript/package.json',
+    );
+    return !(path && /^[1-5]\./.test(manifestAt(path)?.version ?? ''));
   }
 
   /** Whether the user's compiler turns this file's imports into calls of `require`. */
@@ -118,7 +153,7 @@ export class Resolver {
     const module = this.compilerOptions(file).module?.toLowerCase();
     if (file.endsWith('.cts') || module === 'commonjs') return true;
     if (module) return module.startsWith('node') && type !== 'module';
-    return type === 'commonjs' || (configured && type !== 'module');
+    return type === 'commonjs' || (!!configured && type !== 'module');
   }
 
   /** The specifier with an alias, or the isolate's name for the project's folder, replaced by the real path. */
@@ -137,7 +172,7 @@ export class Resolver {
   private search(from: string, given: string, asked: How): Resolution {
     const query = (asked === 'import' && /(?<!^)\?.*$/.exec(given)?.[0]) || '';
     const bare = given.slice(0, given.length - query.length);
-    const configured = !isPackageFile(from) && this.surroundingsOf(dirname(join(this.root, from))).configured;
+    const configured = !isPackageFile(from) && !!this.surroundingsOf(dirname(join(this.root, from))).configured;
     const how = this.becomesCommonJs(from) ? 'require' : asked;
     const attempt = (specifier: string, way: How, tsconfig: boolean): string | undefined =>
       this.factory(way, tsconfig, isTypeScript(from)).resolveFileSync(join(this.root, from), specifier).path;
@@ -185,7 +220,7 @@ export class Resolver {
         type: (manifest ?? outer)?.type ?? '',
         hasNoSideEffects: isWithinOuter ? !!outer?.hasNoSideEffects : manifest?.sideEffects === false,
         configured:
-          outer?.configured || ['tsconfig.json', 'jsconfig.json'].some((name) => existsSync(join(folder, name))),
+          ['tsconfig.json', 'jsconfig.json'].map((name) => join(folder, name)).find(existsSync) ?? outer?.configured,
       };
     });
   }

@@ -8,9 +8,9 @@ import { assignedNames, boundNames, declaredNames, undeclaredNames } from './bin
 const MUTATOR = /^(add|clear|delete|fill|pop|push|reverse|set|shift|sort|splice|unshift)$/;
 
 /** A relative path, or one of the usual aliases. */
-const mayBeOwnFile = (specifier: string): boolean => /^([.#~$]|@\/|src\/)/.test(specifier);
+export const mayBeOwnFile = (specifier: string): boolean => /^([.#~$]|@\/|src\/)/.test(specifier);
 
-function rootOf(node: Node | undefined): string[] {
+export function rootOf(node: Node | undefined): string[] {
   if (node?.type === 'MemberExpression') return rootOf(node.object);
   return node?.type === 'Identifier' ? [node.name] : [];
 }

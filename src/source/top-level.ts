@@ -103,12 +103,29 @@ export class TopLevel {
     const filled = state.filledBy(node).filter((name) => !targets.some((target) => target.split('[')[0] === name));
     const fills = filled.filter((name) => !this.unset.has(name));
     const [declares] = node.type === 'VariableDeclarator' ? boundNames(node.id) : declaredNames(node);
-    const index = this.statements.push({ ...describe(node), declares, ...(fills.length > 0 && { fills }) }) - 1;
+    const index =
+      this.statements.push({
+        ...describe(node),
+        declares,
+        receiver: receiverOf(node),
+        ...(fills.length > 0 && { fills }),
+      }) - 1;
     const standIns = [...targets, ...filled.filter((name) => this.unset.has(name))]
       .map((target) => `try{${target}${this.unset.has(target) ? '??' : ''}=__je()}catch{}`)
       .join('');
     editor.insert(node.end, `${close}}catch(__je){__je=__jinsta.skip(${index},__je);${standIns}${more}}`);
   }
+}
+
+/** Listening is what a probe does without. */
+function receiverOf(statement: Node): string | undefined {
+  let node = statement.type === 'ExpressionStatement' ? statement.expression : statement;
+  if (node.type === 'AwaitExpression') node = node.argument;
+  for (; node.type === 'CallExpression' && node.callee.type === 'MemberExpression'; node = node.callee.object) {
+    if (namePath(node.callee.property)?.[0] === 'listen') return undefined;
+    if (node.callee.object.type === 'Identifier') return node.callee.object.name;
+  }
+  return undefined;
 }
 
 function classNames(statement: Node): string[] {

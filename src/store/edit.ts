@@ -19,7 +19,13 @@ export function isEmptyEdit(edit: Edit): boolean {
 /** One call, saved twice: it is direct if either was, and belongs to the cases of both. The saved result stays. */
 export function unite(saved: SavedCall, added: SavedCall): SavedCall {
   const kind = added.kind === 'direct' ? undefined : saved.record.kind;
-  return SavedCall.from({ ...saved.record, kind, cases: [...(saved.cases ?? ['']), ...(added.cases ?? [''])] });
+  const imported = saved.record.imported ?? added.record.imported;
+  return SavedCall.from({
+    ...saved.record,
+    kind,
+    imported,
+    cases: [...(saved.cases ?? ['']), ...(added.cases ?? [''])],
+  });
 }
 
 /** What two records must share to be the same record. */

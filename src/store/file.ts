@@ -1,4 +1,4 @@
-import { copyFileSync, statSync } from 'node:fs';
+import { copyFileSync, existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorMessage, JinstaError } from '../problem.js';
 import { readText } from '../source/text.js';
@@ -42,7 +42,7 @@ export class StoreFile {
   }
 
   size(): number {
-    return statSync(this.path, { throwIfNoEntry: false })?.size ?? 0;
+    return existsSync(this.path) ? statSync(this.path).size : 0;
   }
 
   text(): string | undefined {
@@ -73,7 +73,7 @@ export class StoreFile {
   }
 
   private stamp(): string {
-    const stats = statSync(this.path, { bigint: true, throwIfNoEntry: false });
+    const stats = existsSync(this.path) && statSync(this.path, { bigint: true, throwIfNoEntry: false });
     return stats ? `${stats.ino} ${stats.size} ${stats.mtimeNs} ${stats.ctimeNs}` : '';
   }
 }

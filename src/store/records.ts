@@ -69,6 +69,7 @@ export class SavedCall {
       file,
       fn,
       new: given.new,
+      imported: given.imported,
       this: self,
       args,
       result,

@@ -7,14 +7,24 @@ export interface Boundary {
   root?: 'receiver' | 'private';
   /** Whether the project has a function or a class of this name now. */
   declares(name: string): boolean;
-  /** Whether a class of the project has a getter of this name now. */
-  hasGetter(className: string, key: string): boolean;
+  /** The kind of member that a class of the project has under this name now. */
+  memberOf(className: string, key: string): 'getter' | 'method' | undefined;
 }
 
 /** An object that a method is called on is an instance in all but name, unless it is mere data. */
 export function isInstance({ class: name, props = {} }: Tagged, isReceiver: boolean): boolean {
   if (typeof name === 'string') return true;
-  return isReceiver && Object.values(props).some((value) => asTagged(value)?.$ === 'function');
+  return isReceiver && hasMethods(props);
+}
+
+const hasMethods = (props: Fields = {}): boolean =>
+  Object.values(props).some((value) => asTagged(value)?.$ === 'function');
+
+/** Whether a factory's object of functions has become an instance of a class, or the other way round. */
+export function isRecast(a: Tagged, b: Tagged, { declares }: Pick<Boundary, 'declares'>): boolean {
+  if (a.$ !== 'Object' || b.$ !== 'Object') return false;
+  if (a.class === undefined) return !!b.class && b.private !== true && hasMethods(a.props) && declares(b.class);
+  return !!a.class && b.class === undefined && hasMethods(b.props) && !declares(a.class);
 }
 
 export function isPrivateKey(object: Tagged, key: string): boolean {

@@ -18,6 +18,9 @@ export type Outcome =
   /** `end` is absent for a generator that was left unfinished. */
   | { yields: Value[]; end?: Ending };
 
+/** Stands among a result's `state`, and is for everyone to see. */
+export const EXIT_CODE = 'process.exitCode';
+
 /** What a direct call did besides giving its outcome. */
 export interface Effects {
   prints?: string;
@@ -38,6 +41,8 @@ export interface Call extends FunctionRef, Inputs {
   result: Result;
   /** Set for a constructor's call that is replayed alone. */
   new?: true;
+  /** Set for a call that is replayed alone, where its caller got the function from the file's exports. */
+  imported?: true;
   /** The format that it was recorded in. Absent for format 1. */
   v?: Exclude<Format, 1>;
 }
@@ -106,3 +111,5 @@ export function keyWithResult(call: Call): string {
 export function functionKey({ file, fn }: FunctionRef): string {
   return `${file}\n${fn}`;
 }
+
+export const isTopLevel = (fn: string): boolean => !/[/.~]/.test(fn);

@@ -1,5 +1,5 @@
 import type { Boundary } from './boundary.js';
-import { type Call, givesNothingBack, type Inputs, inputOf, type Outcome, outcomeOf } from './call.js';
+import { type Call, EXIT_CODE, givesNothingBack, type Inputs, inputOf, type Outcome, outcomeOf } from './call.js';
 import { type Difference, differences, type Leniency, type Rooted, rooted, type Step } from './compare.js';
 import type { Value } from './value.js';
 
@@ -72,7 +72,7 @@ export function resultDifferences(
   const variables = Object.keys({ ...before, ...after }).flatMap((name): Difference[] => {
     const part = { path: ['[state]', name], before: optional(before[name]), after: optional(after[name]) };
     const found = compareParts([{ ...part, root: 'private' }], leniency, most, boundary);
-    return part.before && part.after ? found : found.map((each) => ({ ...each, inside: true }));
+    return (part.before && part.after) || name === EXIT_CODE ? found : found.map((each) => ({ ...each, inside: true }));
   });
   return [...compareParts(parts, leniency, most, boundary), ...printDifferences(a, b), ...variables];
 }

@@ -1,4 +1,4 @@
-import { type Boundary, isInsideChange, isInstance, isPrivateKey, isRenaming } from './boundary.js';
+import { type Boundary, isInsideChange, isInstance, isPrivateKey, isRecast, isRenaming } from './boundary.js';
 import { asTagged, type Fields, sharedParts, type Tagged, type Value, widened } from './value.js';
 
 export interface Leniency {
@@ -94,8 +94,11 @@ class Comparison {
     const [a, b] = [asTagged(wholeA) ?? widened(wholeA), asTagged(wholeB) ?? widened(wholeB)];
     const scalar = typeof a.value !== 'object' || typeof b.value !== 'object' || a.value === null || b.value === null;
     const areHidden = a.private === true && b.private === true;
+    if (a.$ === 'HTML' && b.$ === 'HTML' && withSortedAttributes(`${a.value}`) === withSortedAttributes(`${b.value}`))
+      return;
+    const isRecasting = a.class !== b.class && !!this.boundary && isRecast(a, b, this.boundary);
     if (a.$ !== b.$ || a.class !== b.class || (scalar && a.value !== b.value)) {
-      const renamed = !!this.boundary && isRenaming(a, b, this.boundary);
+      const renamed = isRecasting || (!!this.boundary && isRenaming(a, b, this.boundary));
       this.differ(wholeA, wholeB, renamed);
       if (!renamed) return;
     }
@@ -108,7 +111,7 @@ class Comparison {
     const hidden = this.current.hidden || (areHidden && a.$ !== 'Error');
     if (Array.isArray(a.value) && Array.isArray(b.value)) this.lists(a.value, b.value, hidden);
     else if (!scalar) this.step(undefined, a.value, b.value, hidden);
-    const instance = isInstance(a, !this.current.from && this.boundary?.root === 'receiver');
+    const instance = isRecasting || isInstance(a, !this.current.from && this.boundary?.root === 'receiver');
     if (a.props || b.props) this.fields(a, b, instance, this.current.hidden || areHidden);
     if (a.symbols || b.symbols) this.symbols(a, b, this.current.hidden || areHidden || instance);
   }
@@ -122,8 +125,10 @@ class Comparison {
     for (const key of Object.keys(before)) {
       if (ignoreKeys.includes(key)) continue;
       const remains = Object.hasOwn(after, key);
-      // A getter is never run, so a field that has become one can't be compared.
-      const isComputedNow = !remains && !!b.class && !!this.boundary?.hasGetter(b.class, key);
+      // A getter is never run and a method is no field, so a field that has become either can't be compared.
+      const member = remains || !b.class ? undefined : this.boundary?.memberOf(b.class, key);
+      const was = asTagged(before[key])?.$;
+      const isComputedNow = member === 'getter' || (member === 'method' && was === 'function');
       const isPrivate = instance && (isPrivateKey(a, key) || isPrivateKey(b, key));
       this.step(key, before[key], remains ? after[key] : undefined, hidden || isPrivate || isComputedNow);
     }
@@ -170,6 +175,16 @@ class Comparison {
       if (pair.step !== undefined) path.push(pair.step);
     this.found.push({ path: path.reverse(), before, after, ...(inside && { inside }) });
   }
+}
+
+/** The order of attributes means no more than that of keys. */
+function withSortedAttributes(html: string): string {
+  const sorted = (attributes: string): string =>
+    `${attributes
+      .match(/ [^\s="]+="[^"]*"/g)
+      ?.sort()
+      .join('')}`;
+  return html.replace(/(?<=<[\w:-]+)(?: [^\s="<>]+="[^"]*")+/g, sorted);
 }
 
 /** An object's symbol-keyed values, under names that tell two symbols of one description apart. */

@@ -7,8 +7,8 @@ export class NotRebuildable extends Error {}
 export interface Rebuilders {
   /** The function that a stored name stands for. */
   fn?: (name: string) => unknown;
-  /** The prototype that a stored class name stands for, for an instance with these keys. */
-  prototype?: (name: string, keys: string[]) => object | undefined;
+  /** The prototype that a stored class name stands for, for an instance that has been given its fields. */
+  prototype?: (name: string, instance: object) => object | undefined;
 }
 
 function define(object: object, key: PropertyKey, value: unknown, enumerable = true): void {
@@ -121,9 +121,7 @@ export class Decoder {
     for (const [key, item] of tagged.symbols ?? []) define(object, this.decode(key) as symbol, this.decode(item));
     if (name === undefined || (type === 'Error' && ERRORS.includes(name as string))) return object;
     const prototype =
-      name === null
-        ? null
-        : needed(this.rebuilders.prototype?.(name, Object.getOwnPropertyNames(object)), `an instance of ${name}`);
+      name === null ? null : needed(this.rebuilders.prototype?.(name, object), `an instance of ${name}`);
     return Object.setPrototypeOf(object, prototype);
   }
 

@@ -1,6 +1,6 @@
-import { readlinkSync, statSync } from 'node:fs';
+import { existsSync, readlinkSync, statSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
-import { CONFIGURATION_NAMES, isConfiguration } from '../engine/plan/changed.js';
+import { CONFIGURATION_NAMES, INSTALL_MARKS, isConfiguration } from '../engine/plan/changed.js';
 import type { Project } from '../engine/project.js';
 import { lazy } from '../installation.js';
 import { errorCode, errorMessage } from '../problem.js';
@@ -55,9 +55,13 @@ export class FileEvents {
     const { root, files } = project;
     this.loaded = new LoadedFiles(root, poll, (file) => this.hear('change', file, join(root, file)));
     this.include([fileOf(root, behindLinks(join(root, STORE_NAME)))]);
-    for (let folder = root; folder !== (files.gitRules.repository ?? root); ) {
-      folder = dirname(folder);
-      this.include(CONFIGURATION_NAMES.map((name) => fileOf(root, join(folder, name))));
+    for (let folder = root; ; folder = dirname(folder)) {
+      const within = (name: string): string => fileOf(root, join(folder, name));
+      this.include(CONFIGURATION_NAMES.map(within));
+      // A pull changes the lock file, and the packages follow only with the next install.
+      if (existsSync(join(folder, 'node_modules')))
+        for (const name of INSTALL_MARKS) this.loaded.add(within(`node_modules/${name}`));
+      if (folder === (files.gitRules.repository ?? root)) break;
     }
     this.watcher = chokidar().watch(project.root, {
       ignored: (path, stats) => {

@@ -242,3 +242,40 @@ guarded("a reducer on a draft is judged by the state, a package's error is a res
   ],
   fails: [['+= n', '-= n']],
 });
+
+test('an app that lacks a skipped middleware answers no request', (t) => {
+  const code = `const app = require('express')();
+app.use(require('./keys.js').guard);
+app.get('/', (_, res) => res.send('open'));
+app.listen(80);\n`;
+  const project = new Project(t, { 'a.js': code + $test("await $request(app, '/');") });
+  project.link('express');
+  assert.match(project.report('run', 1).message, /needs `app\.use\(.*which was skipped/);
+  project.write({ 'keys.js': 'exports.guard = (req, res) => res.sendStatus(401);' });
+  assert.match(project.report('run').results()[0], /"status":401/);
+});
+
+guarded('a response is what a client would read', {
+  code: `const listener = (req, res) => res.setHeader('content-length', Buffer.byteLength('héé')).end('héé');
+const id = () => new Response('{"id":1234567890123456781}', { headers: { 'content-type': 'application/json' } });\n`,
+  calls: "await $request(listener, '/'); id();",
+  fails: [
+    ["Buffer.byteLength('héé')", "'héé'.length"],
+    ['781', '782'],
+  ],
+});
+
+guarded("the order of a node's attributes is no part of it, and each chosen option is", {
+  packages: ['happy-dom'],
+  files: { 'jinsta.json': '{"dom":true}' },
+  code: `function draw() {
+  document.body.innerHTML = '<select id="a" name="b" multiple><option>1</option><option>2</option><option>3</option></select>';
+  for (const at of [0, 1]) document.querySelectorAll('option')[at].selected = true;
+}\n`,
+  calls: 'draw(); document.body;',
+  passes: [['id="a" name="b"', 'name="b" id="a"']],
+  fails: [
+    ['id="a" name="b"', 'id="b" name="a"'],
+    ['[0, 1]', '[0, 2]'],
+  ],
+});

@@ -43,6 +43,7 @@ test('CommonJS loads as it does in Node', (t) => {
     'c.cjs': "#!/usr/bin/env node\nmodule.exports = { fromB: require('./b.cjs').early };",
     'umd.js':
       "(function (root, make) { typeof module === 'object' ? (module.exports = make()) : (root.x = make()); })(this, function () { return function umd() { return 1; }; });",
+    'child.cjs': 'module.exports = !module.parent;',
     'folder/index.js': 'this.viaThis = __filename.endsWith("folder/index.js");',
     'node_modules/pkg/package.json':
       '{"exports":{".":{"import":"./no.js","require":"./yes.js"},"./sub/*":"./lib/*.js"}}',
@@ -57,6 +58,8 @@ test('CommonJS loads as it does in Node', (t) => {
     "[require('pkg'), require('pkg/sub/x'), require('#own').name]",
     "(() => { try { require('absent') } catch (error) { return error.code } })()",
     "(await import('./c.cjs')).default",
+    "((first) => [delete require.cache[require.resolve('./folder')], first === require('./folder')])(require('./folder'))",
+    "require('./child.cjs')",
   ];
   assertLikeNode(t, { file: 'a.cjs', files, expressions });
 });

@@ -52,6 +52,12 @@ const LIKE_NODE = {
     '(() => { function A() {} util.inherits(A, EventEmitter); return new A() instanceof EventEmitter })()',
     "util.parseArgs({ args: ['-f', 'x'], options: { f: { type: 'boolean', short: 'f' } }, allowPositionals: true })",
     "util.inspect(Buffer.from('ab'))",
+    "util.format('%% %s %d %s', Buffer.from('ab'), 1, new URL('http://a/'))",
+    "[nodeCrypto.createSecretKey, (text) => new Blob([text])].map((make) => util.isDeepStrictEqual(make('a'), make('bb')))",
+    '[assert.equal(NaN, NaN), util.types.isPromise({ then() {}, catch() {} })]',
+    "(() => { try { assert.throws(() => { throw new RangeError('a') }, TypeError) } catch (e) { return e.code } })()",
+    "((d) => d.write(Buffer.from([251, 255, 1, 2])) + d.end())(new StringDecoder('base64url'))",
+    "new EventEmitter().emit('error', 'boom')",
   ],
   events: [
     "((e, log) => { e.once('a', (x) => log.push(x)).prependListener('a', () => log.push(0)); return [e.emit('a', 1), e.emit('a', 2), log, e.listenerCount('a')] })(new EventEmitter(), [])",

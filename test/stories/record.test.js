@@ -207,3 +207,44 @@ export function sign(n: N, name?: string) {
   for (const line of ['SF:a.ts', 'FNDA:1,sign', 'DA:10,0', 'DA:11,1', 'BRH:3', 'end_of_record'])
     assert.ok(lcov.includes(`${line}\n`), lcov);
 });
+
+test('the content of a file that git ignores is not recorded, as text, as bytes or parsed', (t) => {
+  const project = new Project(t, {
+    '.gitignore': 'private/\n',
+    'private/customers.json': '[\n  { "name": "made up" }\n]\n',
+    'lib.js': ['text', 'bytes', 'parsed', 'other'].map((name) => `exports.${name} = (x) => x.length;`).join('\n'),
+    'main.js': `const lib = require('./lib.js'); const bytes = require('fs').readFileSync('private/customers.json');
+      lib.text(String(bytes)); lib.bytes(bytes); lib.parsed(JSON.parse(bytes)); lib.other('made up');`,
+  });
+  project.jinsta('record -- node main.js');
+  assert.deepEqual(project.report('check').names('same'), ['other']);
+});
+
+test('a recorded instance is judged for as long as its class has gained nothing that the call reads', (t) => {
+  const project = new Project(t, {
+    'lib.js':
+      'class Till { constructor() { this._coins = []; } add(n) { this._coins.push(n); return n * 2; } }\nexports.Till = Till;',
+    'main.js': "new (require('./lib.js').Till)().add(1);",
+  });
+  project.jinsta('record -- node main.js');
+  const before = project.read('lib.js');
+  const check = (code, ...edits) => {
+    project.write({ 'lib.js': edits.reduce((text, [from, to]) => text.replace(from, to), before) });
+    return project.report('check', code);
+  };
+  const field = ['[];', '[]; this.rate = 2;'];
+  assert.deepEqual(check(1, field, ['n * 2', 'n * 3']).names('regressed'), ['Till.add']);
+  assert.deepEqual(check(0, field, ['n * 2', 'n * this.rate']).names('retired'), ['Till.add']);
+  assert.deepEqual(check(0, ['[]', 'new Set()'], ['push', 'add']).names('retired'), ['Till.add']);
+});
+
+test('a recorded export must stay exported, and an iterator is not passed off as guarded', (t) => {
+  const project = new Project(t, {
+    'lib.js': 'const one = () => 1;\nconst each = (list) => list.values();\nmodule.exports = { one, each };',
+    'main.js': "const lib = require('./lib.js'); lib.one(); lib.each([1]);",
+  });
+  project.jinsta('record -- node main.js');
+  assert.deepEqual(project.report('check').names('same'), ['one']);
+  project.replace('lib.js', 'one, each', 'each');
+  assert.deepEqual(project.report('check', 1).names('missing'), ['one']);
+});

@@ -50,6 +50,12 @@ const GIVES = [
     `${SPY}class A { @column a: string | null }\nconst f = () => seen;`,
     tsconfig({ ...METADATA, strict: false }),
   ],
+  [
+    "the file's own type aliases in metadata",
+    '["String","Number","Object"]',
+    `${SPY}type Role = 'a' | 'b';\ntype Id = number;\ntype Key = Id;\nclass A { @column a: Role; @column b: Key; @column c: Role | Id }\nconst f = () => seen;`,
+    tsconfig(METADATA),
+  ],
   ['a dual package from CommonJS', '"require"', HALF, { ...DUAL, ...tsconfig({ module: 'node16' }) }],
   ['a dual package for a bundler', '"import"', HALF, { ...DUAL, ...tsconfig({ module: 'esnext' }) }],
   [
@@ -130,3 +136,28 @@ test('a syntax error after wide characters has its own line', (t) => {
   });
   assert.equal(project.report('run', 1).problems[0].line, 2);
 });
+
+test('a tsconfig whose base is missing still gives its own options, and the run says so', (t) => {
+  const project = new Project(t, {
+    'tsconfig.json': '{"extends":"./.generated/base.json","compilerOptions":{"useDefineForClassFields":false}}',
+    'a.ts': `class A { x?: number }\nconst f = () => Object.keys(new A());${$test('f()')}`,
+  });
+  assert.deepEqual(project.report('run').results(), ['[]']);
+  assert.match(project.jinsta('run'), /tsconfig\.json can't be read whole \(.*base\.json/);
+  project.write({ '.generated/base.json': '{}' });
+  assert.doesNotMatch(project.jinsta('run'), /tsconfig/);
+});
+
+for (const [version, type] of [
+  ['5.9.0', 'Date'],
+  ['6.0.0', 'Object'],
+]) {
+  test(`metadata follows the default of strict in TypeScript ${version}`, (t) => {
+    const project = new Project(t, {
+      ...tsconfig(METADATA),
+      'node_modules/typescript/package.json': JSON.stringify({ version }),
+      'a.ts': `${SPY}class A { @column at!: Date | null }\nconst f = () => seen;${$test('f()')}`,
+    });
+    assert.deepEqual(project.report('run').results(), [`["${type}"]`]);
+  });
+}

@@ -229,3 +229,105 @@ guarded("a long text in a package's instance is guarded by a checksum", {
   shows: ['(abridged '],
   fails: [["'a'", "'b'"]],
 });
+
+guarded('a factory may give a class or a closure', {
+  code: 'export function make() { let n = 0; return { up() { return ++n; } }; }',
+  calls: 'const counter = make(); counter.up(); counter.up();',
+  passes: [
+    [
+      'let n = 0; return { up() { return ++n; } }; }',
+      'return new Counter(); }\nclass Counter { _n = 0; up() { return ++this._n; } }',
+    ],
+  ],
+  fails: [
+    [
+      'let n = 0; return { up() { return ++n; } }; }',
+      'return new Counter(); }\nclass Counter { _n = 0; up() { return this._n++; } }',
+    ],
+  ],
+});
+
+guarded('stubs from one helper are told apart', {
+  code: 'export function pay(bank) { bank.credit(5); }',
+  calls: 'const stub = () => () => {}; pay({ debit: stub(), credit: stub() });',
+  fails: [['bank.credit', 'bank.debit']],
+});
+
+guarded('an exit code is a result', {
+  code: "function main(args) { if (args.length === 0) process.exitCode = 2; return 'done'; }",
+  calls: "main([]); main(['a']);",
+  fails: [
+    ['= 2', '= 1'],
+    ['= 2', '= 0'],
+    ['=== 0', '>= 0'],
+  ],
+});
+
+guarded('a function that a probe imported is reached through the exports', {
+  file: 'scratch.js',
+  files: { 'lib.js': 'const net = (n) => n;\nconst gross = (n) => n * 2;\nmodule.exports = { net, gross };' },
+  imports: "const { gross } = require('./lib.js');\n",
+  code: '',
+  calls: 'gross(1);',
+  passes: [
+    ['module.exports =', 'export', 'lib.js'],
+    ['{ net, gross }', 'gross', 'lib.js'],
+    [
+      ['const gross', 'const withTax', 'lib.js'],
+      ['net, gross', 'net, gross: withTax', 'lib.js'],
+    ],
+  ],
+  fails: [
+    ['net, gross', 'net', 'lib.js'],
+    ['net, gross', 'net, gross: net', 'lib.js'],
+  ],
+});
+
+guarded("one function's use of a package's settings doesn't excuse another", {
+  files: {
+    'node_modules/kit/index.js': "let unit = ''; exports.use = (u) => { unit = u; }; exports.show = (n) => n + unit;",
+  },
+  code: "const kit = require('kit');\nfunction a(n) { kit.use('m'); return kit.show(n); }\nfunction b(x) { kit.use('m'); return kit.show(x); }",
+  calls: 'a(1); b(2);',
+  fails: [["b(x) { kit.use('m');", 'b(x) {']],
+});
+
+const NOTED = [
+  [
+    'an import of a file that is gone',
+    "require('./gone.js');\nconst f = () => 1;",
+    /a\.js:1: skipped, though Node would not load.*gone\.js/,
+  ],
+  [
+    'a name that is not exported',
+    "import { x } from './b.js';\nconst f = () => 1;",
+    /a\.js:1: skipped.*no export named x/,
+  ],
+  [
+    'a rejection that nothing handles',
+    "const f = () => { Promise.reject(new Error('down')); return 1; };",
+    /rejected with "down"/,
+  ],
+  [
+    'a skipped statement that reads a file',
+    "Object.is(require('fs').readFileSync('x'));\nconst f = () => 1;",
+    /a\.js:1: .* reads a file/,
+  ],
+  [
+    'a result with only #private state',
+    'class M { #n = 1; }\nconst f = () => new M();',
+    /what f gives is guarded only in part/,
+  ],
+  ['a result with a getter', 'const f = () => ({ get n() { return 1; } });', /what f gives is guarded only in part/],
+];
+for (const [what, code, note] of NOTED) {
+  test(`${what} gets a note`, (t) => {
+    const project = new Project(t, { 'a.js': code + $save('f();'), 'b.js': 'export const y = 1;' });
+    assert.match(project.jinsta('run'), note);
+  });
+}
+
+test('a direct call that rejects is a result, and gets no note', (t) => {
+  const project = new Project(t, { 'a.js': `async function f() { throw new Error('no'); }${$save('f();')}` });
+  assert.doesNotMatch(project.jinsta('run') + project.jinsta('check'), /nothing handled/);
+});

@@ -1,13 +1,28 @@
 import { groupBy } from '../../collections.js';
 import type { Settings } from '../../options.js';
 import { type Problem, placeOf } from '../../problem.js';
-import type { CaseReport, LeftOut } from '../../protocol/guest.js';
-import { type FunctionRef, labelOf } from '../../values/call.js';
+import type { CaseReport, LeftOut, Observed, Warning } from '../../protocol/guest.js';
+import { type FunctionRef, labelOf, outcomeOf } from '../../values/call.js';
+import { asTagged, isFields } from '../../values/value.js';
 import { counted, some } from '../../words.js';
 
 // What a run says besides its verdicts and its faults.
 
+const MOST_WARNINGS = 5;
+
 type Place = Omit<Problem, 'message'>;
+
+/** A direct call that gives an object with a getter, or an instance with only #private state that the probe never uses. */
+function unreadResult(calls: Observed[]): Observed | undefined {
+  const direct = calls.filter(({ kind }) => kind === 'direct');
+  const inputs = JSON.stringify(direct.map((call) => [call.this, call.args]));
+  return direct.find(({ result }) => {
+    const { value } = outcomeOf(result);
+    if (isFields(value) && Object.values(value).some((part) => asTagged(part)?.$ === 'accessor')) return true;
+    const { $: type, class: name, props } = asTagged(value) ?? {};
+    return type === 'Object' && name && !props && !inputs.includes(`"class":${JSON.stringify(name)}`);
+  });
+}
 
 /** Says what a probe's run can't show by itself. `place` is the probe's first line. */
 export function probeNotes(
@@ -20,6 +35,8 @@ export function probeNotes(
     return [
       `${placeOf(place)}: the probe recorded nothing. Call a function of the project, or write a value as a statement of its own.`,
     ];
+  const unread = calls.some(({ kind }) => kind === 'expression') ? undefined : unreadResult(calls);
+  if (unread) return [opaqueNote(place, unread)];
   return needsItsFile
     ? [
         `${placeOf(place)}: the case runs in this file, after its top-level code. Keep the file, or move that code into the probe.`,
@@ -39,6 +56,30 @@ export function unsetNote(names: string[]): string {
 export function outdatedNote(calls: FunctionRef[]): string {
   const names = some([...new Set(calls.map(({ fn }) => labelOf(fn)))]);
   return `${counted(calls.length, 'recorded call')} of ${names} can't be judged, since a class of their inputs has other fields now. To guard them again, \`jinsta prune\` and record anew.`;
+}
+
+function warningNote(warning: Warning): string {
+  const { file, error } = warning;
+  switch (warning.kind) {
+    case 'tsconfig':
+      return `${file} can't be read whole (${error}). Code may compile and resolve otherwise than it should. Mend it, or install or generate what it extends.`;
+    case 'loading':
+      return `${placeOf(warning)}: skipped, though Node would not load this file: ${error}.`;
+    case 'unread':
+      return `${placeOf(warning)}: \`${error}\` reads a file and was skipped, so the calls ran without what it sets up. If they need that, save with --allow read.`;
+    case 'unhandled':
+      return `${file}: a promise was rejected with ${JSON.stringify(error)} and nothing handled it, which ends a Node process.`;
+  }
+}
+
+export function warningNotes(warnings: Warning[]): string[] {
+  const notes = [...new Set(warnings.map(warningNote))].sort();
+  const rest = notes.splice(MOST_WARNINGS);
+  return rest.length > 0 ? [...notes, `${counted(rest.length, 'more note')} of that kind`] : notes;
+}
+
+function opaqueNote(place: Place, { fn }: FunctionRef): string {
+  return `${placeOf(place)}: what ${labelOf(fn)} gives is guarded only in part, since jinsta reads no getter and no #private field. To guard those, write each as a statement of the probe.`;
 }
 
 export function storedEarlierNote(place: Place): string {

@@ -59,7 +59,7 @@ export async function runProbe(project: Project, probe: FileProbe, trace: Trace)
   const runIn = async (format: Format, answers: Answers, allow: Settings['allow']): Promise<ProbeRun> => {
     const job = caseJob(probe.file, probe.source, format, own?.format === format ? store.callsVia(own.id) : []);
     const result = await project.run({ ...job, live: true, allow, answers });
-    trace.add(probe.file, { needs: result.needs, reached: [] });
+    trace.add(probe.file, { ...result, reached: [] });
     const report = result.case as CaseReport;
     return { probe, report, files: result.files, format, unset: namedIn(project, result.needs.files, report.unset) };
   };

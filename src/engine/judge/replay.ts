@@ -1,7 +1,7 @@
 import { concatenated, groupBy } from '../../collections.js';
 import type { Problem } from '../../problem.js';
 import type { CaseSource } from '../../protocol/compiled.js';
-import type { CaseReport, Observed, Sought, Witnessing } from '../../protocol/guest.js';
+import type { CaseReport, Observed, Sought, Warning, Witnessing } from '../../protocol/guest.js';
 import { type CaseJob, type JobResult, joinNeeds, type Needs } from '../../protocol/jobs.js';
 import type { SavedCall, SavedCase } from '../../store/records.js';
 import type { Store } from '../../store/store.js';
@@ -27,11 +27,13 @@ export class Trace {
   /** By the file that a call is replayed from: its own, or its case's. */
   readonly needs = new Map<string, Needs>();
   readonly reached = new Set<string>();
+  readonly warnings: Warning[] = [];
 
   /** `reached` is complete only if it is asked for, since that slows replay down. */
   constructor(readonly wantsReached = false) {}
 
-  add(home: string, { needs, reached }: Pick<JobResult, 'needs' | 'reached'>): void {
+  add(home: string, { needs, reached, warnings }: JobResult): void {
+    this.warnings.push(...warnings);
     this.needs.set(home, joinNeeds(this.needs.get(home), needs));
     for (const key of reached) this.reached.add(key);
   }

@@ -21,10 +21,16 @@ export const CONFIGURATION_NAMES = [
   'jsconfig.json',
 ];
 
+/** What each package manager writes into node_modules when it has installed. */
+export const INSTALL_MARKS = ['.package-lock.json', '.modules.yaml', '.yarn-state.yml', '.yarn-integrity'];
+
 /** Whether a change to this file can change any call's result. */
 export function isConfiguration(file: string): boolean {
   return (
     file === SETTINGS_NAME ||
+    // Package managers apply these to what they install.
+    file.endsWith('.patch') ||
+    INSTALL_MARKS.includes(posix.basename(file)) ||
     CONFIGURATION_NAMES.includes(posix.basename(file)) ||
     /(^|\/)[jt]sconfig[^/]*\.json$/.test(file)
   );
@@ -62,8 +68,8 @@ class ImportGraph {
     if (isOutside(file)) return [...this.changed].some(isOutside) ? 'anything' : [];
     const info = isSourceFile(file) ? this.project.sources.info(file) : undefined;
     if (!info) return [];
-    const { configuration, hasBrokenConfiguration } = this.project.sources.resolver;
-    if (hasBrokenConfiguration || [...configuration].some((each) => this.changed.has(each))) return 'anything';
+    const { configuration, brokenConfiguration } = this.project.sources.resolver;
+    if (brokenConfiguration.size > 0 || [...configuration].some((each) => this.changed.has(each))) return 'anything';
     if (info.openEnded && this.changed.size > 0) return 'anything';
     const scripts = (info.undeclared ?? []).filter((name) => !(name in globalThis));
     const onPage = info.undeclared ? pageOf(this.project.root, file) : undefined;

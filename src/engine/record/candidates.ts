@@ -4,7 +4,7 @@ import { getOrCreate } from '../../collections.js';
 import type { FunctionInfo } from '../../protocol/compiled.js';
 import type { HarvestedCall } from '../../protocol/harvest.js';
 import type { CallRecord } from '../../store/records.js';
-import { type FunctionRef, formatMark, functionKey, keyOf } from '../../values/call.js';
+import { type FunctionRef, formatMark, functionKey, isTopLevel, keyOf } from '../../values/call.js';
 import { CURRENT_FORMAT } from '../../values/value.js';
 import { showsNothing } from '../judge/weigh.js';
 import type { Project } from '../project.js';
@@ -54,6 +54,7 @@ export function candidatesOf(project: Project, calls: HarvestedCall[]): Candidat
       };
       const known = getOrCreate(candidates, keyOf(record), () => ({ record, info }));
       if (isDirect) known.record.kind = undefined;
+      if (isOuter && info.exported && isTopLevel(info.fn)) known.record.imported = true;
     }
   }
   return [...candidates.values()];

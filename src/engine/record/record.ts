@@ -139,7 +139,12 @@ export async function record(project: Project, options: RecordOptions): Promise<
   const isContradicted = ({ key, record }: SavedCall): boolean => {
     const seen = results.get(key);
     return (
-      !!seen && !sameResult({ ...record, result: { ...record.result, prints: undefined } }, seen, project.settings)
+      !!seen &&
+      !sameResult(
+        { ...record, result: { ...record.result, prints: undefined, state: undefined } },
+        seen,
+        project.settings,
+      )
     );
   };
   if (options.dryRun) workingStore.defer({ remove: [], add });

@@ -2,10 +2,10 @@ import { groupBy } from '../../collections.js';
 import type { Problem } from '../../problem.js';
 import type { Observed } from '../../protocol/guest.js';
 import { type Edit, joinEdits } from '../../store/edit.js';
-import { type Saved, SavedCall, SavedCase } from '../../store/records.js';
+import { type CallRecord, type Saved, SavedCall, SavedCase } from '../../store/records.js';
 import { SavedIndex } from '../../store/saved-index.js';
 import { secretIn } from '../../store/secrets.js';
-import { keyOf, keyWithResult } from '../../values/call.js';
+import { isTopLevel, keyOf, keyWithResult } from '../../values/call.js';
 import { sameResult } from '../../values/compare-calls.js';
 import { REFUSALS } from '../judge/notes.js';
 import type { JudgedProbe } from '../judge/probe.js';
@@ -41,13 +41,19 @@ function countUnsaved({ workingStore: { store } }: Project, calls: Observed[]): 
   return calls.filter(({ kind }) => kind !== 'inner' && !(kind === 'expression' && isEarlier)).length;
 }
 
+/** A call's record for when it is replayed alone. `home` is the probe's file. */
+function aloneRecord(call: Observed, home: string): CallRecord {
+  const isImported = call.v && call.kind === 'direct' && call.exported && call.file !== home && isTopLevel(call.fn);
+  return { ...recordOf(call), ...(isImported && { imported: true }) };
+}
+
 /** The calls that give the same result when made alone, each in a new runtime. */
-async function tryAlone(project: Project, candidates: Observed[]): Promise<Observed[]> {
+async function tryAlone(project: Project, candidates: Observed[], home: string): Promise<Observed[]> {
   const byFile = (calls: Observed[]): Observed[] => [...groupBy(calls, ({ file }) => file).values()].flat();
   const direct = byFile(candidates.filter(({ kind }) => kind === 'direct'));
   const calls = [...direct, ...byFile(candidates.filter(({ kind }) => kind === 'inner'))];
   if (calls.length === 0) return [];
-  const lines = calls.map((call) => SavedCall.from(recordOf(call)).line);
+  const lines = calls.map((call) => SavedCall.from(aloneRecord(call, home)).line);
   const { alone } = await project.run({ kind: 'alone', calls: lines, trial: { direct: direct.length }, files: [] });
   const failed = new Set(alone.filter(({ outcome }) => outcome !== 'alike').map(({ index }) => index));
   return calls.filter((_, index) => !failed.has(index));
@@ -155,11 +161,12 @@ export async function planSave(project: Project, judged: JudgedProbe, neighbours
     await tryAlone(
       project,
       wanted.filter((call) => stateless(call) && savedAlone(call).length === 0),
+      probe.file,
     ),
   );
   const problems: Problem[] = [];
   const alone = [...known, ...proven].flatMap((call) => {
-    const saved = SavedCall.from({ ...recordOf(call), cases: [probe.source.name ?? ''] });
+    const saved = SavedCall.from({ ...aloneRecord(call, probe.file), cases: [probe.source.name ?? ''] });
     const secret = proven.has(call) && !options.allowSecrets && secretIn(saved.line);
     if (secret)
       problems.push({ file: call.file, line: (verdicts.get(call) as Verdict).line, message: REFUSALS.secret(secret) });

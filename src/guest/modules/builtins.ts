@@ -63,6 +63,7 @@ export class Platform {
       requireHere: (specifier) => createRequire(registry, runtime.recorder.session?.file ?? '')(specifier),
       ...probeApi,
       frames: (sites) => formatFrames(sites, (url) => this.linesOf(url)),
+      noteExitCode: (code) => runtime.recorder.noteExitCode(code),
       print: (format) => {
         const { recorder } = runtime;
         const [isShown, watch] = [

@@ -1,7 +1,8 @@
 import type { ImportInfo, Linkage } from '../../protocol/compiled.js';
-import type { Fault } from '../../protocol/guest.js';
+import type { Fault, Host } from '../../protocol/guest.js';
 import type { Prelude } from '../runtime/environment.js';
 import type { Faults } from '../runtime/faults.js';
+import { isSlip } from '../runtime/faults.js';
 import { type Module, NOT_EXPORTED } from './module.js';
 
 export interface LinkerTools {
@@ -11,6 +12,7 @@ export interface LinkerTools {
   find: (from: Module, specifier: string) => Module;
   /** Runs a module unless it has started already. */
   evaluate: (module: Module) => void;
+  warn: Host['warn'];
 }
 
 /** Runs ES modules: their imports first, then their bodies, with each import's variables kept up to date. */
@@ -92,7 +94,14 @@ export class Linker {
     const { line, text, specifier } = request;
     const skipped = (cause: Fault): unknown =>
       this.tools.faults.standIn({ kind: 'skipped', file: module.file, line, text, specifier, declares: name, cause });
-    if (dependency.failure) return skipped(dependency.failure.fault);
+    const warn = (error: string): void => {
+      if (module.scope) this.tools.warn({ kind: 'loading', file: module.file, line, error });
+    };
+    if (dependency.failure) {
+      const { fault } = dependency.failure;
+      if (isSlip(fault)) warn(fault.error);
+      return skipped(fault);
+    }
     const standsIn = this.tools.faults.behindStandIn(dependency.commonJs.exports);
     if (standsIn) return dependency.commonJs.exports;
     if (dependency.isAsset && name !== 'default' && name !== '*')
@@ -101,6 +110,9 @@ export class Linker {
     if (value !== NOT_EXPORTED) return value;
     const cause = dependency.dependencies.find((each) => each.failure)?.failure?.fault;
     const error = `${dependency.isFake ? 'The fake of ' : ''}${request.specifier} has no export named ${name}`;
-    return dependency.state === 'done' ? skipped(cause ?? { kind: 'threw', error, missing: '' }) : undefined;
+    if (dependency.state !== 'done') return undefined;
+    // In TypeScript the name may be a type's.
+    if (!cause && /\.m?jsx?$/.test(module.file) && !dependency.isFake) warn(error);
+    return skipped(cause ?? { kind: 'threw', error, missing: '' });
   }
 }

@@ -42,6 +42,7 @@ export class Loader implements ModuleRegistry {
       within: runtime.context.prelude.within,
       find: (from, specifier) => this.find(from.file, specifier, 'import'),
       evaluate: (module) => this.evaluate(module),
+      warn: (warning) => runtime.hostCache.host.warn(warning),
     });
   }
 
@@ -200,6 +201,8 @@ export class Loader implements ModuleRegistry {
     const dirname = filename.slice(0, filename.lastIndexOf('/')) || '/';
     const require = createRequire(this, module.file);
     const commonJs = Object.assign(module.commonJs, { id: filename, filename, path: dirname, loaded: false, require });
+    // Older programs ask for it as newer ones ask for `require.main`.
+    if (runtime.format > 1) Object.assign(commonJs, { parent: Reflect.get(require, 'main') });
     const variables = [commonJs.exports, require, commonJs, filename, dirname];
     const hooks = new ModuleHooks(this, module, info, isCase, () => importMeta(this, module, filename, dirname));
     const body = (): ReturnType<ModuleFactory> => factory()(hooks, runtime.context.prelude.eval, ...variables);

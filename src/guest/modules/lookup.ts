@@ -1,4 +1,5 @@
 import { getOrCreate } from '../../collections.js';
+import type { InstanceField } from '../../protocol/compiled.js';
 import type { Variable } from '../../recorder/effect-watch.js';
 import { labelOf } from '../../values/call.js';
 import { functionName } from '../../values/reflect.js';
@@ -52,12 +53,22 @@ export function lookUp(registry: ModuleRegistry, module: Module, path: string): 
   return mayBeExported ? follow(registry, module, labelOf(path).split('.')) : found;
 }
 
+/** The same for a function that its caller imported. It is gone once the file exports it under no name. */
+export function lookUpExport(registry: ModuleRegistry, module: Module, name: string): Target | undefined {
+  const declared = lookUp(registry, module, name);
+  if (registry.runtime.faults.behindStandIn(module.commonJs.exports)) return declared;
+  const exported = module.read(name, false);
+  if (typeof registry.runtime.faults.use(exported) === 'function' && module.names().includes(name))
+    return { fn: exported as Target['fn'], holder: module.linkage ? undefined : module.commonJs.exports };
+  return module.info?.functions.some(({ fn, exported }) => fn === name && !exported) ? undefined : declared;
+}
+
 /** The class of this name that `module` means, with the fields that it gives each instance. */
 export function lookUpClass(
   registry: ModuleRegistry,
   module: Module,
   name: string,
-): { prototype: object; fields: string[] } | undefined {
+): { prototype: object; fields: InstanceField[] } | undefined {
   const { modules, runtime } = registry;
   const classIn = (home: Module): Target['fn'] | undefined => {
     const value =
@@ -71,7 +82,7 @@ export function lookUpClass(
     runtime.hostCache.declaring(name).map((file) => classIn(registry.open(file)))[0];
   const made = classIn(module) ?? loaded() ?? declared();
   if (!made) return undefined;
-  const fields: string[] = [];
+  const fields: InstanceField[] = [];
   for (let base = made; base.prototype; base = Object.getPrototypeOf(base)) {
     const home = [...modules.values()].find(
       ({ info, scope }) => scope && info?.fields?.[base.name] && holds(scope, base.name, base),

@@ -1,6 +1,7 @@
 import type { ModuleInfo, StatementInfo } from '../../protocol/compiled.js';
 import type { Fault } from '../../protocol/guest.js';
 import { NEVER_HEARD } from '../../recorder/recorder.js';
+import { isSlip } from '../runtime/faults.js';
 import { CounterHooks } from './counter-hooks.js';
 import { variableBehind } from './lookup.js';
 import type { Binder, Module } from './module.js';
@@ -51,11 +52,17 @@ export class ModuleHooks extends CounterHooks {
   /** Gives the way to make a stand-in for each thing that a failed top-level statement would have made. */
   skip(index: number, error: unknown): () => object {
     const { faults } = this.runtime;
+    const { host } = this.runtime.hostCache;
     const cause = faults.of(error);
-    const { fills = [], ...statement } = this.info.statements[index] as StatementInfo;
+    const { fills = [], receiver, ...statement } = this.info.statements[index] as StatementInfo;
     const fault: Fault = cause.kind === 'skipped' ? cause : { kind: 'skipped', file: this.file, ...statement, cause };
     for (const name of fills) this.unfilled.set(name, fault);
-    this.module.firstSkipped ??= fault;
+    this.module.skipped.push({ fault, receiver });
+    if (!this.isCase && isSlip(cause))
+      host.warn({ kind: 'loading', file: this.file, line: statement.line, error: cause.error });
+    const wouldRead = cause.kind === 'blocked' && cause.allow === 'read' && !statement.declares && fills.length === 0;
+    if (wouldRead && this.runtime.isLive)
+      host.warn({ kind: 'unread', file: this.file, line: statement.line, error: statement.text });
     return () => faults.standIn(fault);
   }
 
@@ -68,6 +75,10 @@ export class ModuleHooks extends CounterHooks {
       if (fault?.kind === 'dom') this.runtime.recorder.notice(fault);
       throw error;
     }
+  }
+
+  configures(): void {
+    this.runtime.isConfigured ||= !this.runtime.recorder.loading;
   }
 
   lend(evaluate: (code: string) => unknown): void {

@@ -20,8 +20,8 @@ export class Module {
   isAsset = false;
   /** Set for what `$fake.module` made. Its object stands for the exports of either module system. */
   isFake = false;
-  /** The first of its top-level statements that failed. */
-  firstSkipped: Fault | undefined;
+  /** Its top-level statements that failed. */
+  readonly skipped: { fault: Fault; receiver: string | undefined }[] = [];
   /** CommonJS's `module`. */
   readonly commonJs: { exports: unknown };
   /** The way into a project file's top-level scope. */

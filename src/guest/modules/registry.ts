@@ -6,7 +6,7 @@ import type { ModuleFakes } from './module-fakes.js';
 /** The loader, as the parts that it sets up see it. */
 export interface ModuleRegistry {
   readonly runtime: Runtime;
-  readonly modules: ReadonlyMap<string, Module>;
+  readonly modules: Map<string, Module>;
   readonly moduleFakes: ModuleFakes;
   /** A measure of what loading has cost, which is the same on every machine. */
   weight: number;

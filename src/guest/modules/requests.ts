@@ -27,8 +27,11 @@ export function resolvePath(registry: ModuleRegistry, from: string, specifier: s
 /** Runs a module, and gives what `require` would. */
 export function exportsOf(registry: ModuleRegistry, module: Module, specifier: string): unknown {
   registry.evaluate(module);
-  if (succeeded(registry, module).state !== 'waiting')
-    return module.linkage ? module.namespace(false) : module.commonJs.exports;
+  if (succeeded(registry, module).state !== 'waiting') {
+    if (!module.linkage) return module.commonJs.exports;
+    const chosen = module.linkage.locals.includes('module.exports');
+    return chosen ? module.read('module.exports', false) : module.namespace(false);
+  }
   const message = `require() cannot load ${specifier}, which has a top-level await`;
   throw registry.runtime.realm.error(message, 'Error', 'ERR_REQUIRE_ASYNC_MODULE');
 }
@@ -38,8 +41,17 @@ export function createRequire(registry: ModuleRegistry, from: string): (specifie
   const require = (specifier: string): unknown =>
     exportsOf(registry, registry.find(from, String(specifier), 'require'), specifier);
   const resolve = (specifier: string): string => resolvePath(registry, from, specifier, 'require');
+  // Deleting an entry is how code has a file loaded anew.
+  const cache = new Proxy(realm.object(), {
+    deleteProperty(entries, path) {
+      for (const [key, { file, state }] of registry.modules)
+        if (virtualPath(file) === path && state === 'done' && registry.runtime.format > 1) registry.modules.delete(key);
+      return Reflect.deleteProperty(entries, path);
+    },
+    set: () => registry.runtime.faults.raise({ kind: 'absent', name: 'Adding to require.cache' }),
+  });
   // `main` is no module's own, so that `require.main === module` never starts a program.
-  return Object.assign(require, { resolve, main: realm.object(), cache: realm.object(), extensions: realm.object() });
+  return Object.assign(require, { resolve, main: realm.object(), cache, extensions: realm.object() });
 }
 
 export function dynamicImport(registry: ModuleRegistry, from: Module, specifier: unknown): unknown {

@@ -1,6 +1,6 @@
 import { bytesOf } from '../../protocol/bridge.js';
 import { node } from './bridge.js';
-import { codedError, environment, later, tagAs } from './current.js';
+import { codedError, compareBy, environment, later, tagAs } from './current.js';
 import { TextDecoder, TextEncoder } from './text.js';
 
 // Node gives a Blob's bytes only later, and a value is recorded at once. So these live in the isolate.
@@ -51,6 +51,7 @@ export class Blob {
     const type = `${options?.type ?? ''}`;
     this.#bytes = joined(Array.from(parts, bytesOfPart));
     this.#type = /[^ -~]/.test(type) ? '' : type.toLowerCase();
+    compareBy(this, () => [this.#bytes, this.#type]);
   }
 
   get size(): number {

@@ -9,7 +9,9 @@ type Stream = ReadableStream<Uint8Array>;
 const readableStream = later<typeof ReadableStream>('web-streams', 'ReadableStream');
 
 /** In text, JSON or an error page. Any edit moves a stack's lines. */
-const STACK_FRAME = /(\n|\\n|<br>)( |&nbsp;){2,}at [^\n]{1,300}?:\d+:\d+\)?/g;
+const STACK_FRAME = /(\n|\\n|<br>)( |&nbsp;){2,}at [^\n]{0,200}?(\/|jinsta-probe)[^\n]{0,200}?:\d+:\d+\)?/g;
+/** A number would lose some of these digits. */
+const LONG_INTEGER = /[:,[]\s*-?\d{16,}\s*[,\]}]/;
 
 /** What each stream that was made from bytes will give, so that `new Response(other.body)` can be recorded whole. */
 const wholeStreams = new WeakMap<object, Uint8Array>();
@@ -95,7 +97,9 @@ export class Content {
     const written = this.asWritten();
     const content = typeof written === 'string' ? written.replace(STACK_FRAME, '') : written;
     try {
-      return typeof content === 'string' && /[/+]json\b/.test(type ?? '') ? JSON.parse(content) : content;
+      return typeof content === 'string' && /[/+]json\b/.test(type ?? '') && !LONG_INTEGER.test(content)
+        ? JSON.parse(content)
+        : content;
     } catch {
       return content;
     }

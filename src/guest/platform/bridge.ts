@@ -92,10 +92,10 @@ function fromWire(wire: Wire): unknown {
   }
 }
 
-function attach(instance: object, { id, type }: NodeObject): object {
+function attach(instance: object, { id }: NodeObject): object {
   handles.set(instance, id);
   instances.set(id, instance);
-  adoptions.get(type)?.(instance);
+  for (const [name, adopt] of adoptions) if (instance instanceof classNamed(name)) adopt(instance);
   return instance;
 }
 
@@ -145,7 +145,8 @@ function member(op: 'invoke' | 'get' | 'set', key: PropertyKey): Fn {
 function buildClass({ name, base, tag, methods, getters, lacking, iterable }: ClassShape): NodeClass {
   function made(this: object, ...args: unknown[]): void {
     const path = constructors.get(name);
-    if (!path || !new.target)
+    // Old code inherits with `Base.call(this)`.
+    if (!path || !(this instanceof made))
       throw new TypeError(path ? `Class constructor ${name} cannot be invoked without 'new'` : 'Illegal constructor');
     attach(this, answerTo({ op: 'new', path, args: wired(args) }) as NodeObject);
   }

@@ -1,6 +1,6 @@
 import { bridged, checkedByNode, node, nodeClass } from './bridge.js';
 import { Buffer } from './buffer.js';
-import { environment, type Fn, tagAs, withCallback } from './current.js';
+import { compareBy, environment, type Fn, tagAs, withCallback } from './current.js';
 import { completed } from './stubs.js';
 
 // Node does all the work, except that random numbers are seeded. Saved results depend on how each draws them.
@@ -56,13 +56,15 @@ interface Key {
   export(options?: object): unknown;
 }
 
-environment.realm.adopt('KeyObject', classes.KeyObject?.prototype as object, (value) => {
+function keyState(value: object): object {
   const key = value as Key;
   const content = key.export(
     key.type === 'secret' ? undefined : { format: 'der', type: key.type === 'public' ? 'spki' : 'pkcs8' },
   );
   return { type: key.type, sha256: node('fingerprint', content) };
-});
+}
+environment.realm.adopt('KeyObject', classes.KeyObject?.prototype as object, keyState);
+nodeClass('crypto.KeyObject', (key) => compareBy(key, () => keyState(key)));
 
 const subtle = bridged(
   'crypto.subtle',

@@ -36,6 +36,13 @@ export function defineLater(holder: object, module: string, ...keys: string[]): 
   }
 }
 
+const STATE = Symbol('state');
+
+/** Node's own objects have their state under symbols, which is how a deep comparison tells two of them apart. */
+export function compareBy(instance: object, get: () => unknown): void {
+  Object.defineProperty(instance, STATE, { get, enumerable: true });
+}
+
 export function tagAs(prototype: object, name: string): void {
   Object.defineProperty(prototype, Symbol.toStringTag, { value: name, configurable: true });
 }

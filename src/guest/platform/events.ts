@@ -1,5 +1,5 @@
 import library from 'events/';
-import { abortError, environment, type Fn } from './current.js';
+import { abortError, codedError, environment, type Fn, later } from './current.js';
 import type { Signal } from './messages.js';
 import { completedClass } from './stubs.js';
 
@@ -11,6 +11,7 @@ type Options = { signal?: Signal; close?: string[] } | undefined;
 const EventEmitter = library as unknown as { prototype: Emitter; init: Fn; captureRejections: boolean };
 const { emit, listenerCount } = EventEmitter.prototype;
 const { init } = EventEmitter;
+const inspect = (): Fn => later<{ inspect: Fn }>('inspect', 'default')().inspect;
 const errorMonitor = Symbol('events.errorMonitor');
 const captureRejectionSymbol = Symbol.for('nodejs.rejection');
 const capturing = new WeakSet<object>();
@@ -37,6 +38,11 @@ function emitCapturing(emitter: Emitter, name: string, args: unknown[]): boolean
 Object.assign(EventEmitter.prototype, {
   emit(this: Emitter, name: string, ...args: unknown[]): boolean {
     if (name === 'error') emit.call(this, errorMonitor, ...args);
+    const isUnheard = name === 'error' && this.listenerCount(name) === 0;
+    if (isUnheard && !(args[0] instanceof Error)) {
+      const error = codedError('Error', `Unhandled error. (${inspect()(args[0])})`, 'ERR_UNHANDLED_ERROR');
+      throw Object.assign(error, { context: args[0] });
+    }
     return capturing.has(this) && name !== 'error' ? emitCapturing(this, name, args) : emit.call(this, name, ...args);
   },
   listenerCount(this: Emitter, name: string, listener?: Fn): number {
@@ -124,7 +130,8 @@ export default completedClass(
     on,
     errorMonitor,
     captureRejectionSymbol,
-    getEventListeners: (source: Emitter, name: string) => source.listeners(name),
+    getEventListeners: (source: Emitter, name: string) =>
+      source.listeners?.(name) ?? environment.raise({ kind: 'absent', name: 'getEventListeners of an EventTarget' }),
     setMaxListeners(count: number, ...sources: Emitter[]): void {
       for (const source of sources) source.setMaxListeners?.(count);
     },

@@ -15,11 +15,6 @@ declare module 'readable-stream' {
   export default library;
 }
 
-declare module 'string_decoder/' {
-  const library: object;
-  export default library;
-}
-
 declare module 'util/' {
   type Fn = (...args: unknown[]) => unknown;
   const library: { promisify(original: Fn): Fn; types: object };

@@ -65,10 +65,18 @@ function hrtime([seconds, nanoseconds]: [number, number] = [0, 0]): [number, num
   return [Math.floor(since / 1e9), since % 1e9];
 }
 
+let exitCode: unknown;
+
 export const process: Record<PropertyKey, unknown> = {
   [Symbol.toStringTag]: 'process',
   ...emitter,
-  exitCode: undefined,
+  get exitCode() {
+    return exitCode;
+  },
+  set exitCode(code: unknown) {
+    exitCode = code;
+    environment.noteExitCode(Number(code) || 0);
+  },
   stdin: createInput(),
   env: createEnv(),
   argv: ['node', 'jinsta'],

@@ -4,6 +4,7 @@ import { environment } from './current.js';
 import type { App, Init, Send } from './frameworks/framework.js';
 import { Request, Response, received } from './messages.js';
 
+const ORIGIN = 'http://localhost';
 const METHOD = /^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS)$/;
 const has = (app: App, ...methods: string[]): boolean => methods.every((name) => typeof app[name] === 'function');
 
@@ -40,7 +41,11 @@ export async function request(given: unknown, path: unknown, init?: Init): Promi
     environment.raise({ kind: 'setUp', what: '$request', cause: { kind: 'threw', error } });
   }
   const send = environment.exportOf(framework, 'send') as Send;
-  const sent = new Request(new URL(path, 'http://localhost').href, { duplex: 'half', ...init, redirect: 'manual' });
+  const sent = new Request(new URL(`${path}`.replace(/^\//, `${ORIGIN}/`), ORIGIN).href, {
+    duplex: 'half',
+    ...init,
+    redirect: 'manual',
+  });
   const response = await send(app, sent, init ?? {});
   if (!(response instanceof Response)) throw new TypeError('The handler returned no Response');
   // A body that is a stream is read to its end, so that it is part of the result.

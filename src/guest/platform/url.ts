@@ -1,18 +1,13 @@
 import { VIRTUAL_ROOT } from '../../protocol/compiled.js';
 import { bridged, node, nodeClass } from './bridge.js';
-import { environment } from './current.js';
+import { compareBy, environment } from './current.js';
 import { completed } from './stubs.js';
-
-/** Node's own have their state under symbols, which is how a deep comparison tells two of them apart. */
-const STATE = Symbol('state');
 
 function textClass(name: 'URL' | 'URLSearchParams'): ReturnType<typeof nodeClass<object>> {
   const get = function (this: object): string {
     return text.call(this);
   };
-  const made = nodeClass(`global.${name}`, (instance: object) =>
-    Object.defineProperty(instance, STATE, { get, enumerable: true }),
-  );
+  const made = nodeClass(`global.${name}`, (instance: object) => compareBy(instance, get));
   const text = made.prototype.toString;
   environment.realm.adopt(name, made.prototype, (value) => get.call(value));
   return made;

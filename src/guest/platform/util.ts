@@ -50,6 +50,7 @@ const util = {
     node('util.parseArgs', config, config.args ?? process().argv.slice(2)),
   types: completed('util.types', {
     ...library.types,
+    isPromise: (value: unknown) => value instanceof Promise,
     isProxy: (value: object) => environment.realm.proxies.has(value),
   }),
   format: formatter('format'),

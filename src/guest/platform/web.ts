@@ -36,7 +36,9 @@ export function structuredClone<T>(...args: [value: T, options?: { transfer?: It
   if ((args.length as number) === 0)
     throw codedError('TypeError', 'The value argument must be specified', 'ERR_MISSING_ARGS');
   const [value, options] = args;
-  if (isNodeObject(value) || [...(options?.transfer ?? [])].length > 0)
+  const isPlatforms =
+    isNodeObject(value) || /^\[object (Blob|File|DOMException)\]$/.test(Object.prototype.toString.call(value));
+  if (isPlatforms || [...(options?.transfer ?? [])].length > 0)
     environment.raise({ kind: 'absent', name: 'structuredClone of a platform object, or with a transfer' });
   try {
     return environment.bridge.copy(value);

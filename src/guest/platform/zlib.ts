@@ -1,6 +1,6 @@
 import { bridged } from './bridge.js';
 import { Buffer } from './buffer.js';
-import { type Fn, later, withCallback } from './current.js';
+import { environment, type Fn, later, withCallback } from './current.js';
 import { completed } from './stubs.js';
 
 const stream = later<typeof import('node:stream')>('stream', 'default');
@@ -25,7 +25,7 @@ function streamFor(convert: Fn, options: unknown): object {
     flush: (done) => void withCallback(convert)(Buffer.concat(chunks), options, done),
   });
   return Object.assign(converting, {
-    flush: (...args: unknown[]) => (args.find((arg) => typeof arg === 'function') as Fn | undefined)?.(),
+    flush: () => environment.raise({ kind: 'absent', name: "A zlib stream's flush" }),
     close: () => converting.destroy(),
   });
 }

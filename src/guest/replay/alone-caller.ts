@@ -1,3 +1,4 @@
+import { getOrCreate } from '../../collections.js';
 import type { AloneOutcome, Fault } from '../../protocol/guest.js';
 import type { CallLog } from '../../recorder/call-log.js';
 import { EffectWatch } from '../../recorder/effect-watch.js';
@@ -10,7 +11,7 @@ import { Encoder } from '../../values/encode.js';
 import { matchesAsJson } from '../../values/matches.js';
 import type { Value } from '../../values/value.js';
 import type { Loader } from '../modules/loader.js';
-import { lookUp, type Target } from '../modules/lookup.js';
+import { lookUp, lookUpExport, type Target } from '../modules/lookup.js';
 import type { Module } from '../modules/module.js';
 import type { Runtime, Steps } from '../runtime/runtime.js';
 import { Rebuilding } from './rebuilding.js';
@@ -24,6 +25,7 @@ export class AloneCaller {
   readonly runtime: Runtime;
   private readonly targets = new Map<string, (Target & { key: string }) | undefined>();
   private readonly rebuilding: Rebuilding;
+  private lastFn: string | undefined;
 
   constructor(
     readonly loader: Loader,
@@ -40,7 +42,9 @@ export class AloneCaller {
     return this.rebuilding.isOutdated;
   }
 
+  /** What one function has set up in a package must not excuse another that no longer does. */
   serves(call: Call): boolean {
+    if (this.runtime.isConfigured && this.lastFn !== call.fn) return false;
     return call.file === this.module.file && formatOf(call) === this.runtime.format;
   }
 
@@ -56,6 +60,7 @@ export class AloneCaller {
       const target = this.target(call);
       if (!target) return { outcome: 'gone' };
       this.fresh = false;
+      this.lastFn = call.fn;
       const format = formatOf(call);
       const watchesPrinting = format > 1 && (call as { kind?: string }).kind !== 'inner';
       const effects = watchesPrinting ? new EffectWatch(runtime.realm, call.file) : undefined;
@@ -93,11 +98,10 @@ export class AloneCaller {
   }
 
   private target(call: Call): (Target & { key: string }) | undefined {
-    if (!this.targets.has(call.fn)) {
-      const target = lookUp(this.loader, this.module, call.fn);
-      this.targets.set(call.fn, target && { ...target, key: functionKey(call) });
-    }
-    return this.targets.get(call.fn);
+    return getOrCreate(this.targets, call.imported ? `\n${call.fn}` : call.fn, () => {
+      const target = (call.imported ? lookUpExport : lookUp)(this.loader, this.module, call.fn);
+      return target && { ...target, key: functionKey(call) };
+    });
   }
 
   private invoke(target: Target, call: Call, effects: EffectWatch | undefined): Attempt | Observation {
@@ -116,7 +120,9 @@ export class AloneCaller {
       !threw &&
       this.rebuilding.called === undefined &&
       !runtime.clock.isBusy &&
-      effects?.finish().prints === call.result.prints;
+      !effects?.hasAny &&
+      call.result.prints === undefined &&
+      !call.result.state;
     if (isQuiet && this.isPlainlySame(call, args, value)) return SAME;
     const observation = new Observation(runtime, { ...runtime.valueLimits, format: formatOf(call) }, self, args, call);
     observation.effects = effects && (() => effects.finish());

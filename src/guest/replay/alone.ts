@@ -98,8 +98,8 @@ export class AloneReplay {
     for (const each of counts) each.times.clear();
     const attempt = yield* this.attempt(caller, call, index, PHASE.fresh);
     const result = 'result' in attempt ? attempt.result : undefined;
-    // What a call prints is not watched live.
-    const seen = { ...call, result: { ...call.result, prints: result?.prints } };
+    // What a call prints, and its exit code, are not watched live.
+    const seen = { ...call, result: { ...call.result, prints: result?.prints, state: result?.state } };
     const repeats = result ? sameResult(seen, { ...call, result }, factory.settings) : attempt.outcome === 'same';
     if (!repeats || caller.hasOutdatedInputs || !recorder.reached.has(key)) {
       if (attempt.outcome !== 'gone') surveyed.failures++;

@@ -54,7 +54,7 @@ export function* runSetup(loader: Loader): Steps<Fault | undefined> {
   const module = loader.open(setup);
   const cause =
     (yield* loader.runtime.loaded(module)) ??
-    module.firstSkipped ??
+    module.skipped[0]?.fault ??
     module.dependencies.find(({ failure }) => failure)?.failure?.fault;
   return cause && { kind: 'setUp', what: `The setup file ${setup}`, cause };
 }

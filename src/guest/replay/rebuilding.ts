@@ -1,13 +1,15 @@
 import { getOrCreate } from '../../collections.js';
+import type { InstanceField } from '../../protocol/compiled.js';
 import type { Rebuilders } from '../../values/decode.js';
 import type { Realm } from '../../values/realm.js';
+import { nearestKind } from '../../values/reflect.js';
 import type { Loader } from '../modules/loader.js';
 import { lookUpByName, lookUpClass } from '../modules/lookup.js';
 import type { Module } from '../modules/module.js';
 
 /** Rebuilds the functions and instances among a call's inputs, and remembers what became of them. */
 export class Rebuilding implements Rebuilders {
-  /** Set when an instance's class is gone, or now gives its instances a field that the stored one lacks. */
+  /** Set when an instance's class is gone, or its fields have changed in a way that may matter to the call. */
   isOutdated = false;
   /** The name of a function among the inputs that the call has called. */
   called: string | undefined;
@@ -39,9 +41,32 @@ export class Rebuilding implements Rebuilders {
     return realm.error(`The call has called "@${this.called}", which it didn't when it was recorded`);
   }
 
-  prototype(name: string, keys: string[]): object | undefined {
+  prototype(name: string, instance: object): object | undefined {
     const found = getOrCreate(this.classes, name, () => lookUpClass(this.loader, this.module, name));
-    this.isOutdated ||= !found || found.fields.some((field) => !keys.includes(field));
+    const fields = found?.fields ?? [];
+    const added = fields.filter((field) => !Object.hasOwn(instance, field.name)).map((field) => field.name);
+    const isDeclared = (key: string): boolean => fields.some((field) => field.name === key);
+    const mayBeRenamed = added.length > 0 && !Object.keys(instance).every(isDeclared);
+    const hasOtherTypes = fields.some((field) => this.hasOtherType(instance, field));
+    this.isOutdated ||= !found || mayBeRenamed || hasOtherTypes || added.some((key) => key.startsWith('#'));
+    for (const key of added) this.watchLacking(instance, key);
     return found?.prototype;
+  }
+
+  private hasOtherType(instance: object, { name, type }: InstanceField): boolean {
+    const value: unknown = type && Object.getOwnPropertyDescriptor(instance, name)?.value;
+    if (typeof value !== 'object' || value === null) return false;
+    return (nearestKind(this.loader.runtime.realm, Object.getPrototypeOf(value))?.type ?? 'Object') !== type;
+  }
+
+  /** A call that never reads a field that the class has gained can be judged as before. */
+  private watchLacking(instance: object, key: string): void {
+    Object.defineProperty(instance, key, {
+      configurable: true,
+      get: () => {
+        this.isOutdated = true;
+      },
+      set: (value) => Object.defineProperty(instance, key, { value, enumerable: true, writable: true }),
+    });
   }
 }

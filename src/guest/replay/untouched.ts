@@ -16,9 +16,12 @@ export function untouchedTest(loader: Loader): (() => boolean) | undefined {
       ...(info?.names ?? []).map((name) => scope && readVariable(scope, name)),
     ]);
   const values = variables();
-  const holders = values.flatMap((value) => (typeof value === 'function' ? [value, value.prototype] : [value]));
-  const states = holders
-    .filter((value) => Object(value) === value && !runtime.realm.proxies.has(value))
+  const isInspectable = (value: unknown): value is { prototype?: unknown } =>
+    Object(value) === value && !runtime.realm.proxies.has(value as object);
+  const states = values
+    .filter(isInspectable)
+    .flatMap((value) => (typeof value === 'function' ? [value, (value as { prototype?: unknown }).prototype] : [value]))
+    .filter(isInspectable)
     .map((value) => new ObjectState(value, runtime.context.prelude.reflect));
   return () =>
     loader.weight === weight &&

@@ -49,6 +49,7 @@ export interface Environment extends ProbeApi {
   requireHere(specifier: string): unknown;
   frames(sites: CallSite[]): string;
   print(format: () => string): void;
+  noteExitCode(code: number): void;
 }
 
 /** What the prelude hands back: built-ins of the user's context, taken before the user's code ran. */

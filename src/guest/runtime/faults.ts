@@ -21,6 +21,11 @@ export interface FaultScene extends Omit<StandInScene, 'raise'> {
   blockedUse(): Use | undefined;
 }
 
+/** Whether the error comes from the project's own text, and not from what the sandbox or this machine lacks. */
+export function isSlip(fault: Fault): fault is Fault & { kind: 'threw' } {
+  return fault.kind === 'threw' && (fault.missing?.startsWith('.') ?? fault.error.startsWith('ReferenceError'));
+}
+
 function summary(fault: Fault): string {
   switch (fault.kind) {
     case 'blocked':

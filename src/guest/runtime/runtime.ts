@@ -59,6 +59,8 @@ export class Runtime implements RecorderHost {
   readonly counts = new Set<FileCounts>();
   caseLines: number[] | undefined;
   hasPackages = false;
+  /** Set once a call may have changed a package's settings or a global. */
+  isConfigured = false;
   readonly format: Format;
   /** The file whose top-level code is running. */
   loadingFile: string | undefined;

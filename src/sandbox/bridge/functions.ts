@@ -24,6 +24,7 @@ const OFFERED = new RegExp(
     'module\\.isBuiltin',
     'net\\.isIP(v4|v6)?',
     'querystring\\.(escape|parse|stringify|unescape)',
+    'string_decoder\\.StringDecoder',
     'url\\.(domainToASCII|domainToUnicode|format|resolve|urlToHttpOptions)',
     'util\\.(MIMEType|getSystemErrorName|parseEnv|styleText|toUSVString)',
     'zlib\\.(\\w+Sync|crc32)',

@@ -5,6 +5,7 @@ interface Control {
   value: string;
   checked: boolean;
   textContent: string;
+  querySelectorAll(selector: string): Iterable<{ selected: boolean; value: string }>;
   hasAttribute(name: string): boolean;
   getAttribute(name: string): string | null;
 }
@@ -33,6 +34,10 @@ function stateOf(control: Control): string {
   const { value, checked, type } = control;
   if (type === 'checkbox' || type === 'radio')
     return checked === control.hasAttribute('checked') ? '' : ` .checked=${checked}`;
+  if (type === 'select-multiple') {
+    const chosen = [...control.querySelectorAll('option')].filter(({ selected }) => selected);
+    return ` .value=${JSON.stringify(chosen.map((option) => option.value))}`;
+  }
   const written = type === 'textarea' ? control.textContent : (control.getAttribute('value') ?? '');
   return value === written ? '' : ` .value=${JSON.stringify(value)}`;
 }

@@ -38,5 +38,8 @@ export const send: Send = async (app, request) => {
   });
   const { head, chunks } = answerOf(res);
   const { status = 0, headers } = head ?? {};
-  return received(WITHOUT_BODY.includes(status) ? null : joined(chunks), headers, { status });
+  // A client reads no more than the app has announced.
+  const length = headers?.find(([name]) => name === 'content-length')?.[1];
+  const body = joined(chunks).subarray(0, length === undefined ? undefined : Number(length));
+  return received(WITHOUT_BODY.includes(status) ? null : body, headers, { status });
 };
