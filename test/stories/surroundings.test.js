@@ -58,6 +58,22 @@ for (const [title, { code, files, prepare, change }] of Object.entries(CHANGES))
   });
 }
 
+test('the watcher sees a finished install, and --changed sees a patch to a package', async (t) => {
+  const project = new Project(t, {
+    '.gitignore': 'node_modules\n',
+    'node_modules/.package-lock.json': '{}',
+    'node_modules/dep/index.js': 'exports.k = 1;',
+  });
+  project.save('a.js', "import { k } from 'dep';\nexport const f = () => k;\n", 'f();');
+  project.git(...COMMIT);
+  const watcher = project.start('watch --reporter json');
+  assert.ok((await watcher.next()).ok);
+  project.write({ 'node_modules/dep/index.js': 'exports.k = 2;', 'node_modules/.package-lock.json': '{ }' });
+  await watcher.next((report) => report.of('regressed').length > 0);
+  project.write({ 'patches/dep.patch': '-1\n+2\n' });
+  project.jinsta('check --changed', 1);
+});
+
 test('--changed runs everything before the first commit', (t) => {
   const project = new Project(t);
   project.save('a.js', F, 'f(1);');
