@@ -44,6 +44,7 @@ const processes = () =>
       watchdog: 'src/sandbox/watchdog.ts',
       'record-preload': 'src/record/preload.ts',
       'start-cli': 'src/cli/start.ts',
+      'start-record': 'src/record/start.ts',
       'start-sandbox': 'src/sandbox/start.ts',
     },
     outdir: 'dist',

@@ -1,3 +1,4 @@
+import type { Exported } from '../values/call.js';
 import { ADDED_END } from '../values/privacy.js';
 
 // What the compiler hands to the code that runs its output.
@@ -25,8 +26,8 @@ export interface FunctionInfo {
   /** Its parameters' names. A pattern has all of its names in one. */
   params?: string[];
   getter?: true;
-  /** Whether other files can call it by name. */
-  exported?: true;
+  /** Set where other files can call it by name. */
+  exported?: Exported;
   /** From a `// @jinsta …` comment above it. */
   directive?: 'fake' | 'real' | 'ignore';
 }

@@ -1,6 +1,6 @@
 import type { Effect, Settings } from '../options.js';
 import type { Problem } from '../problem.js';
-import type { Call, CallKind, FunctionRef, Inputs, Result } from '../values/call.js';
+import type { Call, CallKind, Exported, FunctionRef, Inputs, Result } from '../values/call.js';
 import type { Format, Value } from '../values/value.js';
 import type { How, ModuleInfo, Resolution, StatementInfo, Variant } from './compiled.js';
 
@@ -143,6 +143,8 @@ export type AloneOutcome =
   | { outcome: 'gone' }
   /** An instance among its inputs no longer fits its class, so the call says nothing about the code as it is now. */
   | { outcome: 'outdated' }
+  /** It was seen live, and calls a function among its inputs. */
+  | { outcome: 'callsBack' }
   /**
    * It gave the result that was seen live; `result` has what only the sandbox sees of it. `traits` are numbers for the
    * arms that it ran and how often, and `path` is one number for those in its own function.
@@ -161,7 +163,7 @@ export interface Observed extends Call {
   at: number[];
   /** The positions of the direct calls that it ran under; -1 for none. */
   under: number[];
-  exported?: true;
+  exported?: Exported;
   ignoresThis?: true;
   /** Whether nothing that was seen rules out replaying it alone. */
   plain: boolean;

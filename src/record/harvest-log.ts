@@ -7,7 +7,7 @@ const MOST_BYTES = 256 * 1024 * 1024;
 const BYTES_BETWEEN_LOOKS = 4 * 1024 * 1024;
 
 // A test may mock any of these later.
-const real = { openSync, readdirSync, statSync, writeSync, stringify: JSON.stringify };
+const real = { openSync, readdirSync, statSync, writeSync };
 
 /** This thread's part of the harvest. Each line is written at once, since a signal or `terminate()` gives no time later. */
 export class HarvestLog {
@@ -24,7 +24,7 @@ export class HarvestLog {
       if (this.room <= 0) [this.isClosed, this.room] = [this.size() > MOST_BYTES, BYTES_BETWEEN_LOOKS];
       if (this.isClosed) return;
       this.descriptor ??= real.openSync(join(this.folder, this.name), 'a', 0o600);
-      this.room -= real.writeSync(this.descriptor, `${real.stringify(line)}\n`);
+      this.room -= real.writeSync(this.descriptor, `${JSON.stringify(line)}\n`);
     } catch {
       this.isClosed = true;
     }

@@ -119,7 +119,7 @@ export class CallLog {
       under: [under],
       callees: [...callees],
       ...(faked && { faked }),
-      ...(site.info.exported && { exported: true }),
+      ...(site.info.exported && { exported: site.info.exported }),
       ...(site.info.ignoresThis && { ignoresThis: true }),
     };
     this.calls.set(key, call);

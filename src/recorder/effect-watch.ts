@@ -32,7 +32,9 @@ function changedParts(before: Value | undefined, after: Value): Value {
   if (!is || JSON.stringify(after).length <= WHOLE_BYTES) return after;
   const changed = Object.entries(is).filter(([key, part]) => JSON.stringify(part) !== JSON.stringify(was[key]));
   const parts = changed.slice(-20).map(([key, part]) => [key, changedParts(was[key], part)]);
-  return { '(size)': Object.keys(is).length, ...Object.fromEntries(parts.filter(([key]) => key !== '$')) };
+  // A list's length counts, while an object may gain or lose a part.
+  const size = Array.isArray(is) && { '(size)': is.length };
+  return { ...size, ...Object.fromEntries(parts.filter(([key]) => key !== '$')) };
 }
 
 /** A part that was cut out may have held what the others refer to. */

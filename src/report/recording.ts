@@ -1,5 +1,5 @@
 import { groupBy } from '../collections.js';
-import type { Reason } from '../engine/record/left-out.js';
+import type { LeftOutFunction, Reason } from '../engine/record/left-out.js';
 import type { Recording } from '../engine/record/record.js';
 import { counted, some } from '../words.js';
 import { clickable } from './place.js';
@@ -12,12 +12,14 @@ const REASONS: Record<Reason, string> = {
   secret: 'The values look like secrets, which --allow-secrets saves.',
   budget: 'There was no room. "recordBytes" in jinsta.json gives more.',
   effect: 'The code needs what the sandbox blocks, such as files, the network or a client.',
-  unrepeatable:
-    'The sandbox gave another result, as it does for code that uses the time, chance, module state or a callback.',
-  unnamed: 'No name leads there from the top of the file.',
+  unrepeatable: 'The sandbox gave another result, as it does for code that uses the time, chance or module state.',
+  callback: "The code calls a function that it is given, and that can't be stored. A probe can pass its own.",
+  unnamed: 'No name leads there from the top of the file. A probe can call what a factory returns.',
   inputs:
     "The calls can't be rebuilt: they involve requests, #private state, packages' instances, generators or large values. For a route, write a probe with $request(app, '/path').",
 };
+
+const titleOf = ({ name, file }: LeftOutFunction): string => (name === 'default' ? file : name);
 
 function nothingSeen({ hasRun }: Recording): string {
   return hasRun
@@ -36,10 +38,7 @@ export function recordingLines(root: string, recording: Recording, { cwd, verbos
           `saved calls ${dryRun ? 'would' : 'now'} guard ${functions.reached} of ${counted(functions.total, 'function')} and ${branches.reached} of ${branches.total} branches; \`jinsta coverage\` shows the rest`,
         ];
   const reasons = [...groupBy(leftOut, ({ reason }) => reason)].map(([reason, group]) => {
-    const names = some(
-      group.map(({ name, file }) => (name === 'default' ? file : name)),
-      verbose ? group.length : MOST_NAMED,
-    );
+    const names = some([...new Set(group.map(titleOf))], verbose ? group.length : MOST_NAMED);
     return `left out ${counted(group.length, 'function')} (${names}). ${REASONS[reason]}`;
   });
   const probes = leftOut.filter(({ probe }) => probe).slice(0, MOST_PROBES);
@@ -47,7 +46,7 @@ export function recordingLines(root: string, recording: Recording, { cwd, verbos
     ...outcome,
     ...reasons,
     ...probes.map(
-      (each) => `to guard ${each.name}, start from this probe in ${clickable(root, cwd, each)}: ${each.probe}`,
+      (each) => `to guard ${titleOf(each)}, start from this probe in ${clickable(root, cwd, each)}: ${each.probe}`,
     ),
     ...recording.unrecorded.map(({ file, reason }) => `${file} ran unrecorded: ${reason}`),
     secret > 0 && `left out ${counted(secret, 'call')} that may hold a secret; --allow-secrets saves such calls`,

@@ -22,7 +22,7 @@ import { ModuleState } from './state.js';
 import { blankProbes } from './strip.js';
 import { lineFinder } from './text.js';
 import { fallibleNames, TopLevel } from './top-level.js';
-import { commonJsExports, hiddenMembers } from './visibility.js';
+import { exportedNames, hiddenMembers } from './visibility.js';
 
 export interface CompileOptions {
   role: InstrumentOptions['role'];
@@ -99,11 +99,11 @@ function compileText(
   const liveExports = new Set(changeable.flatMap(declaredNames).filter((name) => links?.variables.includes(name)));
   const state = new ModuleState(role === 'project' ? program : { ...program, body: [] });
   const names = program.body.flatMap(declaredNames);
-  const exported = new Set([...(links?.variables ?? []), ...commonJsExports(program.body)]);
+  const exported = exportedNames(program.body, links);
   const instrumenter = new Instrumenter(editor, {
     format,
     // A name that the file doesn't declare was given by `exports.name = …` or `export default`.
-    isExported: (name) => exported.has(name) || !names.includes(name),
+    exportOf: (name) => exported.get(name) ?? (names.includes(name) ? undefined : true),
     hidden: hiddenMembers(role === 'package' ? '' : source, languages),
     state,
     packages: role === 'project' ? packageNames(program.body, code) : undefined,

@@ -36,6 +36,11 @@ function fieldsOf(node: Node | null): InstanceField[] {
 export function instanceFields(body: Node[]): Record<string, InstanceField[]> {
   const named = body.map(declarationOf).flatMap((node): [Node | null, Node | null][] => {
     if (node.type === 'VariableDeclaration') return node.declarations.map(({ id, init }) => [id, init]);
+    if (node.type === 'ExpressionStatement' && node.expression.type === 'AssignmentExpression') {
+      const { left, right } = node.expression;
+      const key = left.type === 'MemberExpression' ? left.property : left;
+      return [[('id' in right && right.id) || key, right]];
+    }
     return 'id' in node ? [[node.id as Node | null, node]] : [];
   });
   const entries = named.map(([id, value]) => [id?.type === 'Identifier' ? id.name : '', fieldsOf(value)] as const);

@@ -1,5 +1,6 @@
 import type { Node } from 'oxc-parser';
 import { type FunctionInfo, NEEDED, type Point, PROBE_FN } from '../protocol/compiled.js';
+import type { Exported } from '../values/call.js';
 import { CLASS_MARK } from '../values/privacy.js';
 import type { Format } from '../values/value.js';
 import { type AnyFunction, forEachChild, isFunction, isRequire, stringLiteral, unwrap } from './ast.js';
@@ -46,8 +47,8 @@ export interface InstrumentOptions {
   /** For a case: the names that it imports. */
   imported: string[];
   format: Format;
-  /** Whether other files can reach what has this name at the top level. */
-  isExported: (name: string) => boolean;
+  /** How other files can reach what has this name at the top level, if they can. */
+  exportOf: (name: string) => Exported | undefined;
   /** By class name, the members that TypeScript hides. */
   hidden: ReadonlyMap<string, string[]>;
 }
@@ -194,11 +195,11 @@ export class Instrumenter {
     this.editor.hide(body.start + 1, `${NEEDED}${CLASS_MARK}${this.options.hidden.get(id?.name ?? '') ?? ''}*/`);
   }
 
-  private isExported(path: string): boolean {
+  private exportOf(path: string): Exported | undefined {
     const [top = '', ...members] = path.split(/[/.]/);
     const hidden = this.options.hidden.get(top);
     const isPublic = (name: string): boolean => !/^[_#]/.test(name) && !hidden?.includes(name);
-    return this.scopes.length === 1 && this.options.isExported(top) && members.every(isPublic);
+    return this.scopes.length === 1 && members.every(isPublic) ? this.options.exportOf(top) : undefined;
   }
 
   private visitFlow(node: Node): boolean {
@@ -295,7 +296,7 @@ export class Instrumenter {
     if (variables.length > 0) info.variables = variables;
     if (node.params.at(-1)?.type !== 'RestElement') info.sees = node.params.length;
     if (this.options.role === 'case') info.ignoresThis = true;
-    else if (info.named && this.isExported(info.fn)) info.exported = true;
+    else if (info.named) info.exported = this.exportOf(info.fn);
     Object.assign(this.scopes.at(-1) as Scope, { info, index: this.functions.length });
     const directive =
       this.options.commented && directiveAbove(this.options.commented, info.line, ['fake', 'real', 'ignore']);

@@ -38,7 +38,7 @@ export function instrumentLive(
     lineOf: lineFinder(code),
     isCompilers: isCompiled ? isExportGetter : undefined,
     state: new ModuleState({ ...program, body: [] }),
-    isExported: () => false,
+    exportOf: () => undefined,
     commented: undefined,
     imported: [],
     hidden: new Map(),

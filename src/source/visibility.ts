@@ -1,6 +1,8 @@
 import type { Node } from 'oxc-parser';
+import type { Exported } from '../values/call.js';
 import { isFunction, namePath, walk } from './ast.js';
 import { mentionedNames } from './bindings.js';
+import type { Links } from './linkage.js';
 import { type Dialect, parse } from './parse.js';
 
 // What a file lets other files see.
@@ -32,19 +34,38 @@ function memberName(node: Node): string | undefined {
   return node.type === 'Identifier' ? node.name : undefined;
 }
 
-/** The top-level names that a CommonJS file hands to `exports` or `module.exports`. */
-export function commonJsExports(body: Node[]): string[] {
-  const values: Node[] = [];
-  const collect = (value: Node): void => {
-    if (value.type === 'ObjectExpression')
-      for (const item of value.properties) collect(item.type === 'Property' ? item.value : item.argument);
-    else if (value.type === 'AssignmentExpression') collect(value.right);
-    else if (!isFunction(value) && value.type !== 'ClassExpression') values.push(value);
+/** The export that an assignment to `target` makes. It has no name where it lies deeper, as in `exports.a.b`. */
+function assignedExport(target: Node): { as: string | undefined } | undefined {
+  const path = namePath(target) ?? [];
+  const [root, key = 'default', deeper] = path[0] === 'module' ? path.slice(1) : path;
+  return root === 'exports' ? { as: deeper ? undefined : key } : undefined;
+}
+
+/** The top-level names that a file exports, each with the name that it goes by outside, if that is another. */
+export function exportedNames(body: Node[], links: Links | undefined): Map<string, Exported> {
+  const exported = new Map<string, Exported>();
+  const add = (name: string, as: string | undefined): void => {
+    if (as === name || !exported.has(name)) exported.set(name, as === name || (as ?? true));
   };
+  const collect = (value: Node, as: string | undefined): void => {
+    if (value.type === 'Identifier') add(value.name, as);
+    else if (value.type === 'AssignmentExpression') collect(value.right, as);
+    else if (value.type === 'ObjectExpression') {
+      for (const item of value.properties) {
+        const isExport = as === 'default' && !links && item.type === 'Property' && !item.computed;
+        collect(item.type === 'Property' ? item.value : item.argument, isExport ? memberName(item.key) : undefined);
+      }
+    } else if (isFunction(value) || value.type === 'ClassExpression') {
+      if (value.id && as === 'default') add(value.id.name, as);
+    } else for (const name of mentionedNames([value])) add(name, undefined);
+  };
+  for (const [i, variable] of links?.variables.entries() ?? []) add(variable, links?.locals[i]);
   for (const statement of body) {
     const node = statement.type === 'ExpressionStatement' ? statement.expression : statement;
-    if (node.type === 'AssignmentExpression' && /^(module\.)?exports\b/.test(namePath(node.left)?.join('.') ?? ''))
-      collect(node.right);
+    const assigned = node.type === 'AssignmentExpression' && assignedExport(node.left);
+    if (assigned) collect(node.right, assigned.as);
+    else if (node.type === 'ExportDefaultDeclaration' && node.declaration.type === 'Identifier')
+      collect(node.declaration, 'default');
   }
-  return [...mentionedNames(values)];
+  return exported;
 }

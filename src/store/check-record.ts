@@ -31,10 +31,11 @@ function faultInOutcome(outcome: Value | undefined, others: string[], faultIn: C
 }
 
 function faultInCall(record: Fields, faultIn: Check): Fault {
-  const { fn, args, result, kind, cases, via, at } = record;
+  const { fn, args, result, kind, cases, via, at, imported = true } = record;
   if (!isText(fn) || !Array.isArray(args)) return 'a call needs "fn" and "args"';
   if (kind !== undefined && kind !== 'inner' && kind !== 'callback' && kind !== 'expression')
     return 'its "kind" is unknown';
+  if (imported !== true && !isText(imported)) return 'its "imported" is no name';
   if (cases !== undefined && !listOf(cases, isText)) return 'its "cases" are not names';
   if ((via !== undefined && !isText(via)) || (at !== undefined && !listOf(at, isCount)))
     return 'its "via" or "at" is malformed';

@@ -22,7 +22,7 @@ const ABOUT =
   /^(suffix|ttl|url|uri|name|length|type|path|file|header|prefix|expiry|expires|in|at|count|size|index|code)$/;
 /** Parsers have tokens, and maps and tables have keys. Under these names only what looks made by a machine counts. */
 const EVERYDAY =
-  /^(tokens?|keys?|pass|auth|(sort|primary|foreign|partition|group|cache|map|object|parent|row|field|index|prop|new|old)_?[Kk]eys?)$/;
+  /^_*(tokens?|keys?|pass|auth|(sort|primary|foreign|partition|group|cache|map|object|parent|row|field|index|prop|new|old)_?[Kk]eys?)$/;
 const JWT = /\beyJ[\w-]{8,}\.eyJ[\w-]{4,}\.[\w-]*/;
 const URL_PASSWORD = /\b[a-z][\w+.-]{0,30}:\/\/[^\s/:@]*:[^\s/@]+@|\w:[^\s/@]{1,200}@(tcp|unix)\(/i;
 /** `name=value`, `"name": ["value"`, `name[part]=value`, `<name>value`, and YAML's `name: |`. */

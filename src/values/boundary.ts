@@ -28,7 +28,7 @@ export function isRecast(a: Tagged, b: Tagged, { declares }: Pick<Boundary, 'dec
 }
 
 export function isPrivateKey(object: Tagged, key: string): boolean {
-  return key.startsWith('_') || (Array.isArray(object.private) && object.private.includes(key));
+  return key.startsWith('_') || key.endsWith('_') || (Array.isArray(object.private) && object.private.includes(key));
 }
 
 function typeOf(value: Value): string {

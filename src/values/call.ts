@@ -37,12 +37,15 @@ export interface FunctionRef {
   fn: string;
 }
 
+/** The name that a file exports a function or its class under, such as `default`, or `true` for its own. */
+export type Exported = string | true;
+
 export interface Call extends FunctionRef, Inputs {
   result: Result;
   /** Set for a constructor's call that is replayed alone. */
   new?: true;
   /** Set for a call that is replayed alone, where its caller got the function from the file's exports. */
-  imported?: true;
+  imported?: Exported;
   /** The format that it was recorded in. Absent for format 1. */
   v?: Exclude<Format, 1>;
 }

@@ -130,7 +130,9 @@ class Comparison {
       const was = asTagged(before[key])?.$;
       const isComputedNow = member === 'getter' || (member === 'method' && was === 'function');
       const isPrivate = instance && (isPrivateKey(a, key) || isPrivateKey(b, key));
-      this.step(key, before[key], remains ? after[key] : undefined, hidden || isPrivate || isComputedNow);
+      const readsTheSame = instance && !remains && was === 'undefined';
+      const isInside = hidden || isPrivate || isComputedNow || readsTheSame;
+      this.step(key, before[key], remains ? after[key] : undefined, isInside);
     }
     for (const key of Object.keys(after)) {
       if (Object.hasOwn(before, key) || ignoreKeys.includes(key)) continue;

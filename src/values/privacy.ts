@@ -8,14 +8,12 @@ export const ADDED_END = '/*\u0002*/';
 /** Opens a comment at the start of each of the project's classes, which lists the fields that TypeScript hides. */
 export const CLASS_MARK = '/*\u0003';
 
-/** Taken now, since `jinsta record` has the process's own hide the marks. */
-const sourceOf = Function.prototype.toString;
 const known = new WeakMap<object, true | string[]>();
 
 function declaredBy(realm: Realm, prototype: object): 'package' | string[] {
   const made: unknown = Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
   if (typeof made !== 'function') return [];
-  const text = sourceOf.call(realm.unwrap(made));
+  const text = Function.prototype.toString.call(realm.unwrap(made));
   const start = text.indexOf(CLASS_MARK);
   // A package's code has added pieces too, but never the recorder's.
   if (!text.startsWith('class')) return text.includes(ADDED_END) && text.includes('.enter(') ? [] : 'package';

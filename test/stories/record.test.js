@@ -248,3 +248,28 @@ test('a recorded export must stay exported, and an iterator is not passed off as
   project.replace('lib.js', 'one, each', 'each');
   assert.deepEqual(project.report('check', 1).names('missing'), ['one']);
 });
+
+test("a test that spies on built-ins counts none of the recorder's calls, and a stack overflow stays a RangeError", (t) => {
+  const project = new Project(t, {
+    'lib.js': 'exports.f = (s) => ({ ok: /^a/.test(s) });\nexports.deep = (n) => exports.deep(n + 1) + 1;',
+    'main.js': `const lib = require('./lib.js'); let calls = 0;
+      require('assert').throws(() => lib.deep(0), RangeError);
+      for (const [holder, key] of [[RegExp.prototype, 'test'], [Object, 'keys'], [JSON, 'stringify']]) {
+        const real = holder[key];
+        holder[key] = function (...args) { calls++; return real.apply(this, args); };
+      }
+      lib.f('abc');
+      process.exitCode = 10 + calls;`,
+  });
+  project.jinsta('record -- node main.js', 11);
+  assert.ok(project.report('check').names('same').includes('f'));
+});
+
+test('the summary names the reason that applies, with a probe that runs', (t) => {
+  const ofClass = recorded(t, 'module.exports = class C { #n = 0; add() { return ++this.#n; } };', 'new lib().add();');
+  assert.match(ofClass.summary, /\(C\.add\)\. The calls can't be rebuilt/);
+  ofClass.write({ 'lib.js': ofClass.read('lib.js') + /function \$test.*/.exec(ofClass.summary)[0] });
+  assert.deepEqual(ofClass.report('run').results(), ['1']);
+  const { summary } = recorded(t, 'exports.each = (visit) => visit(1);', 'lib.each(() => 2);');
+  assert.match(summary, /\(each\)\. The code calls a function that it is given/);
+});

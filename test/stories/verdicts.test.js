@@ -331,3 +331,68 @@ test('a direct call that rejects is a result, and gets no note', (t) => {
   const project = new Project(t, { 'a.js': `async function f() { throw new Error('no'); }${$save('f();')}` });
   assert.doesNotMatch(project.jinsta('run') + project.jinsta('check'), /nothing handled/);
 });
+
+const ALIASES = {
+  'an alias': ['const twice = (n) => n * 2;\nexport { twice as double };', '{ double as f }'],
+  'a default export': ['export default function twice(n) { return n * 2; }', 'f'],
+  'a default export of a variable': ['const twice = (n) => n * 2;\nexport default twice;', 'f'],
+  'module.exports': ['module.exports = function twice(n) { return n * 2; };', 'f'],
+  'a key of module.exports': ['const twice = (n) => n * 2;\nmodule.exports = { double: twice };', '{ double as f }'],
+  'a property of exports': ['const twice = (n) => n * 2;\nexports.double = twice;', '{ double as f }'],
+};
+for (const [title, [lib, imported]] of Object.entries(ALIASES)) {
+  const rename = ['twice', 'timesTwo', 'lib.js'];
+  guarded(`a function may be renamed behind ${title}`, {
+    file: 'scratch.js',
+    files: { 'lib.js': lib },
+    imports: `import ${imported} from './lib.js';\n`,
+    code: '',
+    calls: 'f(3);',
+    passes: [rename],
+    fails: [[rename, ['* 2', '+ 2', 'lib.js']]],
+  });
+}
+
+const AS_GETTER = [
+  'exports.apply = apply;',
+  'for (const [name, get] of Object.entries({ apply: () => apply })) Object.defineProperty(exports, name, { get });',
+  'lib.js',
+];
+guarded("a case's call is still found when a function of the same name appears above its own", {
+  file: 'scratch.js',
+  files: { 'lib.js': 'exports.apply = apply;\nfunction apply(f) { return f(1); }' },
+  imports: "const lib = require('./lib.js');\n",
+  code: '',
+  calls: 'lib.apply((n) => n + 1);',
+  passes: [AS_GETTER],
+  fails: [[AS_GETTER, ['f(1)', 'f(1) + 1', 'lib.js']]],
+});
+
+guarded('a large module variable may gain a field, and its lists keep their lengths', {
+  code: "const state = { n: 0, log: Array(500).fill('item') };\nconst next = () => { state.n++; state.log.push('item'); };",
+  calls: 'next();',
+  passes: [['n: 0,', 'n: 0, extra: 0,']],
+  fails: [["push('item')", "push('item', 'item')"]],
+});
+
+guarded('a trailing underscore marks a private field, and an undefined field may go', {
+  code: 'class Box { kind; seen_ = 0; size = 1; }\nconst make = () => new Box();',
+  calls: 'make();',
+  passes: [
+    ['seen_', 'visits_'],
+    ['kind; ', ''],
+  ],
+  fails: [
+    ['seen_ = 0', 'seen_ = 1'],
+    ['kind;', 'kind = 1;'],
+    ['size = 1; ', ''],
+  ],
+});
+
+test('a refactor of private state is not blamed for a bug beside it', (t) => {
+  const project = new Project(t);
+  const code = 'class Box { constructor() { this._items = []; } }\nconst size = () => (new Box(), 1);';
+  project.save('a.js', code, 'size();');
+  project.replace('a.js', '_items', '_list');
+  assert.deepEqual(project.checkWith('a.js', ', 1)', ', 2)', 1).names('regressed'), ['size']);
+});

@@ -1,7 +1,7 @@
 import { groupBy } from '../../collections.js';
 import type { CaseReport, Faulted, Observed } from '../../protocol/guest.js';
 import type { CallRecord, SavedCall, SavedCase } from '../../store/records.js';
-import { type CallKind, functionKey, keyOf } from '../../values/call.js';
+import { type CallKind, type FunctionRef, functionKey, type Inputs, keyOf, labelOf } from '../../values/call.js';
 
 /** One time that a call was made in a case. */
 export interface Occurrence<T> {
@@ -30,6 +30,9 @@ export interface CaseMatch {
 
 const byPosition = (a: { at: number }, b: { at: number }): number => a.at - b.at;
 
+/** A function gets another path when it is nested otherwise, or when a twin appears above it. */
+const namesakeKey = (call: FunctionRef & Inputs): string => keyOf({ ...call, fn: labelOf(call.fn) });
+
 /**
  * Pairs saved calls with present ones. Inputs decide first, since a refactor can shift positions. Then position does,
  * since an earlier regression can change a call's inputs, and a refactor can change which function answers it.
@@ -54,6 +57,11 @@ function pair(slots: Slot[], made: Made[], kind: CallKind): Made[] {
       for (const slot of group) if (atPosition.get(slot.at)?.key === key) claim(slot, atPosition.get(slot.at));
     }
     inOrder(group, byKey.get(key));
+  }
+  if (kind === 'direct') {
+    const namesakes = groupBy(free, ({ call }) => namesakeKey(call));
+    const waiting = slots.filter((slot) => !slot.made);
+    for (const [key, group] of groupBy(waiting, ({ call }) => namesakeKey(call))) inOrder(group, namesakes.get(key));
   }
   const byFunction = groupBy(made, ({ call }) => functionKey(call));
   for (const slot of slots) {

@@ -1,4 +1,4 @@
-import { type Call, type CallKind, givesNothingBack, outcomeOf } from '../../values/call.js';
+import { type Call, type CallKind, type Exported, givesNothingBack, outcomeOf } from '../../values/call.js';
 import type { Difference } from '../../values/compare.js';
 import { inputDifferences, resultDifferences } from '../../values/compare-calls.js';
 import { showPath } from '../../values/display.js';
@@ -43,10 +43,11 @@ export function weighCallback(saved: Call, now: Call, rules: Rules): Weight {
 }
 
 /** For an inner call that its callers still make with the same inputs. */
-export function weighInner(saved: Call, now: Call & { exported?: true }, callers: Caller[], rules: Rules): Weight {
+export function weighInner(saved: Call, now: Call & { exported?: Exported }, callers: Caller[], rules: Rules): Weight {
   const found = changesOf(saved, now, 'inner', rules);
   if (found.length === 0) return { status: 'same' };
-  const isCause = callers.some(({ fails }) => fails);
+  // What would pass as a refactor in a direct call explains no failure, and would send the user to the wrong file.
+  const isCause = callers.some(({ fails }) => fails) && weighDirect(saved, now, rules).status === 'regressed';
   // Many trees of components give the same markup, so only the markup can tell.
   const isEvidence =
     weightOf(found).status === 'regressed' &&

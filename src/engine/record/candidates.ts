@@ -54,7 +54,7 @@ export function candidatesOf(project: Project, calls: HarvestedCall[]): Candidat
       };
       const known = getOrCreate(candidates, keyOf(record), () => ({ record, info }));
       if (isDirect) known.record.kind = undefined;
-      if (isOuter && info.exported && isTopLevel(info.fn)) known.record.imported = true;
+      if (isOuter && info.exported && isTopLevel(info.fn)) known.record.imported = info.exported;
     }
   }
   return [...candidates.values()];

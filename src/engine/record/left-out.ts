@@ -5,7 +5,7 @@ import type { Coverage } from '../coverage.js';
 import type { Project } from '../project.js';
 
 /** Why none of a function's calls was saved. Where there are several reasons, the first of these is given. */
-const REASONS = ['budget', 'effect', 'unrepeatable', 'unnamed', 'inputs', 'secret'] as const;
+const REASONS = ['budget', 'effect', 'unrepeatable', 'callback', 'unnamed', 'inputs', 'secret'] as const;
 export type Reason = (typeof REASONS)[number];
 
 export interface LeftOutFunction {
@@ -22,15 +22,18 @@ export interface LeftOutFunction {
 export function reasonFor(lost: AloneOutcome): Reason | undefined {
   if (lost.outcome === 'gone') return 'unnamed';
   if (lost.outcome === 'outdated') return 'inputs';
+  if (lost.outcome === 'callsBack') return 'callback';
   if (lost.outcome !== 'fault') return 'unrepeatable';
   return lost.fault.kind === 'notRun' ? undefined : lost.fault.kind === 'threw' ? 'inputs' : 'effect';
 }
 
-function probeFor({ fn, params = [], form }: FunctionInfo, { names, linkage }: ModuleInfo): string {
+function probeFor({ fn, params = [], form, exported }: FunctionInfo, { names, linkage }: ModuleInfo): string {
   const args = params.map((each) => (each.includes(' ') ? `{ ${each.replaceAll(' ', ', ')} }` : each)).join(', ');
   const [top = '', method] = fn.split('.');
-  const isInScope = linkage || names.includes(top.split('/')[0] as string);
-  const path = (isInScope ? top : `module.exports.${top}`.replace(/\.default$/, '')).replaceAll('/', '.');
+  const [name = '', ...steps] = top.split('/');
+  const isInScope = linkage || names.includes(name);
+  const isTheExports = name === 'default' || exported === 'default';
+  const path = [isInScope ? name : isTheExports ? 'module.exports' : `module.exports.${name}`, ...steps].join('.');
   const callee = method ? `new ${path}().${method}` : path;
   return `${form === 'async' ? 'async ' : ''}function $test() { ${form === 'async' ? 'await ' : ''}${callee}(${args && `/* ${args} */`}); }`;
 }

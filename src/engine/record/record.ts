@@ -43,7 +43,7 @@ export interface Recording {
 }
 
 const TEST_FILE =
-  /(^|\/)(tests?|specs?|e2e|cypress|fixtures?|__\w+__|test-?(utils?|helpers?|support))(\/|\.)|([._-](tests?|spec)|\.(bench|setup|stories))\.\w+$|(^|\/)(test-[^/]*|setupTests\.\w+)$|^[^/]+\.config\.\w+$/i;
+  /(^|\/)(tests?|specs?|e2e|cypress|fixtures?|__\w+__|test-?(utils?|helpers?|support))(\/|\.)|([._-](tests?|spec)|\.(bench|setup|stories))\.\w+$|(^|\/)(test-[^/]*|setupTests\.\w+)$|^[^/]+\.config\.\w+$|^bench(marks?)?[/.]/i;
 /** How often calls are chosen anew, after some of the chosen have failed their trial. */
 const MOST_ROUNDS = 4;
 

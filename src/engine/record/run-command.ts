@@ -26,7 +26,7 @@ export async function runCommand(
   cwd: string | undefined,
   keepsStdout: boolean,
 ): Promise<number> {
-  const preload = `--require ${JSON.stringify(builtFile('record-preload.cjs'))}`;
+  const preload = `--require ${JSON.stringify(builtFile('start-record.cjs'))}`;
   const child = spawn(program, args, {
     cwd,
     env: {

@@ -44,7 +44,7 @@ function countUnsaved({ workingStore: { store } }: Project, calls: Observed[]): 
 /** A call's record for when it is replayed alone. `home` is the probe's file. */
 function aloneRecord(call: Observed, home: string): CallRecord {
   const isImported = call.v && call.kind === 'direct' && call.exported && call.file !== home && isTopLevel(call.fn);
-  return { ...recordOf(call), ...(isImported && { imported: true }) };
+  return { ...recordOf(call), ...(isImported && { imported: call.exported }) };
 }
 
 /** The calls that give the same result when made alone, each in a new runtime. */

@@ -1,7 +1,7 @@
 import { getOrCreate } from '../../collections.js';
 import type { InstanceField } from '../../protocol/compiled.js';
 import type { Variable } from '../../recorder/effect-watch.js';
-import { labelOf } from '../../values/call.js';
+import { type Exported, labelOf } from '../../values/call.js';
 import { functionName } from '../../values/reflect.js';
 import type { Module } from './module.js';
 import type { ModuleRegistry } from './registry.js';
@@ -53,13 +53,19 @@ export function lookUp(registry: ModuleRegistry, module: Module, path: string): 
   return mayBeExported ? follow(registry, module, labelOf(path).split('.')) : found;
 }
 
-/** The same for a function that its caller imported. It is gone once the file exports it under no name. */
-export function lookUpExport(registry: ModuleRegistry, module: Module, name: string): Target | undefined {
+/**
+ * The same for a function that its caller imported, perhaps under another name, which then outlasts the function's own.
+ * It is gone once the file exports it under no name.
+ */
+export function lookUpExport(registry: ModuleRegistry, module: Module, name: string, as: Exported): Target | undefined {
   const declared = lookUp(registry, module, name);
   if (registry.runtime.faults.behindStandIn(module.commonJs.exports)) return declared;
-  const exported = module.read(name, false);
-  if (typeof registry.runtime.faults.use(exported) === 'function' && module.names().includes(name))
-    return { fn: exported as Target['fn'], holder: module.linkage ? undefined : module.commonJs.exports };
+  for (const key of as === true ? [name] : [name, as]) {
+    const exported = module.read(key, false);
+    if (typeof registry.runtime.faults.use(exported) !== 'function' || !module.names().includes(key)) continue;
+    const holder = module.linkage || key === 'default' ? undefined : module.commonJs.exports;
+    return { fn: exported as Target['fn'], holder };
+  }
   return module.info?.functions.some(({ fn, exported }) => fn === name && !exported) ? undefined : declared;
 }
 
@@ -70,14 +76,14 @@ export function lookUpClass(
   name: string,
 ): { prototype: object; fields: InstanceField[] } | undefined {
   const { modules, runtime } = registry;
-  const classIn = (home: Module): Target['fn'] | undefined => {
+  const classIn = (home: Module, sought = name): Target['fn'] | undefined => {
     const value =
-      home.scope && home.state === 'done' && !home.failure ? firstStep(registry, home, name).value : undefined;
+      home.scope && home.state === 'done' && !home.failure ? firstStep(registry, home, sought).value : undefined;
     return typeof value === 'function' && !runtime.faults.behindStandIn(value) && value.prototype
       ? (value as Target['fn'])
       : undefined;
   };
-  const loaded = (): Target['fn'] | undefined => [...modules.values()].map(classIn).find(Boolean);
+  const loaded = (): Target['fn'] | undefined => [...modules.values()].map((each) => classIn(each)).find(Boolean);
   const declared = (): Target['fn'] | undefined =>
     runtime.hostCache.declaring(name).map((file) => classIn(registry.open(file)))[0];
   const made = classIn(module) ?? loaded() ?? declared();
@@ -85,7 +91,7 @@ export function lookUpClass(
   const fields: InstanceField[] = [];
   for (let base = made; base.prototype; base = Object.getPrototypeOf(base)) {
     const home = [...modules.values()].find(
-      ({ info, scope }) => scope && info?.fields?.[base.name] && holds(scope, base.name, base),
+      (each) => each.info?.fields?.[base.name] && classIn(each, base.name) === base,
     );
     fields.push(...(home?.info?.fields?.[base.name] ?? []));
   }

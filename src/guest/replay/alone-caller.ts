@@ -42,6 +42,10 @@ export class AloneCaller {
     return this.rebuilding.isOutdated;
   }
 
+  get hasCalledBack(): boolean {
+    return this.rebuilding.called !== undefined;
+  }
+
   /** What one function has set up in a package must not excuse another that no longer does. */
   serves(call: Call): boolean {
     if (this.runtime.isConfigured && this.lastFn !== call.fn) return false;
@@ -98,8 +102,10 @@ export class AloneCaller {
   }
 
   private target(call: Call): (Target & { key: string }) | undefined {
-    return getOrCreate(this.targets, call.imported ? `\n${call.fn}` : call.fn, () => {
-      const target = (call.imported ? lookUpExport : lookUp)(this.loader, this.module, call.fn);
+    const { fn, imported } = call;
+    return getOrCreate(this.targets, imported ? `${imported}\n${fn}` : fn, () => {
+      const { loader, module } = this;
+      const target = imported ? lookUpExport(loader, module, fn, imported) : lookUp(loader, module, fn);
       return target && { ...target, key: functionKey(call) };
     });
   }
@@ -118,7 +124,7 @@ export class AloneCaller {
     }
     const isQuiet =
       !threw &&
-      this.rebuilding.called === undefined &&
+      !this.hasCalledBack &&
       !runtime.clock.isBusy &&
       !effects?.hasAny &&
       call.result.prints === undefined &&

@@ -103,6 +103,7 @@ export class AloneReplay {
     const repeats = result ? sameResult(seen, { ...call, result }, factory.settings) : attempt.outcome === 'same';
     if (!repeats || caller.hasOutdatedInputs || !recorder.reached.has(key)) {
       if (attempt.outcome !== 'gone') surveyed.failures++;
+      if (caller.hasCalledBack) return { outcome: 'callsBack' };
       if (repeats) return { outcome: caller.hasOutdatedInputs ? 'outdated' : 'gone' };
       return attempt.outcome === 'differs' ? { ...attempt, result: call.result, callees: [] } : attempt;
     }

@@ -43,6 +43,7 @@ test('in what came from outside, a name is evidence', () => {
     { key: 'name' },
     { token: '+' },
     { sortKey: 'createdAt' },
+    { _key: 'a' },
     { tokenType: 'Bearer' },
     { password: '' },
     { monkey: 'x' },

@@ -1,0 +1,28 @@
+// What `jinsta record` has each Node process of the user's command load first. The recorder gets built-ins of its own,
+// since a test may replace the process's or count their calls.
+
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import * as vm from 'node:vm';
+import { isMainThread, parentPort } from 'node:worker_threads';
+
+const PACKAGE_MANAGER = /[\\/](npm|npx|pnpm|yarn|corepack)(-cli)?(\.c?js)?$/;
+
+function startRecorder(): void {
+  const filename = join(__dirname, 'record-preload.cjs');
+  // In the usual kind of context, each use of a global is a slow call into Node.
+  const parsingContext = vm.createContext(vm.constants?.DONT_CONTEXTIFY);
+  // An endless recursion may end inside a hook, and the program expects its own kind of error.
+  const overflow: Error = vm.runInContext('RangeError.prototype', parsingContext);
+  Object.setPrototypeOf(overflow, RangeError.prototype).constructor = RangeError;
+  const given = { require, __filename: filename, globalThis, process, Buffer, URL, URLSearchParams, TextDecoder };
+  const run = vm.compileFunction(readFileSync(filename, 'utf8'), Object.keys(given), { filename, parsingContext });
+  run(...Object.values(given));
+}
+
+try {
+  const isLoaderThread = !isMainThread && !parentPort;
+  if (!isLoaderThread && !PACKAGE_MANAGER.test(process.argv[1] ?? '')) startRecorder();
+} catch {
+  // The harvest is gone, since this process has outlived the command. It runs unrecorded.
+}
