@@ -94,8 +94,11 @@ class Comparison {
     const [a, b] = [asTagged(wholeA) ?? widened(wholeA), asTagged(wholeB) ?? widened(wholeB)];
     const scalar = typeof a.value !== 'object' || typeof b.value !== 'object' || a.value === null || b.value === null;
     const areHidden = a.private === true && b.private === true;
-    if (a.$ === 'HTML' && b.$ === 'HTML' && withSortedAttributes(`${a.value}`) === withSortedAttributes(`${b.value}`))
+    if (a.$ === 'HTML' && b.$ === 'HTML') {
+      const [was, is] = [withSortedAttributes(`${a.value}`), withSortedAttributes(`${b.value}`)];
+      if (was !== is) this.differ(wholeA, wholeB, !!this.boundary && withoutComments(was) === withoutComments(is));
       return;
+    }
     const isRecasting = a.class !== b.class && !!this.boundary && isRecast(a, b, this.boundary);
     if (a.$ !== b.$ || a.class !== b.class || (scalar && a.value !== b.value)) {
       const renamed = isRecasting || (!!this.boundary && isRenaming(a, b, this.boundary));
@@ -188,6 +191,9 @@ function withSortedAttributes(html: string): string {
       .join('')}`;
   return html.replace(/(?<=<[\w:-]+)(?: [^\s="<>]+="[^"]*")+/g, sorted);
 }
+
+/** Frameworks mark their templates' places with comments, and a refactor moves those. */
+const withoutComments = (html: string): string => html.replace(/<!--.*?-->/gs, '');
 
 /** An object's symbol-keyed values, under names that tell two symbols of one description apart. */
 function bySymbol({ symbols = [] }: Tagged, side: Side): Map<string, Value> {

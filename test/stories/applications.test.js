@@ -279,3 +279,70 @@ guarded("the order of a node's attributes is no part of it, and each chosen opti
     ['[0, 1]', '[0, 2]'],
   ],
 });
+
+guarded("$request reaches an app that holds its server or its listener, and takes a framework's own Response", {
+  files: {
+    'node_modules/kit/index.js':
+      "exports.make = () => require('os').hostname() + typeof new (require('https').Agent)();",
+  },
+  code: `import { createServer } from 'node:http';
+import { make } from 'kit';
+const made = make();
+const hapi = { initialize() { this.listener = createServer((req, res) => res.end(made)); }, inject() {} };
+const polka = { text: 'polka', handler(req, res) { res.end(this.text); }, listen() {} };
+const ownResponse = { status: 201, body: true, headers: new Map([['a', 'b']]), json() {}, arrayBuffer: () => Buffer.from('own') };`,
+  calls: "await $request(hapi, '/'); await $request(polka, '/'); await $request(() => ownResponse, '/');",
+  shows: ['"localhostobject"', '"body":"polka"', '"status":201,"body":"own","headers":{"a":"b"}'],
+  fails: [['201', '200']],
+});
+
+test('a handler that gives no Response is a problem, and no result', (t) => {
+  const project = new Project(t, { 'a.js': `export const GET = () => {};${$save("await $request(GET, '/');")}` });
+  assert.match(project.report('run', 1).message, /returned no Response/);
+});
+
+test('a middleware that makes a folder as it is set up gets a line that works when pasted', (t) => {
+  const code = `import { store } from 'kit';
+const app = { route() {}, post(handler) { this.fetch = handler; } };
+const upload = store();
+app.post(upload.single());`;
+  const request = "await $request(app, '/');";
+  const project = new Project(t, {
+    'node_modules/kit/index.js':
+      "exports.store = () => (require('fs').mkdirSync('up'), { single: () => () => new Response('disk') });",
+    'a.js': code + $test(request),
+  });
+  const [line] = /\$fake\.module.*;/.exec(project.report('run', 1).message);
+  project.write({ 'a.js': code + $test(line + request) });
+  assert.match(project.report('run').results().join(), /"body":"disk"/);
+});
+
+test('no line is offered that would only break a chain of calls', (t) => {
+  const project = new Project(t, {
+    'node_modules/kit/index.js': "exports.select = () => ({ from: () => require('net').connect(1) });",
+    'a.js': `import { select } from 'kit';\nconst f = () => select().from('users');${$test('f();')}`,
+  });
+  assert.match(project.report('run', 1).message, /fake the client's method/);
+});
+
+test('an expression that shows only getters or a function gets a note', (t) => {
+  const project = new Project(t);
+  const notesOn = (calls) => {
+    const code =
+      "class Store { items = () => []; constructor() { Object.defineProperty(this, 'n', { enumerable: true, get: () => 1 }); } }";
+    project.write({ 'a.js': code + $test(`const store = new Store(); ${calls}`) });
+    return project.report('run').notes.join();
+  };
+  assert.match(notesOn('store;'), /what store gives is guarded only in part/);
+  assert.match(notesOn('store.n; store.items;'), /what store\.items gives/);
+  assert.equal(notesOn('store; store.n;'), '');
+});
+
+guarded("a framework's comments in markup are inside", {
+  files: { 'jinsta.json': '{"dom":true}' },
+  packages: ['happy-dom'],
+  code: "const draw = () => Object.assign(document.createElement('p'), { innerHTML: '<!--1-->hi' });",
+  calls: 'draw();',
+  passes: [['<!--1-->', '<!--2--><!---->']],
+  fails: [['-->hi', 'hi-->']],
+});

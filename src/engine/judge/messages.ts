@@ -10,6 +10,9 @@ type Place = Omit<Problem, 'message'>;
 
 const FAKE_IT = 'fake it in the probe, with $fake(fn, replacement) or by assignment';
 
+const FAKE_THE_CLIENT = "fake the client's method that sends the query, as in $fake(pool, 'query', async () => [])";
+const CONNECTS = /^(net|tls|dns)\b/;
+
 /** What happened, in a few words. */
 function what(fault: Fault, settings: Settings): string {
   switch (fault.kind) {
@@ -86,6 +89,7 @@ function remedy(fault: Fault, settings: Settings): string {
   switch (fault.kind) {
     case 'blocked':
       if (fault.api === 'server.listen') return "To call a route, use $request(app, '/path'), which needs no port.";
+      if (CONNECTS.test(fault.api)) return `To go on, ${faking(fault, FAKE_THE_CLIENT)}`;
       return `To go on, ${fault.allow ? `save it with --allow ${fault.allow}, or ` : ''}${faking(fault, FAKE_IT)}`;
     case 'dom':
       return fault.name
@@ -118,7 +122,7 @@ function remedy(fault: Fault, settings: Settings): string {
         ? 'Use a smaller one, or raise "valueBytes" in jinsta.json.'
         : 'Use a shallower one.';
     case 'timers':
-      return 'Clear the interval, or raise "timerFirings" in jinsta.json.';
+      return 'Clear the interval, or end the probe by closing or unmounting what has set it. Or raise "timerFirings" in jinsta.json.';
     case 'unsettled':
       return 'Settle it, or fake what it waits for.';
     case 'timeout':

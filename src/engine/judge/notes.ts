@@ -2,8 +2,8 @@ import { groupBy } from '../../collections.js';
 import type { Settings } from '../../options.js';
 import { type Problem, placeOf } from '../../problem.js';
 import type { CaseReport, LeftOut, Observed, Warning } from '../../protocol/guest.js';
-import { type FunctionRef, labelOf, outcomeOf } from '../../values/call.js';
-import { asTagged, isFields } from '../../values/value.js';
+import { type FunctionRef, givesNothingBack, isDirect, labelOf, outcomeOf } from '../../values/call.js';
+import { asTagged, isFields, type Value } from '../../values/value.js';
 import { counted, some } from '../../words.js';
 
 // What a run says besides its verdicts and its faults.
@@ -12,13 +12,30 @@ const MOST_WARNINGS = 5;
 
 type Place = Omit<Problem, 'message'>;
 
-/** A direct call that gives an object with a getter, or an instance with only #private state that the probe never uses. */
+function hasGetters(value: Value | undefined): boolean {
+  const fields = asTagged(value)?.props ?? (isFields(value) ? value : undefined);
+  return Object.values(fields ?? {}).some((part) => asTagged(part)?.$ === 'accessor');
+}
+
+/** As in `cart.items;` for a signal, which has to be called. */
+function namesFunction({ fn, result }: Observed): boolean {
+  return !fn.endsWith(')') && asTagged(outcomeOf(result).value)?.$ === 'function';
+}
+
+/**
+ * An expression whose value hides its data. Or, where the probe has no expression, a direct call that gives an object
+ * with a getter, or an instance with only #private state that the probe never uses.
+ */
 function unreadResult(calls: Observed[]): Observed | undefined {
+  const expressions = calls.filter(({ kind }) => kind === 'expression');
+  const showsData = ({ kind, result }: Observed): boolean =>
+    isDirect(kind) && !givesNothingBack(result) && !hasGetters(outcomeOf(result).value);
+  if (expressions.length > 0) return calls.some(showsData) ? expressions.find(namesFunction) : expressions[0];
   const direct = calls.filter(({ kind }) => kind === 'direct');
   const inputs = JSON.stringify(direct.map((call) => [call.this, call.args]));
   return direct.find(({ result }) => {
     const { value } = outcomeOf(result);
-    if (isFields(value) && Object.values(value).some((part) => asTagged(part)?.$ === 'accessor')) return true;
+    if (hasGetters(value)) return true;
     const { $: type, class: name, props } = asTagged(value) ?? {};
     return type === 'Object' && name && !props && !inputs.includes(`"class":${JSON.stringify(name)}`);
   });
@@ -35,7 +52,7 @@ export function probeNotes(
     return [
       `${placeOf(place)}: the probe recorded nothing. Call a function of the project, or write a value as a statement of its own.`,
     ];
-  const unread = calls.some(({ kind }) => kind === 'expression') ? undefined : unreadResult(calls);
+  const unread = unreadResult(calls);
   if (unread) return [opaqueNote(place, unread)];
   return needsItsFile
     ? [
@@ -79,7 +96,7 @@ export function warningNotes(warnings: Warning[]): string[] {
 }
 
 function opaqueNote(place: Place, { fn }: FunctionRef): string {
-  return `${placeOf(place)}: what ${labelOf(fn)} gives is guarded only in part, since jinsta reads no getter and no #private field. To guard those, write each as a statement of the probe.`;
+  return `${placeOf(place)}: what ${labelOf(fn)} gives is guarded only in part, since jinsta reads no getter, #private field or closure. To guard those, write each as a statement of the probe.`;
 }
 
 export function storedEarlierNote(place: Place): string {

@@ -22,6 +22,12 @@ function fakeOfUse({ variable, path, isCall }: Use): string | undefined {
   return `${fetching(variable)}$fake(${holder}, ${rest});`;
 }
 
+function fakeOfBuiltin(cause: Fault): string | undefined {
+  const [, module, name] = (cause.kind === 'blocked' && /^(\w+)\.(\w+)$/.exec(cause.api)) || [];
+  if (!module || module === 'server') return undefined;
+  return `$fake.module('node:${module}', (original) => ({ ...original(), ${name}: () => '{}' }));`;
+}
+
 function fakeOfModule({
   file,
   specifier,
@@ -29,14 +35,13 @@ function fakeOfModule({
   cause,
   use,
 }: Extract<Fault, { kind: 'skipped' }>): string | undefined {
-  if (!use) return undefined;
+  if (!use) return cause.kind === 'blocked' && cause.api.startsWith('fs.') ? fakeOfBuiltin(cause) : undefined;
   const fake = (module: string, exports: string): string => `$fake.module('${module}', () => ({ ${exports} }));`;
   const exports = `${declares && declares !== '*' ? declares : 'default'}: ${/^[A-Z][a-z]/.test(declares ?? '') ? 'class {}' : '{}'}`;
   if (specifier?.startsWith('.')) return fake(specifierFor(posix.join(file, '..', specifier), use.home), exports);
   if (specifier) return fake(specifier, exports);
   if (file !== use.home) return fake(specifierFor(file, use.home), exports);
-  const [, module, name] = (cause.kind === 'blocked' && /^(\w+)\.(\w+)$/.exec(cause.api)) || [];
-  return module && module !== 'server' ? fake(`node:${module}`, `${name}: () => '{}'`) : undefined;
+  return fakeOfBuiltin(cause);
 }
 
 export function lineToPaste(fault: Fault): string | undefined {

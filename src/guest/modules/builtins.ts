@@ -1,7 +1,7 @@
-import { VIRTUAL_ROOT } from '../../protocol/compiled.js';
+import { isPackageFile, VIRTUAL_ROOT } from '../../protocol/compiled.js';
 import type { Environment, ProbeApi } from '../runtime/environment.js';
 import type { Runtime } from '../runtime/runtime.js';
-import { formatFrames, PROBE_URL } from '../runtime/stack.js';
+import { formatFrames, PROBE_URL, userFrames } from '../runtime/stack.js';
 import type { ModuleRegistry } from './registry.js';
 import { createRequire } from './requests.js';
 
@@ -22,6 +22,8 @@ const PARTS: Record<string, [module: string, key: string]> = {
 const PUBLIC =
   /^(assert|async_hooks|buffer|console|crypto|diagnostics_channel|zlib|events|fs|http|path|perf_hooks|process|querystring|stream|string_decoder|timers|url|util)$/;
 const MOST_OUTPUT = 64 * 1024;
+/** Enough frames to get past the platform's own. */
+const CALLER_DEPTH = 10;
 
 /** One runtime's copies of the modules in platform/, each loaded on first use. */
 export class Platform {
@@ -50,7 +52,10 @@ export class Platform {
       redirects: this.redirects,
       random: () => random.next(),
       isLoading: () => runtime.recorder.loading,
-      isLoadingPackage: () => !!registry.modules.get(runtime.loadingFile ?? '')?.info?.isPackage,
+      isPackageSettingUp: () => {
+        const [caller] = runtime.recorder.loading ? userFrames(context.prelude.callSites(CALLER_DEPTH)) : [];
+        return !!caller && isPackageFile(caller.url);
+      },
       behindStandIn: (value) => faults.behindStandIn(value),
       format: runtime.format,
       asyncContext: runtime.asyncContext,

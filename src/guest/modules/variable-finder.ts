@@ -7,6 +7,8 @@ import type { Module } from './module.js';
 import type { ModuleRegistry } from './registry.js';
 
 const DEEPEST_STACK = 80;
+/** As in `db.select().from(…)`. A one-line fake of such a call would only make the next one throw. */
+const STARTS_CHAIN = /^[^(]*\((?:[^()]|\([^()]*\))*\)\.(?!then\b|catch\b|finally\b)\w+\(/;
 const CALLED_NAMES = /(?<![\w$.])([\w$]+(?:\.[\w$]+)*)\s*[(<`]/g;
 
 /** Finds the names that a probe can fake a value under, so that a problem can give the line to paste. */
@@ -41,7 +43,8 @@ export class VariableFinder {
     const { scope, info, file } = (frame && modules.get(fileOf(frame.url))) ?? {};
     if (!frame || !scope || !info || !file) return undefined;
     const line = runtime.hostCache.host.text(file)?.split('\n')[(info.lines?.[frame.line - 1] ?? frame.line) - 1];
-    for (const [, called = ''] of line?.matchAll(CALLED_NAMES) ?? []) {
+    for (const { 1: called = '', index, input } of line?.matchAll(CALLED_NAMES) ?? []) {
+      if (STARTS_CHAIN.test(input.slice(index))) continue;
       const [name = '', ...path] = called.split('.');
       const value = info.names.includes(name) ? readVariable(scope, name) : undefined;
       const isOwnCode = typeof value === 'function' && hasHooks(value);

@@ -130,6 +130,8 @@ export default completedClass(
     on,
     errorMonitor,
     captureRejectionSymbol,
+    kMaxEventTargetListeners: Symbol('events.maxEventTargetListeners'),
+    kMaxEventTargetListenersWarned: Symbol('events.maxEventTargetListenersWarned'),
     getEventListeners: (source: Emitter, name: string) =>
       source.listeners?.(name) ?? environment.raise({ kind: 'absent', name: 'getEventListeners of an EventTarget' }),
     setMaxListeners(count: number, ...sources: Emitter[]): void {

@@ -31,6 +31,10 @@ export class Socket extends EventEmitter {
     super();
   }
 
+  end(): this {
+    return this.destroy();
+  }
+
   destroy(): this {
     if (!this.destroyed) soon(() => this.emit('close'));
     return Object.assign(this, { destroyed: true, readable: false, writable: false });

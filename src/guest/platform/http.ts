@@ -49,7 +49,7 @@ export function serverBehind(standIn: unknown): Server | undefined {
 }
 
 /** Clients make one as they load, and it does nothing until a request is sent. */
-class Agent extends EventEmitter {
+export class Agent extends EventEmitter {
   constructor(readonly options: object = {}) {
     super();
   }

@@ -16,10 +16,12 @@ const NOMINAL_MACHINE = {
   availableParallelism: 1,
 };
 
-/** A package that notes the machine's name or size as it loads must not fail for that. For any other code it is an effect. */
+/** A package that notes the machine's name or size while a module loads must not fail for that. Otherwise it is an effect. */
 function forLoadingPackages(name: string, answer: unknown): () => unknown {
   return fakeable(name, () =>
-    environment.isLoadingPackage() ? answer : environment.raise({ kind: 'blocked', api: `os.${name}` }),
+    environment.format > 1 && environment.isPackageSettingUp()
+      ? answer
+      : environment.raise({ kind: 'blocked', api: `os.${name}` }),
   );
 }
 
@@ -30,6 +32,7 @@ const HARMLESS: Record<string, () => object> = {
     createRequire: (from: unknown) =>
       environment.requireFrom(String(from).startsWith('file:') ? toPath()(String(from)) : String(from)),
   }),
+  https: () => ({ Agent: class Agent extends later<new () => object>('http', 'Agent')() {} }),
   net: () => bridged('net', 'isIP isIPv4 isIPv6'),
   os: () => ({
     EOL: '\n',

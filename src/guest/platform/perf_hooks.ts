@@ -42,6 +42,8 @@ export const performance = completed('global.Performance.prototype', {
     const startTime = timeOf(start) ?? 0;
     return add({ name, entryType: 'measure', startTime, duration: (timeOf(end) ?? now()) - startTime, detail });
   },
+  // On a virtual clock the event loop is never busy, and never waits.
+  eventLoopUtilization: () => ({ idle: 0, active: 0, utilization: 0 }),
   clearMarks: clear('mark'),
   clearMeasures: clear('measure'),
   getEntries: () => [...entries],

@@ -35,7 +35,7 @@ export interface Environment extends ProbeApi {
   redirects: Map<unknown, ((...args: unknown[]) => unknown) | undefined>;
   random(): number;
   isLoading(): boolean;
-  isLoadingPackage(): boolean;
+  isPackageSettingUp(): boolean;
   /** What kept the value from being made, if it is a stand-in. */
   behindStandIn(value: unknown): Fault | undefined;
   raise(fault: Fault): never;
