@@ -283,3 +283,7 @@ export const NO_CASE_REPORT: CaseReport = {
   output: [],
   unset: [],
 };
+
+export function isBlockedConnection(fault: Fault): boolean {
+  return fault.kind === 'blocked' && /^(net|tls|dns)\b/.test(fault.api);
+}

@@ -3,6 +3,7 @@
 import type { Node } from 'oxc-parser';
 import type { ModuleInfo } from '../protocol/compiled.js';
 import { declarationOf, isFunction, isRequire, namePath, stringLiteral, unwrap } from './ast.js';
+import { assignedExport } from './visibility.js';
 
 /** Whether evaluating it runs no code but a `require` of a known file, each of which is added to `required`. */
 function onlyDeclares(given: Node | null, required: string[]): boolean {
@@ -37,7 +38,7 @@ function onlyDeclares(given: Node | null, required: string[]): boolean {
     case 'MemberExpression':
       return !node.computed && isRequire(node.object) && all([node.object]);
     case 'AssignmentExpression':
-      return /^(module\.)?exports\b/.test(namePath(node.left)?.join('.') ?? '') && all([node.right]);
+      return !!assignedExport(node.left) && all([node.right]);
     default:
       return false;
   }

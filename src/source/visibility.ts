@@ -35,7 +35,7 @@ function memberName(node: Node): string | undefined {
 }
 
 /** The export that an assignment to `target` makes. It has no name where it lies deeper, as in `exports.a.b`. */
-function assignedExport(target: Node): { as: string | undefined } | undefined {
+export function assignedExport(target: Node): { as: string | undefined } | undefined {
   const path = namePath(target) ?? [];
   const [root, key = 'default', deeper] = path[0] === 'module' ? path.slice(1) : path;
   return root === 'exports' ? { as: deeper ? undefined : key } : undefined;
@@ -45,7 +45,8 @@ function assignedExport(target: Node): { as: string | undefined } | undefined {
 export function exportedNames(body: Node[], links: Links | undefined): Map<string, Exported> {
   const exported = new Map<string, Exported>();
   const add = (name: string, as: string | undefined): void => {
-    if (as === name || !exported.has(name)) exported.set(name, as === name || (as ?? true));
+    if (as === name) exported.set(name, true);
+    else if (!exported.has(name)) exported.set(name, as ?? true);
   };
   const collect = (value: Node, as: string | undefined): void => {
     if (value.type === 'Identifier') add(value.name, as);

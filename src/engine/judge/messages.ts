@@ -1,6 +1,6 @@
 import type { Settings } from '../../options.js';
 import type { Problem } from '../../problem.js';
-import type { Fault } from '../../protocol/guest.js';
+import { type Fault, isBlockedConnection } from '../../protocol/guest.js';
 import { some } from '../../words.js';
 import { lineToPaste } from './paste-lines.js';
 
@@ -9,9 +9,7 @@ import { lineToPaste } from './paste-lines.js';
 type Place = Omit<Problem, 'message'>;
 
 const FAKE_IT = 'fake it in the probe, with $fake(fn, replacement) or by assignment';
-
 const FAKE_THE_CLIENT = "fake the client's method that sends the query, as in $fake(pool, 'query', async () => [])";
-const CONNECTS = /^(net|tls|dns)\b/;
 
 /** What happened, in a few words. */
 function what(fault: Fault, settings: Settings): string {
@@ -89,7 +87,7 @@ function remedy(fault: Fault, settings: Settings): string {
   switch (fault.kind) {
     case 'blocked':
       if (fault.api === 'server.listen') return "To call a route, use $request(app, '/path'), which needs no port.";
-      if (CONNECTS.test(fault.api)) return `To go on, ${faking(fault, FAKE_THE_CLIENT)}`;
+      if (isBlockedConnection(fault)) return `To go on, ${faking(fault, FAKE_THE_CLIENT)}`;
       return `To go on, ${fault.allow ? `save it with --allow ${fault.allow}, or ` : ''}${faking(fault, FAKE_IT)}`;
     case 'dom':
       return fault.name

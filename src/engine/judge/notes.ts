@@ -22,15 +22,15 @@ function namesFunction({ fn, result }: Observed): boolean {
   return !fn.endsWith(')') && asTagged(outcomeOf(result).value)?.$ === 'function';
 }
 
-/**
- * An expression whose value hides its data. Or, where the probe has no expression, a direct call that gives an object
- * with a getter, or an instance with only #private state that the probe never uses.
- */
-function unreadResult(calls: Observed[]): Observed | undefined {
-  const expressions = calls.filter(({ kind }) => kind === 'expression');
+/** An expression that looks like a check, and whose value hides its data. */
+function unreadExpression(expressions: Observed[], calls: Observed[]): Observed | undefined {
   const showsData = ({ kind, result }: Observed): boolean =>
     isDirect(kind) && !givesNothingBack(result) && !hasGetters(outcomeOf(result).value);
-  if (expressions.length > 0) return calls.some(showsData) ? expressions.find(namesFunction) : expressions[0];
+  return calls.some(showsData) ? expressions.find(namesFunction) : expressions[0];
+}
+
+/** A direct call that gives an object with a getter, or an instance with only #private state that the probe never uses. */
+function unreadResult(calls: Observed[]): Observed | undefined {
   const direct = calls.filter(({ kind }) => kind === 'direct');
   const inputs = JSON.stringify(direct.map((call) => [call.this, call.args]));
   return direct.find(({ result }) => {
@@ -52,7 +52,8 @@ export function probeNotes(
     return [
       `${placeOf(place)}: the probe recorded nothing. Call a function of the project, or write a value as a statement of its own.`,
     ];
-  const unread = unreadResult(calls);
+  const expressions = calls.filter(({ kind }) => kind === 'expression');
+  const unread = expressions.length > 0 ? unreadExpression(expressions, calls) : unreadResult(calls);
   if (unread) return [opaqueNote(place, unread)];
   return needsItsFile
     ? [

@@ -92,7 +92,7 @@ export class AloneCaller {
     const { rebuilding } = this;
     const refusal = (): Value =>
       new Encoder(runtime.realm, runtime.valueLimits).encode(rebuilding.callError(runtime.realm));
-    const result = rebuilding.called === undefined ? (observation.result as Result) : { throws: refusal() };
+    const result = this.hasCalledBack ? { throws: refusal() } : (observation.result as Result);
     const now = { ...call, result };
     if (sameResult(call, now, EXACT)) return SAME;
     if (this.hasOutdatedInputs) return { outcome: 'outdated' };

@@ -1,5 +1,5 @@
 import { BROWSER_GLOBAL } from '../../protocol/compiled.js';
-import type { Fault, Use } from '../../protocol/guest.js';
+import { type Fault, isBlockedConnection, type Use } from '../../protocol/guest.js';
 import type { Realm } from '../../values/realm.js';
 import { inheritedData } from '../../values/reflect.js';
 import type { Format } from '../../values/value.js';
@@ -70,7 +70,7 @@ export class Faults {
   raise(given: Fault): never {
     const fault =
       given.kind === 'blocked' && this.scene.user() === 'call' ? { ...given, use: this.scene.blockedUse() } : given;
-    if (fault.kind === 'blocked' && /^(net|tls|dns)\b/.test(fault.api)) this.blockedConnection ??= fault;
+    if (isBlockedConnection(fault)) this.blockedConnection ??= fault;
     this.scene.notice(fault);
     throw this.errorFor(fault);
   }
