@@ -323,6 +323,11 @@ test('no line is offered that would only break a chain of calls', (t) => {
     'a.js': `import { select } from 'kit';\nconst f = () => select().from('users');${$test('f();')}`,
   });
   assert.match(project.report('run', 1).message, /fake the client's method/);
+  project.write({
+    'node_modules/kit/eq.js': 'exports.eq = (n) => n;',
+    'a.js': `import { eq } from 'kit/eq.js';\n${project.read('a.js').replace("'users'", 'eq(1)')}`,
+  });
+  assert.match(project.report('run', 1).message, /fake the client's method/);
 });
 
 test('an expression that shows only getters or a function gets a note', (t) => {

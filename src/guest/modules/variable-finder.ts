@@ -44,12 +44,12 @@ export class VariableFinder {
     if (!frame || !scope || !info || !file) return undefined;
     const line = runtime.hostCache.host.text(file)?.split('\n')[(info.lines?.[frame.line - 1] ?? frame.line) - 1];
     for (const { 1: called = '', index, input } of line?.matchAll(CALLED_NAMES) ?? []) {
-      if (STARTS_CHAIN.test(input.slice(index))) continue;
       const [name = '', ...path] = called.split('.');
       const value = info.names.includes(name) ? readVariable(scope, name) : undefined;
       const isOwnCode = typeof value === 'function' && hasHooks(value);
       const isPath = value === modules.get('node:path')?.commonJs.exports;
-      if (Object(value) === value && !isOwnCode && !isPath) return { ...this.locate(value), path, isCall: true };
+      if (Object(value) !== value || isOwnCode || isPath) continue;
+      return STARTS_CHAIN.test(input.slice(index)) ? undefined : { ...this.locate(value), path, isCall: true };
     }
     return undefined;
   }
