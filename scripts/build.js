@@ -21,7 +21,11 @@ const common = {
 /** Changes whenever compiled code could, so that a cache made by another build is a miss. */
 function compilerVersion() {
   const files = [
-    ...readdirSync('src/source').map((name) => join('src/source', name)),
+    ...readdirSync('src/source', { recursive: true })
+      .filter((name) => name.endsWith('.ts'))
+      .sort()
+      .map((name) => join('src/source', name)),
+    'src/values/function-path.ts',
     'src/values/privacy.ts',
     'src/protocol/compiled.ts',
   ];
@@ -42,9 +46,9 @@ const processes = () =>
       cli: 'src/cli/main.ts',
       sandbox: 'src/sandbox/main.ts',
       watchdog: 'src/sandbox/watchdog.ts',
-      'record-preload': 'src/record/preload.ts',
+      'record-preload': 'src/harvest/preload.ts',
       'start-cli': 'src/cli/start.ts',
-      'start-record': 'src/record/start.ts',
+      'start-record': 'src/harvest/start.ts',
       'start-sandbox': 'src/sandbox/start.ts',
     },
     outdir: 'dist',
@@ -55,7 +59,7 @@ const processes = () =>
 
 const modules = () =>
   Promise.all(
-    Object.entries({ 'src/index.ts': 'index.js', 'src/record/loader.ts': 'record-loader.mjs' }).map(([entry, name]) =>
+    Object.entries({ 'src/index.ts': 'index.js', 'src/harvest/loader.ts': 'record-loader.mjs' }).map(([entry, name]) =>
       build({ ...forNode, entryPoints: [entry], outfile: `dist/${name}`, format: 'esm', define }),
     ),
   );

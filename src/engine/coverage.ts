@@ -2,9 +2,10 @@ import { byCodeUnit } from '../collections.js';
 import { JinstaError, type Problem } from '../problem.js';
 import { armKey, type ModuleInfo } from '../protocol/compiled.js';
 import { isWithin } from '../source/paths.js';
-import { functionKey, labelOf } from '../values/call.js';
-import { replayWithMoves } from './judge/find-moves.js';
+import { functionKey } from '../values/call.js';
+import { labelOf } from '../values/function-path.js';
 import { Trace } from './judge/replay.js';
+import { replayWithMoves } from './match/find-moves.js';
 import { Selection } from './plan/selection.js';
 import type { Project } from './project.js';
 

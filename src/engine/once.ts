@@ -2,7 +2,7 @@ import type { Filters } from '../options.js';
 import type { Block } from '../results.js';
 import { STORE_NAME } from '../store/records.js';
 import { counted } from '../words.js';
-import { REFUSALS } from './judge/notes.js';
+import { REFUSALS } from './explain/notes.js';
 import type { Run } from './judge/verdict.js';
 import { commitPass, makePass, type Pass, refuseInsideChanges } from './pass.js';
 import { Selection } from './plan/selection.js';

@@ -1,14 +1,12 @@
 import { byCodeUnit } from '../collections.js';
 import type { Settings } from '../options.js';
 import type { Problem } from '../problem.js';
-import { isWrittenInProbe, REQUEST_FN } from '../protocol/compiled.js';
 import type { Block } from '../results.js';
 import { joinEdits } from '../store/edit.js';
 import { caseId, SavedCase } from '../store/records.js';
-import { keyOf, keyWithResult, labelOf } from '../values/call.js';
-import { askCallers } from './judge/callers.js';
-import { nameCauses } from './judge/causes.js';
-import { replayWithMoves } from './judge/find-moves.js';
+import { keyOf, keyWithResult } from '../values/call.js';
+import { pathOf, REQUEST_FN } from '../values/function-path.js';
+import { nameCauses } from './explain/causes.js';
 import {
   leftOutNotes,
   outdatedNote,
@@ -17,11 +15,13 @@ import {
   storedEarlierNote,
   unsetNote,
   warningNotes,
-} from './judge/notes.js';
+} from './explain/notes.js';
+import { askCallers } from './judge/callers.js';
 import { type JudgedProbe, judgeProbe, runProbe } from './judge/probe.js';
 import { Trace } from './judge/replay.js';
 import type { BlockProblem, Run, Verdict } from './judge/verdict.js';
 import { fails } from './judge/verdict.js';
+import { replayWithMoves } from './match/find-moves.js';
 import type { Plan } from './plan/selection.js';
 import type { Project } from './project.js';
 import { planSave, type Saving } from './save/plan-save.js';
@@ -64,7 +64,7 @@ function probeVerdicts(probes: JudgedProbe[]): Verdict[] {
   }
   const all = [...distinct.values()];
   // A `$fake`'s replacement gets the very call that is shown as faked.
-  const shape = ({ fn, current }: Verdict): string => labelOf(fn).split('.').at(-1) + JSON.stringify(current?.args);
+  const shape = ({ fn, current }: Verdict): string => pathOf(fn).name + JSON.stringify(current?.args);
   const faked = new Set(all.filter((verdict) => verdict.faked).map(shape));
   for (const verdict of faked.size > 0 ? all : [])
     if (verdict.kind === 'callback' && !fails(verdict) && faked.has(shape(verdict))) verdict.repeats = true;
@@ -95,7 +95,7 @@ function isHeldBack([{ problems, faulted, verdicts }, { count }]: [JudgedProbe, 
 function notesOn(judged: JudgedProbe, saving: Saving | undefined, settings: Settings): string[] {
   const { probe, report, stored } = judged;
   const testsOtherFiles = !report.calls.some(
-    ({ file, fn }) => file === probe.file && (fn === REQUEST_FN || !isWrittenInProbe(fn)),
+    ({ file, fn }) => file === probe.file && (fn === REQUEST_FN || !pathOf(fn).isInProbe),
   );
   const savesCase = saving?.edit.add.some((saved) => saved instanceof SavedCase) ?? false;
   return [
@@ -121,7 +121,10 @@ export async function makePass(project: Project, plan: Plan): Promise<Pass> {
   const telling = replayed.verdicts.filter(({ status, match, current }) => status !== 'same' || match || current);
   const probes = await Promise.all(ran.map((each) => judgeProbe(project, each, telling)));
   const saves = probes.filter(({ probe }) => probe.mode === 'save');
-  const neighbours = { live: new Set(saves.map(({ probe }) => caseId(probe.file, probe.source))), replayed: telling };
+  const neighbours = {
+    inSource: new Set(saves.map(({ probe }) => caseId(probe.file, probe.source))),
+    replayed: telling,
+  };
   const savings = new Map(
     await Promise.all(saves.map(async (each) => [each, await planSave(project, each, neighbours)] as const)),
   );

@@ -9,7 +9,7 @@ import { findRoot, readSettings } from '../project/read-settings.js';
 import type { Job, JobResult } from '../protocol/jobs.js';
 import { Sources } from '../source/sources.js';
 import { WorkingStore } from '../store/working-store.js';
-import { labelOf } from '../values/call.js';
+import { pathOf } from '../values/function-path.js';
 import type { Rules } from './judge/verdict.js';
 
 /** A project's settings, files and saved calls, and the sandbox that runs its code. Close it when done. */
@@ -32,7 +32,7 @@ export class Project {
     this.sources = new Sources(this.root, new Cache(cacheHome(), this.root));
     this.sources.resolver.alias = this.settings.alias;
     this.workingStore = new WorkingStore(this.root, (name) =>
-      this.index.find(name, ({ fn }) => labelOf(fn).split('.').at(-1) === name),
+      this.index.find(name, ({ fn }) => pathOf(fn).name === name),
     );
   }
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { groupBy } from '../collections.js';
 import type { Filters } from '../options.js';
 import type { Problem } from '../problem.js';
-import { scanProbes } from '../source/probes.js';
+import { scanProbes } from '../source/analyse/probes.js';
 import { stripProbes } from '../source/strip.js';
 import { decodeExactly, encodeExactly } from '../source/text.js';
 import { WriteLock, writeFailure } from '../store/write-lock.js';

@@ -4,7 +4,7 @@ import type { Problem } from '../problem.js';
 import type { FoundFunction, FunctionInfo, ModuleInfo } from '../protocol/compiled.js';
 import type { Sources } from '../source/sources.js';
 import { readText } from '../source/text.js';
-import { labelOf } from '../values/call.js';
+import { ANONYMOUS, labelOf, pathOf } from '../values/function-path.js';
 import type { ProjectFiles } from './files.js';
 
 /** Finds functions by name across the project, compiling only the files that mention the name. */
@@ -29,7 +29,7 @@ export class FunctionIndex {
     const isClass = new RegExp(`\\bclass\\s+${name.replace(/[^\w]/g, '\\$&')}(?![\\w$])`);
     return (
       this.mentioning(name).some((file) => isClass.test(this.texts?.get(file) ?? '')) ||
-      this.find(name, ({ fn }) => labelOf(fn).split('.').at(-1) === name).length > 0
+      this.find(name, ({ fn }) => pathOf(fn).name === name).length > 0
     );
   }
 
@@ -58,7 +58,8 @@ export class FunctionIndex {
 
   mentioning(name: string): string[] {
     const last =
-      /[\p{ID_Continue}$]+(?=[^\p{ID_Continue}$]*$)/u.exec(name.replace(/~\d+$|\(anonymous\)/g, ''))?.[0] ?? '';
+      /[\p{ID_Continue}$]+(?=[^\p{ID_Continue}$]*$)/u.exec(pathOf(name).unnumbered.replaceAll(ANONYMOUS, ''))?.[0] ??
+      '';
     return getOrCreate(this.mentions, last, () => {
       const word = last === 'default' ? 'exports?' : last.replaceAll('$', '\\$');
       const whole = new RegExp(word && `(?<![\\w$])${word}(?![\\w$])`);

@@ -144,11 +144,6 @@ export const ADDED_START = ' /*\u0001*/';
 /** Follows ADDED_START in a piece that the loader needs. Every other piece serves only the recorder. */
 export const NEEDED = '/**/';
 
-/** The path of the probe in a case. The functions written in it have this as their first step. */
-export const PROBE_FN = '$save';
-
-export const REQUEST_FN = `${PROBE_FN}/$request`;
-
 /** Stands for the project's folder inside the isolate, so that the checkout's location reaches no result. */
 export const VIRTUAL_ROOT = '/project';
 
@@ -158,10 +153,6 @@ export const BROWSER_GLOBAL =
 
 export function isPackageFile(file: string): boolean {
   return /(^|\/)node_modules\//.test(file);
-}
-
-export function isWrittenInProbe(fn: string): boolean {
-  return fn.startsWith(`${PROBE_FN}/`);
 }
 
 /** Whether a function, or one within it, was compiled with hooks. */

@@ -1,7 +1,8 @@
 import type { Effect, Settings } from '../options.js';
 import type { Problem } from '../problem.js';
 import type { Call, CallKind, Exported, FunctionRef, Inputs, Result } from '../values/call.js';
-import type { Format, Value } from '../values/value.js';
+import type { Format } from '../values/format.js';
+import type { Value } from '../values/value.js';
 import type { How, ModuleInfo, Resolution, StatementInfo, Variant } from './compiled.js';
 
 // What crosses the isolate's border. All of it is plain data, except the functions that `Host` hands in.
@@ -117,7 +118,7 @@ export interface CaseTask {
   format: Format;
   sought: Sought;
   /** Whether it is a probe in the source: its console output is kept, and calls that aren't saved yet are gathered. */
-  live: boolean;
+  isProbe: boolean;
   dom: boolean;
   allow: readonly Effect[];
   answers: Answers;
@@ -167,7 +168,7 @@ export interface Observed extends Call {
   ignoresThis?: true;
   /** Whether nothing that was seen rules out replaying it alone. */
   plain: boolean;
-  faked?: '$fake' | 'standIn';
+  faked?: '$fake' | 'savedResult';
   /** The recorded functions that ran under it, as function keys. */
   callees: string[];
 }

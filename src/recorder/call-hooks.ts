@@ -2,6 +2,7 @@ import { getOrCreate } from '../collections.js';
 import type { FunctionInfo } from '../protocol/compiled.js';
 import type { Fault } from '../protocol/guest.js';
 import { functionKey } from '../values/call.js';
+import { madeOnTurn } from '../values/function-path.js';
 import { inheritedData } from '../values/reflect.js';
 import type { CallStack } from './call-stack.js';
 import type { Frame, Site } from './frame.js';
@@ -67,7 +68,7 @@ export class CallHooks {
   /** In `{ debit: stub(), credit: stub() }` there are two callbacks, though one function's text. */
   private madeBy({ turn = 1 }: Frame, site: Site): Site {
     if (turn === 1) return site;
-    const fn = site.info.fn.replace(/\/[^/]*$/, `~~${turn}$&`);
+    const fn = madeOnTurn(site.info.fn, turn);
     return getOrCreate(this.copies, fn, () => ({
       ...site,
       info: { ...site.info, fn },

@@ -1,7 +1,9 @@
 import type { CaseReport, Faulted, GuestSettings, Observed, Sought } from '../protocol/guest.js';
-import { type CallKind, EXPRESSION, formatMark, givesNothingBack, isDirect } from '../values/call.js';
+import { type CallKind, givesNothingBack, isDirect } from '../values/call.js';
+import type { Format } from '../values/format.js';
+import { formatMark } from '../values/format.js';
+import { expressionPath, pathOf } from '../values/function-path.js';
 import type { Realm } from '../values/realm.js';
-import type { Format } from '../values/value.js';
 import { EffectWatch } from './effect-watch.js';
 import type { Recording, Site } from './frame.js';
 import { InnerBudget, type InnerLimits } from './inner-budget.js';
@@ -32,7 +34,7 @@ const MOST_SEARCH_LOOKS = 2000;
 const MOST_CALLBACKS = 1000;
 const CALLBACK_BYTES = 64 * 1024;
 const CALLBACK_TOTAL_BYTES = 1024 * 1024;
-const PRINTED_LATER = `${EXPRESSION}(printed later)`;
+const PRINTED_LATER = expressionPath('(printed later)');
 
 /** The distinct calls of one probe. */
 export class CallLog {
@@ -51,7 +53,7 @@ export class CallLog {
 
   constructor(readonly options: LogOptions) {
     this.budget = new InnerBudget(options.limits);
-    this.afterwards = options.format > 1 ? new EffectWatch(options.realm, options.file) : undefined;
+    this.afterwards = options.format.recordsEffects ? new EffectWatch(options.realm, options.file) : undefined;
     for (const [key, inputs] of Object.entries(options.sought.inner)) {
       const longest = inputs.reduce((most, each) => Math.max(most, each.length), 0);
       this.searches.set(key, { inputs: new Set(inputs), longest, looks: 0 });
@@ -130,7 +132,9 @@ export class CallLog {
     const all = [...this.calls.values(), ...this.printedLater()];
     const { demoted, faulted } = demoteRendering(all, this.faulted, this.byPackage, this.reducers === 'checked');
     const candidates = [...this.candidates, ...demoted].filter(({ kind }) => kind === 'inner');
-    const chosen = this.options.gathers ? this.budget.choose(candidates.filter(isNamed)) : new Set(candidates);
+    const chosen = this.options.gathers
+      ? this.budget.choose(candidates.filter(({ fn }) => !pathOf(fn).isAnonymous))
+      : new Set(candidates);
     const dropped = new Set(candidates.filter((call) => !chosen.has(call)));
     for (const call of all) call.at.sort((a, b) => a - b);
     const calls = all.filter((call) => !dropped.has(call));
@@ -155,5 +159,3 @@ export class CallLog {
     return false;
   }
 }
-
-const isNamed = ({ fn }: Observed): boolean => !/\(anonymous\)(~\d+)?$/.test(fn);

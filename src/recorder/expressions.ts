@@ -1,5 +1,6 @@
-import { EXPRESSION, functionKey } from '../values/call.js';
+import { functionKey } from '../values/call.js';
 import { Encoder, TooBig } from '../values/encode.js';
+import { expressionPath } from '../values/function-path.js';
 import { privateFields } from '../values/privacy.js';
 import { nearestKind } from '../values/reflect.js';
 import { seenAs } from '../values/views/index.js';
@@ -24,7 +25,7 @@ export class Expressions {
     const { recorder, file } = this;
     const log = recorder.session?.log;
     if (!log || recorder.loading) return;
-    const [fn, at] = [EXPRESSION + text, this.counts.get(text) ?? 0];
+    const [fn, at] = [expressionPath(text), this.counts.get(text) ?? 0];
     this.counts.set(text, at + 1);
     const isSaved = log.options.sought.expressions[fn]?.includes(at);
     const isWorthKeeping = (): boolean =>

@@ -27,7 +27,7 @@ export interface Recording {
   at: number | undefined;
   observation: Observation;
   constructs: boolean;
-  faked: '$fake' | 'standIn' | undefined;
+  faked: '$fake' | 'savedResult' | undefined;
   /** How often the case had used a fake, a callback, module state or an effect when the call began. */
   dependenciesBefore: number;
   callees: Set<string>;

@@ -1,4 +1,4 @@
-import type { Format } from '../values/value.js';
+import type { Format } from '../values/format.js';
 import type { Site } from './frame.js';
 import type { ValueScene } from './observation.js';
 
@@ -13,7 +13,7 @@ export interface RecorderHost extends ValueScene {
   isCalledByPackage(): boolean;
   /** Hears of the position of the direct call that is running, or -1. */
   nowRunning(direct: number): void;
-  /** Whether a saved result may stand in for this function, when it is called from `callerFile`. */
+  /** Whether a saved result may answer in place of this function, when it is called from `callerFile`. */
   takesSavedResult(site: Site, callerFile: string): boolean;
   /** The saved call with these inputs, as a function to run in place of the real one. */
   savedResult(site: Site, self: unknown, args: unknown[], format: Format): (() => unknown) | undefined;

@@ -3,8 +3,9 @@ import type { Effects } from '../values/call.js';
 import { type Ending, type Inputs, inputOf, inputsKey, type Outcome, type Result } from '../values/call.js';
 import { equal, rooted } from '../values/compare.js';
 import { Encoder, TooBig, type ValueLimits } from '../values/encode.js';
+import type { Format } from '../values/format.js';
 import type { Realm } from '../values/realm.js';
-import type { Format, Value } from '../values/value.js';
+import type { Value } from '../values/value.js';
 import { followPromise } from './promises.js';
 
 /** What it takes to copy a call's values. */
@@ -56,7 +57,7 @@ export class Observation {
   private ended = false;
   private yielded: Value[] | undefined;
 
-  /** `known` spares the copying when the live inputs were just built from it. */
+  /** `known` spares the copying when the real inputs were just built from it. */
   constructor(
     private readonly scene: ValueScene,
     private readonly limits: Copying,

@@ -1,6 +1,7 @@
 import type { Fault } from '../protocol/guest.js';
-import { type CallKind, labelOf } from '../values/call.js';
-import type { Format } from '../values/value.js';
+import type { CallKind } from '../values/call.js';
+import type { Format } from '../values/format.js';
+import { labelOf } from '../values/function-path.js';
 import { isDraft } from '../values/views/immer.js';
 import type { CallLog } from './call-log.js';
 import { CallStack } from './call-stack.js';
@@ -26,7 +27,7 @@ export interface Session {
   format: Format;
   /** Absent when no call is to be recorded. */
   log?: CallLog;
-  /** For a call made alone: its function's key, until it has begun. It is the one call that nothing stands in for. */
+  /** For a call made alone: its function's key, until it has begun. It is the one call that no saved result answers. */
   root?: string;
   /** For a call made alone: where its printing goes. */
   effects?: EffectWatch;
@@ -219,7 +220,7 @@ export class Recorder extends CallStack {
     const continues = caller.depth > 0 && !info.named;
     const { proxyParts } = this.host.realm;
     const isTrap =
-      format > 1 &&
+      format.trimsInputs &&
       proxyParts.has(args[0] as object) &&
       (proxyParts.has(self as object) || TRAP.test(labelOf(info.fn)));
     return continues || isTrap ? 'inner' : 'direct';
@@ -245,9 +246,9 @@ export class Recorder extends CallStack {
     const at = log.nextPosition(kind);
     const limits = log.admit(site, kind, !!frame.fake);
     if (!limits) return;
-    const watchesEffects = format > 1 && kind === 'direct' && site.origin === 'project';
+    const watchesEffects = format.recordsEffects && kind === 'direct' && site.origin === 'project';
     const byPackage = watchesEffects && this.host.isCalledByPackage();
-    const [self, args] = format > 1 ? this.visibleInputs(entry, kind, byPackage) : [entry.self, entry.args];
+    const [self, args] = format.trimsInputs ? this.visibleInputs(entry, kind, byPackage) : [entry.self, entry.args];
     const observation = new Observation(this.host, limits, self, args);
     const recording: Recording = {
       site,
@@ -255,7 +256,7 @@ export class Recorder extends CallStack {
       at,
       observation,
       constructs,
-      faked: frame.fake && (site.replacement ? '$fake' : 'standIn'),
+      faked: frame.fake && (site.replacement ? '$fake' : 'savedResult'),
       dependenciesBefore: this.dependencies,
       callees: new Set(),
       under: frame.direct >= 0 ? frame.direct : (this.runningDirect()?.at ?? -1),

@@ -1,6 +1,6 @@
-import { REQUEST_FN } from '../protocol/compiled.js';
 import type { Faulted, Observed } from '../protocol/guest.js';
 import { outcomeOf } from '../values/call.js';
+import { REQUEST_FN } from '../values/function-path.js';
 import { isMarkup } from '../values/value.js';
 
 /** Whether a framework renders the project's components, and the probe looks at what comes of it. */

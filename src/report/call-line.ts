@@ -1,7 +1,8 @@
 import { currentCall, type Verdict } from '../engine/judge/verdict.js';
 import type { CallKind, Result } from '../values/call.js';
-import { type Call, type Inputs, isDirect, labelOf } from '../values/call.js';
+import { type Call, type Inputs, isDirect } from '../values/call.js';
 import { show, showEffects, showResult, showThis } from '../values/display.js';
+import { labelOf } from '../values/function-path.js';
 import { MARKS, oneLine, shorten } from './style.js';
 
 export const LONGEST_VALUE = 100;

@@ -1,6 +1,6 @@
 import type { Run, Verdict } from '../engine/judge/verdict.js';
 import { placeOf } from '../problem.js';
-import { labelOf } from '../values/call.js';
+import { labelOf } from '../values/function-path.js';
 import { callLine, callText, shortener, shownParts } from './call-line.js';
 import { diffLines, needsDiff } from './diff.js';
 import { oneLine } from './style.js';

@@ -1,7 +1,8 @@
 import { groupBy } from '../collections.js';
 import { fails, type Run, type Verdict } from '../engine/judge/verdict.js';
 import type { Block } from '../results.js';
-import { functionKey, isDirect, labelOf } from '../values/call.js';
+import { functionKey, isDirect } from '../values/call.js';
+import { labelOf } from '../values/function-path.js';
 import { counted, some } from '../words.js';
 import { decidingDifferences } from './diff.js';
 import { MARKS, oneLine, paint, type Style } from './style.js';

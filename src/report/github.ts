@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { fails, type Run } from '../engine/judge/verdict.js';
 import type { Problem } from '../problem.js';
 import { fileOf } from '../source/paths.js';
-import { labelOf } from '../values/call.js';
+import { labelOf } from '../values/function-path.js';
 import { explanation, listedVerdicts } from './explain.js';
 import { oneLine, type Style } from './style.js';
 

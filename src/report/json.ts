@@ -1,7 +1,8 @@
 import { currentCall, passed, type Run, type Verdict } from '../engine/judge/verdict.js';
 import type { Report, ReportedCall, Status } from '../results.js';
-import { isDirect, labelOf } from '../values/call.js';
+import { isDirect } from '../values/call.js';
 import { showEffects, showResult } from '../values/display.js';
+import { labelOf } from '../values/function-path.js';
 import { shownParts } from './call-line.js';
 
 /** Programs know the statuses of the first release, and a change inside must not look like a failure to them. */

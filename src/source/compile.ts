@@ -1,28 +1,35 @@
 import type { Node, ParseResult } from 'oxc-parser';
 import type { CaseSource, CompiledModule, Linkage, ModuleInfo, StatementInfo } from '../protocol/compiled.js';
 import { BROWSER_GLOBAL } from '../protocol/compiled.js';
-import type { Format } from '../values/value.js';
-import { CURRENT_FORMAT } from '../values/value.js';
-import { declarationOf } from './ast.js';
-import { watchBareExpressions } from './bare-expressions.js';
-import { declaredNames, undeclaredNames } from './bindings.js';
-import { packageNames } from './configuring.js';
-import { Editor } from './editor.js';
-import { instanceFields } from './instance-fields.js';
-import { Instrumenter, type InstrumentOptions } from './instrument.js';
-import { linkingCode, linksOf } from './linkage.js';
-import { loadingOf } from './loading.js';
-import { type CompilerOptions, exactLineFinder, hasNewSyntax, type Lowered, lower, lowerDecorators } from './lower.js';
-import { hoistModuleFakes } from './module-fakes.js';
-import { type Dialect, languagesOf, parse, SourceSyntaxError } from './parse.js';
+import type { Format } from '../values/format.js';
+import { CURRENT_FORMAT } from '../values/format.js';
+import { packageNames } from './analyse/configuring.js';
+import { instanceFields } from './analyse/instance-fields.js';
+import { linkingCode, linksOf } from './analyse/linkage.js';
+import { loadingOf } from './analyse/loading.js';
+import { madeNames, nameImportedBy } from './analyse/probe-imports.js';
+import { mayHoldProbe, scanProbes } from './analyse/probes.js';
+import { ModuleState } from './analyse/state.js';
+import { exportedNames, hiddenMembers } from './analyse/visibility.js';
+import { watchBareExpressions } from './hooks/bare-expressions.js';
+import { Instrumenter, type InstrumentOptions } from './hooks/instrument.js';
+import { hoistModuleFakes } from './hooks/module-fakes.js';
+import { fallibleNames, TopLevel } from './hooks/top-level.js';
 import { isTypeScript } from './paths.js';
-import { madeNames, nameImportedBy } from './probe-imports.js';
-import { mayHoldProbe, scanProbes } from './probes.js';
-import { ModuleState } from './state.js';
 import { blankProbes } from './strip.js';
+import { declarationOf } from './syntax/ast.js';
+import { declaredNames, undeclaredNames } from './syntax/bindings.js';
+import { Editor } from './syntax/editor.js';
+import {
+  type CompilerOptions,
+  exactLineFinder,
+  hasNewSyntax,
+  type Lowered,
+  lower,
+  lowerDecorators,
+} from './syntax/lower.js';
+import { type Dialect, languagesOf, parse, SourceSyntaxError } from './syntax/parse.js';
 import { lineFinder } from './text.js';
-import { fallibleNames, TopLevel } from './top-level.js';
-import { exportedNames, hiddenMembers } from './visibility.js';
 
 export interface CompileOptions {
   role: InstrumentOptions['role'];
@@ -96,7 +103,7 @@ function compileText(
     !moduleSyntax && (!undeclared || ['require', 'module', 'exports'].some((name) => undeclared.has(name)));
   const links = moduleSyntax || (options.moduleByName && !usesCommonJs) ? linksOf(program.body, describe) : undefined;
   const changeable = program.body.map(declarationOf).filter((node) => !('kind' in node && node.kind === 'const'));
-  const liveExports = new Set(changeable.flatMap(declaredNames).filter((name) => links?.variables.includes(name)));
+  const changingExports = new Set(changeable.flatMap(declaredNames).filter((name) => links?.variables.includes(name)));
   const state = new ModuleState(role === 'project' ? program : { ...program, body: [] });
   const names = program.body.flatMap(declaredNames);
   const exported = exportedNames(program.body, links);
@@ -111,7 +118,7 @@ function compileText(
     role,
     lineOf,
     counts: options.counts && role === 'project',
-    liveExports,
+    changingExports,
     commented: source.includes('@jinsta') ? source.split('\n') : undefined,
     fallible: new Set(fallibleNames(program.body)),
     browserGlobals: new Set(
@@ -225,7 +232,7 @@ export function compileCase(
   const compile = (text: string): CompiledModule =>
     compileText(text, languages, { ...options, role: 'case' }, host.linkage?.native ?? false, { imported, format });
   const module = compile(
-    `${imports.join(' ')} export default (${format > 1 ? watchBareExpressions(probe, languages) : probe});`,
+    `${imports.join(' ')} export default (${format.recordsExpressions ? watchBareExpressions(probe, languages) : probe});`,
   );
   if (moduleFakes) module.info.moduleFakes = compile(`export default (${moduleFakes});`);
   return module;

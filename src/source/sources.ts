@@ -5,12 +5,12 @@ import { checksum } from '../cache/checksum.js';
 import { errorMessage, type Problem } from '../problem.js';
 import type { CaseSource, CompiledModule, ModuleInfo } from '../protocol/compiled.js';
 import { isPackageFile } from '../protocol/compiled.js';
-import type { Format } from '../values/value.js';
+import type { Format } from '../values/format.js';
 import { type CompileOptions, compileCase, compileModule } from './compile.js';
-import { SourceSyntaxError } from './parse.js';
+import { withScopeHooks } from './hooks/scope-hooks.js';
 import { isOutside } from './paths.js';
-import { Resolver } from './resolve.js';
-import { withScopeHooks } from './scope-hooks.js';
+import { Resolver } from './resolve/resolver.js';
+import { SourceSyntaxError } from './syntax/parse.js';
 import { readText } from './text.js';
 
 export type Source =
@@ -107,7 +107,7 @@ export class Sources {
   /** Throws a SourceSyntaxError. */
   compileCase(file: string, source: CaseSource, host: ModuleInfo, format: Format): CompiledModule {
     const options = this.optionsFor(file);
-    const key = JSON.stringify([file, source.name, format, checksum(Buffer.from(source.code))]);
+    const key = JSON.stringify([file, source.name, format.number, checksum(Buffer.from(source.code))]);
     const input = JSON.stringify([options, source, host.names, host.linkage?.native]);
     return this.cached(key, input, () => compileCase(file, source, host, options, format));
   }

@@ -1,8 +1,8 @@
 import type { Node, Span } from 'oxc-parser';
-import { declarationOf, walk } from './ast.js';
-import { mentionedNames } from './bindings.js';
-import type { ImportStatement } from './probe-imports.js';
-import type { FoundProbe, ProbeScan } from './probes.js';
+import type { ImportStatement } from './analyse/probe-imports.js';
+import type { FoundProbe, ProbeScan } from './analyse/probes.js';
+import { declarationOf, walk } from './syntax/ast.js';
+import { mentionedNames } from './syntax/bindings.js';
 import { lineEndsOf } from './text.js';
 
 interface Cut extends Span {

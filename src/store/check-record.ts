@@ -1,6 +1,7 @@
 import { isOutside } from '../source/paths.js';
+import { CURRENT_FORMAT } from '../values/format.js';
 import { faultInValue, needsChecking } from '../values/validate.js';
-import { CURRENT_FORMAT, type Fields, isFields, type Value } from '../values/value.js';
+import { type Fields, isFields, type Value } from '../values/value.js';
 
 // Each function gives the reason why parsed JSON is no record, or `undefined` when it is one.
 
@@ -67,7 +68,7 @@ export function faultInRecord(record: Value, text: string): Fault {
   const { file } = record;
   if (typeof file !== 'string' || file === '') return 'it has no "file"';
   if (isOutside(file) || file.includes('/../') || file.includes('\0')) return 'its "file" is outside the project';
-  if (record.v !== undefined && record.v !== CURRENT_FORMAT) return 'its "v" is no known format';
+  if (record.v !== undefined && record.v !== CURRENT_FORMAT.number) return 'its "v" is no known format';
   return record.case === undefined
     ? faultInCall(record, needsChecking(text) ? faultInValue : noFault)
     : faultInCase(record);

@@ -1,4 +1,5 @@
 import type { FoundFunction } from '../protocol/compiled.js';
+import { pathOf } from '../values/function-path.js';
 import { type Fields, isFields, UNDEFINED, type Value } from '../values/value.js';
 import { SavedCall } from './records.js';
 import { Store } from './store.js';
@@ -30,7 +31,7 @@ function obstacle(candidates: FoundFunction[]): string | undefined {
   if (other)
     return `several functions have this name, in ${[...new Set(candidates.map(({ file }) => file))].join(', ')}`;
   if (only.info.form !== 'sync') return 'jinstatest did not store what a promise or a generator gave';
-  return only.info.fn.includes('.') ? 'jinstatest did not store the class of `this`' : undefined;
+  return pathOf(only.info.fn).isMember ? 'jinstatest did not store the class of `this`' : undefined;
 }
 
 function convertCall({ file, info }: FoundFunction, before: string, record: Value, find: Find): SavedCall {

@@ -1,5 +1,6 @@
 import { JinstaError } from '../problem.js';
-import { CURRENT_FORMAT, type Fields, isFields, type Value } from '../values/value.js';
+import { CURRENT_FORMAT } from '../values/format.js';
+import { type Fields, isFields, type Value } from '../values/value.js';
 import { faultInRecord } from './check-record.js';
 import { type CallRecord, type CaseRecord, type Saved, SavedCall, SavedCase, STORE_NAME } from './records.js';
 import { Store } from './store.js';
@@ -25,10 +26,10 @@ function parseJson(text: string): Value | undefined {
 export function isHeader(text: string, line: number): boolean {
   const header = text.length < 200 ? parseJson(text) : undefined;
   if (!isFields(header) || typeof header.jinsta !== 'number') return false;
-  if (header.jinsta > CURRENT_FORMAT)
+  if (header.jinsta > CURRENT_FORMAT.number)
     refuse(
       line,
-      `The format is version ${header.jinsta}, and this jinsta reads up to ${CURRENT_FORMAT}`,
+      `The format is version ${header.jinsta}, and this jinsta reads up to ${CURRENT_FORMAT.number}`,
       'Upgrade jinsta.',
     );
   return header.jinsta >= 1 && Number.isInteger(header.jinsta);
@@ -73,7 +74,7 @@ export function parseStore(text: string, skims = false): Parsed {
     const content = parseJson(text);
     if (isFields(content) && typeof content.jinsta !== 'number' && Object.values(content).every(isFields))
       return { format: 'jinstatest', content };
-    refuse(first + 1, `The file doesn't start with the header {"jinsta":${CURRENT_FORMAT}}`);
+    refuse(first + 1, `The file doesn't start with the header {"jinsta":${CURRENT_FORMAT.number}}`);
   }
   const records: Saved[] = [];
   let previous: SavedCall | undefined;

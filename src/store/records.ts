@@ -1,13 +1,14 @@
 import { lazy, nodeCrypto } from '../installation.js';
 import type { CaseSource } from '../protocol/compiled.js';
 import type { Answers } from '../protocol/guest.js';
-import { type Call, type CallKind, formatMark, formatOf, keyOf } from '../values/call.js';
-import type { Format } from '../values/value.js';
+import { type Call, type CallKind, keyOf } from '../values/call.js';
+import type { Format, FormatMark } from '../values/format.js';
+import { FORMAT_1, FORMAT_2, formatMark, formatOf } from '../values/format.js';
 
 const stableStringify = lazy<(value: unknown) => string>('fast-json-stable-stringify');
 
 export const STORE_NAME = 'calls.jin';
-export const headerOf = (format: Format): string => `{"jinsta":${format}}`;
+export const headerOf = (format: Format): string => `{"jinsta":${format.number}}`;
 
 export interface CallRecord extends Call {
   /** Absent for a direct call. */
@@ -26,7 +27,7 @@ export interface CallRecord extends Call {
   at?: number[];
 }
 
-export interface CaseRecord {
+export interface CaseRecord extends FormatMark {
   file: string;
   /** A hash of the file, name, imports and code. */
   case: string;
@@ -38,7 +39,6 @@ export interface CaseRecord {
   /** How many callback calls it made. */
   callbacks?: number;
   answers?: Answers;
-  v?: Call['v'];
 }
 
 /** A line of calls.jin that holds a call. A project may have very many, so the values stay text until they are needed. */
@@ -90,7 +90,7 @@ export class SavedCall {
 
   /** The mark is a line's last key, so this needs no parsing. */
   get format(): Format {
-    return this.line.endsWith(',"v":2}') ? 2 : 1;
+    return this.line.endsWith(',"v":2}') ? FORMAT_2 : FORMAT_1;
   }
 
   get key(): string {

@@ -1,5 +1,6 @@
 import { byCodeUnit, concatenated, getOrCreate } from '../collections.js';
-import type { Format } from '../values/value.js';
+import type { Format } from '../values/format.js';
+import { FORMAT_1, FORMAT_2 } from '../values/format.js';
 import { headerOf, type Saved, SavedCall, type SavedCase } from './records.js';
 
 /** The records of one source file. */
@@ -52,8 +53,9 @@ export class Store {
 
   /** The oldest format that can hold it, so that an earlier release goes on reading the file for as long as it rightly can. */
   get format(): Format {
-    const isNewer = ({ format }: Saved): boolean => format > 1;
-    return [...this.groups.values()].some(({ calls, cases }) => calls.some(isNewer) || cases.some(isNewer)) ? 2 : 1;
+    const isNewer = ({ format }: Saved): boolean => format !== FORMAT_1;
+    const hasNewer = [...this.groups.values()].some(({ calls, cases }) => calls.some(isNewer) || cases.some(isNewer));
+    return hasNewer ? FORMAT_2 : FORMAT_1;
   }
 
   group(file: string): Group {

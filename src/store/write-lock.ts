@@ -20,7 +20,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errorCode, JinstaError } from '../problem.js';
 
-// Each writer creates a temporary file of its own, and may write only if it then sees no other live writer's.
+// Each writer creates a temporary file of its own, and may write only if it then sees no other running writer's.
 // That file is the lock and the new content at once, so the rename that publishes the content also releases the lock,
 // and the lock of a killed writer is known for dead at once, by its process id, with no stale period to wait out.
 

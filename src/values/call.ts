@@ -1,5 +1,6 @@
 import type { Rooted } from './compare.js';
-import type { Fields, Format, Value } from './value.js';
+import type { FormatMark } from './format.js';
+import type { Fields, Value } from './value.js';
 import { asTagged } from './value.js';
 
 /** `this` is absent when there is none. `this` and `args` may share parts. */
@@ -40,14 +41,12 @@ export interface FunctionRef {
 /** The name that a file exports a function or its class under, such as `default`, or `true` for its own. */
 export type Exported = string | true;
 
-export interface Call extends FunctionRef, Inputs {
+export interface Call extends FunctionRef, Inputs, FormatMark {
   result: Result;
   /** Set for a constructor's call that is replayed alone. */
   new?: true;
   /** Set for a call that is replayed alone, where its caller got the function from the file's exports. */
   imported?: Exported;
-  /** The format that it was recorded in. Absent for format 1. */
-  v?: Exclude<Format, 1>;
 }
 
 /**
@@ -55,17 +54,6 @@ export interface Call extends FunctionRef, Inputs {
  * the probe whose value is recorded as if a call had given it.
  */
 export type CallKind = 'direct' | 'inner' | 'callback' | 'expression';
-
-/** An expression's `fn` is this and its source text. */
-export const EXPRESSION = '$save/=';
-
-export function formatOf({ v }: Pick<Call, 'v'>): Format {
-  return v ?? 1;
-}
-
-export function formatMark(format: Format): Pick<Call, 'v'> {
-  return format === 1 ? {} : { v: format };
-}
 
 /** Whether the probe itself asked for it. */
 export function isDirect(kind: CallKind): boolean {
@@ -95,12 +83,6 @@ export function inputOf(inputs: Inputs, part: keyof Inputs): Rooted {
   return { value: inputs[part] ?? null, root: [inputs.this ?? null, inputs.args] };
 }
 
-/** The name that a function goes by on screen: the last step of its path, without the number that tells twins apart. */
-export function labelOf(fn: string): string {
-  if (fn.startsWith(EXPRESSION)) return fn.slice(EXPRESSION.length);
-  return fn.slice(fn.lastIndexOf('/') + 1).replace(/~\d+$/, '');
-}
-
 /** Equal for calls of one function with the same inputs. */
 export function keyOf(call: FunctionRef & Inputs): string {
   return JSON.stringify([call.file, call.fn, call.args, call.this]);
@@ -114,5 +96,3 @@ export function keyWithResult(call: Call): string {
 export function functionKey({ file, fn }: FunctionRef): string {
   return `${file}\n${fn}`;
 }
-
-export const isTopLevel = (fn: string): boolean => !/[/.~]/.test(fn);

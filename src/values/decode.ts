@@ -19,7 +19,7 @@ function bytesOf(hex: string): number[] {
   return Array.from({ length: hex.length / 2 }, (_, i) => Number.parseInt(hex.slice(i * 2, i * 2 + 2), 16));
 }
 
-/** Builds live values, in the user's realm, from stored ones. Values given to one decoder keep what they share. */
+/** Builds real values, in the user's realm, from stored ones. Values given to one decoder keep what they share. */
 export class Decoder {
   private shared: Map<number, unknown> | undefined;
 

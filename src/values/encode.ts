@@ -1,12 +1,12 @@
+import type { Format } from './format.js';
+import { CURRENT_FORMAT } from './format.js';
 import { type Internals, internalsOf } from './internals.js';
 import { privateFields } from './privacy.js';
 import type { Realm } from './realm.js';
 import { className, functionName, nearestKind } from './reflect.js';
-import type { Format } from './value.js';
 import {
   ABRIDGED,
   asTagged,
-  CURRENT_FORMAT,
   type Fields,
   fromTagged,
   type Tagged,
@@ -52,7 +52,7 @@ const KNOWN_SYMBOLS = new Map(
   Object.getOwnPropertyNames(Symbol).map((name) => [(Symbol as unknown as Record<string, unknown>)[name], name]),
 );
 
-/** Copies live values into their stored form. Values given to one encoder keep what they share. */
+/** Copies real values into their stored form. Values given to one encoder keep what they share. */
 export class Encoder {
   /** Roughly the length of the JSON so far. */
   size = 0;
@@ -130,7 +130,7 @@ export class Encoder {
   }
 
   private viewed(value: object, holder: Place['holder'], key: Place['key']): Value {
-    const seen = this.format > 1 ? seenAs(this.realm, value) : undefined;
+    const seen = this.format.describesValues ? seenAs(this.realm, value) : undefined;
     if (!seen) return this.again(value, holder, key) ?? this.object(value);
     this.plain = false;
     if (++this.level > this.limits.levels) throw new TooBig('levels');
@@ -177,7 +177,7 @@ export class Encoder {
     const encoded = Array.isArray(value) ? this.array(value, prototype) : this.nonArray(value, prototype);
     this.level--;
     const isProxy =
-      value !== given && this.format > 1 && !isReactiveHandler(this.realm, this.realm.handlers.get(given));
+      value !== given && this.format.describesValues && !isReactiveHandler(this.realm, this.realm.handlers.get(given));
     return isProxy ? fromTagged({ ...(asTagged(encoded) ?? widened(encoded as Fields)), private: true }) : encoded;
   }
 
@@ -233,12 +233,13 @@ export class Encoder {
     if (!internals || this.realm.kindOf(prototype as object) !== kind) this.nameClass(tagged, prototype);
     else if (kind && kind.name !== kind.type) tagged.class = kind.name;
     if (kind?.read && !REBUILDABLE_PLATFORM.includes(kind.type)) this.plain = false;
-    const hidden = prototype && this.format > 1 ? privateFields(this.realm, prototype) : [];
+    const hidden = prototype && this.format.describesValues ? privateFields(this.realm, prototype) : [];
     if (hidden === true && this.options.skipsPackages) return fromTagged({ $: 'Object', class: tagged.class });
     if (internals) this.internals(tagged, internals);
     const own = hidden === true || hidden.filter((key) => Object.hasOwn(value, key));
     if (own === true || own.length > 0) tagged.private = own;
-    const pattern = tagged.$ === 'RegExp' && this.instances > 0 && this.format > 1 && (tagged.value as Fields);
+    const pattern =
+      tagged.$ === 'RegExp' && this.instances > 0 && this.format.describesValues && (tagged.value as Fields);
     if (pattern) pattern.source = abridged(pattern.source as string, LONGEST_PATTERN);
     const [isInstance, isHeld] = [typeof tagged.class === 'string', own === true && this.instances > 0];
     this.heldPackages += Number(isHeld);

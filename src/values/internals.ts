@@ -1,6 +1,6 @@
+import type { Format } from './format.js';
 import type { Kind, Realm } from './realm.js';
 import { inheritedData, slot } from './reflect.js';
-import type { Format } from './value.js';
 import { BOXES, TYPED_ARRAYS } from './value.js';
 
 /** What a built-in object holds besides its properties. */
@@ -32,7 +32,7 @@ function viewedBytes(prototype: object, view: object): Internals {
 /** An error's name and message are what it says, so these are the only getters that recording runs. */
 function errorPart(realm: Realm, error: object, key: string, format: Format): unknown {
   const data = inheritedData(realm, error, key);
-  if (data !== undefined || format === 1) return data;
+  if (data !== undefined || !format.describesValues) return data;
   try {
     return realm.unrecorded(() => Reflect.get(error, key));
   } catch {
@@ -95,7 +95,7 @@ function read(realm: Realm, { type, read: readPlatform }: Kind, value: object, f
 
 /** `undefined` for an object that only inherits from the type, as `Object.create(Map.prototype)` does. */
 export function internalsOf(realm: Realm, kind: Kind, value: object, format: Format): Internals | undefined {
-  if (format < (kind.since ?? 1)) return undefined;
+  if (kind.isDescribed && !format.describesValues) return undefined;
   try {
     return read(realm, kind, value, format);
   } catch (error) {

@@ -1,4 +1,4 @@
-import type { Format } from './value.js';
+import type { Format } from './format.js';
 import { BOXES, ERRORS, TYPED_ARRAYS } from './value.js';
 
 export type Constructor = new (...args: unknown[]) => object;
@@ -10,8 +10,8 @@ export interface Kind {
   name: string;
   /** For a platform type: its hidden state, read without running the user's code. Throws for an impostor. */
   read?: (value: object, format: Format) => unknown;
-  /** The first format that knew it. An earlier one records it as any other instance. */
-  since?: Format;
+  /** Set where a format that doesn't describe values records it as any other instance. */
+  isDescribed?: boolean;
 }
 
 const OTHERS = ['Object', 'Array', 'Date', 'RegExp', 'Map', 'Set', 'ArrayBuffer', 'DataView'];
@@ -66,8 +66,8 @@ export class Realm {
   }
 
   /** Teaches the realm a platform type such as URL. */
-  adopt(type: string, prototype: object, read: NonNullable<Kind['read']>, since?: Format): void {
-    this.kinds.set(prototype, { type, name: type, read, since });
+  adopt(type: string, prototype: object, read: NonNullable<Kind['read']>, isDescribed?: boolean): void {
+    this.kinds.set(prototype, { type, name: type, read, isDescribed });
   }
 
   kindOf(prototype: object): Kind | undefined {

@@ -19,14 +19,6 @@ export interface Tagged {
   id?: number;
 }
 
-/**
- * The way of recording. A record is always replayed in the way that it was made, so that what an earlier release
- * didn't record is not compared.
- */
-export type Format = 1 | 2;
-
-export const CURRENT_FORMAT: Format = 2;
-
 export const TYPED_ARRAYS: readonly string[] = [
   'Int8Array',
   'Uint8Array',

@@ -13,7 +13,7 @@ import { SETTINGS_NAME } from '../project/read-settings.js';
 import { joinNeeds } from '../protocol/jobs.js';
 import { isSourceFile } from '../source/paths.js';
 import { STORE_NAME } from '../store/records.js';
-import { labelOf } from '../values/call.js';
+import { pathOf } from '../values/function-path.js';
 import { Dependents } from './dependents.js';
 import { isIgnoreFile } from './file-events.js';
 
@@ -149,7 +149,7 @@ export class Session {
       const home = verdict.match?.case.file ?? (verdict.saved ? store.homeOf(verdict.saved) : verdict.file);
       if (['regressed', 'missing', 'inside'].includes(verdict.status)) this.regressed.add(home);
       // The function may turn up in another file.
-      if (verdict.gone) trace.needs.get(home)?.names.push(...labelOf(verdict.fn).split('.').slice(0, 1));
+      if (verdict.gone) trace.needs.get(home)?.names.push(...pathOf(verdict.fn).labelSteps.slice(0, 1));
     }
     // Code that stopped early has not shown all that it loads, so then what was known before still counts.
     const whole = run.problems.length === 0 && !run.verdicts.some(({ status }) => status === 'problem');

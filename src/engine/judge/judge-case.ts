@@ -1,15 +1,15 @@
 import { groupBy } from '../../collections.js';
 import type { Settings } from '../../options.js';
 import type { Problem } from '../../problem.js';
-import { isWrittenInProbe } from '../../protocol/compiled.js';
 import type { CaseReport, Fault, Observed } from '../../protocol/guest.js';
 import type { FileState } from '../../protocol/jobs.js';
 import type { SavedCall } from '../../store/records.js';
-import { type Call, type FunctionRef, givesNothingBack, isDirect, keyOf, labelOf } from '../../values/call.js';
+import { type Call, type FunctionRef, givesNothingBack, isDirect, keyOf } from '../../values/call.js';
 import { sameResult } from '../../values/compare-calls.js';
+import { labelOf, pathOf } from '../../values/function-path.js';
 import { asTagged } from '../../values/value.js';
-import type { CaseMatch, Slot } from './match.js';
-import { caseProblem, problemFor } from './messages.js';
+import { caseProblem, problemFor } from '../explain/messages.js';
+import type { CaseMatch, Slot } from '../match/match.js';
 import { fails, type Rules, type Standing, savedVerdict, type Verdict } from './verdict.js';
 import { type Caller, showsNothing, type Weight, weighCallback, weighDirect, weighInner } from './weigh.js';
 
@@ -133,7 +133,7 @@ export class CaseJudge {
     const lost = saved.kind === 'inner' ? 'retired' : 'missing';
     if (state?.state === 'broken') return this.verdict(saved, 'problem', { problem: state.problem });
     const { report, case: savedCase } = this.match;
-    const isGone = state && !isWrittenInProbe(saved.fn) && lineOf(this.files, saved) === null;
+    const isGone = state && !pathOf(saved.fn).isInProbe && lineOf(this.files, saved) === null;
     if (isGone) {
       // `new` still worked, so the class has merely lost its written constructor.
       const implicit = !this.obstacle && report.stray.length === 0 && isConstruction(saved.record);
@@ -200,7 +200,7 @@ export class CaseJudge {
         const other = others.shift();
         if (!other) return this.notMade(saved);
         const callers = this.callersOf(other);
-        const hasHiddenInputs = group.length > 1 || saved.fn.includes('#');
+        const hasHiddenInputs = group.length > 1 || pathOf(saved.fn).isPrivate;
         if (hasHiddenInputs && !callers.some((caller) => caller.fails)) return this.notMade(saved);
         return this.made(saved, weighInner(saved.record, other, callers, this.rules), other);
       });

@@ -10,13 +10,14 @@ import { caseId, type SavedCall } from '../../store/records.js';
 import { SavedIndex } from '../../store/saved-index.js';
 import { type Call, type FunctionRef, functionKey, keyOf, keyWithResult } from '../../values/call.js';
 import { sameResult } from '../../values/compare-calls.js';
-import { CURRENT_FORMAT, type Format } from '../../values/value.js';
+import type { Format } from '../../values/format.js';
+import { CURRENT_FORMAT, FORMAT_1 } from '../../values/format.js';
+import { probeProblem, problemFor } from '../explain/messages.js';
+import { type CaseMatch, matchCase } from '../match/match.js';
 import type { FileProbe } from '../plan/find-probes.js';
 import type { Project } from '../project.js';
 import { askCallers } from './callers.js';
 import { CaseJudge, type Files, lineOf, realStop } from './judge-case.js';
-import { type CaseMatch, matchCase } from './match.js';
-import { probeProblem, problemFor } from './messages.js';
 import { caseJob, replay, type Trace } from './replay.js';
 import { currentCall, fails, type Verdict } from './verdict.js';
 
@@ -58,22 +59,23 @@ export async function runProbe(project: Project, probe: FileProbe, trace: Trace)
   const own = store.case(caseId(probe.file, probe.source));
   const runIn = async (format: Format, answers: Answers, allow: Settings['allow']): Promise<ProbeRun> => {
     const job = caseJob(probe.file, probe.source, format, own?.format === format ? store.callsVia(own.id) : []);
-    const result = await project.run({ ...job, live: true, allow, answers });
+    const result = await project.run({ ...job, isProbe: true, allow, answers });
     trace.add(probe.file, { ...result, reached: [] });
     const report = result.case as CaseReport;
     return { probe, report, files: result.files, format, unset: namedIn(project, result.needs.files, report.unset) };
   };
   const run = await runIn(own?.format ?? CURRENT_FORMAT, own?.record.answers ?? {}, project.settings.allow);
-  if (own || probe.mode === 'test') return own?.format === 1 ? { ...run, stored: { more: false } } : run;
+  if (own || probe.mode === 'test') return own?.format === FORMAT_1 ? { ...run, stored: { more: false } } : run;
 
   // A `$save` without a case of its own is known to be stored only by its calls.
   const hasOldRecords = ({ file, fn }: FunctionRef): boolean =>
-    store.group(file).calls.some((saved) => saved.fn === fn && saved.format === 1);
+    store.group(file).calls.some((saved) => saved.fn === fn && saved.format === FORMAT_1);
   if (![...new Map(run.report.calls.map((call) => [functionKey(call), call])).values()].some(hasOldRecords)) return run;
-  const old = await runIn(1, run.report.answers, []);
+  const old = await runIn(FORMAT_1, run.report.answers, []);
   const index = new SavedIndex(store);
   const outside = old.report.calls.filter(({ kind }) => kind !== 'inner');
-  const isStored = outside.length > 0 && outside.every((call) => index.like(call).some(({ format }) => format === 1));
+  const isStored =
+    outside.length > 0 && outside.every((call) => index.like(call).some(({ format }) => format === FORMAT_1));
   const more = run.report.calls.some(({ kind }) => kind === 'expression');
   return isStored ? { ...old, stored: { more } } : run;
 }

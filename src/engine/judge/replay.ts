@@ -6,11 +6,11 @@ import { type CaseJob, type JobResult, joinNeeds, type Needs } from '../../proto
 import type { SavedCall, SavedCase } from '../../store/records.js';
 import type { Store } from '../../store/store.js';
 import { functionKey, inputsKey } from '../../values/call.js';
-import type { Format } from '../../values/value.js';
+import type { Format } from '../../values/format.js';
+import { problemFor } from '../explain/messages.js';
+import { matchCase } from '../match/match.js';
 import type { Project } from '../project.js';
 import { CaseJudge, lineOf, variableOf } from './judge-case.js';
-import { matchCase } from './match.js';
-import { problemFor } from './messages.js';
 import { savedVerdict, type Verdict } from './verdict.js';
 import { weighDirect } from './weigh.js';
 
@@ -61,7 +61,7 @@ export function caseJob(
     .filter(({ line }) => line.includes('"state":'))
     .flatMap(({ record }) => Object.keys(record.result.state ?? {}).map((key) => variableOf(record, key)));
   const files = [...new Set([...calls, ...written].map((each) => each.file))];
-  const options = { live: false, allow: [], answers: {}, skip: [], announces: false, real: false, shares: false };
+  const options = { isProbe: false, allow: [], answers: {}, skip: [], announces: false, real: false, shares: false };
   return { kind: 'case', file, source, format, dom: !!source.dom, sought: soughtIn(calls), files, ...options };
 }
 
@@ -139,11 +139,11 @@ export async function replayCase(
   { trace, shares }: { trace?: Trace; shares?: boolean } = {},
 ): Promise<Judged> {
   const { verdicts, problems, report } = await runCase(project, saved, calls, { trace, shares });
-  // A saved result that stands in for its own call proves nothing, and hides the calls under it.
-  const standIns = new Set(report.calls.filter(({ faked }) => faked === 'standIn').map(functionKey));
+  // A saved result that answers its own call proves nothing, and hides the calls under it.
+  const answered = new Set(report.calls.filter(({ faked }) => faked === 'savedResult').map(functionKey));
   const untested = (verdict: Verdict): boolean =>
-    verdict.kind === 'inner' && (standIns.has(functionKey(verdict)) || !verdict.current);
-  if (standIns.size === 0 || !verdicts.some(untested)) return { verdicts, problems };
+    verdict.kind === 'inner' && (answered.has(functionKey(verdict)) || !verdict.current);
+  if (answered.size === 0 || !verdicts.some(untested)) return { verdicts, problems };
   const again = await runCase(project, saved, calls, { trace, real: true });
   const real = new Map(again.verdicts.map((verdict) => [verdict.saved, verdict]));
   return { verdicts: verdicts.map((verdict) => (untested(verdict) && real.get(verdict.saved)) || verdict), problems };

@@ -4,7 +4,7 @@ import type { SavedCall } from '../../store/records.js';
 import type { Boundary } from '../../values/boundary.js';
 import type { Call, CallKind, FunctionRef } from '../../values/call.js';
 import type { Leniency } from '../../values/compare.js';
-import type { CaseMatch } from './match.js';
+import type { CaseMatch } from '../match/match.js';
 
 /** `inside`: only the way to the result differs. */
 export type Standing = Status | 'inside';

@@ -1,8 +1,8 @@
 import { extname, join } from 'node:path';
 import type { Problem } from '../../problem.js';
 import { isForeignFile, type ProjectFiles } from '../../project/files.js';
+import { mayHoldProbe, type Probe, scanProbes } from '../../source/analyse/probes.js';
 import { isSourceFile } from '../../source/paths.js';
-import { mayHoldProbe, type Probe, scanProbes } from '../../source/probes.js';
 import { sourceProblem } from '../../source/sources.js';
 import { lineFinder, readText } from '../../source/text.js';
 

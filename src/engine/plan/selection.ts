@@ -6,7 +6,7 @@ import type { Filters } from '../../options.js';
 import { JinstaError } from '../../problem.js';
 import { fileOf, isOutside, isWithin } from '../../source/paths.js';
 import type { SavedCall } from '../../store/records.js';
-import { labelOf } from '../../values/call.js';
+import { namesOf } from '../../values/function-path.js';
 import type { Project } from '../project.js';
 import { affectedSince } from './changed.js';
 import { type FileProbe, type FoundProbes, findProbes } from './find-probes.js';
@@ -90,7 +90,7 @@ export class Selection {
     return {
       ...found,
       isPart: true,
-      calls: placed.filter((call) => this.namesOf(call).some(named)),
+      calls: placed.filter((call) => this.allNamesOf(call).some(named)),
       probes: found.probes.filter(
         (probe) => (probe.source.name !== null && named(probe.source.name)) || mentions(probe),
       ),
@@ -101,16 +101,13 @@ export class Selection {
   nameTest(calls: SavedCall[], probes: FileProbe[] = []): (name: string) => boolean {
     const wanted = this.filters.name as string;
     const exact =
-      calls.some((call) => this.namesOf(call).includes(wanted)) || probes.some(({ source }) => source.name === wanted);
+      calls.some((call) => this.allNamesOf(call).includes(wanted)) ||
+      probes.some(({ source }) => source.name === wanted);
     return (name) => (exact ? name === wanted : name.includes(wanted));
   }
 
-  functionNames({ fn }: SavedCall): string[] {
-    return [fn, fn.replaceAll('/', '.'), labelOf(fn), ...labelOf(fn).split('.')];
-  }
-
-  private namesOf(call: SavedCall): string[] {
-    return [...this.functionNames(call), ...this.project.workingStore.store.caseNames(call)];
+  private allNamesOf(call: SavedCall): string[] {
+    return [...namesOf(call.fn), ...this.project.workingStore.store.caseNames(call)];
   }
 
   private refuseEmpty({ calls, probes, problems }: Plan, what: string): void {

@@ -4,8 +4,9 @@ import { getOrCreate } from '../../collections.js';
 import type { FunctionInfo } from '../../protocol/compiled.js';
 import type { HarvestedCall } from '../../protocol/harvest.js';
 import type { CallRecord } from '../../store/records.js';
-import { type FunctionRef, formatMark, functionKey, isTopLevel, keyOf } from '../../values/call.js';
-import { CURRENT_FORMAT } from '../../values/value.js';
+import { type FunctionRef, functionKey, keyOf } from '../../values/call.js';
+import { CURRENT_FORMAT, formatMark } from '../../values/format.js';
+import { pathOf } from '../../values/function-path.js';
 import { showsNothing } from '../judge/weigh.js';
 import type { Project } from '../project.js';
 
@@ -14,20 +15,18 @@ const RECORDED = 'recorded';
 
 const MOST_NAMESAKES = 3;
 
-const wordsOf = (fn: string): string[] => fn.replace(/~\d+$/, '').split(/[/.]/);
-
 /**
  * The source's functions that a function of the compiled code may be. A compiler changes the way to a function, and
  * seldom its own name. A wrong guess is harmless, since its calls don't repeat in the sandbox.
  */
 export function sourceFunctions({ sources }: Project, { file, fn }: FunctionRef): FunctionInfo[] {
   const functions = sources.info(file)?.functions.filter(({ named }) => named) ?? [];
-  const bare = fn.replace(/~\d+$/, '');
+  const bare = pathOf(fn).unnumbered;
   const exact = functions.filter((info) => info.fn === fn || `/${bare}`.endsWith(`/${info.fn}`));
-  const words = wordsOf(fn);
+  const words = pathOf(fn).steps;
   const name = /^_*(vi\w*_)?default_*\d*$|_default$/.test(words.at(-1) as string) ? 'default' : words.at(-1);
-  const namesakes = functions.filter((info) => wordsOf(info.fn).at(-1) === name);
-  const ofItsClass = namesakes.filter((info) => wordsOf(info.fn).every((word) => words.includes(word)));
+  const namesakes = functions.filter((info) => pathOf(info.fn).steps.at(-1) === name);
+  const ofItsClass = namesakes.filter((info) => pathOf(info.fn).steps.every((word) => words.includes(word)));
   const [longest] = exact.sort((a, b) => b.fn.length - a.fn.length);
   const likeliest = longest ? [longest] : ofItsClass.length > 0 ? ofItsClass : namesakes;
   return likeliest.filter(({ directive }) => directive !== 'ignore').slice(0, MOST_NAMESAKES);
@@ -54,7 +53,7 @@ export function candidatesOf(project: Project, calls: HarvestedCall[]): Candidat
       };
       const known = getOrCreate(candidates, keyOf(record), () => ({ record, info }));
       if (isDirect) known.record.kind = undefined;
-      if (isOuter && info.exported && isTopLevel(info.fn)) known.record.imported = info.exported;
+      if (isOuter && info.exported && pathOf(info.fn).isTopLevel) known.record.imported = info.exported;
     }
   }
   return [...candidates.values()];

@@ -1,6 +1,7 @@
 import type { FunctionInfo, ModuleInfo } from '../../protocol/compiled.js';
 import type { AloneOutcome } from '../../protocol/guest.js';
-import { type FunctionRef, functionKey, labelOf } from '../../values/call.js';
+import { type FunctionRef, functionKey } from '../../values/call.js';
+import { labelOf, liesWithin, pathOf } from '../../values/function-path.js';
 import type { Coverage } from '../coverage.js';
 import type { Project } from '../project.js';
 
@@ -29,8 +30,9 @@ export function reasonFor(lost: AloneOutcome): Reason | undefined {
 
 function probeFor({ fn, params = [], form, exported }: FunctionInfo, { names, linkage }: ModuleInfo): string {
   const args = params.map((each) => (each.includes(' ') ? `{ ${each.replaceAll(' ', ', ')} }` : each)).join(', ');
-  const [top = '', method] = fn.split('.');
-  const [name = '', ...steps] = top.split('/');
+  const { isMember, steps: all } = pathOf(fn);
+  const [name = '', ...steps] = isMember ? all.slice(0, -1) : all;
+  const method = isMember && all.at(-1);
   const isInScope = linkage || names.includes(name);
   const isTheExports = name === 'default' || exported === 'default';
   const path = [isInScope ? name : isTheExports ? 'module.exports' : `module.exports.${name}`, ...steps].join('.');
@@ -62,7 +64,8 @@ export class Losses {
       const index = functions.findIndex((info) => info.fn === fn);
       const [info, name] = [functions[index], labelOf(fn)];
       if (!info || reached.has(`${file} ${name} ${info.line}`)) return [];
-      const isNested = reason === 'unnamed' || functions.some((outer) => outer.named && fn.startsWith(`${outer.fn}/`));
+      const isNested =
+        reason === 'unnamed' || functions.some((outer) => outer.named && outer !== info && liesWithin(fn, outer.fn));
       const size = points.filter(({ owner }) => owner === index).length;
       return [
         {
@@ -71,7 +74,10 @@ export class Losses {
           line: info.line,
           reason,
           size,
-          ...(!isNested && !/[#=~]/.test(fn) && { probe: probeFor(info, module) }),
+          ...(!isNested &&
+            !pathOf(fn).isPrivate &&
+            !pathOf(fn).isTwin &&
+            !fn.endsWith('=') && { probe: probeFor(info, module) }),
         },
       ];
     });

@@ -3,17 +3,18 @@ import type { Filters } from '../../options.js';
 import { isTypeScript } from '../../source/paths.js';
 import { readText } from '../../source/text.js';
 import { SavedCall } from '../../store/records.js';
-import { keyOf, labelOf } from '../../values/call.js';
+import { keyOf } from '../../values/call.js';
 import { sameResult } from '../../values/compare-calls.js';
+import { namesOf } from '../../values/function-path.js';
+import { choose } from '../choose/choose.js';
+import { failingAlone, type Lost, type Surveyed, survey } from '../choose/survey.js';
 import { coverage, type Share, sourcesIn } from '../coverage.js';
 import type { Project } from '../project.js';
 import { type Candidate, candidatesOf, sourceFunctions } from './candidates.js';
-import { choose } from './choose.js';
 import { withHarvest } from './harvest.js';
 import { type LeftOutFunction, Losses, reasonFor } from './left-out.js';
 import { refuseOtherRuntimes, runCommand } from './run-command.js';
 import { secretTest } from './secrets.js';
-import { failingAlone, type Lost, type Surveyed, survey } from './survey.js';
 
 export interface RecordOptions extends Pick<Filters, 'paths' | 'name'> {
   command: string[];
@@ -54,8 +55,7 @@ function mayHoldModules({ root, sources }: Project, files: string[]): boolean {
 
 function named(candidates: Candidate[], name: string | undefined): Candidate[] {
   if (name === undefined) return candidates;
-  const namesOf = ({ info: { fn } }: Candidate): string[] => [fn, labelOf(fn), ...labelOf(fn).split('.')];
-  const exact = candidates.filter((each) => namesOf(each).includes(name));
+  const exact = candidates.filter((each) => namesOf(each.info.fn).includes(name));
   return exact.length > 0 ? exact : candidates.filter(({ info }) => info.fn.includes(name));
 }
 

@@ -2,6 +2,7 @@ import type { Filters } from '../../options.js';
 import { JinstaError } from '../../problem.js';
 import type { Edit } from '../../store/edit.js';
 import { SavedCall } from '../../store/records.js';
+import { namesOf } from '../../values/function-path.js';
 import { Selection } from '../plan/selection.js';
 import type { Project } from '../project.js';
 
@@ -23,8 +24,7 @@ export async function forget(
   const edit: Edit = { remove: calls, add: [] };
   // A call that several cases saved stays for as long as one of them does.
   const gone = calls.filter((call) => {
-    const others =
-      named && !selection.functionNames(call).some(named) ? (call.cases ?? []).filter((each) => !named(each)) : [];
+    const others = named && !namesOf(call.fn).some(named) ? (call.cases ?? []).filter((each) => !named(each)) : [];
     if (others.length > 0) edit.add.push(SavedCall.from({ ...call.record, cases: others }));
     return others.length === 0;
   });

@@ -5,9 +5,11 @@ import { type Edit, joinEdits } from '../../store/edit.js';
 import { type CallRecord, type Saved, SavedCall, SavedCase } from '../../store/records.js';
 import { SavedIndex } from '../../store/saved-index.js';
 import { secretIn } from '../../store/secrets.js';
-import { isTopLevel, keyOf, keyWithResult } from '../../values/call.js';
+import { keyOf, keyWithResult } from '../../values/call.js';
 import { sameResult } from '../../values/compare-calls.js';
-import { REFUSALS } from '../judge/notes.js';
+import { formatOf } from '../../values/format.js';
+import { pathOf } from '../../values/function-path.js';
+import { REFUSALS } from '../explain/notes.js';
 import type { JudgedProbe } from '../judge/probe.js';
 import { replayCase } from '../judge/replay.js';
 import { fails, type Verdict } from '../judge/verdict.js';
@@ -29,7 +31,7 @@ export interface Saving {
 /** What the run knows of the other cases. */
 export interface Neighbours {
   /** The ids of the cases that stand in the source as a `$save` now. */
-  live: Set<string>;
+  inSource: Set<string>;
   replayed: Verdict[];
 }
 
@@ -37,13 +39,19 @@ const NOTHING: Saving = { edit: { remove: [], add: [] }, count: 0, unsaved: 0, p
 
 /** A file in format 1 may stand beside a `$save` whose expressions its release could not record. */
 function countUnsaved({ workingStore: { store } }: Project, calls: Observed[]): number {
-  const isEarlier = calls.some(({ kind }) => kind === 'expression') && store.size > 0 && store.format === 1;
+  const isEarlier =
+    calls.some(({ kind }) => kind === 'expression') && store.size > 0 && !store.format.recordsExpressions;
   return calls.filter(({ kind }) => kind !== 'inner' && !(kind === 'expression' && isEarlier)).length;
 }
 
 /** A call's record for when it is replayed alone. `home` is the probe's file. */
 function aloneRecord(call: Observed, home: string): CallRecord {
-  const isImported = call.v && call.kind === 'direct' && call.exported && call.file !== home && isTopLevel(call.fn);
+  const isImported =
+    formatOf(call).callsMembers &&
+    call.kind === 'direct' &&
+    call.exported &&
+    call.file !== home &&
+    pathOf(call.fn).isTopLevel;
   return { ...recordOf(call), ...(isImported && { imported: call.exported }) };
 }
 
@@ -65,7 +73,7 @@ function amongNeighbours(
   added: SavedCase,
   bound: Observed[],
   all: Observed[],
-  { live, replayed }: Neighbours,
+  { inSource, replayed }: Neighbours,
 ): Saved[] | 'covered' {
   const { store } = project.workingStore;
   const [made, needed] = [new Set(all.map(keyWithResult)), bound.map(keyWithResult)];
@@ -75,7 +83,7 @@ function amongNeighbours(
     const theirs = new Set(calls.map(({ record }) => keyWithResult(record)));
     const takesName = (from: SavedCase, to: SavedCase): boolean =>
       !from.record.name || from.record.name === to.record.name;
-    if (!live.has(other.id) && takesName(other, added) && [...theirs].every((each) => made.has(each)))
+    if (!inSource.has(other.id) && takesName(other, added) && [...theirs].every((each) => made.has(each)))
       covered.push(other, ...calls);
     else if (takesName(added, other) && needed.every((each) => theirs.has(each))) {
       const verdicts = replayed.filter(({ saved }) => saved?.via === other.id);
@@ -144,7 +152,7 @@ export async function planSave(project: Project, judged: JudgedProbe, neighbours
   const stateless = (call: Observed): boolean =>
     !hasDom && call.plain && !call.faked && answersTo.get(keyOf(call))?.length === 1;
   const wanted = report.calls.filter((call) => {
-    const isOwnWork = call.faked !== 'standIn';
+    const isOwnWork = call.faked !== 'savedResult';
     return isOwnWork && !own?.covers.has(call) && actionFor('save', (verdicts.get(call) as Verdict).status) === 'add';
   });
 

@@ -72,7 +72,7 @@ export class Platform {
       print: (format) => {
         const { recorder } = runtime;
         const [isShown, watch] = [
-          runtime.isLive && !recorder.loading && this.printed <= MOST_OUTPUT,
+          runtime.isProbe && !recorder.loading && this.printed <= MOST_OUTPUT,
           recorder.printingTo(),
         ];
         if (!isShown && !watch) return;

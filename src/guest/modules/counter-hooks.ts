@@ -1,7 +1,7 @@
 import { FileCounts } from '../runtime/counts.js';
 import { ProbeHooks } from './probe-hooks.js';
 
-/** The part of `__jinsta` that counting code calls. source/counters.ts shows where. */
+/** The part of `__jinsta` that counting code calls. source/hooks/counters.ts shows where. */
 export class CounterHooks extends ProbeHooks {
   private counts: FileCounts | undefined;
   private leftOperand: unknown;

@@ -20,7 +20,7 @@ function viteEnv({ runtime: { realm, settings, effects, format } }: ModuleRegist
     PROD: isProduction,
     SSR: false,
   };
-  const env = Object.assign(realm.object(), format > 1 && own, settings.env);
+  const env = Object.assign(realm.object(), format.servesApplications && own, settings.env);
   return new Proxy(env, {
     get(_, key) {
       if (typeof key === 'string' && !(key in env)) effects.unset.add(key);

@@ -202,7 +202,7 @@ export class Loader implements ModuleRegistry {
     const require = createRequire(this, module.file);
     const commonJs = Object.assign(module.commonJs, { id: filename, filename, path: dirname, loaded: false, require });
     // Older programs ask for it as newer ones ask for `require.main`.
-    if (runtime.format > 1) Object.assign(commonJs, { parent: Reflect.get(require, 'main') });
+    if (runtime.format.servesApplications) Object.assign(commonJs, { parent: Reflect.get(require, 'main') });
     const variables = [commonJs.exports, require, commonJs, filename, dirname];
     const hooks = new ModuleHooks(this, module, info, isCase, () => importMeta(this, module, filename, dirname));
     const body = (): ReturnType<ModuleFactory> => factory()(hooks, runtime.context.prelude.eval, ...variables);

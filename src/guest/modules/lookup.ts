@@ -1,7 +1,8 @@
 import { getOrCreate } from '../../collections.js';
 import type { InstanceField } from '../../protocol/compiled.js';
 import type { Variable } from '../../recorder/effect-watch.js';
-import { type Exported, labelOf } from '../../values/call.js';
+import type { Exported } from '../../values/call.js';
+import { labelOf, pathOf } from '../../values/function-path.js';
 import { functionName } from '../../values/reflect.js';
 import type { Module } from './module.js';
 import type { ModuleRegistry } from './registry.js';
@@ -38,19 +39,24 @@ function follow(registry: ModuleRegistry, module: Module, [first = '', ...rest]:
     holder = value;
     value =
       Object(value) === value && Object.hasOwn(value as object, step) ? Reflect.get(value as object, step) : undefined;
-    if (value === undefined && format > 1) [value, holder] = [memberOf(holder, step), undefined];
+    if (value === undefined && format.callsMembers) [value, holder] = [memberOf(holder, step), undefined];
   }
   if (typeof faults.use(value) !== 'function') return undefined;
-  return { fn: value as Target['fn'], holder: format > 1 || exportObjects.has(holder as object) ? holder : undefined };
+  return {
+    fn: value as Target['fn'],
+    holder: format.callsMembers || exportObjects.has(holder as object) ? holder : undefined,
+  };
 }
 
 /** The function at a path such as `price`, `Cart.of` or `api/get`, where it can be reached from the module's top level. */
 export function lookUp(registry: ModuleRegistry, module: Module, path: string): Target | undefined {
   if (module.failure) registry.runtime.faults.raise(module.failure.fault);
-  const found = follow(registry, module, path.split(/[/.]/));
+  const { steps, labelSteps, isNested, isTwin } = pathOf(path);
+  // Only the first of several functions with one path can be found by name.
+  const found = isTwin ? undefined : follow(registry, module, steps);
   // A bundle keeps its functions inside one of its own, and exports them from there.
-  const mayBeExported = !found && registry.runtime.format > 1 && !module.linkage && path.includes('/');
-  return mayBeExported ? follow(registry, module, labelOf(path).split('.')) : found;
+  const mayBeExported = !found && registry.runtime.format.callsMembers && !module.linkage && isNested;
+  return mayBeExported ? follow(registry, module, labelSteps) : found;
 }
 
 /**

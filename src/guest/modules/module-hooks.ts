@@ -61,7 +61,7 @@ export class ModuleHooks extends CounterHooks {
     if (!this.isCase && isSlip(cause))
       host.warn({ kind: 'loading', file: this.file, line: statement.line, error: cause.error });
     const wouldRead = cause.kind === 'blocked' && cause.allow === 'read' && !statement.declares && fills.length === 0;
-    if (wouldRead && this.runtime.isLive)
+    if (wouldRead && this.runtime.isProbe)
       host.warn({ kind: 'unread', file: this.file, line: statement.line, error: statement.text });
     return () => faults.standIn(fault);
   }

@@ -1,18 +1,19 @@
 import { getOrCreate } from '../../collections.js';
 import type { FunctionInfo, ModuleInfo } from '../../protocol/compiled.js';
-import { hasHooks, PROBE_FN } from '../../protocol/compiled.js';
+import { hasHooks } from '../../protocol/compiled.js';
 import type { MaybeFrame } from '../../recorder/call-hooks.js';
 import { CallHooks } from '../../recorder/call-hooks.js';
 import { Expressions } from '../../recorder/expressions.js';
+import { nestedPath, PROBE_FN } from '../../values/function-path.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { projectNameOf } from './lookup.js';
 import type { ModuleRegistry } from './registry.js';
 
 /** What the language throws at a mistake in the probe, as against what a package throws on purpose. */
 const LIKELY_SLIP = /^(Type|Reference|Syntax)Error\b/;
-const AWAITED: FunctionInfo = { fn: `${PROBE_FN}/(awaited)`, line: 0, named: false, form: 'async' };
+const AWAITED: FunctionInfo = { fn: nestedPath(PROBE_FN, '(awaited)'), line: 0, named: false, form: 'async' };
 
-/** The part of `__jinsta` that only a probe's code calls. source/probe-hooks.ts shows where. */
+/** The part of `__jinsta` that only a probe's code calls. source/hooks/probe-hooks.ts shows where. */
 export class ProbeHooks extends CallHooks {
   protected readonly runtime: Runtime;
   private readonly expressions: Expressions;
@@ -74,7 +75,7 @@ export class ProbeHooks extends CallHooks {
 
   /** Records `work` as a call of a function that has no hook. */
   recordAs(name: string, args: unknown[], work: () => unknown): unknown {
-    const site = this.unhooked({ fn: `${PROBE_FN}/${name}`, line: 0, named: false, form: 'sync' });
+    const site = this.unhooked({ fn: nestedPath(PROBE_FN, name), line: 0, named: false, form: 'sync' });
     const frame = this.runtime.recorder.enter(site, undefined, args, undefined);
     let value: unknown;
     try {

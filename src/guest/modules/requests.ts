@@ -45,7 +45,8 @@ export function createRequire(registry: ModuleRegistry, from: string): (specifie
   const cache = new Proxy(realm.object(), {
     deleteProperty(entries, path) {
       for (const [key, { file, state }] of registry.modules)
-        if (virtualPath(file) === path && state === 'done' && registry.runtime.format > 1) registry.modules.delete(key);
+        if (virtualPath(file) === path && state === 'done' && registry.runtime.format.servesApplications)
+          registry.modules.delete(key);
       return Reflect.deleteProperty(entries, path);
     },
     set: () => registry.runtime.faults.raise({ kind: 'absent', name: 'Adding to require.cache' }),

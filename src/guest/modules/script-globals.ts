@@ -11,7 +11,7 @@ export function provideScriptGlobals(registry: ModuleRegistry, undeclared: strin
     const isFunctionOf = (file: string): boolean =>
       !!registry.code(file, false).info?.functions.some(({ fn }) => fn === name);
     // Format 1 knew only functions, and what it saved may depend on a variable's absence.
-    const files = hostCache.declaring(name).filter((file) => format > 1 || isFunctionOf(file));
+    const files = hostCache.declaring(name).filter((file) => format.servesApplications || isFunctionOf(file));
     if (files.length === 0) continue;
     const scope = (): Module['scope'] =>
       files.length > 1 ? faults.raise({ kind: 'ambiguous', name, files }) : registry.open(files[0] as string).scope;

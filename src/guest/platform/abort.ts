@@ -102,13 +102,13 @@ const eventState = (value: object): object => {
     ...(event.constructor.name === 'MessageEvent' && { data: event.data }),
   };
 };
-realm.adopt('AbortSignal', AbortSignal.prototype, signalState, 2);
+realm.adopt('AbortSignal', AbortSignal.prototype, signalState, true);
 realm.adopt(
   'AbortController',
   AbortController.prototype,
   (controller) => signalState((controller as AbortController).signal),
-  2,
+  true,
 );
-realm.adopt('Event', Event.prototype, eventState, 2);
+realm.adopt('Event', Event.prototype, eventState, true);
 
 export { Event, EventTarget };

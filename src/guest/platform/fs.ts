@@ -32,7 +32,7 @@ function ask<T>(
   const inside = `${absolute}/`.startsWith(`${VIRTUAL_ROOT}/`);
   const stored = inside ? absolute.slice(VIRTUAL_ROOT.length + 1) || '.' : absolute;
   const { effects, format } = environment;
-  const own = format > 1 && operation !== 'real' ? effects.readPackage(operation, absolute) : undefined;
+  const own = format.servesApplications && operation !== 'real' ? effects.readPackage(operation, absolute) : undefined;
   const answer = JSON.parse(JSON.stringify(own ? effects.withinLimit(own) : effects.read(api, operation, stored)));
   if (!answer.error) return answer;
   const message = `${answer.error}: ${REASONS[answer.error] ?? 'operation failed'}, ${syscall} '${path}'`;

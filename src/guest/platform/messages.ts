@@ -1,4 +1,4 @@
-import type { Format } from '../../values/value.js';
+import type { Format } from '../../values/format.js';
 import { Body, Content, contentOf, setContent } from './body.js';
 import { node, nodeClass } from './bridge.js';
 import { environment, later, tagAs } from './current.js';
@@ -57,8 +57,8 @@ function masked(name: string, value: string): string {
 function recordedHeaders(headers: object, format: Format): Record<string, string> {
   const recorded = new Map<string, string>();
   for (const [name, value] of entries.call(headers) as IterableIterator<[string, string]>) {
-    const shown = !PRIVATE.test(name) ? value : format === 1 ? '<not stored>' : masked(name, value);
-    recorded.set(name, format > 1 && recorded.has(name) ? `${recorded.get(name)}, ${shown}` : shown);
+    const shown = !PRIVATE.test(name) ? value : !format.describesValues ? '<not stored>' : masked(name, value);
+    recorded.set(name, format.describesValues && recorded.has(name) ? `${recorded.get(name)}, ${shown}` : shown);
   }
   return Object.fromEntries(recorded);
 }
@@ -72,7 +72,9 @@ function unusual(fields: Record<string, unknown>, defaults: object): object {
 
 function recordedBody(body: Request | Response, format: Format): unknown {
   const content = contentOf(body);
-  return (format > 1 ? content?.recorded(held(body).headers.get('content-type')) : content?.asWritten()) ?? null;
+  return (
+    (format.describesValues ? content?.recorded(held(body).headers.get('content-type')) : content?.asWritten()) ?? null
+  );
 }
 
 const fieldsOf = new WeakMap<object, Fields>();
@@ -215,19 +217,22 @@ const { realm } = environment;
 realm.adopt('Headers', Headers.prototype, recordedHeaders);
 realm.adopt('Request', Request.prototype, (request, format) => {
   const fields = held(request);
-  const more = format > 1 && { headers: recordedHeaders(fields.headers, format), ...unusual(fields, REQUEST_DEFAULTS) };
+  const more = format.describesValues && {
+    headers: recordedHeaders(fields.headers, format),
+    ...unusual(fields, REQUEST_DEFAULTS),
+  };
   return { method: fields.method, url: fields.url, ...more, body: recordedBody(request as Request, format) };
 });
 realm.adopt('Response', Response.prototype, (response, format) => {
   const fields = held(response);
-  const more = format > 1 && unusual(fields, RESPONSE_DEFAULTS);
+  const more = format.describesValues && unusual(fields, RESPONSE_DEFAULTS);
   const headers = recordedHeaders(fields.headers, format);
   // These follow from the body's bytes, and would fail a body that is the same data in another order.
-  if (format > 1 && contentOf(response as Response)) {
+  if (format.describesValues && contentOf(response as Response)) {
     delete headers['content-length'];
     if (BODY_HASH.test(headers.etag ?? '')) delete headers.etag;
   }
   const [{ status }, body] = [fields, recordedBody(response as Response, format)];
   // The body matters most, and a long line is cut at its end.
-  return format > 1 ? { status, ...more, body, headers } : { status, headers, body };
+  return format.describesValues ? { status, ...more, body, headers } : { status, headers, body };
 });

@@ -19,7 +19,7 @@ const NOMINAL_MACHINE = {
 /** A package that notes the machine's name or size while a module loads must not fail for that. Otherwise it is an effect. */
 function forLoadingPackages(name: string, answer: unknown): () => unknown {
   return fakeable(name, () =>
-    environment.format > 1 && environment.isPackageSettingUp()
+    environment.format.servesApplications && environment.isPackageSettingUp()
       ? answer
       : environment.raise({ kind: 'blocked', api: `os.${name}` }),
   );

@@ -3,11 +3,12 @@ import type { AloneOutcome, Fault } from '../../protocol/guest.js';
 import type { CallLog } from '../../recorder/call-log.js';
 import { EffectWatch } from '../../recorder/effect-watch.js';
 import { Observation } from '../../recorder/observation.js';
-import { type Call, formatOf, functionKey, type Result } from '../../values/call.js';
+import { type Call, functionKey, type Result } from '../../values/call.js';
 import { EXACT } from '../../values/compare.js';
 import { sameResult } from '../../values/compare-calls.js';
 import { Decoder, NotRebuildable } from '../../values/decode.js';
 import { Encoder } from '../../values/encode.js';
+import { formatOf } from '../../values/format.js';
 import { matchesAsJson } from '../../values/matches.js';
 import type { Value } from '../../values/value.js';
 import type { Loader } from '../modules/loader.js';
@@ -49,7 +50,7 @@ export class AloneCaller {
   /** What one function has set up in a package must not excuse another that no longer does. */
   serves(call: Call): boolean {
     if (this.runtime.isConfigured && this.lastFn !== call.fn) return false;
-    return call.file === this.module.file && formatOf(call) === this.runtime.format;
+    return call.file === this.module.file && formatOf(call).number === this.runtime.format.number;
   }
 
   /** Makes the call. Where that doesn't settle the matter at once, `finish` takes the observation. */
@@ -66,7 +67,7 @@ export class AloneCaller {
       this.fresh = false;
       this.lastFn = call.fn;
       const format = formatOf(call);
-      const watchesPrinting = format > 1 && (call as { kind?: string }).kind !== 'inner';
+      const watchesPrinting = format.recordsEffects && (call as { kind?: string }).kind !== 'inner';
       const effects = watchesPrinting ? new EffectWatch(runtime.realm, call.file) : undefined;
       runtime.begin({ file: call.file, format: log?.options.format ?? format, root: target.key, log, effects });
       return this.invoke(target, call, effects);

@@ -47,8 +47,8 @@ function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask, compil
   if (factory.begin(PHASE.fresh, 0)) yield* factory.pause();
   const { runtime } = loader;
   const { recorder } = runtime;
-  const { file, format, sought, live } = task;
-  const log = new CallLog({ limits: factory.settings, realm: runtime.realm, file, format, sought, gathers: live });
+  const { file, format, sought, isProbe } = task;
+  const log = new CallLog({ limits: factory.settings, realm: runtime.realm, file, format, sought, gathers: isProbe });
   const onDirect = (position: number): Fault | undefined => {
     runtime.progress[PROGRESS.directSince] = Date.now();
     if (task.announces) runtime.hostCache.host.announce(position);
@@ -81,7 +81,7 @@ function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask, compil
     stray: runtime.stray,
     answers: runtime.effects.stored(),
     output: loader.platform.output,
-    unset: live ? [...runtime.effects.unset] : [],
+    unset: isProbe ? [...runtime.effects.unset] : [],
   };
 }
 

@@ -26,15 +26,15 @@ export class Rebuilding implements Rebuilders {
     [this.isOutdated, this.called] = [false, undefined];
   }
 
-  /** Only jinstatest stored a function in order to have it called. Otherwise a stand-in takes its place. */
+  /** Only jinstatest stored a function in order to have it called. Otherwise it is one that refuses to be called. */
   fn(name: string): unknown {
     const { realm, format, context } = this.loader.runtime;
-    if (format === 1) return lookUpByName(this.loader, this.module, name);
-    const standIn = context.prelude.within(() => {
+    if (!format.callsMembers) return lookUpByName(this.loader, this.module, name);
+    const refusal = context.prelude.within(() => {
       this.called = name;
       throw this.callError(realm);
     });
-    return Object.defineProperty(standIn, 'name', { value: name });
+    return Object.defineProperty(refusal, 'name', { value: name });
   }
 
   callError(realm: Realm): Error {

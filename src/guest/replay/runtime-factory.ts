@@ -1,5 +1,5 @@
 import { type CaseTask, type GuestSettings, PROGRESS, SLICE_MS } from '../../protocol/guest.js';
-import type { Format } from '../../values/value.js';
+import type { Format } from '../../values/format.js';
 import { Loader } from '../modules/loader.js';
 import type { Context } from '../runtime/context.js';
 import type { HostCache } from '../runtime/host-cache.js';

@@ -57,7 +57,7 @@ function contentState(object: object, type: string | undefined): (State & { item
   });
 }
 
-/** It is also what a package's code knows as `__jk`: source/scope-hooks.ts shows where that is called. */
+/** It is also what a package's code knows as `__jk`: source/hooks/scope-hooks.ts shows where that is called. */
 export class Checkpoint {
   /** Until the checkpoint is taken. */
   isOpen = true;

@@ -1,4 +1,5 @@
 import { armKey, type ModuleInfo } from '../../protocol/compiled.js';
+import { liesWithin } from '../../values/function-path.js';
 
 const ARMS = 4;
 
@@ -48,7 +49,7 @@ export class FileCounts {
     let path = 0;
     for (const slot of this.times.keys()) {
       const { owner = -1, kind } = this.info.points?.[Math.floor(slot / ARMS)] ?? {};
-      if (kind !== 'comparison' && `${this.info.functions[owner]?.fn}/`.startsWith(`${fn}/`))
+      if (kind !== 'comparison' && liesWithin(this.info.functions[owner]?.fn ?? '', fn))
         path = (path + mixed(slot + 1)) | 0;
     }
     return path;

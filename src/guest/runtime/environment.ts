@@ -1,7 +1,7 @@
 import type { BridgeReply, GuestRequest, NodeRequest } from '../../protocol/bridge.js';
 import type { Fault, GuestSettings } from '../../protocol/guest.js';
+import type { Format } from '../../values/format.js';
 import type { Realm } from '../../values/realm.js';
-import type { Format } from '../../values/value.js';
 import type { AsyncContext } from './async-context.js';
 import type { Clock } from './clock.js';
 import type { Effects } from './effects.js';

@@ -1,8 +1,8 @@
 import { BROWSER_GLOBAL } from '../../protocol/compiled.js';
 import { type Fault, isBlockedConnection, type Use } from '../../protocol/guest.js';
+import type { Format } from '../../values/format.js';
 import type { Realm } from '../../values/realm.js';
 import { inheritedData } from '../../values/reflect.js';
-import type { Format } from '../../values/value.js';
 import { probeLineOf } from './stack.js';
 import { type StandInScene, StandIns } from './stand-ins.js';
 
@@ -82,9 +82,12 @@ export class Faults {
     const name = (typeof message === 'string' && /^(\w+) is not defined$/.exec(message)?.[1]) || '';
     if (this.byError.has(thrown)) return this.byError.get(thrown);
     const isDisconnected =
-      this.scene.format > 1 && this.blockedConnection && typeof message === 'string' && DISCONNECTED.test(message);
+      this.scene.format.servesApplications &&
+      this.blockedConnection &&
+      typeof message === 'string' &&
+      DISCONNECTED.test(message);
     if (isDisconnected) return this.blockedConnection;
-    if (this.scene.format > 1 && BROWSER_GLOBAL.test(name)) return { kind: 'dom', name };
+    if (this.scene.format.servesApplications && BROWSER_GLOBAL.test(name)) return { kind: 'dom', name };
     return NODE_ONLY.test(name) ? { kind: 'absent', name } : undefined;
   }
 

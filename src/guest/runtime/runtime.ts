@@ -5,8 +5,8 @@ import type { RecorderHost } from '../../recorder/host.js';
 import { Observation } from '../../recorder/observation.js';
 import { Recorder, type Session } from '../../recorder/recorder.js';
 import type { ValueLimits } from '../../values/encode.js';
+import type { Format } from '../../values/format.js';
 import type { Realm } from '../../values/realm.js';
-import type { Format } from '../../values/value.js';
 import { AsyncContext } from './async-context.js';
 import type { Checkpoint } from './checkpoint.js';
 import { Clock } from './clock.js';
@@ -41,10 +41,10 @@ export class Runtime implements RecorderHost {
   readonly settings: GuestSettings;
   readonly progress: Float64Array;
   readonly valueLimits: ValueLimits;
-  /** Whether saved results may stand in for callees. */
-  standIns = true;
+  /** Whether saved results may answer in place of callees. */
+  takesSavedResults = true;
   /** Whether it runs a probe in the source, whose printing is shown. */
-  isLive = false;
+  isProbe = false;
   /** Set where later cases are to start from this runtime's packages. */
   checkpoint: Checkpoint | undefined;
   readonly clock: Clock;
@@ -100,8 +100,8 @@ export class Runtime implements RecorderHost {
   }
 
   /** Hands the runtime to a task, which may be a later one than it was made in. */
-  serve(hostCache: HostCache, { real, live = false }: { real: boolean; live?: boolean }): void {
-    [this.hostCache, this.standIns, this.isLive] = [hostCache, !real, live];
+  serve(hostCache: HostCache, { real, isProbe = false }: { real: boolean; isProbe?: boolean }): void {
+    [this.hostCache, this.takesSavedResults, this.isProbe] = [hostCache, !real, isProbe];
   }
 
   /** Starts a probe or a call, at the same time and with the same random numbers as every other. */
@@ -142,7 +142,7 @@ export class Runtime implements RecorderHost {
   }
 
   takesSavedResult({ info, file, origin }: Site, callerFile: string): boolean {
-    if (!this.standIns || origin !== 'project' || !info.named || info.form === 'generator') return false;
+    if (!this.takesSavedResults || origin !== 'project' || !info.named || info.form === 'generator') return false;
     return info.directive === 'fake' || (this.settings.fake && info.directive === undefined && file !== callerFile);
   }
 

@@ -1,3 +1,4 @@
+import { CURRENT_FORMAT } from '../format.js';
 import type { Realm } from '../realm.js';
 import { className, inheritedData, nearestKind } from '../reflect.js';
 import { dom } from './dom.js';
@@ -8,7 +9,7 @@ import { vue } from './vue.js';
 
 const http: View = (realm, value) => ({
   type: 'HTTP',
-  content: String(nearestKind(realm, Object.getPrototypeOf(value))?.read?.(value, 2)),
+  content: String(nearestKind(realm, Object.getPrototypeOf(value))?.read?.(value, CURRENT_FORMAT)),
 });
 
 const byPrototype = new WeakMap<object, View | null>();

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { scanProbes } from '../../../src/source/probes.ts';
+import { scanProbes } from '../../../src/source/analyse/probes.ts';
 import { blankProbes, stripProbes } from '../../../src/source/strip.ts';
 
 const FORMS = [

@@ -1,0 +1,41 @@
+// The hooks that count which lines and branches run, and how near a comparison comes to its boundary.
+
+import type { Node } from 'oxc-parser';
+import type { Point } from '../../protocol/compiled.js';
+import { isFunction, unwrap } from '../syntax/ast.js';
+
+type Wrapping = [open: string, close: string];
+
+const HOLDS_STATEMENT = /^(If|For|ForIn|ForOf|While|DoWhile|With)Statement$/;
+const RUNS_NOTHING = /^(FunctionDeclaration|EmptyStatement|BlockStatement)$/;
+
+const isStatement = (node: Node): boolean =>
+  /(Statement|Declaration)$/.test(node.type) && !('directive' in node && node.directive);
+const isOrdering = (node: Node | undefined): boolean =>
+  node?.type === 'BinaryExpression' && /^[<>]=?$/.test(node.operator);
+
+function branchWrapping(node: Node, parent: Node, add: (kind: Point['kind']) => number): Wrapping | undefined {
+  if (parent.type === 'LogicalExpression') {
+    const hook = parent.operator === '??' ? 'present' : 'test';
+    return [`__jinsta.${hook}(${add(parent.left === node ? 'branch' : 'operand')},(`, '))'];
+  }
+  const decides = 'test' in parent && parent.test === node && parent.type !== 'SwitchCase';
+  return decides && unwrap(node).type !== 'Literal' ? [`__jinsta.test(${add('branch')},(`, '))'] : undefined;
+}
+
+/** The hook that goes around a node in a function, if any. `add` makes a point and gives its number. */
+export function counterWrapping(node: Node, parent: Node, add: (kind: Point['kind']) => number): Wrapping | undefined {
+  if (isStatement(node)) {
+    const opensCase = parent.type === 'SwitchCase' && parent.consequent[0] === node;
+    const hit = (): string => (RUNS_NOTHING.test(node.type) ? '' : `__jinsta.hit(${add('line')});`);
+    if (parent.type === 'BlockStatement' || parent.type === 'SwitchCase')
+      return [`;${opensCase ? `__jinsta.hit(${add('case')});` : ''}${hit()}`, ''];
+    const isBody =
+      HOLDS_STATEMENT.test(parent.type) && node.type !== 'VariableDeclaration' && !RUNS_NOTHING.test(node.type);
+    return isBody ? [`{${hit()}`, '}'] : undefined;
+  }
+  if (isFunction(parent)) return parent.body === node ? [`(__jinsta.hit(${add('line')}),`, ')'] : undefined;
+  if (parent.type === 'BinaryExpression' && isOrdering(parent))
+    return [parent.left === node ? '__jinsta.left((' : `__jinsta.right(${add('comparison')},(`, '))'];
+  return branchWrapping(node, parent, add);
+}

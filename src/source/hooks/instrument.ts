@@ -1,0 +1,325 @@
+import type { Node } from 'oxc-parser';
+import { type FunctionInfo, NEEDED, type Point } from '../../protocol/compiled.js';
+import type { Exported } from '../../values/call.js';
+import type { Format } from '../../values/format.js';
+import { ANONYMOUS, nestedPath, PROBE_FN, pathOf } from '../../values/function-path.js';
+import { CLASS_MARK } from '../../values/privacy.js';
+import { mayConfigure } from '../analyse/configuring.js';
+import {
+  directiveAbove,
+  functionName,
+  nameBeforeCompiling,
+  numberTwins,
+  replacedName,
+} from '../analyse/function-names.js';
+import type { ModuleState } from '../analyse/state.js';
+import { type AnyFunction, forEachChild, isFunction, isRequire, stringLiteral, unwrap } from '../syntax/ast.js';
+import { assignedNames, boundNames } from '../syntax/bindings.js';
+import type { Editor } from '../syntax/editor.js';
+import { counterWrapping } from './counters.js';
+import { hookFlow } from './flow-hooks.js';
+import { canHook, type HookSite, hookFunction } from './function-hooks.js';
+import { probeWrapping } from './probe-hooks.js';
+
+export interface InstrumentOptions {
+  /**
+   * A package's calls aren't recorded, and the first function of a case is its probe. `live` code runs in the user's own
+   * process, where there is no loader to serve.
+   */
+  role: 'project' | 'package' | 'case' | 'live';
+  /** Whether a function is one that the user's compiler added. */
+  isCompilers?: (node: AnyFunction) => boolean;
+  /** Whether to count lines and branches. */
+  counts?: boolean;
+  /** The source's line for an offset in the code; 0 in code that the compiler made up. */
+  lineOf: (offset: number) => number;
+  /** The source's lines, when it has a `@jinsta` comment. */
+  commented: string[] | undefined;
+  /** Exported variables, whose importers must hear of each assignment. */
+  changingExports: ReadonlySet<string>;
+  /** Top-level variables that a skipped statement may have left without a value. */
+  fallible: ReadonlySet<string>;
+  /** The browsers' globals that the code uses and doesn't declare. */
+  browserGlobals: ReadonlySet<string>;
+  state: ModuleState;
+  /** In a file of the project, the names that stand for packages. */
+  packages?: ReadonlySet<string>;
+  /** For a case: the names that it imports. */
+  imported: string[];
+  format: Format;
+  /** How other files can reach what has this name at the top level, if they can. */
+  exportOf: (name: string) => Exported | undefined;
+  /** By class name, the members that TypeScript hides. */
+  hidden: ReadonlyMap<string, string[]>;
+}
+
+interface Scope {
+  node: AnyFunction;
+  hooked: boolean;
+  path: string;
+  info?: FunctionInfo;
+  index?: number;
+}
+
+/** Whether the variable is used in a way that the stand-in for a skipped value can't notice by itself. */
+function isTested(node: Node, parent: Node | undefined): boolean {
+  switch (parent?.type) {
+    case 'UnaryExpression':
+      return parent.operator === '!' || parent.operator === 'typeof';
+    case 'BinaryExpression':
+      return /^[!=]==?$/.test(parent.operator);
+    case 'LogicalExpression':
+      return parent.left === node || parent.operator === '&&';
+    case 'SwitchStatement':
+      return true;
+    default:
+      return parent !== undefined && 'test' in parent && parent.test === node;
+  }
+}
+
+/** Whether the name stands where its value is read, so that a variable of that name must exist. */
+function isRead(node: Node, parent: Node | undefined): boolean {
+  switch (parent?.type) {
+    case 'MemberExpression':
+      return parent.object === node;
+    case 'CallExpression':
+    case 'NewExpression':
+    case 'BinaryExpression':
+    case 'LogicalExpression':
+    case 'ReturnStatement':
+    case 'IfStatement':
+      return true;
+    case 'VariableDeclarator':
+      return parent.init === node;
+    case 'AssignmentExpression':
+      return parent.right === node;
+    default:
+      return false;
+  }
+}
+
+/** Walks a module's code in the order of its text, and adds the hooks that the recorder and the loader need. */
+export class Instrumenter {
+  readonly requests = new Set<string>();
+  openEnded = false;
+  topLevelAwait = false;
+  readonly points: Point[] = [];
+  private readonly functions: FunctionInfo[] = [];
+  private readonly depths: number[] = [];
+  private readonly ancestors: Node[] = [];
+  private readonly scopes: Scope[] = [];
+
+  constructor(
+    private readonly editor: Editor,
+    private readonly options: InstrumentOptions,
+  ) {}
+
+  /** Visits a part of a top-level statement. `outer` are the nodes around it, outermost first. */
+  visitWithin(outer: Node[], node: Node): void {
+    this.ancestors.push(...outer);
+    this.visit(node);
+    this.ancestors.length = 0;
+  }
+
+  finish(): FunctionInfo[] {
+    numberTwins(this.functions, this.depths);
+    return this.functions;
+  }
+
+  private readonly visit = (node: Node): void => {
+    const [open, close] = (this.options.counts && this.counterWrapping(node)) || [];
+    if (open) this.editor.hide(node.start, NEEDED + open);
+    this.visitUncounted(node);
+    if (close) this.editor.hide(node.end, NEEDED + close);
+  };
+
+  private counterWrapping(node: Node): [open: string, close: string] | undefined {
+    const [parent, line] = [this.ancestors.at(-1), this.options.lineOf(node.start)];
+    const isCounted = this.scopes.length > 0 && !this.scopes.some(({ info }) => info?.directive === 'ignore');
+    if (!parent || !line || !isCounted) return undefined;
+    const owner = this.scopes.findLast(({ info }) => info?.named)?.index ?? -1;
+    return counterWrapping(node, parent, (kind) => this.points.push({ kind, line, owner }) - 1);
+  }
+
+  private visitUncounted(node: Node): void {
+    if (node.type === 'Literal') return;
+    const isLoaded = this.options.role !== 'live';
+    if (isFunction(node)) {
+      this.visitFunction(node);
+      return;
+    }
+    const parent = this.ancestors.at(-1);
+    this.ancestors.push(node);
+    this.note(node);
+    const iterated = isLoaded && parent?.type === 'ForOfStatement' && parent.await && parent.right === node;
+    if (iterated) this.editor.hide(node.start, `${NEEDED}__jinsta.carryEach(`);
+    const needed = isLoaded ? this.loaderWrapping(node, parent) : undefined;
+    const [open, close] = needed ?? this.recorderWrapping(node, parent) ?? [];
+    if (open) this.editor.hide(node.start, needed ? NEEDED + open : open);
+    // What is awaited carries AsyncLocalStorage's stores across.
+    const carried = isLoaded && node.type === 'AwaitExpression';
+    if (carried) this.editor.hide(node.start + 'await'.length, `${NEEDED}__jinsta.carry(`);
+    if (!this.visitFlow(node)) forEachChild(node, this.visit);
+    if (carried) this.editor.hide(node.end, `${NEEDED})`);
+    if (close) this.editor.hide(node.end, needed ? NEEDED + close : close);
+    if (iterated) this.editor.hide(node.end, `${NEEDED})`);
+    this.ancestors.pop();
+  }
+
+  private note(node: Node): void {
+    if (node.type === 'ThisExpression' || node.type === 'Super') this.noteUse('ignoresThis');
+    if (node.type === 'Identifier' && (node.name === 'arguments' || node.name === 'eval')) this.noteUse('sees');
+    if (node.type === 'ClassBody' && this.options.role !== 'package') this.markClass(node);
+    const awaits = node.type === 'AwaitExpression' || (node.type === 'ForOfStatement' && node.await);
+    if (awaits && this.scopes.length === 0) this.topLevelAwait = true;
+    if (node.type === 'MemberExpression' && node.object.type === 'MetaProperty')
+      this.openEnded ||= (node.property as { name?: string }).name === 'glob';
+    const request = node.type === 'ImportExpression' ? node.source : isRequire(node) ? node.arguments[0] : undefined;
+    if (!request) return;
+    const specifier = stringLiteral(request);
+    if (specifier === undefined) this.openEnded = true;
+    else this.requests.add(specifier);
+  }
+
+  /** `this` and `arguments` belong to the nearest function that is no arrow, and are seen by the arrows on the way. */
+  private noteUse(disproved: 'ignoresThis' | 'sees'): void {
+    for (const { node, info } of this.scopes.toReversed()) {
+      if (info) delete info[disproved];
+      if (node.type !== 'ArrowFunctionExpression') return;
+    }
+  }
+
+  /** The mark tells the project's classes from packages', and names their private fields. */
+  private markClass(body: Node): void {
+    const { id } = this.ancestors.at(-2) as { id: { name: string } | null };
+    this.editor.hide(body.start + 1, `${NEEDED}${CLASS_MARK}${this.options.hidden.get(id?.name ?? '') ?? ''}*/`);
+  }
+
+  private exportOf(path: string): Exported | undefined {
+    const [top = '', ...members] = pathOf(path).steps;
+    const hidden = this.options.hidden.get(top);
+    const isPublic = (name: string): boolean => !/^[_#]/.test(name) && !hidden?.includes(name);
+    return this.scopes.length === 1 && members.every(isPublic) ? this.options.exportOf(top) : undefined;
+  }
+
+  private visitFlow(node: Node): boolean {
+    const scope = this.scopes.at(-1);
+    if (!scope?.hooked) return false;
+    const { editor, ancestors, visit } = this;
+    return hookFlow(node, { owner: scope.node, inProbe: this.options.role === 'case', ancestors, editor, visit });
+  }
+
+  private loaderWrapping(node: Node, parent: Node | undefined): [open: string, close?: string] | undefined {
+    const { role, fallible, changingExports, packages } = this.options;
+    if (packages && this.scopes.length > 0 && mayConfigure(node, packages)) return ['__jinsta.configures(),'];
+    if (node.type === 'ImportExpression' || (node.type === 'MetaProperty' && node.meta.name === 'import'))
+      return ['__jinsta.'];
+    if (changingExports.size > 0 && assignedNames(node).some((name) => changingExports.has(name)))
+      return ['__jinsta.assigned(', ')'];
+    if (node.type === 'Identifier' && this.options.browserGlobals.has(node.name) && isRead(node, parent)) {
+      // A call in front of its own arguments would be taken for what `new` is to make.
+      const [open, close] =
+        this.ancestors.some(({ type }) => type === 'NewExpression') && !this.startsStatement(node) ? '()' : '';
+      return [`${open ?? ''}__jinsta.browser(()=>`, `)${close ?? ''}`];
+    }
+    const tested =
+      role !== 'package' && node.type === 'Identifier' && fallible.has(node.name) && isTested(node, parent);
+    return tested ? ['__jinsta.use(', ')'] : undefined;
+  }
+
+  private startsStatement({ start }: Node): boolean {
+    return this.ancestors.findLast(({ type }) => type === 'ExpressionStatement')?.start === start;
+  }
+
+  private recorderWrapping(node: Node, parent: Node | undefined): [open: string, close: string] | undefined {
+    const { role } = this.options;
+    if (role === 'package' || role === 'live') return undefined;
+    // Fields are set up before the constructor's hook runs, and what they call is no call of the probe's.
+    if (parent?.type === 'PropertyDefinition' && parent.value === node && !isInert(node)) {
+      return ['__jinsta.fieldEnds(__jinsta.fieldStarts(),', ')'];
+    }
+    return role === 'case' ? probeWrapping(this.ancestors, this.options.imported) : undefined;
+  }
+
+  private visitFunction(node: AnyFunction): void {
+    const { role, lineOf } = this.options;
+    const outer = this.scopes.at(-1)?.path ?? '';
+    const replaced =
+      role === 'case' && this.options.format.recordsExpressions ? replacedName(node, this.ancestors.at(-1)) : undefined;
+    const restored = role === 'live' ? nameBeforeCompiling(this.ancestors) : undefined;
+    const name =
+      role === 'case' && this.scopes.length === 0
+        ? PROBE_FN
+        : (replaced ?? restored ?? functionName(node, this.ancestors));
+    const path = nestedPath(outer, name ?? ANONYMOUS);
+    const isAdded = boundNames(node.params[0] ?? null)[0] === '__jx' || !!this.options.isCompilers?.(node);
+    const line = role === 'package' || isAdded ? 0 : lineOf(node.start);
+    const hooked = line > 0 && canHook(node);
+    const siteRole = roleOf(node, this.ancestors.at(-1));
+    this.scopes.push({ node, hooked, path: name ? path : outer });
+    this.ancestors.push(node);
+    if (hooked) {
+      const index = this.register(node, { fn: path, line, named: name !== undefined });
+      hookFunction({
+        node,
+        index,
+        role: siteRole,
+        nesting: this.nestingInProbe(),
+        editor: this.editor,
+        visit: this.visit,
+      });
+    } else forEachChild(node, this.visit);
+    this.ancestors.pop();
+    this.scopes.pop();
+  }
+
+  /** Only a plain, hooked helper hands its call to the functions in its body. */
+  private nestingInProbe(): number | undefined {
+    const [, helper] = this.scopes;
+    const counts =
+      this.options.role === 'case' &&
+      this.options.format.recordsExpressions &&
+      helper?.hooked &&
+      !helper.node.generator;
+    return counts ? this.scopes.length - 2 : undefined;
+  }
+
+  private register(node: AnyFunction, identity: Pick<FunctionInfo, 'fn' | 'line' | 'named'>): number {
+    const params = node.params.map((param) => boundNames(param).join(' '));
+    const info: FunctionInfo = {
+      ...identity,
+      params,
+      form: node.generator ? 'generator' : node.async ? 'async' : 'sync',
+    };
+    if (node.type === 'ArrowFunctionExpression') info.arrowParams = node.params.length;
+    if (node.expression) info.concise = true;
+    if ((this.ancestors.at(-2) as { kind?: string } | undefined)?.kind === 'get') info.getter = true;
+    const { uses, stateful } = this.options.state.usedBy(node);
+    if (uses.length > 0) info.uses = uses;
+    if (stateful) info.stateful = true;
+    const variables = this.options.state.reachedBy(node);
+    if (variables.length > 0) info.variables = variables;
+    if (node.params.at(-1)?.type !== 'RestElement') info.sees = node.params.length;
+    if (this.options.role === 'case') info.ignoresThis = true;
+    else if (info.named) info.exported = this.exportOf(info.fn);
+    Object.assign(this.scopes.at(-1) as Scope, { info, index: this.functions.length });
+    const directive =
+      this.options.commented && directiveAbove(this.options.commented, info.line, ['fake', 'real', 'ignore']);
+    if (directive) info.directive = directive;
+    this.depths.push(this.scopes.length);
+    return this.functions.push(info) - 1;
+  }
+}
+
+function roleOf(node: AnyFunction, parent: Node | undefined): HookSite['role'] {
+  if (!parent || !('value' in parent) || parent.value !== node) return 'other';
+  if (parent.type === 'PropertyDefinition') return 'field';
+  const kind = 'kind' in parent ? parent.kind : undefined;
+  return kind === 'constructor' ? kind : kind === 'set' ? 'setter' : 'other';
+}
+
+/** Whether evaluating the expression runs no code and can't fail. */
+export function isInert(expression: Node): boolean {
+  const node = unwrap(expression);
+  return node.type === 'Literal' || isFunction(node) || (node.type === 'ClassExpression' && !node.superClass);
+}
