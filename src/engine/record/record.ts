@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { Filters } from '../../options.js';
+import { isTestFile } from '../../project/test-files.js';
 import { isTypeScript } from '../../source/paths.js';
 import { readText } from '../../source/text.js';
 import { SavedCall } from '../../store/records.js';
@@ -43,8 +44,6 @@ export interface Recording {
   measuresCoverage: boolean;
 }
 
-const TEST_FILE =
-  /(^|\/)(tests?|specs?|e2e|cypress|fixtures?|__\w+__|test-?(utils?|helpers?|support))(\/|\.)|([._-](tests?|spec)|\.(bench|setup|stories))\.\w+$|(^|\/)(test-[^/]*|setupTests\.\w+)$|^[^/]+\.config\.\w+$|^bench(marks?)?[/.]/i;
 /** How often calls are chosen anew, after some of the chosen have failed their trial. */
 const MOST_ROUNDS = 4;
 
@@ -106,7 +105,7 @@ export async function record(project: Project, options: RecordOptions): Promise<
   // A calls.jin that can't be read must stop this before the command runs, and not after.
   workingStore.load();
   const all = sourcesIn(project, paths);
-  const sources = all.filter((file) => !TEST_FILE.test(file) && file !== project.settings.setup);
+  const sources = all.filter((file) => !isTestFile(file) && file !== project.settings.setup);
   const files = sources.length > 0 || paths.length === 0 ? sources : all;
   project.progress?.end();
   const [exitCode, harvest] = await withHarvest(
