@@ -120,7 +120,7 @@ export async function record(project: Project, options: RecordOptions): Promise<
   for (const each of options.name === undefined ? harvest.unusable : [])
     for (const { fn } of sourceFunctions(project, each)) losses.note({ ...each, fn }, 'inputs');
   const candidates = named(candidatesOf(project, harvest.calls), options.name);
-  const secret = new Set(candidates.filter(secretTest(project)));
+  const secret = new Set(candidates.filter(secretTest(project, candidates)));
   for (const { record } of secret) losses.note(record, 'secret');
   const seenIn = new Set(candidates.map(({ record }) => record.file));
   const saved = workingStore
