@@ -6,6 +6,8 @@ import { tsImport } from 'tsx/esm/api';
 import { watch } from '../dist/index.js';
 
 const { SETTINGS } = await tsImport('../src/project/settings.ts', import.meta.url);
+const { RULE_LISTS } = await tsImport('../src/engine/judge/rules/lists.ts', import.meta.url);
+const { MARKS } = await tsImport('../src/report/style.ts', import.meta.url);
 const pathOf = (name) => new URL(`../docs/${name}`, import.meta.url);
 
 function schema() {
@@ -32,6 +34,17 @@ function commands() {
   return readFileSync(pathOf('commands.md'), 'utf8').replace(
     /(?<=<!-- settings -->\n)[\s\S]*(?=<!-- \/settings)/,
     table,
+  );
+}
+
+function rules() {
+  const lists = Object.entries(RULE_LISTS).map(([heading, list]) => {
+    const rows = list.map(({ name, status, says }) => `| \`${name}\` | \`${MARKS[status]}\` | ${says} |\n`);
+    return `## ${heading}\n\n| Rule | Mark | When |\n|---|---|---|\n${rows.join('')}`;
+  });
+  return readFileSync(pathOf('rules.md'), 'utf8').replace(
+    /(?<=<!-- rules -->\n)[\s\S]*(?=<!-- \/rules)/,
+    () => `\n${lists.join('\n')}\n`,
   );
 }
 
@@ -78,6 +91,7 @@ function picture(lines) {
 const generated = {
   'jinsta.schema.json': schema(),
   'commands.md': commands(),
+  'rules.md': rules(),
   'terminal.svg': picture(await session()),
 };
 for (const [name, text] of Object.entries(generated)) {

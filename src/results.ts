@@ -24,6 +24,8 @@ export interface ReportedCall {
   old: string | null;
   /** What a direct call wrote to module variables and what it printed, where it did either. */
   effects?: { new: string | null; old: string | null };
+  /** The name of the rule that gave the verdict, as docs/rules.md lists it. Absent for a call that is new or unchanged. */
+  rule?: string;
   /** For a call that changed only inside: the paths that differ. Its status is `same` if it is direct, else `retired`. */
   inside?: string[];
   /** The regressed callee that explains this regression. */

@@ -1,5 +1,5 @@
 import type { Run, Verdict } from '../engine/judge/verdict.js';
-import { fails } from '../engine/judge/verdict.js';
+import { failsRun } from '../engine/judge/verdict.js';
 import { type Decision, decide } from '../engine/save/decisions.js';
 import { verdictLines } from '../report/pretty.js';
 import type { Printer } from '../report/printer.js';
@@ -9,8 +9,8 @@ import type { Keyboard } from './keyboard.js';
 
 /** Causes come first, since they decide what the user thinks of their callers. */
 export function toReview(run: Run): Verdict[] {
-  const failing = run.verdicts.filter((verdict) => fails(verdict) && verdict.status !== 'problem');
-  return failing.sort((a, b) => Number(!!a.cause) - Number(!!b.cause));
+  const failing = run.verdicts.filter((verdict) => failsRun(verdict, run) && verdict.status !== 'problem');
+  return failing.sort((a, b) => Number(run.causes.has(a)) - Number(run.causes.has(b)));
 }
 
 function choices({ status, saved }: Verdict, siblings: number): [key: string, meaning: string][] {

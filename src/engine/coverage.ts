@@ -4,10 +4,10 @@ import { armKey, type ModuleInfo } from '../protocol/compiled.js';
 import { isWithin } from '../source/paths.js';
 import { functionKey } from '../values/call.js';
 import { labelOf } from '../values/function-path.js';
-import { Trace } from './judge/replay.js';
 import { replayWithMoves } from './match/find-moves.js';
 import { Selection } from './plan/selection.js';
 import type { Project } from './project.js';
+import { Trace } from './replay/trace.js';
 
 export interface FileCoverage {
   file: string;

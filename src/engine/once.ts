@@ -4,7 +4,7 @@ import { STORE_NAME } from '../store/records.js';
 import { counted } from '../words.js';
 import { REFUSALS } from './explain/notes.js';
 import type { Run } from './judge/verdict.js';
-import { commitPass, makePass, type Pass, refuseInsideChanges } from './pass.js';
+import { commitPass, makePass, type Pass } from './pass.js';
 import { Selection } from './plan/selection.js';
 import type { Project } from './project.js';
 
@@ -49,7 +49,7 @@ export async function checkOnce(
   for (const { probe } of options.strict || options.noProbes ? probes : [])
     report('probe', probe.file, probe.line, REFUSALS.leftover(probe.identifier));
   if (!options.strict) return run;
-  refuseInsideChanges(run);
+  run.refusesInside = true;
   const retired = run.verdicts.filter(({ status }) => status === 'retired').length;
   if (retired > 0) report('replay', STORE_NAME, null, REFUSALS.retired(counted(retired, 'retired call')));
   return run;

@@ -6,7 +6,7 @@ import { joinEdits } from '../store/edit.js';
 import { caseId, SavedCase } from '../store/records.js';
 import { keyOf, keyWithResult } from '../values/call.js';
 import { pathOf, REQUEST_FN } from '../values/function-path.js';
-import { nameCauses } from './explain/causes.js';
+import { causesOf } from './explain/causes.js';
 import {
   leftOutNotes,
   outdatedNote,
@@ -16,14 +16,15 @@ import {
   unsetNote,
   warningNotes,
 } from './explain/notes.js';
-import { askCallers } from './judge/callers.js';
-import { type JudgedProbe, judgeProbe, runProbe } from './judge/probe.js';
-import { Trace } from './judge/replay.js';
+import { repeatsAmong } from './explain/repeats.js';
+import { type JudgedProbe, judgeProbe } from './judge/judge-probe.js';
 import type { BlockProblem, Run, Verdict } from './judge/verdict.js';
-import { fails } from './judge/verdict.js';
 import { replayWithMoves } from './match/find-moves.js';
 import type { Plan } from './plan/selection.js';
 import type { Project } from './project.js';
+import { askCallers } from './replay/callers.js';
+import { replayContested, runProbe } from './replay/probe.js';
+import { Trace } from './replay/trace.js';
 import { planSave, type Saving } from './save/plan-save.js';
 
 /** A run, and all that deciding what to write needs. Making one writes nothing. */
@@ -42,11 +43,14 @@ export function emptyRun(project: Project): Run {
     trigger: [],
     files: [],
     verdicts: [],
+    causes: new Map(),
+    repeats: new Set(),
+    refusesInside: project.settings.inside === 'fail',
     problems: [],
     notes: [],
     output: [],
     saved: 0,
-    rules: project.rules,
+    criteria: project.criteria,
   };
 }
 
@@ -62,13 +66,7 @@ function probeVerdicts(probes: JudgedProbe[]): Verdict[] {
     for (const verdict of faulted)
       distinct.set(JSON.stringify([keyOf(verdict.current as Required<Verdict>['current']), verdict.problem]), verdict);
   }
-  const all = [...distinct.values()];
-  // A `$fake`'s replacement gets the very call that is shown as faked.
-  const shape = ({ fn, current }: Verdict): string => pathOf(fn).name + JSON.stringify(current?.args);
-  const faked = new Set(all.filter((verdict) => verdict.faked).map(shape));
-  for (const verdict of faked.size > 0 ? all : [])
-    if (verdict.kind === 'callback' && !fails(verdict) && faked.has(shape(verdict))) verdict.repeats = true;
-  return all;
+  return [...distinct.values()];
 }
 
 /** Each problem once, and only if no call's verdict carries it already. */
@@ -78,10 +76,6 @@ function distinctProblems(verdicts: Verdict[], problems: Record<Block, Problem[]
   return (['replay', 'probe'] as const).flatMap((block) =>
     problems[block].filter(isNew).map((problem) => ({ block, problem })),
   );
-}
-
-export function refuseInsideChanges({ verdicts }: Run): void {
-  for (const verdict of verdicts) if (verdict.status === 'inside') verdict.refused = true;
 }
 
 /** Whether a `$save` shows calls as new that its problem has kept out of calls.jin. */
@@ -113,13 +107,15 @@ export async function makePass(project: Project, plan: Plan): Promise<Pass> {
     replayWithMoves(project, plan.calls, trace, run.notes),
     Promise.all(plan.probes.map((probe) => runProbe(project, probe, trace))),
   ]);
-  await askCallers(project, project.workingStore.store, replayed.verdicts, (home, files) => {
+  const verdicts = await askCallers(project, project.workingStore.store, replayed.verdicts, (home, files) => {
     const loaded = trace.needs.get(home)?.files;
     return loaded ? loaded.some((file) => files.has(file)) : !!plan.isPart;
   });
   // Plain passes of calls made alone are nearly all there is, and tell a probe nothing.
-  const telling = replayed.verdicts.filter(({ status, match, current }) => status !== 'same' || match || current);
-  const probes = await Promise.all(ran.map((each) => judgeProbe(project, each, telling)));
+  const telling = verdicts.filter(({ status, match, current }) => status !== 'same' || match || current);
+  const probes = await Promise.all(
+    ran.map(async (each) => judgeProbe(project, each, telling.concat(await replayContested(project, each, telling)))),
+  );
   const saves = probes.filter(({ probe }) => probe.mode === 'save');
   const neighbours = {
     inSource: new Set(saves.map(({ probe }) => caseId(probe.file, probe.source))),
@@ -129,9 +125,10 @@ export async function makePass(project: Project, plan: Plan): Promise<Pass> {
     await Promise.all(saves.map(async (each) => [each, await planSave(project, each, neighbours)] as const)),
   );
 
-  run.verdicts = replayed.verdicts.concat(probeVerdicts(probes));
-  nameCauses(run.verdicts);
-  if (project.settings.inside === 'fail') refuseInsideChanges(run);
+  const probed = probeVerdicts(probes);
+  run.verdicts = verdicts.concat(probed);
+  run.causes = causesOf(run.verdicts);
+  run.repeats = repeatsAmong(probed, saves, telling);
   run.problems = distinctProblems(run.verdicts, {
     replay: replayed.problems,
     probe: [plan, ...probes, ...savings.values()].flatMap(({ problems }) => problems),
@@ -144,7 +141,7 @@ export async function makePass(project: Project, plan: Plan): Promise<Pass> {
   if (heldBack.length > 0) run.notes.push(partlySavedNote(heldBack));
   const unset = new Set(probes.flatMap((each) => each.unset));
   if (unset.size > 0) run.notes.push(unsetNote([...unset]));
-  const outdated = replayed.verdicts.filter((verdict) => verdict.outdated);
+  const outdated = verdicts.filter((verdict) => verdict.outdated);
   if (outdated.length > 0) run.notes.push(outdatedNote(outdated));
   run.notes.push(...plan.hints, ...probes.flatMap((each) => notesOn(each, savings.get(each), project.settings)));
   if (run.files.length > 0 || project.workingStore.store.size === 0) run.notes.push(...project.workingStore.notes);

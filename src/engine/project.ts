@@ -10,7 +10,7 @@ import type { Job, JobResult } from '../protocol/jobs.js';
 import { Sources } from '../source/sources.js';
 import { WorkingStore } from '../store/working-store.js';
 import { pathOf } from '../values/function-path.js';
-import type { Rules } from './judge/verdict.js';
+import type { Criteria } from './judge/verdict.js';
 
 /** A project's settings, files and saved calls, and the sandbox that runs its code. Close it when done. */
 export class Project {
@@ -41,13 +41,16 @@ export class Project {
     return this.functions;
   }
 
-  get rules(): Rules {
+  get criteria(): Criteria {
     const { ignoreKeys, tolerance } = this.settings;
     return {
       ignoreKeys,
       tolerance,
       declares: (name) => this.index.declares(name),
       memberOf: (owner, key) => this.index.memberOf(owner, key),
+      // An inner function that has left a file which is still there was most likely inlined or renamed.
+      mayHide: ({ file, fn, kind }) =>
+        kind === 'direct' || this.sources.get(file).state === 'absent' ? this.index.obstacle(fn) : undefined,
     };
   }
 

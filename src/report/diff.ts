@@ -1,9 +1,9 @@
-import type { Rules } from '../engine/judge/verdict.js';
-import { currentCall, type Verdict } from '../engine/judge/verdict.js';
-import { changesOf } from '../engine/judge/weigh.js';
+import { changesOf, inputChangesOf } from '../engine/judge/facts.js';
+import { isOutside } from '../engine/judge/rules/rule.js';
+import { type Criteria, currentCall, type Verdict } from '../engine/judge/verdict.js';
 import { lazy } from '../installation.js';
 import type { Difference } from '../values/compare.js';
-import { inputDifferences, OTHER_ENDING } from '../values/compare-calls.js';
+import { isOtherEnding } from '../values/compare-calls.js';
 import { show, showPath, visible } from '../values/display.js';
 import { asTagged, type Value } from '../values/value.js';
 import { LONGEST_VALUE, type Shown, shortener } from './call-line.js';
@@ -69,21 +69,21 @@ export function needsDiff({ new: now, old }: Shown): boolean {
 }
 
 /** Where a regressed call differs from its record. What changed only inside would distract from the rest. */
-export function decidingDifferences(verdict: Verdict, rules: Rules, most: number): Difference[] {
+export function decidingDifferences(verdict: Verdict, criteria: Criteria, most: number): Difference[] {
   const [saved, current] = [verdict.saved?.record, currentCall(verdict)];
   if (!saved || !current) return [];
   const found =
     verdict.change === 'arguments'
-      ? inputDifferences(saved, current, rules, most, rules)
-      : changesOf(saved, current, verdict.kind, rules, most);
-  const outside = found.filter(({ inside }) => !inside);
-  return (outside.length > 0 ? outside : found).filter((difference) => difference !== OTHER_ENDING);
+      ? inputChangesOf(saved, current, criteria, most)
+      : changesOf(saved, current, verdict.kind, criteria, most);
+  const outside = found.filter(isOutside);
+  return (outside.length > 0 ? outside : found).filter((difference) => !isOtherEnding(difference));
 }
 
 /** Just the paths where a regressed call differs from its record. */
-export function diffLines(verdict: Verdict, rules: Rules, verbose: boolean): string[] {
+export function diffLines(verdict: Verdict, criteria: Criteria, verbose: boolean): string[] {
   const most = verbose ? Number.POSITIVE_INFINITY : MOST_PATHS + 1;
-  const found = decidingDifferences(verdict, rules, most);
+  const found = decidingDifferences(verdict, criteria, most);
   const lines = found.slice(0, most - 1).flatMap((each) => showDifference(each, verbose));
   return found.length >= most ? [...lines, '… and more; --verbose shows all'] : lines;
 }

@@ -1,4 +1,4 @@
-import type { Run, Verdict } from '../engine/judge/verdict.js';
+import { isChange, type Run, type Verdict } from '../engine/judge/verdict.js';
 import { placeOf } from '../problem.js';
 import { labelOf } from '../values/function-path.js';
 import { callLine, callText, shortener, shownParts } from './call-line.js';
@@ -7,6 +7,10 @@ import { oneLine } from './style.js';
 
 export function causeLine(cause: Verdict, place: string = placeOf(cause)): string {
   return oneLine(`caused by ${labelOf(cause.fn)} at ${place}`);
+}
+
+export function ruleLine({ rule }: Verdict): string {
+  return `rule ${rule.name}: ${rule.says}`;
 }
 
 /** A name for the call, in a reporter that lists calls as tests. */
@@ -21,13 +25,15 @@ export function explanation(verdict: Verdict, run: Run, verbose: boolean): strin
   const lines = [callLine(verdict, shown)];
   if (verdict.problem) lines.push(oneLine(`${placeOf(verdict.problem)}: ${verdict.problem.message}`));
   if (verdict.status === 'missing') lines.push(verdict.gone ? 'Its function is gone.' : 'The call no longer happens.');
-  if (verdict.status === 'regressed' && needsDiff(shown)) lines.push(...diffLines(verdict, run.rules, verbose));
+  if (verdict.status === 'regressed' && needsDiff(shown)) lines.push(...diffLines(verdict, run.criteria, verbose));
   if (verdict.status === 'inside') lines.push(`Changed inside: ${verdict.inside?.join(', ')}`);
-  if (verdict.cause) lines.push(causeLine(verdict.cause));
+  const cause = run.causes.get(verdict);
+  if (cause) lines.push(causeLine(cause));
+  if (verbose && isChange(verdict)) lines.push(ruleLine(verdict));
   return lines;
 }
 
 /** Each change once, also while the `$save` that stored its call still stands. */
 export function listedVerdicts(run: Run): Verdict[] {
-  return run.verdicts.filter(({ repeats }) => !repeats);
+  return run.verdicts.filter((verdict) => !run.repeats.has(verdict));
 }

@@ -1,5 +1,5 @@
 import { groupBy } from '../collections.js';
-import { fails, type Run, type Verdict } from '../engine/judge/verdict.js';
+import { failsRun, type Run, type Verdict } from '../engine/judge/verdict.js';
 import type { Block } from '../results.js';
 import { functionKey, isDirect } from '../values/call.js';
 import { labelOf } from '../values/function-path.js';
@@ -33,7 +33,7 @@ export function tally(run: Run, block: Block, verbose: boolean): Tally {
   const found: Tally = { verdicts: [], same: 0, inner: 0 };
   const folds = (): boolean => !verbose && found.same > FOLD_PAST;
   for (const verdict of run.verdicts) {
-    if (verdict.block !== block || verdict.repeats) continue;
+    if (verdict.block !== block || run.repeats.has(verdict)) continue;
     if (!isDirect(verdict.kind)) found.inner++;
     if (verdict.status === 'same') found.same++;
     if (verdict.status !== 'same' || !folds()) found.verdicts.push(verdict);
@@ -57,10 +57,11 @@ function groupAlike(verdicts: Verdict[], run: Run): Verdict[][] {
   const regressed = verdicts.filter(({ status }) => status === 'regressed');
   if (regressed.length < LEAST_ALIKE) return [];
   const groups = groupBy(regressed, (verdict) => {
-    const found = decidingDifferences(verdict, run.rules, MOST_COMPARED_PATHS);
+    const found = decidingDifferences(verdict, run.criteria, MOST_COMPARED_PATHS);
     if (found.length === 0 || found.length >= MOST_COMPARED_PATHS) return verdict;
+    const sides = JSON.stringify(found.map(({ path, before, after }) => ({ path, before, after })));
     // Whole results such as `true` and `false` are alike by chance, unless one function gave them.
-    return (found.some(({ path }) => path.length > 0) ? '' : functionKey(verdict)) + JSON.stringify(found);
+    return (found.some(({ path }) => path.length > 0) ? '' : functionKey(verdict)) + sides;
   });
   return [...groups.values()].filter((group) => group.length >= LEAST_ALIKE);
 }
@@ -70,14 +71,14 @@ export function fold({ verdicts, same, inner }: Tally, run: Run, style: Style): 
   if (style.verbose) return { shown: verdicts, counts: [], alike: new Map() };
   const repeated = groupAlike(verdicts, run);
   const copies = new Set(repeated.flatMap((group) => group.slice(1)));
-  const causes = new Set(verdicts.map(({ cause }) => cause));
+  const causes = new Set(verdicts.map((verdict) => run.causes.get(verdict)));
   const hasFewCallbacks = verdicts.filter(({ kind }) => kind === 'callback').length <= FOLD_PAST;
   let failingInner = 0;
   const folds = (verdict: Verdict): boolean => {
     if (verdict.status === 'inside') return true;
     const isOutside = isDirect(verdict.kind) || (verdict.kind === 'callback' && hasFewCallbacks);
     if (isOutside || inner <= FOLD_PAST || verdict.status === 'problem') return false;
-    return !fails(verdict) || (!causes.has(verdict) && ++failingInner > FOLD_PAST);
+    return !failsRun(verdict, run) || (!causes.has(verdict) && ++failingInner > FOLD_PAST);
   };
   const distinct = verdicts.filter((verdict) => !copies.has(verdict));
   const groups = groupBy(distinct, (verdict) => (folds(verdict) ? verdict.status : 'shown'));

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { fails, type Run } from '../engine/judge/verdict.js';
+import { failsRun, type Run } from '../engine/judge/verdict.js';
 import type { Problem } from '../problem.js';
 import { fileOf } from '../source/paths.js';
 import { labelOf } from '../values/function-path.js';
@@ -18,7 +18,7 @@ export function github(run: Run, { verbose }: Style): string {
     `::error file=${property(fileOf(top, join(run.root, file)))}${line ? `,line=${line}` : ''},title=${property(title)}::${data(lines.join('\n'))}`;
   const failures = [
     ...listedVerdicts(run)
-      .filter(fails)
+      .filter((verdict) => failsRun(verdict, run))
       .map((verdict) =>
         annotation(
           verdict.problem ?? verdict,

@@ -11,8 +11,8 @@ function publishedStatus({ status, kind }: Verdict): Status {
   return kind === 'inner' ? 'retired' : 'same';
 }
 
-function reportedCall(verdict: Verdict): ReportedCall {
-  const { status, block, file, fn, line, caseName, kind, faked = false, cause, problem } = verdict;
+function reportedCall(verdict: Verdict, run: Run): ReportedCall {
+  const { status, block, file, fn, line, caseName, kind, faked = false, problem } = verdict;
   const { name: _, ...values } = shownParts(verdict, undefined, showResult);
   const call: ReportedCall = {
     status: publishedStatus(verdict),
@@ -25,6 +25,7 @@ function reportedCall(verdict: Verdict): ReportedCall {
     faked,
     ...values,
   };
+  if (status !== 'same' && status !== 'new') call.rule = verdict.rule.name;
   if (verdict.inside && status === 'inside') call.inside = verdict.inside;
   const text = verdict.saved?.line ?? '';
   if (verdict.current || text.includes('"prints":') || text.includes('"state":')) {
@@ -33,6 +34,7 @@ function reportedCall(verdict: Verdict): ReportedCall {
     );
     if (now || old) call.effects = { new: now ?? null, old: old ?? null };
   }
+  const cause = run.causes.get(verdict);
   if (cause) call.cause = { file: cause.file, name: labelOf(cause.fn), line: cause.line };
   if (problem) call.message = problem.message;
   return call;
@@ -48,7 +50,7 @@ export function reportOf(run: Run): Report {
     saved: run.saved,
     // Showing every value of a large project takes time, which a caller that only wants `ok` is spared.
     get calls() {
-      calls ??= run.verdicts.map(reportedCall);
+      calls ??= run.verdicts.map((verdict) => reportedCall(verdict, run));
       return calls;
     },
     problems: [...new Map(problems.map((problem) => [JSON.stringify(problem), problem])).values()],

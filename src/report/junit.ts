@@ -1,5 +1,5 @@
 import { groupBy } from '../collections.js';
-import { fails, type Run, type Verdict } from '../engine/judge/verdict.js';
+import { failsRun, type Run, type Verdict } from '../engine/judge/verdict.js';
 import { type Problem, placeOf } from '../problem.js';
 import { explanation, listedVerdicts, title } from './explain.js';
 import { oneLine, type Style } from './style.js';
@@ -25,7 +25,7 @@ const escaped = (text: string): string =>
 function testCaseOf(verdict: Verdict, run: Run, verbose: boolean): TestCase {
   const { file, line, status } = verdict;
   const tag =
-    status === 'problem' ? 'error' : fails(verdict) ? 'failure' : status === 'retired' ? 'skipped' : undefined;
+    status === 'problem' ? 'error' : failsRun(verdict, run) ? 'failure' : status === 'retired' ? 'skipped' : undefined;
   return {
     file,
     line,

@@ -1,14 +1,14 @@
 import { posix } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { groupBy } from '../collections.js';
-import { fails, type Run, type Verdict } from '../engine/judge/verdict.js';
+import { failsRun, isChange, type Run, type Verdict } from '../engine/judge/verdict.js';
 import type { Problem } from '../problem.js';
 import type { Block } from '../results.js';
 import { withoutExtension } from '../source/paths.js';
 import { counted, some } from '../words.js';
 import { callLine, shortener, shownParts } from './call-line.js';
 import { diffLines, needsDiff } from './diff.js';
-import { causeLine } from './explain.js';
+import { causeLine, ruleLine } from './explain.js';
 import { fold, tally } from './fold.js';
 import { clickable } from './place.js';
 import { MARKS, oneLine, paint, type Style } from './style.js';
@@ -33,9 +33,11 @@ export function verdictLines(verdict: Verdict, run: Run, style: Style, alwaysPla
   const tint = (line: string): string =>
     line.startsWith('  + ') ? colors.green(line) : line.startsWith('  - ') ? colors.red(line) : line;
   if (long || alwaysPlace) lines.push(`    ${colors.dim(`at ${clickable(run.root, cwd, verdict)}`)}`);
-  if (long) lines.push(...diffLines(verdict, run.rules, verbose).map((line) => `    ${tint(line)}`));
+  if (long) lines.push(...diffLines(verdict, run.criteria, verbose).map((line) => `    ${tint(line)}`));
   if (verdict.status === 'inside') lines.push(`    ${oneLine(`changed inside: ${verdict.inside?.join(', ')}`)}`);
-  if (verdict.cause) lines.push(`    ${causeLine(verdict.cause, clickable(run.root, cwd, verdict.cause))}`);
+  const cause = run.causes.get(verdict);
+  if (cause) lines.push(`    ${causeLine(cause, clickable(run.root, cwd, cause))}`);
+  if (verbose && isChange(verdict)) lines.push(`    ${colors.dim(ruleLine(verdict))}`);
   return lines;
 }
 
@@ -63,6 +65,7 @@ class BlockPrinter {
     }
     const { shown, counts, alike } = fold(tallied, run, style);
     this.alike = alike;
+    const fails = (verdict: Verdict): boolean => failsRun(verdict, run);
     const last = (verdict: Verdict): boolean => verdict.status === 'problem' || (block === 'replay' && fails(verdict));
     this.calls(
       shown.filter((verdict) => !last(verdict)),
@@ -122,18 +125,17 @@ function hint(run: Run, style: Style): string | undefined {
     changed.find((verdict) => verdict.status === status);
   const [regressed, missing] = [first('regressed'), first('missing')];
   const at = (verdict: Verdict): string => {
-    const place = verdict.cause ?? verdict;
+    const place = run.causes.get(verdict) ?? verdict;
     return place.line === null && !place.gone ? 'the code' : clickable(run.root, style.cwd, place);
   };
   const ways = style.keys ? 'press r to review or u to accept all' : 'run `jinsta review` or `jinsta accept`';
-  const innerOnly = changed.every((verdict) => !fails(verdict) || verdict.kind === 'inner');
+  const innerOnly = changed.every((verdict) => !failsRun(verdict, run) || verdict.kind === 'inner');
   if (regressed)
     return `${innerOnly ? 'Only inner calls changed. ' : ''}Fix ${at(regressed)}, or if the change is meant, ${ways}.`;
   if (missing) return `Restore what is missing in ${at(missing)}, or if it is meant to be gone, run \`jinsta prune\`.`;
-  const inside = first('inside');
-  if (inside) {
+  if (first('inside')) {
     const how = style.keys ? 'Press u to store them' : '`jinsta accept` stores them';
-    return `${inside.refused ? 'Changes inside fail this run' : 'Changes inside are no failure'}. ${how}.`;
+    return `${run.refusesInside ? 'Changes inside fail this run' : 'Changes inside are no failure'}. ${how}.`;
   }
   return first('retired') && run.problems.length === 0
     ? 'Retired calls are no failure. `jinsta prune` drops them.'

@@ -1,5 +1,5 @@
 import picocolors from 'picocolors';
-import type { Standing } from '../engine/judge/verdict.js';
+import type { Standing } from '../engine/judge/rules/rule.js';
 import { visible } from '../values/display.js';
 
 export type Colors = ReturnType<typeof picocolors.createColors>;

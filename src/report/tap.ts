@@ -1,4 +1,4 @@
-import { fails, type Run } from '../engine/judge/verdict.js';
+import { failsRun, type Run } from '../engine/judge/verdict.js';
 import { type Problem, placeOf } from '../problem.js';
 import { explanation, listedVerdicts, title } from './explain.js';
 import { oneLine, type Style } from './style.js';
@@ -15,9 +15,9 @@ function diagnostics({ file, line }: Omit<Problem, 'message'>, message: string):
 export function tap(run: Run, { verbose }: Style): string {
   const points = [
     ...listedVerdicts(run).map((verdict) => ({
-      ok: !fails(verdict),
+      ok: !failsRun(verdict, run),
       text: description(`${verdict.file}: ${title(verdict)}`) + (verdict.status === 'retired' ? ' # SKIP retired' : ''),
-      more: fails(verdict) ? diagnostics(verdict, explanation(verdict, run, verbose).join('\n')) : '',
+      more: failsRun(verdict, run) ? diagnostics(verdict, explanation(verdict, run, verbose).join('\n')) : '',
     })),
     ...run.problems.map(({ problem }) => ({
       ok: false,

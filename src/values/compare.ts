@@ -1,4 +1,5 @@
-import { type Boundary, isInsideChange, isInstance, isPrivateKey, isRecast, isRenaming } from './boundary.js';
+import { type Boundary, type ChangeRule, type Holder, isInstance, isPrivateKey, type Part } from './boundary.js';
+import { withSortedAttributes } from './html.js';
 import { asTagged, type Fields, sharedParts, type Tagged, type Value, widened } from './value.js';
 
 export interface Leniency {
@@ -23,8 +24,13 @@ export interface Difference {
   path: Step[];
   before: Value | undefined;
   after: Value | undefined;
-  /** Set where only the way to a result differs. */
-  inside?: true;
+  /** What makes it a regression or a change inside. Absent where the comparison was given no boundary. */
+  rule?: ChangeRule;
+}
+
+/** A boundary, and the part of a call that is compared under it. */
+export interface Scope extends Boundary {
+  part: Part;
 }
 
 class Side {
@@ -49,6 +55,8 @@ interface Pair {
   from: Pair | undefined;
   /** Whether they are private state. */
   hidden: boolean;
+  /** Set where `step` is the key of a field. */
+  holder?: Holder;
 }
 
 /**
@@ -57,7 +65,7 @@ interface Pair {
  */
 class Comparison {
   private readonly found: Difference[] = [];
-  private readonly counts = { inside: 0, outside: 0 };
+  private readonly counts = { inside: 0, regressed: 0 };
   private readonly children: Pair[] = [];
   private current!: Pair;
   /** A shared part may be met both as private and as public state. */
@@ -68,12 +76,12 @@ class Comparison {
     private readonly right: Side,
     private readonly leniency: Leniency,
     private readonly most: number,
-    private readonly boundary: Boundary | undefined,
+    private readonly scope: Scope | undefined,
   ) {}
 
   run(a: Value, b: Value): Difference[] {
-    const stack: Pair[] = [{ a, b, step: undefined, from: undefined, hidden: this.boundary?.root === 'private' }];
-    while (stack.length > 0 && this.counts.outside < this.most) {
+    const stack: Pair[] = [{ a, b, step: undefined, from: undefined, hidden: !!this.scope?.isPrivate }];
+    while (stack.length > 0 && this.counts.regressed < this.most) {
       this.current = stack.pop() as Pair;
       this.compare(this.current.a, this.current.b);
       while (this.children.length > 0) stack.push(this.children.pop() as Pair);
@@ -95,26 +103,22 @@ class Comparison {
     const scalar = typeof a.value !== 'object' || typeof b.value !== 'object' || a.value === null || b.value === null;
     const areHidden = a.private === true && b.private === true;
     if (a.$ === 'HTML' && b.$ === 'HTML') {
-      const [was, is] = [withSortedAttributes(`${a.value}`), withSortedAttributes(`${b.value}`)];
-      if (was !== is) this.differ(wholeA, wholeB, !!this.boundary && withoutComments(was) === withoutComments(is));
+      if (withSortedAttributes(`${a.value}`) !== withSortedAttributes(`${b.value}`)) this.differ(wholeA, wholeB);
       return;
     }
-    const isRecasting = a.class !== b.class && !!this.boundary && isRecast(a, b, this.boundary);
-    if (a.$ !== b.$ || a.class !== b.class || (scalar && a.value !== b.value)) {
-      const renamed = isRecasting || (!!this.boundary && isRenaming(a, b, this.boundary));
-      this.differ(wholeA, wholeB, renamed);
-      if (!renamed) return;
-    }
-    // A pattern is code, as a function is, and what it does shows in the results.
-    if (this.boundary && this.current.hidden && a.$ === 'RegExp') {
-      if (JSON.stringify(a.value) !== JSON.stringify(b.value)) this.differ(wholeA, wholeB, true);
+    const isAnotherThing = a.$ !== b.$ || a.class !== b.class || (scalar && a.value !== b.value);
+    if (isAnotherThing && !this.differ(wholeA, wholeB)?.looksWithin) return;
+    // A private pattern is judged whole, and not by its source and its flags.
+    if (this.scope && this.current.hidden && a.$ === 'RegExp') {
+      if (JSON.stringify(a.value) !== JSON.stringify(b.value)) this.differ(wholeA, wholeB);
       return;
     }
     // An error's name and message are for everyone to see, whoever made its class.
     const hidden = this.current.hidden || (areHidden && a.$ !== 'Error');
     if (Array.isArray(a.value) && Array.isArray(b.value)) this.lists(a.value, b.value, hidden);
     else if (!scalar) this.step(undefined, a.value, b.value, hidden);
-    const instance = isRecasting || isInstance(a, !this.current.from && this.boundary?.root === 'receiver');
+    const becameInstance = a.$ === 'Object' && a.class !== b.class;
+    const instance = becameInstance || isInstance(a, !this.current.from && this.scope?.part === 'this');
     if (a.props || b.props) this.fields(a, b, instance, this.current.hidden || areHidden);
     if (a.symbols || b.symbols) this.symbols(a, b, this.current.hidden || areHidden || instance);
   }
@@ -125,23 +129,15 @@ class Comparison {
 
   private fields(a: Tagged, b: Tagged, instance: boolean, hidden: boolean): void {
     const [before, after, { ignoreKeys }] = [a.props ?? {}, b.props ?? {}, this.leniency];
+    const holder: Holder = { now: b, isInstance: instance };
     for (const key of Object.keys(before)) {
       if (ignoreKeys.includes(key)) continue;
-      const remains = Object.hasOwn(after, key);
-      // A getter is never run and a method is no field, so a field that has become either can't be compared.
-      const member = remains || !b.class ? undefined : this.boundary?.memberOf(b.class, key);
-      const was = asTagged(before[key])?.$;
-      const isComputedNow = member === 'getter' || (member === 'method' && was === 'function');
-      const isPrivate = instance && (isPrivateKey(a, key) || isPrivateKey(b, key));
-      const readsTheSame = instance && !remains && was === 'undefined';
-      const isInside = hidden || isPrivate || isComputedNow || readsTheSame;
-      this.step(key, before[key], remains ? after[key] : undefined, isInside);
+      const isPrivate = hidden || (instance && (isPrivateKey(a, key) || isPrivateKey(b, key)));
+      this.step(key, before[key], Object.hasOwn(after, key) ? after[key] : undefined, isPrivate, holder);
     }
     for (const key of Object.keys(after)) {
       if (Object.hasOwn(before, key) || ignoreKeys.includes(key)) continue;
-      // An instance may gain any field. An error is data that its catcher reads, and may gain only private ones.
-      const mayBeAdded = instance && (a.$ !== 'Error' || isPrivateKey(b, key));
-      this.step(key, undefined, after[key], hidden || mayBeAdded);
+      this.step(key, undefined, after[key], hidden || (instance && isPrivateKey(b, key)), holder);
     }
   }
 
@@ -151,8 +147,14 @@ class Comparison {
       this.step(name, before.get(name), after.get(name), hidden);
   }
 
-  private step(step: Step | undefined, a: Value | undefined, b: Value | undefined, hidden: boolean): void {
-    if (a !== b || typeof a === 'object') this.children.push({ a, b, step, from: this.current, hidden });
+  private step(
+    step: Step | undefined,
+    a: Value | undefined,
+    b: Value | undefined,
+    hidden: boolean,
+    holder?: Holder,
+  ): void {
+    if (a !== b || typeof a === 'object') this.children.push({ a, b, step, from: this.current, hidden, holder });
   }
 
   /** Cycles end here, and a graph of shared parts is walked once, not once for each path through it. */
@@ -171,29 +173,24 @@ class Comparison {
     return Math.abs(a - b) <= this.leniency.tolerance * Math.max(Math.abs(a), Math.abs(b));
   }
 
-  private differ(before: Value | undefined, after: Value | undefined, isHarmless = false): void {
-    const { hidden, step } = this.current;
-    const inside = isHarmless || (!!this.boundary && hidden && isInsideChange(before, after, typeof step === 'number'));
-    if (++this.counts[inside ? 'inside' : 'outside'] > this.most) return;
+  private differ(before: Value | undefined, after: Value | undefined): ChangeRule | undefined {
+    const { hidden, step, holder } = this.current;
+    const rule = this.scope?.ruleFor({
+      part: this.scope.part,
+      before,
+      after,
+      isPrivate: hidden,
+      isItem: typeof step === 'number',
+      field: holder && { ...holder, key: step as string },
+    });
+    if (++this.counts[rule?.status ?? 'regressed'] > this.most) return rule;
     const path: Step[] = [];
     for (let pair: Pair | undefined = this.current; pair; pair = pair.from)
       if (pair.step !== undefined) path.push(pair.step);
-    this.found.push({ path: path.reverse(), before, after, ...(inside && { inside }) });
+    this.found.push({ path: path.reverse(), before, after, ...(rule && { rule }) });
+    return rule;
   }
 }
-
-/** The order of attributes means no more than that of keys. */
-function withSortedAttributes(html: string): string {
-  const sorted = (attributes: string): string =>
-    `${attributes
-      .match(/ [^\s="]+="[^"]*"/g)
-      ?.sort()
-      .join('')}`;
-  return html.replace(/(?<=<[\w:-]+)(?: [^\s="<>]+="[^"]*")+/g, sorted);
-}
-
-/** Frameworks mark their templates' places with comments, and a refactor moves those. */
-const withoutComments = (html: string): string => html.replace(/<!--.*?-->/gs, '');
 
 /** An object's symbol-keyed values, under names that tell two symbols of one description apart. */
 function bySymbol({ symbols = [] }: Tagged, side: Side): Map<string, Value> {
@@ -211,15 +208,15 @@ export function rooted(value: Value): Rooted {
   return { value, root: value };
 }
 
-/** The first `most` places where two values differ. With a `boundary`, as many again that are inside it. */
+/** The first `most` places where two values differ. With a `scope`, each has its rule, and as many again may be inside. */
 export function differences(
   before: Rooted,
   after: Rooted,
   leniency: Leniency,
   most: number,
-  boundary?: Boundary,
+  scope?: Scope,
 ): Difference[] {
-  const comparison = new Comparison(new Side(before.root), new Side(after.root), leniency, most, boundary);
+  const comparison = new Comparison(new Side(before.root), new Side(after.root), leniency, most, scope);
   return comparison.run(before.value, after.value);
 }
 

@@ -8,15 +8,19 @@ function goesWrongItself({ kind, saved, current }: Verdict): boolean {
   return (kind === 'direct' || kind === 'inner') && !!saved && !!current && saved.key === keyOf(current);
 }
 
-/** Points each regression at the call that first goes wrong: one whose inputs are the same and whose result is not. */
-export function nameCauses(verdicts: Verdict[]): void {
+/** For each regression, the call that first goes wrong: one whose inputs are the same and whose result is not. */
+export function causesOf(verdicts: Verdict[]): Map<Verdict, Verdict> {
   const regressed = verdicts.filter(({ status }) => status === 'regressed');
   const origins = new Set(regressed.filter(goesWrongItself));
   const byFunction = new Map([...origins].toReversed().map((verdict) => [functionKey(verdict), verdict]));
   const originsUnder = (verdict: Verdict): Verdict[] =>
     (verdict.callees ?? []).flatMap((key) => (key === functionKey(verdict) ? [] : (byFunction.get(key) ?? [])));
   const innermost = new Set([...byFunction.values()].filter((verdict) => originsUnder(verdict).length === 0));
-  for (const verdict of regressed) verdict.cause = originsUnder(verdict).find((callee) => innermost.has(callee));
+  const causes = new Map<Verdict, Verdict>();
+  for (const verdict of regressed) {
+    const callee = originsUnder(verdict).find((each) => innermost.has(each));
+    if (callee) causes.set(verdict, callee);
+  }
 
   for (const [match, group] of groupBy(regressed, (verdict) => verdict.match)) {
     const finished = new Map(match?.report.calls.map((call, i) => [call, i]));
@@ -24,9 +28,12 @@ export function nameCauses(verdicts: Verdict[]): void {
     const [first] = match
       ? group.filter((each) => origins.has(each)).sort((a, b) => finishedAt(a) - finishedAt(b))
       : [];
-    const cause = first?.cause ?? first;
+    if (!first) continue;
+    const cause = causes.get(first) ?? first;
     for (const verdict of group) {
-      if (cause && !origins.has(verdict) && functionKey(verdict) !== functionKey(cause)) verdict.cause ??= cause;
+      const isExplained = origins.has(verdict) || causes.has(verdict);
+      if (!isExplained && functionKey(verdict) !== functionKey(cause)) causes.set(verdict, cause);
     }
   }
+  return causes;
 }

@@ -4,14 +4,17 @@ import type { Problem } from '../../problem.js';
 import type { CaseReport, Fault, Observed } from '../../protocol/guest.js';
 import type { FileState } from '../../protocol/jobs.js';
 import type { SavedCall } from '../../store/records.js';
-import { type Call, type FunctionRef, givesNothingBack, isDirect, keyOf } from '../../values/call.js';
-import { sameResult } from '../../values/compare-calls.js';
+import { type Call, type FunctionRef, givesNothingBack, isDirect } from '../../values/call.js';
 import { labelOf, pathOf } from '../../values/function-path.js';
 import { asTagged } from '../../values/value.js';
 import { caseProblem, problemFor } from '../explain/messages.js';
-import type { CaseMatch, Slot } from '../match/match.js';
-import { fails, type Rules, type Standing, savedVerdict, type Verdict } from './verdict.js';
-import { type Caller, showsNothing, type Weight, weighCallback, weighDirect, weighInner } from './weigh.js';
+import { type CaseMatch, pairInner, type Slot } from '../match/match.js';
+import { type Caller, innerFacts, outerFacts, showsNothing } from './facts.js';
+import { INNER_RULES } from './rules/inner.js';
+import { OUTER_RULES, SAME } from './rules/outer.js';
+import { type Ruling, ruling } from './rules/rule.js';
+import { UNMADE_RULES } from './rules/unmade.js';
+import { type Criteria, fails, type Subject, subjectOf, type Verdict } from './verdict.js';
 
 export type Files = ReadonlyMap<string, FileState>;
 
@@ -47,7 +50,7 @@ export class CaseJudge {
     private readonly match: CaseMatch,
     private readonly files: Files,
     private readonly settings: Settings,
-    private readonly rules: Rules,
+    private readonly criteria: Criteria,
   ) {
     const { report } = match;
     this.obstacle =
@@ -94,28 +97,31 @@ export class CaseJudge {
     this.callers.set(-1, { fails: failing.length > 0, showsNothing: showsNothingAtAll });
   }
 
-  private verdict(saved: SavedCall, status: Standing, more: Partial<Verdict> = {}): Verdict {
+  private subject(saved: SavedCall): Subject {
     const { match, files } = this;
-    return { ...savedVerdict(saved, status, lineOf(files, saved), match.case.record.name ?? null), match, ...more };
+    return { ...subjectOf(saved, lineOf(files, saved), match.case.record.name ?? null), match };
   }
 
-  private made(saved: SavedCall, weight: Weight, current: Observed): Verdict {
-    return this.verdict(saved, weight.status, { ...weight, current, faked: !!current.faked, callees: current.callees });
+  private made(saved: SavedCall, current: Observed, decided: Ruling): Verdict {
+    return { ...this.subject(saved), current, faked: !!current.faked, callees: current.callees, ...decided };
   }
 
-  private judgeSlot({ saved, call, made }: Slot, early: boolean): Verdict {
+  private judgeSlot({ saved, call, made }: Slot, crossedCommand: boolean): Verdict {
     if (!made) return this.notMade(saved);
     const current = made.call;
     if ('fault' in current) {
       const place = { file: current.file, line: lineOf(this.files, current) };
-      return this.verdict(saved, 'problem', { problem: problemFor(current.fault, place, this.settings) });
+      const fault = problemFor(current.fault, place, this.settings);
+      return { ...this.subject(saved), ...ruling(UNMADE_RULES, { kind: saved.kind, fault }) };
     }
     // Format 1 stored a callback's `this` whether or not it was used.
     const expected = current.ignoresThis && saved.kind === 'callback' ? withThisOf(current, call) : call;
-    let weight = (saved.kind === 'callback' ? weighCallback : weighDirect)(expected, current, this.rules);
-    if (weight.status !== 'regressed' && this.stoppedWriting(call, current)) weight = { status: 'regressed' };
-    if (weight.status !== 'regressed' && early) weight = { status: 'regressed', change: 'order' };
-    return this.made(saved, weight, current);
+    const facts = {
+      ...outerFacts(expected, current, saved.kind, this.criteria),
+      stoppedWriting: this.stoppedWriting(call, current),
+      crossedCommand,
+    };
+    return this.made(saved, current, ruling(OUTER_RULES, facts));
   }
 
   /** Whether a variable that the call used to write is still there, and is now left as it was. */
@@ -130,18 +136,18 @@ export class CaseJudge {
 
   private notMade(saved: SavedCall): Verdict {
     const state = this.files.get(saved.file);
-    const lost = saved.kind === 'inner' ? 'retired' : 'missing';
-    if (state?.state === 'broken') return this.verdict(saved, 'problem', { problem: state.problem });
     const { report, case: savedCase } = this.match;
-    const isGone = state && !pathOf(saved.fn).isInProbe && lineOf(this.files, saved) === null;
-    if (isGone) {
-      // `new` still worked, so the class has merely lost its written constructor.
-      const implicit = !this.obstacle && report.stray.length === 0 && isConstruction(saved.record);
-      return implicit ? this.verdict(saved, 'retired') : this.verdict(saved, lost, { gone: true });
-    }
+    const isGone = !!state && !pathOf(saved.fn).isInProbe && lineOf(this.files, saved) === null;
     const obstacle = this.obstacle ?? (isDirect(saved.kind) ? (report.stray[0] ?? this.newThrow()) : undefined);
-    if (!obstacle) return this.verdict(saved, lost);
-    return this.verdict(saved, 'problem', { problem: caseProblem(obstacle, savedCase.file, this.settings) });
+    const facts = {
+      kind: saved.kind,
+      fault: state?.state === 'broken' ? state.problem : undefined,
+      isGone,
+      stillConstructs: !this.obstacle && report.stray.length === 0 && isConstruction(saved.record),
+      hidingPlace: isGone && state.state !== 'broken' ? this.criteria.mayHide(saved) : undefined,
+      obstacle: obstacle && caseProblem(obstacle, savedCase.file, this.settings),
+    };
+    return { ...this.subject(saved), ...ruling(UNMADE_RULES, facts) };
   }
 
   /** A direct call that throws where it didn't has cut its statement short. */
@@ -179,31 +185,22 @@ export class CaseJudge {
     const about = { block: 'replay', line: null, caseName: match.case.record.name ?? null, match } as const;
     return [...extra].map((current) => {
       const { file, fn, kind } = current;
-      return { ...about, status: 'regressed', file, fn, kind, saved: undefined, current, change: 'extra' };
+      return { ...about, file, fn, kind, saved: undefined, current, ...ruling(OUTER_RULES, { isExtra: true }) };
     });
   }
 
-  /**
-   * An inner call is the same if its result still occurs. Where its inputs don't show all that it depends on, another
-   * result is no proof of a change, and counts as one only if its direct call changed too.
-   */
   private judgeInner(): Verdict[] {
-    const inner = this.match.calls.filter(({ kind }) => kind === 'inner');
-    const made = groupBy(inner.length > 0 ? this.match.report.calls : [], keyOf);
-    return [...groupBy(inner, (saved) => saved.key)].flatMap(([key, group]) => {
-      const candidates = made.get(key) ?? [];
-      const equals = group.map(({ record }) => candidates.find((current) => sameResult(record, current, this.rules)));
-      const others = candidates.filter((current) => !equals.includes(current));
-      return group.map((saved, i) => {
-        const equal = equals[i];
-        if (equal) return this.made(saved, { status: 'same' }, equal);
-        const other = others.shift();
-        if (!other) return this.notMade(saved);
-        const callers = this.callersOf(other);
-        const hasHiddenInputs = group.length > 1 || pathOf(saved.fn).isPrivate;
-        if (hasHiddenInputs && !callers.some((caller) => caller.fails)) return this.notMade(saved);
-        return this.made(saved, weighInner(saved.record, other, callers, this.rules), other);
+    const { match, criteria } = this;
+    return pairInner(match, criteria).map(({ saved, made, isEqual, hasTwins }) => {
+      if (!made) return this.notMade(saved);
+      if (isEqual) return this.made(saved, made, SAME);
+      const decided = ruling(INNER_RULES, {
+        ...innerFacts(saved.record, made, this.callersOf(made), criteria),
+        hasHiddenInputs: hasTwins || pathOf(saved.fn).isPrivate,
       });
+      if (decided.status !== 'retired') return this.made(saved, made, decided);
+      // What was made is another call, and a case that stopped early may have been about to make the saved one.
+      return this.obstacle ? this.notMade(saved) : { ...this.subject(saved), ...decided };
     });
   }
 }

@@ -1,26 +1,14 @@
 import type { Problem } from '../../problem.js';
-import type { Block, Status } from '../../results.js';
+import type { Block } from '../../results.js';
 import type { SavedCall } from '../../store/records.js';
-import type { Boundary } from '../../values/boundary.js';
 import type { Call, CallKind, FunctionRef } from '../../values/call.js';
 import type { Leniency } from '../../values/compare.js';
 import type { CaseMatch } from '../match/match.js';
+import type { Details, Ruling } from './rules/rule.js';
+import type { Declarations } from './rules/values.js';
 
-/** `inside`: only the way to the result differs. */
-export type Standing = Status | 'inside';
-
-/** What the judge goes by. */
-export interface Rules extends Leniency, Omit<Boundary, 'root'> {}
-
-/** What became of one call. */
-export interface Verdict extends FunctionRef {
-  status: Standing;
-  /** The paths that differ, for a change inside. */
-  inside?: string[];
-  /** Set on a change inside where the run is to fail on those. */
-  refused?: true;
-  /** Set on a probe's call that another line has shown already. */
-  repeats?: boolean;
+/** The call that a verdict is about. */
+export interface Subject extends FunctionRef {
   block: Block;
   kind: CallKind;
   line: number | null;
@@ -30,19 +18,25 @@ export interface Verdict extends FunctionRef {
   /** The call as it was made now. Absent when it wasn't made, and when it was made alone and gave the saved result. */
   current?: Omit<Call, 'result'> & Partial<Call>;
   faked?: boolean;
-  /** For a callback whose result is the same: what differs instead. */
-  change?: 'arguments' | 'order' | 'extra';
-  /** Whether its function is no longer in its file. */
-  gone?: boolean;
-  /** Set where a recorded call is retired because an instance among its inputs no longer fits its class. */
-  outdated?: true;
-  problem?: Problem;
   /** The function keys of what ran under a regressed call. */
   callees?: string[];
-  /** The regressed callee that explains this regression. */
-  cause?: Verdict;
   /** The run of the case that it came from. */
   match?: CaseMatch;
+}
+
+/** What became of one call. It is made once, from a rule, and nothing changes it. */
+export type Verdict = Readonly<Subject & Ruling>;
+
+/** An inner call that differed or failed when it was made alone. It has no verdict until its callers have been asked. */
+export type Suspect = Readonly<Subject & Details & { status: 'suspect'; saved: SavedCall }>;
+
+/** What a replay finds out about a call. */
+export type Finding = Verdict | Suspect;
+
+/** What the rules go by, besides the call: the settings, and the project as it is now. */
+export interface Criteria extends Leniency, Declarations {
+  /** The problem of a file that doesn't parse, and to which a function that is gone may have moved. */
+  mayHide(call: FunctionRef & { kind: CallKind }): Problem | undefined;
 }
 
 export interface BlockProblem {
@@ -60,6 +54,12 @@ export interface Run {
   /** The files whose calls or probes it covered. */
   files: string[];
   verdicts: Verdict[];
+  /** For a regression, the regressed callee that explains it. */
+  causes: Map<Verdict, Verdict>;
+  /** The probes' calls that another line shows already. */
+  repeats: Set<Verdict>;
+  /** Whether a change inside fails it. */
+  refusesInside: boolean;
   /** The problems that belong to no one call. */
   problems: BlockProblem[];
   notes: string[];
@@ -67,28 +67,31 @@ export interface Run {
   output: { file: string; text: string }[];
   /** How many calls it added to calls.jin or replaced there. */
   saved: number;
-  rules: Rules;
+  criteria: Criteria;
 }
 
-export function fails({ status, refused }: Verdict): boolean {
-  return refused || status === 'regressed' || status === 'missing' || status === 'problem';
+export function fails({ status }: Pick<Finding, 'status'>): boolean {
+  return status === 'regressed' || status === 'missing' || status === 'problem' || status === 'suspect';
+}
+
+export function failsRun(verdict: Verdict, { refusesInside }: Run): boolean {
+  return fails(verdict) || (refusesInside && verdict.status === 'inside');
 }
 
 export function passed(run: Run): boolean {
-  return run.problems.length === 0 && !run.verdicts.some(fails);
+  return run.problems.length === 0 && !run.verdicts.some((verdict) => failsRun(verdict, run));
 }
 
-export function savedVerdict(
-  saved: SavedCall,
-  status: Standing,
-  line: number | null,
-  caseName: string | null,
-): Verdict {
-  return { status, block: 'replay', file: saved.file, fn: saved.fn, kind: saved.kind, line, caseName, saved };
+export function isChange({ status }: Verdict): boolean {
+  return status === 'regressed' || status === 'inside';
+}
+
+export function subjectOf(saved: SavedCall, line: number | null, caseName: string | null): Subject {
+  return { block: 'replay', file: saved.file, fn: saved.fn, kind: saved.kind, line, caseName, saved };
 }
 
 /** The call as it was made now, if it ran to a result. */
-export function currentCall({ current, status, saved }: Verdict): Call | undefined {
+export function currentCall({ current, status, saved }: Finding): Call | undefined {
   if (current) return current.result && (current as Call);
   return status === 'same' ? saved?.record : undefined;
 }

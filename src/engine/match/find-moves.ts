@@ -6,8 +6,10 @@ import type { SavedCall } from '../../store/records.js';
 import type { Store } from '../../store/store.js';
 import { type FunctionRef, functionKey } from '../../values/call.js';
 import { counted } from '../../words.js';
-import { type Judged, replay, type Trace } from '../judge/replay.js';
+import type { Finding } from '../judge/verdict.js';
 import type { Project } from '../project.js';
+import { type Judged, replay } from '../replay/replay.js';
+import type { Trace } from '../replay/trace.js';
 import { followImports } from './follow-imports.js';
 import { type Move, moveRecords } from './move-records.js';
 
@@ -72,26 +74,16 @@ async function findMoves(project: Project, store: Store, gone: FunctionRef[]): P
   return [...proven, ...withItsFile];
 }
 
-/** A function may have moved to a file that doesn't parse. Then it is not known to be gone, and must not be pruned. */
-function doubtAbsences(project: Project, judged: Judged): Judged {
-  for (const verdict of judged.verdicts.filter(({ gone }) => gone)) {
-    const suspect = verdict.kind === 'direct' || project.sources.get(verdict.file).state === 'absent';
-    const problem = suspect && project.index.obstacle(verdict.fn);
-    if (problem) Object.assign(verdict, { status: 'problem', problem });
-  }
-  return judged;
-}
-
 /** Replays saved calls. Those whose function is gone follow it to where it is now, and cases follow what they import. */
 export async function replayWithMoves(
   project: Project,
   given: SavedCall[],
   trace: Trace,
   notes: string[],
-): Promise<Judged> {
+): Promise<Judged<Finding>> {
   const { workingStore } = project;
   let calls = given;
-  const replayAfter = ({ edit, renamed }: ReturnType<typeof moveRecords>, what: string): Promise<Judged> => {
+  const replayAfter = ({ edit, renamed }: ReturnType<typeof moveRecords>, what: string): Promise<Judged<Finding>> => {
     workingStore.defer(edit);
     notes.push(`${what}. The saved calls follow, and \`jinsta accept\` or the next write stores the new place.`);
     calls = callsIn(
@@ -116,5 +108,5 @@ export async function replayWithMoves(
   }
   const followed = await followImports(project, judged.verdicts);
   if (followed.renamed.size > 0) judged = await replayAfter(followed, 'A file that a case imports has moved');
-  return doubtAbsences(project, judged);
+  return judged;
 }

@@ -8,9 +8,9 @@ import { nameImportedBy } from '../../source/analyse/probe-imports.js';
 import { stemOf } from '../../source/paths.js';
 import type { Edit } from '../../store/edit.js';
 import { SavedCall, SavedCase } from '../../store/records.js';
-import { replayCase } from '../judge/replay.js';
-import { fails, type Verdict } from '../judge/verdict.js';
+import { type Finding, fails } from '../judge/verdict.js';
 import type { Project } from '../project.js';
+import { replayCase } from '../replay/replay.js';
 
 const MOST_CANDIDATES = 6;
 const RELATIVE_IMPORT = /(?:from|import|require|\$fake\.module)\s*\(?\s*["'](\.\.?\/[^"']+)["']/g;
@@ -76,7 +76,7 @@ async function followed(project: Project, saved: SavedCase, calls: SavedCall[]):
 /** The edit that has failing cases follow the files that they import, where that makes them pass. */
 export async function followImports(
   project: Project,
-  verdicts: Verdict[],
+  verdicts: Finding[],
 ): Promise<{ edit: Edit; renamed: Map<SavedCall, SavedCall> }> {
   const { store } = project.workingStore;
   const [edit, renamed]: [Edit, Map<SavedCall, SavedCall>] = [{ remove: [], add: [] }, new Map()];

@@ -2,6 +2,8 @@ import { groupBy } from '../../collections.js';
 import type { CaseReport, Faulted, Observed } from '../../protocol/guest.js';
 import type { CallRecord, SavedCall, SavedCase } from '../../store/records.js';
 import { type CallKind, type FunctionRef, functionKey, type Inputs, keyOf } from '../../values/call.js';
+import type { Leniency } from '../../values/compare.js';
+import { sameResult } from '../../values/compare-calls.js';
 import { labelOf } from '../../values/function-path.js';
 
 /** One time that a call was made in a case. */
@@ -95,4 +97,26 @@ export function matchCase(savedCase: SavedCase, calls: SavedCall[], report: Case
     match.slots = match.slots.concat(slots);
   }
   return match;
+}
+
+/** A saved inner call, and the present one with the same inputs that answers to it. */
+export interface InnerPair {
+  saved: SavedCall;
+  made: Observed | undefined;
+  isEqual: boolean;
+  /** Whether the case has saved other results for the same inputs. */
+  hasTwins: boolean;
+}
+
+/** Inner calls have no positions. Each is paired with one that gives its result, or else with one that is left over. */
+export function pairInner({ calls, report }: CaseMatch, leniency: Leniency): InnerPair[] {
+  const inner = calls.filter(({ kind }) => kind === 'inner');
+  const made = groupBy(inner.length > 0 ? report.calls : [], keyOf);
+  return [...groupBy(inner, (saved) => saved.key)].flatMap(([key, group]) => {
+    const candidates = made.get(key) ?? [];
+    const equals = group.map(({ record }) => candidates.find((current) => sameResult(record, current, leniency)));
+    const others = candidates.filter((current) => !equals.includes(current));
+    const hasTwins = group.length > 1;
+    return group.map((saved, i) => ({ saved, made: equals[i] ?? others.shift(), isEqual: !!equals[i], hasTwins }));
+  });
 }

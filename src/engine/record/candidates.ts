@@ -7,7 +7,7 @@ import type { CallRecord } from '../../store/records.js';
 import { type FunctionRef, functionKey, keyOf } from '../../values/call.js';
 import { CURRENT_FORMAT, formatMark } from '../../values/format.js';
 import { pathOf } from '../../values/function-path.js';
-import { showsNothing } from '../judge/weigh.js';
+import { showsNothing } from '../judge/facts.js';
 import type { Project } from '../project.js';
 
 /** The name of the case that recorded calls are saved under, so that `--name` can select them. */

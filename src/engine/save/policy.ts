@@ -1,4 +1,4 @@
-import type { Standing } from '../judge/verdict.js';
+import type { Standing } from '../judge/rules/rule.js';
 
 /** `save` is a `$save` under `run` or `watch`; `rename` is the watcher seeing `$test` become `$save`. */
 export type Writer = 'check' | 'save' | 'rename' | 'accept' | 'prune' | 'forget';

@@ -1,6 +1,6 @@
 import { groupBy } from '../../collections.js';
 import { keyWithResult } from '../../values/call.js';
-import type { JudgedProbe } from '../judge/probe.js';
+import type { JudgedProbe } from '../judge/judge-probe.js';
 import type { Verdict } from '../judge/verdict.js';
 
 interface Seen {

@@ -9,9 +9,9 @@ import { Store } from '../../store/store.js';
 import { sameResult } from '../../values/compare-calls.js';
 import { showResult } from '../../values/display.js';
 import { labelOf } from '../../values/function-path.js';
-import { replay, replayCase } from '../judge/replay.js';
-import { fails, type Verdict } from '../judge/verdict.js';
+import { type Finding, fails } from '../judge/verdict.js';
 import type { Project } from '../project.js';
+import { replay, replayCase } from '../replay/replay.js';
 
 export interface Resolution {
   /** How many calls the mended file holds. */
@@ -33,7 +33,7 @@ async function replayRivals(
   project: Project,
   store: Store,
   groups: SavedCall[][],
-): Promise<Map<SavedCall | undefined, Verdict>> {
+): Promise<Map<SavedCall | undefined, Finding>> {
   const rivals = new Set(groups.flat());
   const verdicts = (
     await replay(
@@ -96,7 +96,7 @@ async function mend(project: Project, records: Saved[]): Promise<{ store: Store;
   return { store: applyEdit(store, { remove, add }), undecided };
 }
 
-function undecidedProblem(group: SavedCall[], verdict: Verdict | undefined): Problem {
+function undecidedProblem(group: SavedCall[], verdict: Finding | undefined): Problem {
   const { file, fn } = group[0] as SavedCall;
   const results = group.map(({ record }) => showResult(record.result).slice(0, 60)).join(' and ');
   const now = verdict?.problem ? `it can't be run: ${verdict.problem.message}` : 'the code gives neither.';

@@ -1,21 +1,15 @@
 import { groupBy } from '../../collections.js';
-import type { Observed } from '../../protocol/guest.js';
 import type { SavedCall } from '../../store/records.js';
 import type { Store } from '../../store/store.js';
 import { keyOf } from '../../values/call.js';
-import { sameResult } from '../../values/compare-calls.js';
+import { showsNothing } from '../judge/facts.js';
+import { judgeSuspect, type Sighting } from '../judge/judge-alone.js';
+import { type Finding, fails, type Suspect, type Verdict } from '../judge/verdict.js';
 import type { Project } from '../project.js';
 import { replayAlone, runCase, soughtIn } from './replay.js';
-import { currentCall, fails, type Verdict } from './verdict.js';
-import { type Caller, showsNothing, weighInner } from './weigh.js';
 
 // An inner call that is replayed alone knows nothing of its callers. So when it differs, or can't be made alone, the
 // direct calls are run again to see whether they still make it, and what comes of it.
-
-interface Sighting {
-  call: Observed;
-  callers: Caller[];
-}
 
 interface Search {
   sightings: Sighting[];
@@ -51,42 +45,20 @@ function searchHome(project: Project, store: Store, home: string, inner: SavedCa
 }
 
 /** Whether it was recorded under callers that can't be replayed, and its function still takes what it took. */
-function standsAlone({ sources }: Project, { file, fn, saved }: Verdict): boolean {
+function standsAlone({ sources }: Project, { file, fn, saved }: Suspect): boolean {
   const now = sources.info(file)?.functions.find((info) => info.fn === fn)?.params;
-  return !!now && JSON.stringify(now) === JSON.stringify(saved?.record.params);
+  return !!now && JSON.stringify(now) === JSON.stringify(saved.record.params);
 }
 
-function settle(project: Project, verdict: Verdict, sightings: Sighting[], isPartial: boolean): void {
-  const { record } = verdict.saved as SavedCall;
-  const isEqual = ({ call }: Sighting): boolean => sameResult(record, call, project.rules);
-  const [seen] = sightings.some(isEqual) ? sightings.filter(isEqual) : sightings;
-  if (seen) {
-    const callers = sightings.flatMap((each) => each.callers);
-    const current = { ...record, result: seen.call.result };
-    Object.assign(verdict, weighInner(record, seen.call, callers, project.rules), { current, problem: undefined });
-  } else if (standsAlone(project, verdict)) {
-    const current = currentCall(verdict);
-    if (current)
-      Object.assign(verdict, weighInner(record, current, [{ fails: false, showsNothing: true }], project.rules));
-  } else if (!isPartial) Object.assign(verdict, { status: 'retired', current: undefined, problem: undefined });
-}
-
-/** Gives their final verdicts, in place, to the inner calls that failed when they were made alone. */
+/** Gives the verdicts of `findings`, in their order. The suspects among them are judged by what their callers do. */
 export async function askCallers(
   project: Project,
   store: Store,
-  verdicts: Verdict[],
+  findings: Finding[],
   mayReach: MayReach,
-): Promise<void> {
-  const suspects = verdicts.filter(
-    (verdict) =>
-      verdict.kind === 'inner' &&
-      (verdict.status === 'regressed' || verdict.status === 'problem') &&
-      !verdict.saved?.via &&
-      project.sources.get(verdict.file).state !== 'broken',
-  );
-  if (suspects.length === 0) return;
-  const inner = suspects.map(({ saved }) => saved as SavedCall);
+): Promise<Verdict[]> {
+  const inner = findings.filter((each) => each.status === 'suspect').map(({ saved }) => saved);
+  if (inner.length === 0) return findings as Verdict[];
   const files = new Set(inner.map(({ file }) => file));
   const homes = [...store.groups.keys()].filter((home) => files.has(home) || mayReach(home, files));
   const searches = await Promise.all(homes.flatMap((home) => searchHome(project, store, home, inner)));
@@ -95,6 +67,13 @@ export async function askCallers(
     ({ call }) => keyOf(call),
   );
   const isPartial = searches.some((search) => search.isPartial);
-  for (const verdict of suspects)
-    settle(project, verdict, sightings.get(verdict.saved?.key as string) ?? [], isPartial);
+  return findings.map((each) => {
+    if (each.status !== 'suspect') return each;
+    const heard = {
+      sightings: sightings.get(each.saved.key) ?? [],
+      isPartial,
+      standsAlone: standsAlone(project, each),
+    };
+    return judgeSuspect(each, heard, project.criteria);
+  });
 }

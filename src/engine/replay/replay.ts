@@ -1,42 +1,25 @@
 import { concatenated, groupBy } from '../../collections.js';
 import type { Problem } from '../../problem.js';
 import type { CaseSource } from '../../protocol/compiled.js';
-import type { CaseReport, Observed, Sought, Warning, Witnessing } from '../../protocol/guest.js';
-import { type CaseJob, type JobResult, joinNeeds, type Needs } from '../../protocol/jobs.js';
+import type { CaseReport, Observed, Sought, Witnessing } from '../../protocol/guest.js';
+import { type CaseJob, joinNeeds } from '../../protocol/jobs.js';
 import type { SavedCall, SavedCase } from '../../store/records.js';
 import type { Store } from '../../store/store.js';
 import { functionKey, inputsKey } from '../../values/call.js';
 import type { Format } from '../../values/format.js';
-import { problemFor } from '../explain/messages.js';
+import { judgeAlone, judgeCaseless } from '../judge/judge-alone.js';
+import { CaseJudge, variableOf } from '../judge/judge-case.js';
+import type { Finding, Verdict } from '../judge/verdict.js';
 import { matchCase } from '../match/match.js';
 import type { Project } from '../project.js';
-import { CaseJudge, lineOf, variableOf } from './judge-case.js';
-import { savedVerdict, type Verdict } from './verdict.js';
-import { weighDirect } from './weigh.js';
+import type { Trace } from './trace.js';
 
 /** Making packages fit to be shared costs about as much as loading them a few times. */
 const LEAST_CASES_TO_SHARE = 8;
 
-export interface Judged {
-  verdicts: Verdict[];
+export interface Judged<T extends Finding = Verdict> {
+  verdicts: T[];
   problems: Problem[];
-}
-
-/** What the jobs of a run loaded and reached. */
-export class Trace {
-  /** By the file that a call is replayed from: its own, or its case's. */
-  readonly needs = new Map<string, Needs>();
-  readonly reached = new Set<string>();
-  readonly warnings: Warning[] = [];
-
-  /** `reached` is complete only if it is asked for, since that slows replay down. */
-  constructor(readonly wantsReached = false) {}
-
-  add(home: string, { needs, reached, warnings }: JobResult): void {
-    this.warnings.push(...warnings);
-    this.needs.set(home, joinNeeds(this.needs.get(home), needs));
-    for (const key of reached) this.reached.add(key);
-  }
 }
 
 export function soughtIn(calls: SavedCall[]): Sought {
@@ -65,15 +48,12 @@ export function caseJob(
   return { kind: 'case', file, source, format, dom: !!source.dom, sought: soughtIn(calls), files, ...options };
 }
 
-/**
- * Replays calls of one file from their records. An inner call that differs is `regressed` for now: only its callers
- * can tell whether that matters. `witnessed` has the sought calls that each of them made.
- */
+/** Replays calls of one file from their records. `witnessed` has the sought calls that each of them made. */
 export async function replayAlone(
   project: Project,
   calls: SavedCall[],
   { trace, witness }: { trace?: Trace; witness?: Witnessing } = {},
-): Promise<{ verdicts: Verdict[]; witnessed: Map<Verdict, Observed[]> }> {
+): Promise<{ verdicts: Finding[]; witnessed: Map<Finding, Observed[]> }> {
   const { file } = calls[0] as SavedCall;
   const lines = calls.map(({ line }) => line);
   const result = await project.run({
@@ -85,26 +65,10 @@ export async function replayAlone(
   });
   if (result.alone.length > 0) project.workingStore.file.verify();
   trace?.add(file, result);
-  const verdicts = calls.map((saved) =>
-    savedVerdict(saved, 'same', lineOf(result.files, saved), saved.cases?.find(Boolean) ?? null),
-  );
-  const witnessed = new Map<Verdict, Observed[]>();
-  for (const report of result.alone) {
-    const verdict = verdicts[report.index] as Verdict & { saved: SavedCall };
-    const { record } = verdict.saved;
-    const isInner = verdict.kind === 'inner';
-    if (report.outcome === 'witnessed') witnessed.set(verdict, report.calls);
-    else if (report.outcome === 'alike') verdict.current = { ...record, result: report.result };
-    else if (report.outcome === 'differs') {
-      const current = { ...record, result: report.result };
-      const weight = isInner ? { status: 'regressed' } : weighDirect(record, current, project.rules);
-      Object.assign(verdict, weight, { current, callees: report.callees });
-    } else if (report.outcome === 'outdated') Object.assign(verdict, { status: 'retired', outdated: true });
-    else if (report.outcome === 'gone')
-      Object.assign(verdict, { status: isInner ? 'retired' : 'missing', gone: verdict.line === null });
-    else if (report.outcome === 'fault')
-      Object.assign(verdict, { status: 'problem', problem: problemFor(report.fault, verdict, project.settings) });
-  }
+  const verdicts = judgeAlone(calls, result, project.settings, project.criteria);
+  const witnessed = new Map<Finding, Observed[]>();
+  for (const report of result.alone)
+    if (report.outcome === 'witnessed') witnessed.set(verdicts[report.index] as Finding, report.calls);
   return { verdicts, witnessed };
 }
 
@@ -123,7 +87,7 @@ export async function runCase(
     needs: joinNeeds(result.needs, { files: job.files, specifiers: [], names: [] }),
   });
   const report = result.case as CaseReport;
-  const judge = new CaseJudge(matchCase(saved, calls, report), result.files, project.settings, project.rules);
+  const judge = new CaseJudge(matchCase(saved, calls, report), result.files, project.settings, project.criteria);
   const { verdicts, problems } = judge.judge();
   // Only a pass is taken on trust from packages that another case has used.
   const isDoubted = report.isShared && (problems.length > 0 || verdicts.some(({ status }) => status !== 'same'));
@@ -158,26 +122,24 @@ async function replayPart(
   options: { trace?: Trace; shares: boolean },
 ): Promise<Judged> {
   const saved = store.case(id);
-  if (!saved) {
-    const message = `Its case ${id} is not in calls.jin, so it can't be replayed. Restore that line from git, or drop the call with \`jinsta forget\`.`;
-    const verdicts = wanted.map((call) => ({
-      ...savedVerdict(call, 'problem', null, null),
-      problem: { file: call.file, line: null, message },
-    }));
-    return { verdicts, problems: [] };
-  }
+  if (!saved) return { verdicts: wanted.map(judgeCaseless), problems: [] };
   const { verdicts, problems } = await replayCase(project, saved, store.callsVia(id), options);
   const asked = new Set(wanted);
   return { verdicts: verdicts.filter((verdict) => !verdict.saved || asked.has(verdict.saved)), problems };
 }
 
 /** Replays each call in the way that it was saved. */
-export async function replay(project: Project, store: Store, calls: SavedCall[], trace?: Trace): Promise<Judged> {
+export async function replay(
+  project: Project,
+  store: Store,
+  calls: SavedCall[],
+  trace?: Trace,
+): Promise<Judged<Finding>> {
   const groups = [...groupBy(calls, ({ via, file }) => (via ? `\n${via}` : file)).values()];
   const shares = groups.filter(([call]) => call?.via).length >= LEAST_CASES_TO_SHARE;
   if (shares) project.pool.widen();
   const parts = await Promise.all(
-    groups.map(async (group): Promise<Judged> => {
+    groups.map(async (group): Promise<Judged<Finding>> => {
       const { via } = group[0] as SavedCall;
       if (via) return replayPart(project, store, via, group, { trace, shares });
       return { verdicts: (await replayAlone(project, group, { trace })).verdicts, problems: [] };

@@ -1,0 +1,19 @@
+import type { Warning } from '../../protocol/guest.js';
+import { type JobResult, joinNeeds, type Needs } from '../../protocol/jobs.js';
+
+/** What the jobs of a run loaded and reached. */
+export class Trace {
+  /** By the file that a call is replayed from: its own, or its case's. */
+  readonly needs = new Map<string, Needs>();
+  readonly reached = new Set<string>();
+  readonly warnings: Warning[] = [];
+
+  /** `reached` is complete only if it is asked for, since that slows replay down. */
+  constructor(readonly wantsReached = false) {}
+
+  add(home: string, { needs, reached, warnings }: JobResult): void {
+    this.warnings.push(...warnings);
+    this.needs.set(home, joinNeeds(this.needs.get(home), needs));
+    for (const key of reached) this.reached.add(key);
+  }
+}
