@@ -102,7 +102,7 @@ const CALLS = new Map([
       ['stopped-writing', 'regressed', { ...direct(BARE, LIDDED), stoppedWriting: true }],
       ['callback-order', 'regressed', { ...callback(BARE, LIDDED), crossedCommand: true }, { change: 'order' }],
       ['differs-inside', 'inside', direct(BARE, LIDDED), { inside: ['result.lid'] }],
-      ['differs-inside', 'inside', callback(BARE, LIDDED), { inside: ['[args][0].lid'] }],
+      ['differs-inside', 'inside', callback(BARE, LIDDED), { inside: ['args[0].lid'] }],
       ['same', 'same', direct({ a: 1, b: 2 }, { b: 2, a: 1 })],
     ],
   ],
