@@ -78,6 +78,7 @@ test('json is one line, with every field of the contract', (t) => {
     args: ['1'],
     new: '"11"',
     old: '2',
+    rule: 'result-differs',
   };
   assert.equal(
     p.jinsta('check --reporter json', 1),

@@ -36,12 +36,6 @@ const EDITS = {
   'this-differs': ['class CX { n = 0; up() { this.n++; } }', 'new CX().up();', ['++', '--']],
   'arguments-differ': ['const fX = (list) => { list.push(1); };', 'fX([]);', ['(1)', '(2)']],
   'result-differs': ['const fX = () => 1;', 'fX();', ['=> 1', '=> 2']],
-  'inner-unreached': [
-    'const gX = (a, b) => a - b; const fX = () => gX(3, 1);',
-    'fX();',
-    ['(a, b)', '(b, a)'],
-    ['(3, 1)', '(1, 3)'],
-  ],
   'inner-could-not-run': [
     'const gX = () => 1; const fX = () => gX();',
     'fX();',
@@ -73,6 +67,7 @@ const EDITS = {
 
 /** These need a project of their own, and have a test below. */
 const APART = [
+  'inner-unreached',
   'inner-unconfirmed',
   'may-have-moved',
   'inner-recorded',
@@ -119,16 +114,13 @@ test('each edit is judged by its rule, which the reports name', async (t) => {
   assert.doesNotMatch(project.jinsta('check', 1), /^ {4}rule /m);
 });
 
-test('an inner call that differs stays a regression while its caller cannot be run', (t) => {
+test('an inner call that differs is retired once its caller is known not to make it', (t) => {
   const project = new Project(t);
-  project.save('a.js', 'const g = () => 1; const f = () => g() > 0;', 'f();');
-  const report = project.checkWith(
-    'a.js',
-    '1; const f = () =>',
-    '2; const f = () => require("node:fs").readFileSync("x") &&',
-    1,
-  );
-  assert.deepEqual(rulesOf(report, 'g'), ['inner-unconfirmed']);
+  project.save('a.js', 'const g = (a, b) => a - b; const f = () => g(3, 1);', 'f();');
+  project.replace('a.js', '(a, b)', '(b, a)');
+  assert.deepEqual(rulesOf(project.checkWith('a.js', 'g(3, 1)', 'g(1, 3)', 0), 'g'), ['inner-unreached']);
+  const blocked = project.checkWith('a.js', 'g(3, 1)', "require('node:fs').readFileSync('x') && g(1, 3)", 1);
+  assert.deepEqual(rulesOf(blocked, 'g'), ['inner-unconfirmed']);
 });
 
 test('no call is retired whose function may have moved to a file that does not parse', (t) => {
