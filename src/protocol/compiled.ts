@@ -143,6 +143,8 @@ export interface CompiledModule {
 export const ADDED_START = ' /*\u0001*/';
 /** Follows ADDED_START in a piece that the loader needs. Every other piece serves only the recorder. */
 export const NEEDED = '/**/';
+/** Enclose the words that an error is to have in place of a hook. */
+export const [QUOTE_START, QUOTE_END] = ['\u0003', '\u0004'];
 
 /** Stands for the project's folder inside the isolate, so that the checkout's location reaches no result. */
 export const VIRTUAL_ROOT = '/project';

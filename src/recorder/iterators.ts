@@ -12,25 +12,39 @@ export function watchedIterable(
   async: boolean,
   see: (value: unknown) => void,
 ): unknown {
-  const methods = iterable as Record<symbol, Method | undefined> | null | undefined;
-  const key = async && methods?.[Symbol.asyncIterator] ? Symbol.asyncIterator : Symbol.iterator;
-  const make = methods?.[key];
+  if (iterable == null) return iterable;
+  const methods = iterable as Record<symbol, unknown>;
+  const makeAsync = async ? methods[Symbol.asyncIterator] : undefined;
+  const [key, make] =
+    makeAsync == null ? [Symbol.iterator, methods[Symbol.iterator]] : [Symbol.asyncIterator, makeAsync];
   if (typeof make !== 'function') return iterable;
-  const iterator = Reflect.apply(make, iterable, []) as Record<string, Method | undefined>;
+  // `yield*` reads each step itself, and a getter must not run twice.
   const look = (step: unknown): void => {
-    const { done, value } = Object(step) as IteratorResult<unknown>;
-    if (!done) see(value);
+    if (Object(step) === step && !inheritedData(realm, step as object, 'done'))
+      see(inheritedData(realm, step as object, 'value'));
   };
-  const forward = (name: string): Method | undefined => {
-    const method = iterator[name];
-    if (!method) return undefined;
-    return (...args) => {
-      const step = Reflect.apply(method, iterator, args);
-      if (!followPromise(realm, step, look, () => {})) look(step);
-      return step;
+  const watched = (iterator: Record<string, unknown>): object => {
+    const forward = (name: string): unknown => {
+      const method = iterator[name];
+      if (typeof method !== 'function') return method;
+      return (...args: unknown[]) => {
+        const step = Reflect.apply(method, iterator, args);
+        if (!async || !followPromise(realm, step, look, () => {})) look(step);
+        return step;
+      };
+    };
+    return {
+      next: forward('next'),
+      get throw() {
+        return forward('throw');
+      },
+      get return() {
+        return forward('return');
+      },
     };
   };
-  return { [key]: () => ({ next: forward('next'), throw: forward('throw'), return: forward('return') }) };
+  const iterator = Reflect.apply(make, iterable, []);
+  return { [key]: () => (Object(iterator) === iterator ? watched(iterator) : iterator) };
 }
 
 /**

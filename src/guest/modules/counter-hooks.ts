@@ -4,7 +4,8 @@ import { ProbeHooks } from './probe-hooks.js';
 /** The part of `__jinsta` that counting code calls. source/hooks/counters.ts shows where. */
 export class CounterHooks extends ProbeHooks {
   private counts: FileCounts | undefined;
-  private leftOperand: unknown;
+  /** Read at once, as an argument of `right`, since the right operand may make comparisons of its own. */
+  leftOperand: unknown;
 
   hit(point: number, arm = 0): void {
     if (this.runtime.recorder.loading) return;
@@ -29,8 +30,7 @@ export class CounterHooks extends ProbeHooks {
   }
 
   /** Counts the operands that are equal, or one apart either way, since only those show an off-by-one. */
-  right<T>(point: number, value: T): T {
-    const left = this.leftOperand;
+  right<T>(point: number, left: unknown, value: T): T {
     const distance = typeof left === 'number' && typeof value === 'number' ? left - value : Number.NaN;
     if (left === value) this.hit(point, 0);
     else if (Math.abs(distance) <= 1) this.hit(point, distance > 0 ? 1 : 2);

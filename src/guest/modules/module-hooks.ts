@@ -53,6 +53,7 @@ export class ModuleHooks extends CounterHooks {
   skip(index: number, error: unknown): () => object {
     const { faults } = this.runtime;
     const { host } = this.runtime.hostCache;
+    this.unquote(error);
     const cause = faults.of(error);
     const { fills = [], receiver, ...statement } = this.info.statements[index] as StatementInfo;
     const fault: Fault = cause.kind === 'skipped' ? cause : { kind: 'skipped', file: this.file, ...statement, cause };

@@ -8,6 +8,7 @@ import { nestedPath, PROBE_FN } from '../../values/function-path.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { projectNameOf } from './lookup.js';
 import type { ModuleRegistry } from './registry.js';
+import { SINK, unquote } from './unquote.js';
 
 /** What the language throws at a mistake in the probe, as against what a package throws on purpose. */
 const LIKELY_SLIP = /^(Type|Reference|Syntax)Error\b/;
@@ -15,6 +16,8 @@ const AWAITED: FunctionInfo = { fn: nestedPath(PROBE_FN, '(awaited)'), line: 0, 
 
 /** The part of `__jinsta` that only a probe's code calls. source/hooks/probe-hooks.ts shows where. */
 export class ProbeHooks extends CallHooks {
+  /** Takes any assignment, and keeps nothing. source/hooks/quoting.ts tells why. */
+  readonly quote = SINK;
   protected readonly runtime: Runtime;
   private readonly expressions: Expressions;
   /** The text of the bare expression that is being evaluated. */
@@ -31,6 +34,10 @@ export class ProbeHooks extends CallHooks {
     super(registry.runtime.recorder, file, info.functions, isCase);
     this.runtime = registry.runtime;
     this.expressions = new Expressions(this.runtime.recorder, file);
+  }
+
+  unquote(error: unknown): void {
+    unquote(this.runtime.realm, error);
   }
 
   /** An expression starts. Gives how many direct calls there have been. */
@@ -101,6 +108,7 @@ export class ProbeHooks extends CallHooks {
   /** A statement of the probe threw. The probe goes on: the error is a call's or an expression's result, or is reported. */
   bare(frame: MaybeFrame, error: unknown): void {
     const { recorder, faults, stray } = this.runtime;
+    this.unquote(error);
     if (frame) {
       recorder.resume(frame);
       recorder.switchTo(frame);

@@ -3,8 +3,7 @@
 import type { Node } from 'oxc-parser';
 import type { Point } from '../../protocol/compiled.js';
 import { isFunction, unwrap } from '../syntax/ast.js';
-
-type Wrapping = [open: string, close: string];
+import type { Wrapping } from './quoting.js';
 
 const HOLDS_STATEMENT = /^(If|For|ForIn|ForOf|While|DoWhile|With)Statement$/;
 const RUNS_NOTHING = /^(FunctionDeclaration|EmptyStatement|BlockStatement)$/;
@@ -36,6 +35,9 @@ export function counterWrapping(node: Node, parent: Node, add: (kind: Point['kin
   }
   if (isFunction(parent)) return parent.body === node ? [`(__jinsta.hit(${add('line')}),`, ')'] : undefined;
   if (parent.type === 'BinaryExpression' && isOrdering(parent))
-    return [parent.left === node ? '__jinsta.left((' : `__jinsta.right(${add('comparison')},(`, '))'];
+    return [
+      parent.left === node ? '__jinsta.left((' : `__jinsta.right(${add('comparison')},__jinsta.leftOperand,(`,
+      '))',
+    ];
   return branchWrapping(node, parent, add);
 }

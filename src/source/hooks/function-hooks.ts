@@ -1,7 +1,16 @@
 import type { Node } from 'oxc-parser';
 import type { AnyFunction } from '../syntax/ast.js';
-import { boundNames, declaredNames, mentionedNames, varNames } from '../syntax/bindings.js';
+import { boundNames, mentionedNames, varNames } from '../syntax/bindings.js';
 import type { Editor } from '../syntax/editor.js';
+import { blockFunctions, bodyFunctionNames, setterDeclarations } from './block-functions.js';
+import {
+  capturedParams,
+  destructureParams,
+  hasSimpleParams,
+  keywordForParams,
+  mayUseAliases,
+  sharesParams,
+} from './parameters.js';
 
 // The hooks go inside the function, so that it stays the same object with the same name, length and kind:
 //
@@ -18,11 +27,11 @@ export interface HookSite {
   nesting?: number;
   /** For code in the user's own process, where nothing is faked: the expression that gives the call's frame, if any. */
   liveEntry?: (self: string, args: string, newTarget: string) => string;
+  /** Gives, once the body has been visited, what is to run first when an error `__je` leaves it. */
+  onError?: () => string;
   editor: Editor;
   visit: (node: Node) => void;
 }
-
-const hasSimpleParams = (node: AnyFunction): boolean => node.params.every((param) => param.type === 'Identifier');
 
 function directivesOf({ body }: AnyFunction): Node[] {
   return body?.type === 'BlockStatement'
@@ -33,26 +42,33 @@ function directivesOf({ body }: AnyFunction): Node[] {
 /** Whether moving the body into a block, and the parameters into the body, leaves every name meaning the same. */
 export function canHook(node: AnyFunction): boolean {
   if (node.body?.type !== 'BlockStatement') return true;
+  if (node.params.flatMap(boundNames).includes('arguments')) return false;
   if (node.generator && directivesOf(node).length > 0) return false;
-  const functions = node.body.body.filter(({ type }) => type === 'FunctionDeclaration').flatMap(declaredNames);
+  const functions = bodyFunctionNames(node);
   const moved = !hasSimpleParams(node) && !node.generator;
   if (functions.length === 0 && !moved) return true;
   const vars = varNames(node.body);
   if (new Set(functions).size < functions.length || functions.some((name) => vars.has(name))) return false;
   const own = node.params.flatMap(boundNames);
   const outer = moved ? [...mentionedNames(node.params)].filter((name) => !own.includes(name)) : [];
-  return !outer.some((name) => vars.has(name) || functions.includes(name));
+  const hoisted = outer.length > 0 ? blockFunctions(node).map(({ name }) => name) : [];
+  const needsCopyToo = moved && sharesParams(node) && capturedParams(node).some((name) => vars.has(name));
+  return !needsCopyToo && !outer.some((name) => vars.has(name) || functions.includes(name) || hoisted.includes(name));
 }
 
 function placeholders({ node, role }: HookSite): string[] {
   const optional = node.params.findIndex(({ type }) => type === 'AssignmentPattern' || type === 'RestElement');
-  const count = role === 'setter' ? 1 : optional === -1 ? node.params.length : optional;
+  // A setter must have one parameter, even where its length is 0.
+  if (role === 'setter' && optional === 0) return ['__j0=void 0'];
+  const count = optional === -1 ? node.params.length : optional;
   return Array.from({ length: count }, (_, i) => `__j${i}`);
 }
 
 export function returnedValue(node: AnyFunction): [open: string, close: string] {
   // The comma keeps a returned function from being named after the variable.
-  return node.async && !node.generator ? ['__jv=__jinsta.resolves(__jc,(', '))'] : ['__jv=(0,', ')'];
+  if (!node.async) return ['__jv=(0,', ')'];
+  // An async generator awaits what it returns.
+  return [`__jv=__jinsta.${node.generator ? 'pause' : 'resolves'}(__jc,(`, '))'];
 }
 
 function opening({ node, index, role, nesting, liveEntry }: HookSite, args: string): string {
@@ -67,15 +83,17 @@ function opening({ node, index, role, nesting, liveEntry }: HookSite, args: stri
   return `const __jc=__jinsta.gate.level>__jinsta.quiet[${index}]&&${enter}${maker};let __jv;try{if(__jc&&__jc.fake)return ${open}__jc.fake()${close};`;
 }
 
-function closing({ role }: HookSite): string {
+function closing({ role, onError }: HookSite): string {
   const made = role === 'constructor' ? ',()=>this' : '';
-  return `;__jv=void 0}catch(__je){__jc&&__jinsta.fail(__jc,__je);throw __je}finally{__jc&&__jinsta.leave(__jc,__jv${made})}`;
+  return `;__jv=void 0}catch(__je){${onError?.() ?? ''}__jc&&__jinsta.fail(__jc,__je);throw __je}finally{__jc&&__jinsta.leave(__jc,__jv${made})}`;
 }
 
 /** The body as statements: a block as it is, and an arrow's expression as a `return`. */
 function visitBody({ node, editor, visit }: HookSite): void {
   const body = node.body as Node;
   const [open, close] = returnedValue(node);
+  const setters = setterDeclarations(node);
+  if (setters) editor.hide(directivesOf(node).at(-1)?.end ?? body.start + 1, setters);
   if (body.type !== 'BlockStatement') editor.hide(body.start, `return ${open}`);
   visit(body);
   if (body.type !== 'BlockStatement') editor.hide(body.end, close);
@@ -108,15 +126,27 @@ function hookSimpleArrow(site: HookSite): void {
   wrapBody(site, opening(site, `__jinsta.list([${names}],${strict ? '[]' : '__jr'})`));
 }
 
+/** Ends the list of `destructureParams`, which may have a comma at its end already. */
+function lastItem(site: HookSite, item: string): string {
+  const last = site.node.params.at(-1) as Node;
+  return site.editor.findLast(',', last.end, closingParen(site)) === -1 ? `,${item}` : item;
+}
+
 function hookMovedParams(site: HookSite): void {
   const { node, editor, visit } = site;
   const [body, names, kept] = [node.body as Node, node.params.flatMap(boundNames), placeholders(site)];
   const arrow = node.type === 'ArrowFunctionExpression';
   const args = arrow ? '__ja' : 'arguments';
   const head = arrow ? `${[...kept, '...__jr']})=>{const __ja=__jinsta.list([${kept}],__jr);` : `${kept}){`;
-  editor.hide((node.params[0] as Node).start, `${head}${opening(site, args)}var __jp=__jinsta.apply((`);
-  for (const param of node.params) visit(param);
-  const tail = `[${names}],${args})${names.map((name, i) => `,${name}=__jp[${i}]`).join('')};`;
+  const declare = `${head}${opening(site, args)}${keywordForParams(node)} `;
+  const isShared = sharesParams(node);
+  editor.hide((node.params[0] as Node).start, isShared ? declare : `${declare}__jp=__jinsta.apply((`);
+  if (isShared) {
+    destructureParams(node, args, editor, visit);
+    // The `)`, and an arrow's `=>`, are still there, and become part of a function that nothing calls.
+    editor.hide(closingParen(site), lastItem(site, '__jp=('));
+  } else for (const param of node.params) visit(param);
+  const tail = isShared ? '0;' : `[${names}],${args})${names.map((name, i) => `,${name}=__jp[${i}]`).join('')};`;
   if (arrow) editor.hide(body.start, tail);
   else editor.hide(closingParen(site) + 1, `=>${tail}`);
   visitBody(site);
@@ -126,11 +156,17 @@ function hookMovedParams(site: HookSite): void {
 function hookGenerator(site: HookSite): void {
   const { node, index, editor, visit } = site;
   const [paren, names] = [closingParen(site), node.params.flatMap(boundNames)];
-  const pattern = ['__jc', ...names].map((name, i) => `${i}:${name}`);
-  const hook = `...{[__jinsta.nothing]:{${pattern}}=__jinsta.start(${index},this,arguments,(`;
+  const isShared = sharesParams(node);
+  const pattern = (bound: string[]): string => `[__jinsta.nothing]:{${bound.map((name, i) => `${i}:${name}`)}}`;
+  // Shared parameters are declared first, and the arrow assigns to them.
+  const declared = isShared ? `${pattern(names)}=[],${pattern(['__jc'])}` : pattern(['__jc', ...names]);
+  const hook = `...{${declared}=__jinsta.start(${index},this,arguments,${isShared ? '()=>((' : '('}`;
   editor.hide(node.params[0]?.start ?? paren, [...placeholders(site), hook].join(','));
-  for (const param of node.params) visit(param);
-  editor.hide(paren + 1, `=>[${names}])})`);
+  if (isShared) {
+    destructureParams(node, 'arguments', editor, visit);
+    editor.hide(paren, lastItem(site, '0'));
+  } else for (const param of node.params) visit(param);
+  editor.hide(paren + 1, isShared ? ',[]))})' : `=>[${names}])})`);
   const faked = `if(__jc&&__jc.fake)return __jv=yield*__jinsta.delegate(__jc,__jc.fake(),${node.async});`;
   wrapBody(site, `let __jv;try{__jinsta.resume(__jc);${faked}`);
 }
@@ -138,8 +174,10 @@ function hookGenerator(site: HookSite): void {
 /** Adds the hooks around a function's body, and visits its parameters and body on the way. */
 export function hookFunction(site: HookSite): void {
   const { node } = site;
-  // Live, a generator's call is seen when its body starts.
-  if (node.generator && site.liveEntry) {
+  const names = node.params.flatMap(boundNames);
+  const needsOwnParams = (): boolean => new Set(names).size < names.length || mayUseAliases(node);
+  // A generator that keeps its parameters, as all live ones do, is seen when its body starts.
+  if (node.generator && (site.liveEntry || needsOwnParams())) {
     for (const param of node.params) site.visit(param);
     wrapBody(site, opening(site, 'arguments'));
   } else if (node.generator) hookGenerator(site);

@@ -16,10 +16,12 @@ import type { ModuleState } from '../analyse/state.js';
 import { type AnyFunction, forEachChild, isFunction, isRequire, stringLiteral, unwrap } from '../syntax/ast.js';
 import { assignedNames, boundNames } from '../syntax/bindings.js';
 import type { Editor } from '../syntax/editor.js';
+import { awaitingLoop, loopWrapping } from './awaiting-loops.js';
 import { counterWrapping } from './counters.js';
 import { hookFlow } from './flow-hooks.js';
 import { canHook, type HookSite, hookFunction } from './function-hooks.js';
 import { probeWrapping } from './probe-hooks.js';
+import { placeOf, quotedAs, quotedText, type Wrapping } from './quoting.js';
 
 export interface InstrumentOptions {
   /**
@@ -108,6 +110,8 @@ export class Instrumenter {
   private readonly depths: number[] = [];
   private readonly ancestors: Node[] = [];
   private readonly scopes: Scope[] = [];
+  /** How many hooks so far stand where an error may quote them. */
+  private quotes = 0;
 
   constructor(
     private readonly editor: Editor,
@@ -138,7 +142,42 @@ export class Instrumenter {
     const isCounted = this.scopes.length > 0 && !this.scopes.some(({ info }) => info?.directive === 'ignore');
     if (!parent || !line || !isCounted) return undefined;
     const owner = this.scopes.findLast(({ info }) => info?.named)?.index ?? -1;
-    return counterWrapping(node, parent, (kind) => this.points.push({ kind, line, owner }) - 1);
+    const add = (kind: Point['kind']): number => this.points.push({ kind, line, owner }) - 1;
+    const place = parent.type.endsWith('Expression') ? placeOf([...this.ancestors, node]) : 'free';
+    if (place === 'free') return counterWrapping(node, parent, add);
+    // A count is worth less than an exact message. A comparison needs the hooks of both its operands.
+    const operands = parent.type === 'BinaryExpression' ? [parent.left, parent.right] : [node];
+    if (place === 'iterated' || !operands.every(quotedText) || !this.catchesErrorsOf(node)) return undefined;
+    const wrapping = counterWrapping(node, parent, add);
+    return wrapping && this.quoted(node, wrapping);
+  }
+
+  /** Whether an error of this expression passes through the hooks of the present function. */
+  private catchesErrorsOf({ start }: Node): boolean {
+    const { node, hooked } = this.scopes.at(-1) as Scope;
+    const isInField = this.ancestors.slice(this.ancestors.lastIndexOf(node)).some(({ type }) => type === 'ClassBody');
+    return hooked && !isInField && !(node.generator && start < (node.body as Node).start);
+  }
+
+  private quoted(node: Node, wrapping: Wrapping): Wrapping {
+    this.quotes++;
+    return this.bracketed(node, quotedAs(quotedText(node), wrapping));
+  }
+
+  /** A bracket at the start of a statement would continue the line before. */
+  private bracketed(node: Node, [open, close]: Wrapping): Wrapping {
+    return [this.startsStatement(node) ? `0,${open}` : open, close];
+  }
+
+  /** A hook for the last of the ancestors, in a form that no error's message shows. */
+  private unseen(node: Node, wrapping: Wrapping | undefined): Wrapping | undefined {
+    return wrapping && placeOf(this.ancestors) !== 'free' ? this.quoted(node, wrapping) : wrapping;
+  }
+
+  /** Gives, after more has been visited, the code that takes the marks of its hooks out of the error `__je`. */
+  private unquoting(): () => string {
+    const before = this.quotes;
+    return () => (this.quotes > before ? '__jinsta.unquote(__je);' : '');
   }
 
   private visitUncounted(node: Node): void {
@@ -152,9 +191,11 @@ export class Instrumenter {
     this.ancestors.push(node);
     this.note(node);
     const iterated = isLoaded && parent?.type === 'ForOfStatement' && parent.await && parent.right === node;
-    if (iterated) this.editor.hide(node.start, `${NEEDED}__jinsta.carryEach(`);
+    if (iterated)
+      this.editor.hide(node.start, `${NEEDED}${this.scopes.at(-1)?.hooked ? '' : '__jq='}__jinsta.carryEach(`);
+    const unquoting = parent?.type === 'TryStatement' && parent.block === node ? this.unquoting() : undefined;
     const needed = isLoaded ? this.loaderWrapping(node, parent) : undefined;
-    const [open, close] = needed ?? this.recorderWrapping(node, parent) ?? [];
+    const [open, close] = needed ?? this.unseen(node, this.recorderWrapping(node, parent)) ?? [];
     if (open) this.editor.hide(node.start, needed ? NEEDED + open : open);
     // What is awaited carries AsyncLocalStorage's stores across.
     const carried = isLoaded && node.type === 'AwaitExpression';
@@ -163,6 +204,11 @@ export class Instrumenter {
     if (carried) this.editor.hide(node.end, `${NEEDED})`);
     if (close) this.editor.hide(node.end, needed ? NEEDED + close : close);
     if (iterated) this.editor.hide(node.end, `${NEEDED})`);
+    // The error must be right before the code's own `catch` sees it.
+    if (unquoting?.()) {
+      this.editor.hide(node.start, `${NEEDED}{try`);
+      this.editor.hide(node.end, `${NEEDED}catch(__je){${unquoting()}throw __je}}`);
+    }
     this.ancestors.pop();
   }
 
@@ -211,20 +257,19 @@ export class Instrumenter {
 
   private loaderWrapping(node: Node, parent: Node | undefined): [open: string, close?: string] | undefined {
     const { role, fallible, changingExports, packages } = this.options;
+    // In a hooked function, the hooks for its flow do this.
+    const loop = !this.scopes.at(-1)?.hooked && parent?.type !== 'LabeledStatement' && awaitingLoop(node);
+    if (loop) return loopWrapping(loop);
     if (packages && this.scopes.length > 0 && mayConfigure(node, packages)) return ['__jinsta.configures(),'];
     if (node.type === 'ImportExpression' || (node.type === 'MetaProperty' && node.meta.name === 'import'))
-      return ['__jinsta.'];
+      return placeOf(this.ancestors) === 'free' ? ['__jinsta.'] : this.bracketed(node, ['(__jinsta?.', ')']);
     if (changingExports.size > 0 && assignedNames(node).some((name) => changingExports.has(name)))
-      return ['__jinsta.assigned(', ')'];
-    if (node.type === 'Identifier' && this.options.browserGlobals.has(node.name) && isRead(node, parent)) {
-      // A call in front of its own arguments would be taken for what `new` is to make.
-      const [open, close] =
-        this.ancestors.some(({ type }) => type === 'NewExpression') && !this.startsStatement(node) ? '()' : '';
-      return [`${open ?? ''}__jinsta.browser(()=>`, `)${close ?? ''}`];
-    }
+      return this.unseen(node, ['__jinsta.assigned(', ')']);
+    if (node.type === 'Identifier' && this.options.browserGlobals.has(node.name) && isRead(node, parent))
+      return this.unseen(node, ['__jinsta.browser(()=>', ')']);
     const tested =
       role !== 'package' && node.type === 'Identifier' && fallible.has(node.name) && isTested(node, parent);
-    return tested ? ['__jinsta.use(', ')'] : undefined;
+    return tested ? this.unseen(node, ['__jinsta.use(', ')']) : undefined;
   }
 
   private startsStatement({ start }: Node): boolean {
@@ -234,8 +279,10 @@ export class Instrumenter {
   private recorderWrapping(node: Node, parent: Node | undefined): [open: string, close: string] | undefined {
     const { role } = this.options;
     if (role === 'package' || role === 'live') return undefined;
+    // A class takes its name from the field only if nothing stands between them.
+    const isClass = unwrap(node).type === 'ClassExpression';
     // Fields are set up before the constructor's hook runs, and what they call is no call of the probe's.
-    if (parent?.type === 'PropertyDefinition' && parent.value === node && !isInert(node)) {
+    if (parent?.type === 'PropertyDefinition' && parent.value === node && !isInert(node) && !isClass) {
       return ['__jinsta.fieldEnds(__jinsta.fieldStarts(),', ')'];
     }
     return role === 'case' ? probeWrapping(this.ancestors, this.options.imported) : undefined;
@@ -265,6 +312,7 @@ export class Instrumenter {
         index,
         role: siteRole,
         nesting: this.nestingInProbe(),
+        onError: this.unquoting(),
         editor: this.editor,
         visit: this.visit,
       });
