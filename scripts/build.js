@@ -47,6 +47,7 @@ const processes = () =>
       sandbox: 'src/sandbox/main.ts',
       watchdog: 'src/sandbox/watchdog.ts',
       'record-preload': 'src/harvest/preload.ts',
+      'signal-witness': 'src/engine/record/signal-witness.ts',
       'start-cli': 'src/cli/start.ts',
       'start-record': 'src/harvest/start.ts',
       'start-sandbox': 'src/sandbox/start.ts',

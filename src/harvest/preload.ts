@@ -34,4 +34,3 @@ hookVm(hooker, (context, global) => {
 });
 if (log.order.hooksModules) hookModules(hooker);
 syncBuiltinESMExports();
-if (process.env.NODE_V8_COVERAGE) log.write({ measuresCoverage: true });

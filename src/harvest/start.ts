@@ -2,9 +2,13 @@
 // since a test may replace the process's or count their calls.
 
 import { readFileSync } from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
 import { join } from 'node:path';
 import * as vm from 'node:vm';
-import { isMainThread, parentPort } from 'node:worker_threads';
+import { getEnvironmentData, isMainThread, parentPort, setEnvironmentData } from 'node:worker_threads';
+import { HARVEST_VARIABLE } from '../protocol/harvest.js';
+import { followChildren, hideLaunch } from './children.js';
+import { watchForCoverage } from './v8-coverage.js';
 
 const PACKAGE_MANAGER = /[\\/](npm|npx|pnpm|yarn|corepack)(-cli)?(\.c?js)?$/;
 
@@ -20,9 +24,23 @@ function startRecorder(): void {
   run(...Object.values(given));
 }
 
-try {
+function start(): void {
+  // A worker may share an environment from which the variable has been taken.
+  const folder = process.env[HARVEST_VARIABLE] ?? (getEnvironmentData(HARVEST_VARIABLE) as string | undefined);
+  if (folder === undefined) return;
+  setEnvironmentData(HARVEST_VARIABLE, folder);
+  process.env[HARVEST_VARIABLE] = folder;
   const isLoaderThread = !isMainThread && !parentPort;
-  if (!isLoaderThread && !PACKAGE_MANAGER.test(process.argv[1] ?? '')) startRecorder();
-} catch {
-  // The harvest is gone, since this process has outlived the command. It runs unrecorded.
+  if (isLoaderThread) return;
+  try {
+    followChildren(folder);
+    watchForCoverage(folder);
+    syncBuiltinESMExports();
+    if (!PACKAGE_MANAGER.test(process.argv[1] ?? '')) startRecorder();
+  } catch {
+    // The harvest is gone, since this process has outlived the command. It runs unrecorded.
+  }
+  hideLaunch(folder);
 }
+
+start();

@@ -27,5 +27,4 @@ export type HarvestLine =
   /** A function was called with inputs that can't be stored. */
   | { unusable: { file: string; fn: string } }
   | { hooked: string }
-  | { unhooked: string; reason: string }
-  | { measuresCoverage: true };
+  | { unhooked: string; reason: string };

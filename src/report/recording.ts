@@ -4,6 +4,7 @@ import type { Recording } from '../engine/record/record.js';
 import { counted, some } from '../words.js';
 import { clickable } from './place.js';
 import type { Style } from './style.js';
+import { unfollowedLines } from './unfollowed.js';
 
 const MOST_NAMED = 8;
 const MOST_PROBES = 3;
@@ -49,10 +50,12 @@ export function recordingLines(root: string, recording: Recording, { cwd, verbos
       (each) => `to guard ${titleOf(each)}, start from this probe in ${clickable(root, cwd, each)}: ${each.probe}`,
     ),
     ...recording.unrecorded.map(({ file, reason }) => `${file} ran unrecorded: ${reason}`),
+    ...unfollowedLines(recording.unfollowed),
     secret > 0 && `left out ${counted(secret, 'call')} that may hold a secret; --allow-secrets saves such calls`,
     contradicted > 0 &&
       `${counted(contradicted, 'saved call')} gave another result this time. No saved result was changed: see \`jinsta check\``,
-    recording.measuresCoverage && "V8's own coverage, which c8 reports, is wrong for a recorded run",
+    recording.measuresCoverage &&
+      "The command measured V8's coverage, which is wrong for a recorded run. Measure it without jinsta.",
     saved > 0 &&
       exitCode > 0 &&
       exitCode < 128 &&

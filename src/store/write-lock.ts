@@ -30,7 +30,7 @@ const PATIENCE_MS = 45_000;
 
 let locks = 0;
 
-function isAlive(pid: number): boolean {
+export function isAlive(pid: number): boolean {
   try {
     return process.kill(pid, 0);
   } catch (error) {

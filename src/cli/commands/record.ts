@@ -1,4 +1,5 @@
 import { withProject } from '../../engine/project.js';
+import { refuseReadOnly } from '../../engine/record/harvest-folder.js';
 import { record } from '../../engine/record/record.js';
 import { Printer } from '../../report/printer.js';
 import { recordingLines } from '../../report/recording.js';
@@ -6,6 +7,9 @@ import type { CliOptions, ExitCode } from '../flags.js';
 
 export function main(options: CliOptions): Promise<ExitCode> {
   return withProject(options, async (project) => {
+    if (!options.dryRun) refuseReadOnly(project.root);
+    // The terminal may close while the command runs, and what was seen is to be saved all the same.
+    process.stderr.on('error', () => {});
     const isJson = options.reporter === 'json';
     // Standard output is the command's, unless a program is to read the report there.
     const printer = new Printer(project, { ...options, stdout: isJson ? process.stdout : process.stderr });

@@ -1,5 +1,4 @@
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import {
   type HarvestedCall,
@@ -9,6 +8,7 @@ import {
   ORDER_NAME,
 } from '../../protocol/harvest.js';
 import type { FunctionRef } from '../../values/call.js';
+import { withHarvestFolder } from './harvest-folder.js';
 
 export interface Harvest {
   calls: HarvestedCall[];
@@ -16,11 +16,10 @@ export interface Harvest {
   hooked: Set<string>;
   /** The files that ran without hooks, each with the reason. */
   unhooked: Map<string, string>;
-  measuresCoverage: boolean;
 }
 
 function readHarvest(folder: string): Harvest {
-  const harvest: Harvest = { calls: [], unusable: [], hooked: new Set(), unhooked: new Map(), measuresCoverage: false };
+  const harvest: Harvest = { calls: [], unusable: [], hooked: new Set(), unhooked: new Map() };
   const logs = readdirSync(folder).filter((name) => name.endsWith(LOG_ENDING));
   // A process that was killed may have left half a line at the end.
   const lines = new Set(logs.flatMap((name) => readFileSync(join(folder, name), 'utf8').split('\n').slice(0, -1)));
@@ -29,23 +28,16 @@ function readHarvest(folder: string): Harvest {
     if ('call' in line) harvest.calls.push(line.call);
     else if ('unusable' in line) harvest.unusable.push(line.unusable);
     else if ('hooked' in line) harvest.hooked.add(line.hooked);
-    else if ('unhooked' in line) harvest.unhooked.set(line.unhooked, line.reason);
-    else harvest.measuresCoverage = true;
+    else harvest.unhooked.set(line.unhooked, line.reason);
   }
   for (const file of harvest.hooked) harvest.unhooked.delete(file);
   return harvest;
 }
 
-/** Has `work` fill a folder that only this user can read, and removes the folder however the process ends. */
-export async function withHarvest<T>(order: HarvestOrder, work: (folder: string) => Promise<T>): Promise<[T, Harvest]> {
-  const folder = mkdtempSync(join(tmpdir(), 'jinsta-harvest-'));
-  const remove = (): void => rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
-  process.on('exit', remove);
-  try {
+/** Has `work` fill a folder, and reads it. */
+export function withHarvest<T>(order: HarvestOrder, work: (folder: string) => Promise<T>): Promise<[T, Harvest]> {
+  return withHarvestFolder(async (folder) => {
     writeFileSync(join(folder, ORDER_NAME), JSON.stringify(order));
     return [await work(folder), readHarvest(folder)];
-  } finally {
-    process.off('exit', remove);
-    remove();
-  }
+  });
 }

@@ -14,7 +14,7 @@ import type { Project } from '../project.js';
 import { type Candidate, candidatesOf, sourceFunctions } from './candidates.js';
 import { withHarvest } from './harvest.js';
 import { type LeftOutFunction, Losses, reasonFor } from './left-out.js';
-import { refuseOtherRuntimes, runCommand } from './run-command.js';
+import { type CommandEnd, refuseOtherRuntimes, runCommand } from './run-command.js';
 import { secretTest } from './secrets.js';
 
 export interface RecordOptions extends Pick<Filters, 'paths' | 'name'> {
@@ -24,8 +24,7 @@ export interface RecordOptions extends Pick<Filters, 'paths' | 'name'> {
   keepsStdout: boolean;
 }
 
-export interface Recording {
-  exitCode: number;
+export interface Recording extends CommandEnd {
   /** Distinct calls. A function that is called very often is not watched to the end. */
   seen: number;
   /** With `--dry-run`, how many would be. */
@@ -41,7 +40,6 @@ export interface Recording {
   unrecorded: { file: string; reason: string }[];
   /** Whether any of the project's files ran in a Node that jinsta could follow. */
   hasRun: boolean;
-  measuresCoverage: boolean;
 }
 
 /** How often calls are chosen anew, after some of the chosen have failed their trial. */
@@ -108,9 +106,8 @@ export async function record(project: Project, options: RecordOptions): Promise<
   const sources = all.filter((file) => !isTestFile(file) && file !== project.settings.setup);
   const files = sources.length > 0 || paths.length === 0 ? sources : all;
   project.progress?.end();
-  const [exitCode, harvest] = await withHarvest(
-    { root, files, hooksModules: mayHoldModules(project, files) },
-    (folder) => runCommand(command, folder, project.options.cwd, options.keepsStdout),
+  const [end, harvest] = await withHarvest({ root, files, hooksModules: mayHoldModules(project, files) }, (folder) =>
+    runCommand(command, folder, project.options.cwd, options.keepsStdout),
   );
 
   project.progress?.start('verifying calls');
@@ -150,7 +147,7 @@ export async function record(project: Project, options: RecordOptions): Promise<
   else await workingStore.commit({ remove: [], add });
   const covered = await coverage(project, files);
   return {
-    exitCode,
+    ...end,
     seen: candidates.length,
     saved: add.length,
     contradicted: saved.filter(isContradicted).length,
@@ -160,6 +157,5 @@ export async function record(project: Project, options: RecordOptions): Promise<
     leftOut: losses.leftOut(project, covered),
     unrecorded: [...harvest.unhooked].map(([file, reason]) => ({ file, reason })),
     hasRun: harvest.hooked.size > 0,
-    measuresCoverage: harvest.measuresCoverage,
   };
 }

@@ -1,12 +1,16 @@
 import { spawn } from 'node:child_process';
 import { constants } from 'node:os';
-import { basename } from 'node:path';
-import { isatty } from 'node:tty';
-import { builtFile } from '../../installation.js';
-import { errorCode, JinstaError } from '../../problem.js';
+import { basename, resolve } from 'node:path';
+import { followed } from '../../launch/follow.js';
+import { writeShim } from '../../launch/node-shim.js';
+import { type ProcessNotes, readNotes } from '../../launch/notes.js';
+import { errorCode, errorMessage, JinstaError } from '../../problem.js';
 import { HARVEST_VARIABLE } from '../../protocol/harvest.js';
+import { SignalRelay } from './signals.js';
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
+export interface CommandEnd extends ProcessNotes {
+  exitCode: number;
+}
 
 export function refuseOtherRuntimes([program = '']: string[]): void {
   const runtime = /^(bun|deno)x?(\.exe)?$/.exec(basename(program))?.[1];
@@ -16,54 +20,45 @@ export function refuseOtherRuntimes([program = '']: string[]): void {
     );
 }
 
+function startFailure(program: string, error: unknown): JinstaError {
+  const reason = errorCode(error) === 'ENOENT' ? 'there is no such program' : errorMessage(error);
+  return new JinstaError(
+    `\`${program}\` can't be started: ${reason}. Check its name; a package's program may need \`npx ${program}\`.`,
+  );
+}
+
 /**
- * Runs the user's command with the preload, and gives its exit code. Meanwhile signals are the command's, and jinsta
- * outlives it to keep what was seen. `keepsStdout` sends the command's output to standard error.
+ * Runs the user's command with the preload. Meanwhile signals are the command's, and jinsta outlives it to keep what was
+ * seen. `keepsStdout` sends the command's output to standard error.
  */
 export async function runCommand(
   [program = '', ...args]: string[],
   folder: string,
   cwd: string | undefined,
   keepsStdout: boolean,
-): Promise<number> {
-  const preload = `--require ${JSON.stringify(builtFile('start-record.cjs'))}`;
-  const child = spawn(program, args, {
-    cwd,
-    env: {
-      ...process.env,
-      [HARVEST_VARIABLE]: folder,
-      NODE_OPTIONS: `${preload} ${process.env.NODE_OPTIONS ?? ''}`.trim(),
-    },
-    stdio: ['inherit', keepsStdout ? 2 : 'inherit', 'inherit'],
-    // There `npm` is a script that only the shell can start.
-    shell: process.platform === 'win32',
-  });
-  const hasTerminal = isatty(0) || isatty(2);
-  const restorers = SIGNALS.map((signal) => {
-    const own = process.listeners(signal);
-    // A terminal sends its keys' signals to the command too, and many programs take a second one as an order to quit at once.
-    const isFromKey = hasTerminal && (signal === 'SIGINT' || signal === 'SIGQUIT');
-    const forward = (): unknown => isFromKey || child.kill(signal);
-    process.on(signal, forward);
-    for (const listener of own) process.off(signal, listener);
-    return () => {
-      for (const listener of own) process.on(signal, listener);
-      process.off(signal, forward);
-    };
-  });
+): Promise<CommandEnd> {
+  const relay = new SignalRelay();
   try {
-    return await new Promise((resolve, reject) => {
-      child.on('exit', (code, signal) => resolve(code ?? 128 + constants.signals[signal as NodeJS.Signals]));
-      child.on('error', (error) => {
-        const reason = errorCode(error) === 'ENOENT' ? 'there is no such program' : error.message;
-        reject(
-          new JinstaError(
-            `\`${program}\` can't be started: ${reason}. Check its name; a package's program may need \`npx ${program}\`.`,
-          ),
-        );
-      });
+    writeShim(folder);
+    const { [HARVEST_VARIABLE]: _outerFolder, ...env } = process.env;
+    const launch = followed({ file: program, args, env, cwd: resolve(cwd ?? '') }, folder);
+    const child = await relay.start(() =>
+      spawn(launch.file, launch.args, {
+        cwd,
+        env: launch.env,
+        stdio: ['inherit', keepsStdout ? 2 : 'inherit', 'inherit'],
+        // There `npm` is a script that only the shell can start.
+        shell: process.platform === 'win32',
+      }),
+    );
+    const exitCode = await new Promise<number>((end, fail) => {
+      child.on('exit', (code, signal) => end(code ?? 128 + (constants.signals[signal as NodeJS.Signals] ?? 0)));
+      child.on('error', (error) => child.pid === undefined && fail(error));
     });
+    return { exitCode, ...readNotes(folder) };
+  } catch (error) {
+    throw startFailure(program, error);
   } finally {
-    for (const restore of restorers) restore();
+    await relay.close();
   }
 }
