@@ -7,6 +7,7 @@ import { errorMessage } from '../problem.js';
 import { instrumentLive } from '../source/hooks/live.js';
 import { fileOf, isTypeScript } from '../source/paths.js';
 import type { HarvestLog } from './harvest-log.js';
+import { withCorrectedMap, withMendedSupport } from './source-maps.js';
 
 /** The global function that gives a file its hooks. Any built-in's name may mean something else in that file. */
 export const ENTRY_NAME = '__jinstaHooks';
@@ -47,7 +48,8 @@ export class CodeHooker {
     let file: string | undefined;
     try {
       file = typeof code === 'string' ? this.fileAt(location) : undefined;
-      if (!file || code.includes(HOOKED)) return code;
+      if (!file) return withMendedSupport(code, location, this.log.folder);
+      if (code.includes(HOOKED)) return code;
       const hooked = this.hookOnce(file, code, !!format?.endsWith('typescript'));
       this.log.write({ hooked: file });
       return hooked;
@@ -68,7 +70,8 @@ export class CodeHooker {
     const { code: body, functions } = instrumentLive(hasTypes ? withoutTypes(code) : code, `${id}()`, isCompiled);
     const entry = `${ENTRY_NAME}('${id}',${JSON.stringify(file)},${JSON.stringify(functions)})`;
     // Declarations are hoisted, so these work from the end of any code, in an import cycle too, and move nothing.
-    const hooked = `${body}\n;var ${id}_;function ${id}(){return ${id}_||(${id}_=${entry})}`;
+    const whole = `${body}\n;var ${id}_;function ${id}(){return ${id}_||(${id}_=${entry})}`;
+    const hooked = withCorrectedMap(join(this.log.order.root, file), code, whole, this.log.folder);
     const draft = `${kept}.${process.pid}.${Math.random()}`;
     real.writeFileSync(draft, hooked);
     real.renameSync(draft, kept);
