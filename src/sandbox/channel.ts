@@ -21,6 +21,7 @@ export class Channel {
   private readonly buffer = Buffer.allocUnsafe(256 * 1024);
   private readonly unread: string[] = [];
   private lastWord = 0;
+  private slackMs = 0;
   private watchdog: Worker | undefined;
 
   /** Blocks until there is a request. `undefined`: there will be no more. */
@@ -57,14 +58,19 @@ export class Channel {
   readonly pulse = (): void => {
     if (Date.now() - this.lastWord < PULSE_MS) return;
     this.lastWord = Date.now();
-    this.send({ type: 'alive', busyMs: 0 });
+    this.send({ type: 'alive', busyMs: this.slackMs });
   };
 
   /** Call before work of jinsta's own that may take longer than any time-out. */
-  readonly announceLongWork = (): void => this.announceWork(LONG_WORK_MS);
-
-  announceWork(busyMs: number): void {
+  readonly announceLongWork = (): void => {
     this.lastWord = 0;
-    this.send({ type: 'alive', busyMs });
+    this.send({ type: 'alive', busyMs: LONG_WORK_MS });
+  };
+
+  /** Lets the code be silent for so much longer than its limit. Each pulse repeats that, or it would take it back. */
+  allowSlack(slackMs: number): void {
+    if (slackMs === this.slackMs) return;
+    this.slackMs = slackMs;
+    this.send({ type: 'alive', busyMs: slackMs });
   }
 }

@@ -70,13 +70,13 @@ export class Driver {
   async run(task: Task, settings: GuestSettings, allowance: Allowance, slack = 0): Promise<Stop | undefined> {
     const [isolate, host] = [this.isolate(settings.memoryMiB), this.host as JobHost];
     const { progress } = isolate;
+    this.channel.allowSlack(slack);
     host.startTask();
     isolate.start(task, settings);
     for (const stopwatch = new Stopwatch(progress); ; this.channel.pulse()) {
       const phase = progress[PROGRESS.phase] as number;
       const limit = limitFor(phase, allowance);
       const left = limit - stopwatch.read().counted;
-      if (slack > 0) this.channel.announceWork(slack);
       const onUnhandled = (error: string): unknown => phase === PHASE.loading || host.unhandled(error);
       const step = left > 0 ? isolate.step(left + slack, onUnhandled) : 'timeout';
       const index = progress[PROGRESS.index] as number;

@@ -34,8 +34,10 @@ export class Stopwatch {
     // V8's helper threads can make the process's time exceed the real time.
     const processor = Math.min(real, processorNow - this.processorAtStart);
     const since = progress[PROGRESS.uncountedSince] || now;
-    const uncountedShare = Math.min(1, ((progress[PROGRESS.uncounted] as number) + now - since) / real);
-    return { counted: processor - Math.min(processor * uncountedShare, MOST_UNCOUNTED_MS), processor, real };
+    // This is real time, and so at least the processor time that it stands for. Taking a share of the processor time
+    // instead would charge the code with a package's loading whenever the machine stalled outside that.
+    const uncounted = (progress[PROGRESS.uncounted] as number) + now - since;
+    return { counted: processor - Math.min(processor, uncounted, MOST_UNCOUNTED_MS), processor, real };
   }
 
   skip(ms: number): void {
