@@ -12,10 +12,8 @@ guarded('a fake reaches into a stand-in, and its arguments are guarded', {
   code: COUNT,
   calls: 'const { user } = db; user.count = async () => 2; await count();',
   shows: ['resolves 2'],
-  fails: [
-    ['true', 'false'],
-    ['user.count(', 'user.total('],
-  ],
+  fails: [['true', 'false']],
+  problems: [['user.count(', 'user.total(']],
 });
 
 const PASTED = {

@@ -164,7 +164,7 @@ for (const [title, { code, calls, shows, keeps = [], breaks = [] }] of Object.en
     assert.equal(project.report('check --strict').of('same').length, saved.calls.length);
     for (const [from, to] of keeps) project.checkWith('a.js', from, to, 0);
     for (const [from, to, status] of breaks)
-      assert.ok(project.checkWith('a.js', from, to, 1).of(status).length > 0, to);
+      assert.ok(project.checkWith('a.js', from, to, status === 'problem' ? status : 1).of(status).length > 0, to);
   });
 }
 
@@ -258,16 +258,17 @@ test('@jinsta ignore keeps a function out of the record', (t) => {
 
 const LIMITS = {
   'an endless loop': ['for (;;);', /timed out after 300 ms/],
-  'an endless interval': ['return new Promise(() => setInterval(() => {}, 1));', /Timers fired 10000 times/],
+  // That many firings can take longer than the others' time limit, which would then be met first.
+  'an endless interval': ['return new Promise(() => setInterval(() => {}, 1));', /Timers fired 10000 times/, 5000],
   'a huge value': ['return "x".repeat(2e7);', /larger than 16777216 bytes/],
   'a deep value': ['let a = []; for (let i = 0; i < 2000; i++) a = [a]; return a;', /more than 1000 levels/],
   'a leak': ['const all = []; for (;;) all.push(new Array(1e6).fill(1));', /out of memory|timed out/],
   'an allocation that aborts V8': ['return "x".repeat(5e8).split("").length;', /out of memory|timed out/],
 };
 
-for (const [title, [body, message]] of Object.entries(LIMITS)) {
+for (const [title, [body, message, timeout = 300]] of Object.entries(LIMITS)) {
   test(`${title} is that call's problem, alone or in a case, and the others still run`, (t) => {
-    const project = new Project(t, { 'jinsta.json': '{"timeout":300,"memoryMiB":64}' });
+    const project = new Project(t, { 'jinsta.json': JSON.stringify({ timeout, memoryMiB: 64 }) });
     const code = (first) => `function a(cb) { ${first} }\nfunction b(cb) { return 2; }`;
     project.save('a.js', code('return 1;'), 'a(); b(); a(b); b(a);');
     project.write({ 'a.js': code(body) });

@@ -95,8 +95,8 @@ test('--allow env saves what was read, and a new read is a problem', (t) => {
   project.write({ 'a.js': code });
   assert.deepEqual(project.report('check', 0, { env: { MODE: 'changed' } }).results(), ['"live"']);
   assert.doesNotMatch(project.read('calls.jin'), /unread/);
-  assert.match(project.checkWith('a.js', 'MODE', 'OTHER', 1).message, /no saved answer for "env OTHER"/);
-  assert.match(project.checkWith('a.js', 'process.env', '({ ...process.env })', 1).message, /Listing all/);
+  assert.match(project.checkWith('a.js', 'MODE', 'OTHER', 'problem').message, /no saved answer for "env OTHER"/);
+  assert.match(project.checkWith('a.js', 'process.env', '({ ...process.env })', 'problem').message, /Listing all/);
 });
 
 test('--allow net saves each answer without headers or cookies, and replays offline', async (t) => {
@@ -114,7 +114,7 @@ test('--allow net saves each answer without headers or cookies, and replays offl
   project.jinsta('check');
   project.write({ 'a.js': code });
   assert.equal(project.report('check').of('same').length, 3);
-  assert.match(project.checkWith('a.js', '/x', '/y', 1).message, /no saved answer for "net POST .*\/y/);
+  assert.match(project.checkWith('a.js', '/x', '/y', 'problem').message, /no saved answer for "net POST .*\/y/);
   assert.doesNotMatch(project.read('calls.jin'), /HUSH|crumb/);
   assert.equal(requests, 3);
 });

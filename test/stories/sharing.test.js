@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { $save, Project } from '../support/project.js';
+import { inProcess } from '../support/sharing.js';
 
 /** Large enough to be shared. */
 const PADDING = `\n// ${'-'.repeat(100_000)}`;
@@ -40,7 +41,7 @@ const CASES = 12;
 const probes = (body) => Array.from({ length: CASES }, (_, i) => $save(body(i), `$save_${i}`)).join('');
 
 for (const [title, [code]] of Object.entries(STATES)) {
-  test(`what a case leaves in ${title} excuses no other`, (t) => {
+  test(`what a case leaves in ${title} excuses no other`, async (t) => {
     const source = `import kit from 'kit';
       export class A { constructor(n) { this.n = n; } run() { if (this.n >= 0) kit.set(); return kit.get(); } }`;
     const project = new Project(t, {
@@ -51,7 +52,9 @@ for (const [title, [code]] of Object.entries(STATES)) {
     project.jinsta('run');
     // Now only one case changes the state, and every other has regressed.
     project.write({ 'a.js': source.replace('this.n >= 0', 'this.n % 3 === 0') });
-    assert.equal(project.report('check', 1).of('regressed').length, (CASES * 2) / 3);
+    const { regressed, shared } = await inProcess(t, project).check();
+    assert.equal(regressed.length, (CASES * 2) / 3);
+    assert.ok(shared > 0);
   });
 }
 
@@ -62,13 +65,16 @@ test('cases share a DOM library and see nothing of each other, in the watcher to
   project.link('happy-dom');
   project.jinsta('run');
   project.write({ 'a.js': source });
-  const watcher = await project.watch();
-  assert.equal(watcher.first.of('same').length, CASES);
+  const next = await inProcess(t, project).watch();
+  const first = await next();
+  assert.equal(first.same.length, CASES);
   project.replace('a.js', 'n >= 0', 'n % 3 === 0');
-  assert.equal((await watcher.next()).of('regressed').length, (CASES * 2) / 3);
+  const second = await next();
+  assert.equal(second.regressed.length, (CASES * 2) / 3);
+  assert.ok(first.shared > 0 && second.shared > 0);
 });
 
-test('a package that only another case imports is not there', (t) => {
+test('a package that only another case imports is not there', async (t) => {
   const source = "import 'kit';\nimport 'plugin';\nexport class A { run(n) { return [n, globalThis.plugged]; } }";
   const project = new Project(t, {
     'node_modules/kit/index.js': PADDING,
@@ -77,11 +83,10 @@ test('a package that only another case imports is not there', (t) => {
   });
   project.jinsta('run');
   project.write({ 'a.js': source, 'b.js': source.replace("import 'plugin';", '') });
+  const { regressed, shared } = await inProcess(t, project).check();
+  assert.ok(shared > 0);
   assert.deepEqual(
-    project
-      .report('check', 1)
-      .of('regressed')
-      .map(({ file }) => file),
+    regressed.map(({ file }) => file),
     Array(CASES).fill('b.js'),
   );
 });
@@ -118,8 +123,9 @@ test('the watcher does not run a case on a package that has been edited since it
   project.write({ 'a.js': source + probes((i) => `new A().run(${i});`) });
   project.jinsta('run');
   project.write({ 'a.js': source });
-  const watcher = await project.watch();
+  const next = await inProcess(t, project).watch();
+  assert.ok((await next()).shared > 0);
   project.replace('node_modules/kit/index.js', '1', '2');
   project.write({ 'a.js': `${source}\n` });
-  assert.equal((await watcher.next()).of('regressed').length, CASES);
+  assert.equal((await next()).regressed.length, CASES);
 });

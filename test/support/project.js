@@ -157,11 +157,23 @@ export class Project {
     return report;
   }
 
+  /**
+   * Runs `check`, and asserts its outcome: 0 for a pass, 1 for a call that regressed or is missing, or 'problem'.
+   * An exit code alone would take a slip in the test's own edit, such as a syntax error, for a caught bug.
+   */
+  check(outcome = 0) {
+    const report = this.report('check', outcome === 0 ? 0 : 1);
+    const caught = [...report.of('regressed'), ...report.of('missing')];
+    if (outcome === 1) assert.ok(caught.length > 0, `No call regressed or is missing.\n${report.message}`);
+    if (outcome === 'problem') assert.ok(report.problems.length > 0, 'There is no problem.');
+    return report;
+  }
+
   /** Checks the project with one edit in place. */
-  checkWith(file, from, to, code) {
+  checkWith(file, from, to, outcome) {
     const before = this.read(file);
     this.replace(file, from, to);
-    const report = this.report('check', code);
+    const report = this.check(outcome);
     this.write({ [file]: before });
     return report;
   }
