@@ -166,6 +166,8 @@ export interface Observed extends Call {
   under: number[];
   exported?: Exported;
   ignoresThis?: true;
+  /** Set where a package called it with a draft first, which it may either change or replace. */
+  reduces?: true;
   /** Whether nothing that was seen rules out replaying it alone. */
   plain: boolean;
   faked?: '$fake' | 'savedResult';

@@ -122,6 +122,7 @@ export class CallLog {
       callees: [...callees],
       ...(faked && { faked }),
       ...(site.info.exported && { exported: site.info.exported }),
+      ...(recording.reduces && { reduces: true }),
       ...(site.info.ignoresThis && { ignoresThis: true }),
     };
     this.calls.set(key, call);

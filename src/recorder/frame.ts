@@ -35,6 +35,8 @@ export interface Recording {
   under: number;
   /** For a direct call: whether a package made it on the probe's behalf, and whether with a draft to change or replace. */
   byPackage: boolean | 'withDraft';
+  /** Whether a package made it, with a draft as its first argument. */
+  reduces?: boolean;
   /** For a direct call: what it has printed and written so far. */
   effects: EffectWatch | undefined;
 }

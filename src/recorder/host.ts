@@ -11,6 +11,8 @@ export interface RecorderHost extends ValueScene {
   isNoReceiver(value: unknown): boolean;
   /** Whether a package, and not the probe's own code, made the call whose hook is running. */
   isCalledByPackage(): boolean;
+  /** The same for an inner call, whose caller may as well be a function of the project. */
+  isCallerInPackage(): boolean;
   /** Hears of the position of the direct call that is running, or -1. */
   nowRunning(direct: number): void;
   /** Whether a saved result may answer in place of this function, when it is called from `callerFile`. */

@@ -261,6 +261,7 @@ export class Recorder extends CallStack {
       callees: new Set(),
       under: frame.direct >= 0 ? frame.direct : (this.runningDirect()?.at ?? -1),
       byPackage: byPackage && args.some((arg) => isDraft(this.host.realm, arg)) ? 'withDraft' : byPackage,
+      reduces: isDraft(this.host.realm, entry.args[0]) && this.host.isCallerInPackage(),
       effects: watchesEffects ? new EffectWatch(this.host.realm, site.file) : undefined,
     };
     if (site.info.form === 'generator') observation.startGenerator();

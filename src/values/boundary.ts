@@ -9,6 +9,8 @@ export type Part = 'ending' | 'outcome' | 'this' | 'args' | 'prints' | 'variable
 export interface Holder {
   now: Tagged;
   isInstance: boolean;
+  /** Whether it had no class and held functions, as what a factory returns does. */
+  holdsFunctions: boolean;
 }
 
 /** One difference, as facts. A side is absent where that value has nothing at the path. */
@@ -42,9 +44,8 @@ export interface Boundary {
 export const hasMethods = (props: Fields = {}): boolean =>
   Object.values(props).some((value) => asTagged(value)?.$ === 'function');
 
-/** An object that a method is called on is an instance in all but name, unless it is mere data. */
-export function isInstance({ class: name, props }: Tagged, isReceiver: boolean): boolean {
-  return typeof name === 'string' || (isReceiver && hasMethods(props));
+export function holdsFunctions({ $: type, class: name, props }: Tagged): boolean {
+  return typeof name !== 'string' && (type === 'Object' || type === 'function') && hasMethods(props);
 }
 
 export function isPrivateKey(object: Tagged, key: string): boolean {

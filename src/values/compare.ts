@@ -1,4 +1,12 @@
-import { type Boundary, type ChangeRule, type Holder, isInstance, isPrivateKey, type Part } from './boundary.js';
+import {
+  type Boundary,
+  type ChangeRule,
+  type Holder,
+  hasMethods,
+  holdsFunctions,
+  isPrivateKey,
+  type Part,
+} from './boundary.js';
 import { withSortedAttributes } from './html.js';
 import { asTagged, type Fields, sharedParts, type Tagged, type Value, widened } from './value.js';
 
@@ -57,6 +65,8 @@ interface Pair {
   hidden: boolean;
   /** Set where `step` is the key of a field. */
   holder?: Holder;
+  /** Whether they lie within a JSX element. */
+  inMarkup?: boolean;
 }
 
 /**
@@ -113,23 +123,41 @@ class Comparison {
       if (JSON.stringify(a.value) !== JSON.stringify(b.value)) this.differ(wholeA, wholeB);
       return;
     }
+    if (a.$ === 'JSX') this.current.inMarkup = true;
     // An error's name and message are for everyone to see, whoever made its class.
     const hidden = this.current.hidden || (areHidden && a.$ !== 'Error');
     if (Array.isArray(a.value) && Array.isArray(b.value)) this.lists(a.value, b.value, hidden);
     else if (!scalar) this.step(undefined, a.value, b.value, hidden);
-    const becameInstance = a.$ === 'Object' && a.class !== b.class;
-    const instance = becameInstance || isInstance(a, !this.current.from && this.scope?.part === 'this');
-    if (a.props || b.props) this.fields(a, b, instance, this.current.hidden || areHidden);
-    if (a.symbols || b.symbols) this.symbols(a, b, this.current.hidden || areHidden || instance);
+    if (!(a.props || b.props || a.symbols || b.symbols)) return;
+    const holder = this.holderOf(a, b);
+    this.fields(a, holder, this.current.hidden || areHidden);
+    if (a.symbols || b.symbols) this.symbols(a, b, this.current.hidden || areHidden || holder.isInstance);
+  }
+
+  /**
+   * An object that holds functions is an instance in all but name. The props of an element are not, and nor is an
+   * argument, which may as well be options or a request: what the code puts into those is what it has to say.
+   */
+  private holderOf(a: Tagged, now: Tagged): Holder {
+    if (!this.scope) return { now, isInstance: false, holdsFunctions: false };
+    const { part } = this.scope;
+    const hasFunctions = !this.current.inMarkup && holdsFunctions(a);
+    const isReceiver = part === 'this' && !this.current.from && hasMethods(a.props);
+    const hasClass = typeof a.class === 'string' || (a.$ === 'Object' && a.class !== now.class);
+    return {
+      now,
+      isInstance: hasClass || isReceiver || (hasFunctions && part !== 'args'),
+      holdsFunctions: hasFunctions,
+    };
   }
 
   private lists(a: Value[], b: Value[], hidden: boolean): void {
     for (let i = 0, length = Math.max(a.length, b.length); i < length; i++) this.step(i, a[i], b[i], hidden);
   }
 
-  private fields(a: Tagged, b: Tagged, instance: boolean, hidden: boolean): void {
+  private fields(a: Tagged, holder: Holder, hidden: boolean): void {
+    const { now: b, isInstance: instance } = holder;
     const [before, after, { ignoreKeys }] = [a.props ?? {}, b.props ?? {}, this.leniency];
-    const holder: Holder = { now: b, isInstance: instance };
     for (const key of Object.keys(before)) {
       if (ignoreKeys.includes(key)) continue;
       const isPrivate = hidden || (instance && (isPrivateKey(a, key) || isPrivateKey(b, key)));
@@ -154,7 +182,9 @@ class Comparison {
     hidden: boolean,
     holder?: Holder,
   ): void {
-    if (a !== b || typeof a === 'object') this.children.push({ a, b, step, from: this.current, hidden, holder });
+    const from = this.current;
+    if (a !== b || typeof a === 'object')
+      this.children.push({ a, b, step, from, hidden, holder, inMarkup: from.inMarkup });
   }
 
   /** Cycles end here, and a graph of shared parts is walked once, not once for each path through it. */

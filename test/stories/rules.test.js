@@ -4,12 +4,24 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { RULE_LISTS } from '../../src/engine/judge/rules/lists.ts';
+import { guarded } from '../support/guarded.js';
 import { $save, Project, ROOT } from '../support/project.js';
+
+/** A store whose reducer gets a draft in the shape of Immer's. */
+const KIT = `exports.store = (reducers) => { let state = { n: 0 }; return {
+  send(n) { const held = { base_: state, copy_: null };
+    const draft = new Proxy(held, { get: (_, key) => state[key], set: (_, key, value) => (held.copy_ = { ...state, [key]: value }) });
+    state = reducers.add(draft, n) ?? held.copy_; },
+  read: () => state }; };`;
+const REDUCER = "import kit from 'kit'; export const sX = kit.store({ add(state, n) { state.n += n; } });";
+const RESTYLING = ['state.n += n;', 'return { n: state.n + n };'];
 
 /** For each rule: code, a probe's body, and the edits that bring the rule about. `X` becomes the row's own suffix. */
 const EDITS = {
   'extra-callback': ['const fX = (g) => { g(1); };', 'fX(() => {});', ['g(1);', 'g(1); g(2);']],
   'callback-arguments': ['const fX = (g) => { g(1); };', 'fX((n) => {});', ['g(1)', 'g(2)']],
+  'reducer-style': [REDUCER, 'sX.send(2);', RESTYLING],
+  'inner-reducer-style': [REDUCER, 'sX.send(2); sX.read();', RESTYLING],
   'stopped-writing': ['let nX = 0; const fX = () => { nX++; return 1; };', 'fX();', ['nX++;', '']],
   'callback-order': [
     'const fX = (o) => { o.a(); o.b(); };',
@@ -32,6 +44,7 @@ const EDITS = {
   'exit-code': ['const fX = () => { process.exitCode = 2; };', 'fX();', ['= 2', '= 3']],
   'private-shape': ['class CX { _n = 1; } const fX = () => new CX();', 'fX();', ['_n', '_m']],
   'private-value': ['class CX { _n = 1; } const fX = () => new CX();', 'fX();', ['= 1', '= 2']],
+  'new-member': ['const fX = () => ({ timer: { go() {} } });', 'fX();', ['go() {}', 'go() {}, n: 1']],
   'new-field': ['class CX { n = 1; } const fX = () => new CX();', 'fX();', ['n = 1;', 'n = 1; m = 2;']],
   'this-differs': ['class CX { n = 0; up() { this.n++; } }', 'new CX().up();', ['++', '--']],
   'arguments-differ': ['const fX = (list) => { list.push(1); };', 'fX([]);', ['(1)', '(2)']],
@@ -86,7 +99,7 @@ test('every rule has an edit', () => {
 });
 
 test('each edit is judged by its rule, which the reports name', async (t) => {
-  const project = new Project(t);
+  const project = new Project(t, { 'node_modules/kit/index.js': KIT });
   const rows = Object.entries(EDITS).map(([rule, row], i) => {
     const suffix = `_${i}_x`;
     const [code, body, ...edits] = JSON.parse(JSON.stringify(row).replaceAll('X', suffix));
@@ -155,4 +168,50 @@ export const node = () => Object.assign(document.createElement('p'), { innerHTML
   project.replace('a.js', '<!--a-->', '<!--b-->');
   const report = project.checkWith('a.js', 'hidden: false', 'hidden: null', 0);
   assert.deepEqual([...rulesOf(report, 'node'), ...rulesOf(report, 'label')], ['markup-comment', 'inner-markup']);
+});
+
+guarded('a reducer may return its state, and is guarded where nothing else shows that state', {
+  files: { 'node_modules/kit/index.js': KIT },
+  code: `${REDUCER}\nexport const isOpen = () => (sX.send(2), true);`,
+  calls: 'isOpen();',
+  passes: [RESTYLING],
+  fails: [
+    ['+= n', '-= n'],
+    [RESTYLING, ['+ n', '- n']],
+  ],
+});
+
+guarded('a reducer that only replaces its state may ignore its draft', {
+  files: { 'node_modules/kit/index.js': KIT },
+  code: "import kit from 'kit';\nexport const store = kit.store({ add(state) { state.n = 9; } });",
+  calls: 'store.send(2);',
+  passes: [['(state) { state.n = 9; }', '() { return { n: 9 }; }']],
+  fails: [['(state) { state.n = 9; }', '() { return { n: 8 }; }']],
+});
+
+guarded('a helper that is handed a draft is no reducer', {
+  files: { 'node_modules/kit/index.js': KIT },
+  code: `import kit from 'kit';
+export function raise(state, n) { state.n += n; }
+const store = kit.store({ add(state, n) { raise(state, n); } });
+export const isOpen = () => (store.send(2), true);`,
+  calls: 'isOpen();',
+  fails: [RESTYLING],
+});
+
+guarded("a factory's object may gain a member wherever it is, and options may not", {
+  code: `const make = () => ({ size: 1, _seen: 0, grow() {} });
+export const all = async () => new Map([['a', { made: [make()] }]]);
+export const send = (post) => { post({ url: '/', onError() {} }); };`,
+  calls: 'await all(); send((options) => {});',
+  passes: [
+    ['grow() {}', 'grow() {}, shrink() {}, unit: "m"'],
+    ['_seen', '_visits'],
+  ],
+  fails: [
+    ['size: 1', 'size: 2'],
+    [', grow() {}', ''],
+    ['{ made:', '{ count: 1, made:'],
+    ["url: '/'", "url: '/', method: 'DELETE'"],
+  ],
 });

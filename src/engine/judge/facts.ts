@@ -1,8 +1,10 @@
+import type { Observed } from '../../protocol/guest.js';
 import type { Boundary } from '../../values/boundary.js';
-import { type Call, type CallKind, type Exported, givesNothingBack, outcomeOf } from '../../values/call.js';
+import { type Call, type CallKind, givesNothingBack, outcomeOf } from '../../values/call.js';
 import type { Difference } from '../../values/compare.js';
 import { inputDifferences, resultDifferences } from '../../values/compare-calls.js';
 import { isMarkup } from '../../values/value.js';
+import { keepsNextState } from './next-state.js';
 import type { InnerFacts } from './rules/inner.js';
 import type { OuterFacts } from './rules/outer.js';
 import { firstThatApplies, isOutside } from './rules/rule.js';
@@ -16,6 +18,9 @@ export interface Caller {
   fails: boolean;
   showsNothing: boolean;
 }
+
+/** A call as it was made now. One that was made alone has only its inputs and its result. */
+type Present = Call & Pick<Observed, 'exported' | 'reduces'>;
 
 const MOST_PATHS = 20;
 
@@ -34,23 +39,20 @@ export function inputChangesOf(saved: Call, now: Call, criteria: Criteria, most 
   return inputDifferences(saved, now, criteria, most, boundaryOf(saved, false, criteria));
 }
 
-export function outerFacts(saved: Call, now: Call, kind: CallKind, criteria: Criteria): OuterFacts {
+export function outerFacts(saved: Call, now: Present, kind: CallKind, criteria: Criteria): OuterFacts {
   return {
     // What a callback is given is an output of the code that calls it.
     given: kind === 'callback' ? inputChangesOf(saved, now, criteria) : [],
     found: changesOf(saved, now, kind, criteria),
+    keepsNextState: kind === 'direct' && !!now.reduces && keepsNextState(saved, now, criteria),
   };
 }
 
-export function innerFacts(
-  saved: Call,
-  now: Call & { exported?: Exported },
-  callers: Caller[],
-  criteria: Criteria,
-): InnerFacts {
+export function innerFacts(saved: Call, now: Present, callers: Caller[], criteria: Criteria): InnerFacts {
   return {
     found: changesOf(saved, now, 'inner', criteria),
     wouldFailIfDirect: changesOf(saved, now, 'direct', criteria).some(isOutside),
+    keepsNextState: !!now.reduces && keepsNextState(saved, now, criteria),
     givesMarkup: isMarkup(outcomeOf(saved.result).value),
     isExported: !!now.exported,
     callerFails: callers.some((caller) => caller.fails),

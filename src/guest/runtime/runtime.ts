@@ -1,3 +1,4 @@
+import { isPackageFile } from '../../protocol/compiled.js';
 import type { CaseTask, Fault, GuestSettings } from '../../protocol/guest.js';
 import { PROGRESS } from '../../protocol/guest.js';
 import type { Site } from '../../recorder/frame.js';
@@ -135,6 +136,11 @@ export class Runtime implements RecorderHost {
   isCalledByPackage(): boolean {
     const [, caller] = this.hasPackages ? userFrames(this.context.prelude.callSites(6)) : [];
     return caller !== undefined && caller.url !== PROBE_URL;
+  }
+
+  isCallerInPackage(): boolean {
+    const [, caller] = userFrames(this.context.prelude.callSites(6));
+    return caller !== undefined && isPackageFile(caller.url);
   }
 
   nowRunning(direct: number): void {

@@ -8,6 +8,8 @@ export interface InnerFacts {
   found?: Difference[];
   /** Whether the same change would fail a direct call. */
   wouldFailIfDirect?: boolean;
+  /** Whether it is a reducer that leads to the state that it led to. */
+  keepsNextState?: boolean;
   givesMarkup?: boolean;
   isExported?: boolean;
   callerFails?: boolean;
@@ -53,6 +55,13 @@ export const INNER_RULES: readonly Rule<InnerFacts>[] = [
     says: 'Under its callers, the call gives its saved result.',
     status: 'same',
     applies: ({ found = [] }) => found.length === 0,
+  },
+  {
+    name: 'inner-reducer-style',
+    says: 'A reducer returns the state that it used to write into its Immer draft, or the reverse.',
+    status: 'inside',
+    applies: ({ keepsNextState }) => !!keepsNextState,
+    details: paths,
   },
   {
     name: 'hidden-inputs',

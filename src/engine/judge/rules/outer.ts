@@ -7,6 +7,8 @@ export interface OuterFacts {
   found?: Difference[];
   /** Where a callback's inputs differ. */
   given?: Difference[];
+  /** Whether it is a reducer that leads to the state that it led to. */
+  keepsNextState?: boolean;
   /** Whether it is a callback call beyond the saved number of them. */
   isExtra?: boolean;
   /** Whether a module variable that it wrote is still there, and is now left as it was. */
@@ -31,6 +33,13 @@ export const OUTER_RULES: readonly Rule<OuterFacts>[] = [
     status: 'regressed',
     applies: ({ given = [] }) => given.some(isOutside),
     details: () => ({ change: 'arguments' }),
+  },
+  {
+    name: 'reducer-style',
+    says: 'A reducer returns the state that it used to write into its Immer draft, or the reverse.',
+    status: 'inside',
+    applies: ({ keepsNextState, found = [] }) => !!keepsNextState && found.length > 0,
+    details: ({ found = [] }) => ({ inside: pathsOf(found) }),
   },
   {
     name: 'differs-outside',

@@ -115,6 +115,13 @@ export const VALUE_RULES: readonly (Rule<ValueFacts> & ChangeRule)[] = [
     applies: ({ isPrivate }) => !!isPrivate,
   },
   {
+    name: 'new-member',
+    says: 'An object that holds functions, as a factory returns it, has a new member. Among arguments, only a new function passes.',
+    status: 'inside',
+    applies: ({ field, before, after }) =>
+      !!field?.holdsFunctions && before === undefined && (field.isInstance || asTagged(after)?.$ === 'function'),
+  },
+  {
     name: 'new-field',
     says: 'An instance has a new public field. An error is data that its catcher reads, and may not gain one.',
     status: 'inside',

@@ -67,6 +67,13 @@ const VALUES = [
   ['private-value', 'regressed', gives(box({ _n: [1] })), gives(box({ _n: [] }))],
   ['private-value', 'regressed', does({ state: { count: 1 } }), does({ state: { count: 2 } })],
   ['result-differs', 'regressed', gives({ _id: 1 }), gives({ _key: 1 })],
+  ['new-member', 'inside', gives([{ go: fn('up') }]), gives([{ go: fn('up'), n: 1 }])],
+  ['private-shape', 'inside', gives({ go: fn('up'), _n: 1 }), gives({ go: fn('up'), _m: 1 })],
+  ['result-differs', 'regressed', gives({ go: fn('up'), n: 1 }), gives({ go: fn('up') })],
+  ['result-differs', 'regressed', gives({ go: fn('up'), data: {} }), gives({ go: fn('up'), data: { n: 1 } })],
+  ['result-differs', 'regressed', gives(jsx({ onClick: fn('') })), gives(jsx({ onClick: fn(''), disabled: true }))],
+  ['new-member', 'inside', does({ args: [{ go: fn('up') }] }), does({ args: [{ go: fn('up'), back: fn('down') }] })],
+  ['arguments-differ', 'regressed', does({ args: [{ go: fn('up') }] }), does({ args: [{ go: fn('up'), n: 1 }] })],
   ['new-field', 'inside', gives(box({})), gives(box({ lid: 1 }))],
   ['result-differs', 'regressed', gives(error({})), gives(error({ code: 1 }))],
   ['result-differs', 'regressed', gives({}), gives({ lid: 1 })],
@@ -88,6 +95,10 @@ const inner = (saved, now, caller = {}, more = {}) => ({
   ...innerFacts(call(gives(saved)), call(gives(now)), [{ fails: false, showsNothing: false, ...caller }], CRITERIA),
   ...more,
 });
+const reducer = (result) => ({ ...call(result, [{ n: 0 }, 'add']), exported: true, reduces: true });
+const [WRITES, RETURNS] = [reducer(does({ args: [{ n: 1 }, 'add'] })), reducer(gives({ n: 1 }))];
+const reduced = (saved, now) => outerFacts(saved, now, 'direct', CRITERIA);
+const RESTYLED = { inside: ['result', 'args[0].n'] };
 const [BARE, LIDDED] = [box({}), box({ lid: 1 })];
 const RESULT = { inside: ['result'] };
 
@@ -99,6 +110,15 @@ const CALLS = new Map([
       ['extra-callback', 'regressed', { isExtra: true }, { change: 'extra' }],
       ['callback-arguments', 'regressed', callback(1, 2), { change: 'arguments' }],
       ['differs-outside', 'regressed', { ...direct(1, 2), crossedCommand: true }],
+      ['reducer-style', 'inside', reduced(WRITES, RETURNS), RESTYLED],
+      ['reducer-style', 'inside', reduced(RETURNS, WRITES), RESTYLED],
+      ['same', 'same', reduced(WRITES, WRITES)],
+      ['differs-outside', 'regressed', reduced(WRITES, { ...RETURNS, reduces: undefined })],
+      ['differs-outside', 'regressed', reduced(WRITES, reducer(gives({ n: 2 })))],
+      ['differs-outside', 'regressed', reduced(WRITES, reducer(does({})))],
+      ['differs-outside', 'regressed', reduced(WRITES, reducer({ throws: { n: 1 } }))],
+      ['differs-outside', 'regressed', reduced(WRITES, reducer({ returns: { n: 1 }, args: [{ n: 5 }, 'add'] }))],
+      ['differs-outside', 'regressed', reduced(WRITES, reducer({ returns: { n: 1 }, args: [{ n: 0 }, 'ADD'] }))],
       ['stopped-writing', 'regressed', { ...direct(BARE, LIDDED), stoppedWriting: true }],
       ['callback-order', 'regressed', { ...callback(BARE, LIDDED), crossedCommand: true }, { change: 'order' }],
       ['differs-inside', 'inside', direct(BARE, LIDDED), { inside: ['result.lid'] }],
@@ -113,6 +133,8 @@ const CALLS = new Map([
       ['inner-could-not-run', 'problem', { unseen: 'unsure', fault: PROBLEM }, { problem: PROBLEM }],
       ['inner-unconfirmed', 'regressed', inner(1, '1', {}, { unseen: 'unsure' })],
       ['inner-same', 'same', inner(1, 1, { fails: true })],
+      ['inner-reducer-style', 'inside', innerFacts(WRITES, RETURNS, [], CRITERIA), RESTYLED],
+      ['inner-exported', 'regressed', innerFacts(WRITES, reducer(gives({ n: 2 })), [], CRITERIA)],
       ['hidden-inputs', 'retired', inner(1, 2, { showsNothing: true }, { hasHiddenInputs: true })],
       ['inner-cause', 'regressed', inner(1, 2, { fails: true }, { hasHiddenInputs: true })],
       ['inner-cause', 'regressed', inner(jsx({ id: 1 }), jsx({ id: 2 }), { fails: true })],
