@@ -79,7 +79,7 @@ const guest = () =>
   });
 
 const PLATFORM = 'src/guest/platform';
-const PRELUDE_PARTS = ['determinism', 'intercept'];
+const PRELUDE_PARTS = ['determinism', 'intercept', 'memory'];
 const platformFiles = Object.fromEntries(
   readdirSync(PLATFORM, { recursive: true })
     .filter((file) => /(?<!\.d)\.ts$/.test(file))

@@ -1,5 +1,6 @@
 import { byCodeUnit } from '../collections.js';
 import { JinstaError, type Problem } from '../problem.js';
+import { isTestFile } from '../project/test-files.js';
 import { armKey, type ModuleInfo } from '../protocol/compiled.js';
 import { isWithin } from '../source/paths.js';
 import { functionKey } from '../values/call.js';
@@ -66,6 +67,16 @@ export function sourcesIn(project: Project, paths: string[]): string[] {
   const empty = selection.paths.find((path) => !sources.some((file) => isWithin(file, path.file)));
   if (empty) throw new JinstaError(`${empty.given} holds no source file of the project.`);
   return sources;
+}
+
+/** The same without the tests and the setup file, unless a path names one, or a folder of tests. */
+export function countedSources(project: Project, paths: string[]): string[] {
+  const named = new Selection(project, { paths }).paths.map(({ file }) => file);
+  const isNamed = (file: string): boolean =>
+    named.some((path) => path === file || (isWithin(file, path) && isTestFile(`${path}/index.js`)));
+  return sourcesIn(project, paths).filter(
+    (file) => isNamed(file) || !(isTestFile(file) || file === project.settings.setup),
+  );
 }
 
 /** Replays every saved call, and tells what ran in `sources`. The project's code must be compiled to count. */

@@ -153,6 +153,9 @@ export const VIRTUAL_ROOT = '/project';
 export const BROWSER_GLOBAL =
   /^(window|self|document|navigator|location|history|screen|(local|session)Storage|indexedDB|alert|confirm|prompt|getComputedStyle|matchMedia|customElements|inner(Width|Height)|(request|cancel)AnimationFrame|XMLHttpRequest|DOMParser|FileReader|Image|Audio|Node|Element|(HTML|SVG)\w*Element|(Mutation|Resize|Intersection)Observer|(Keyboard|Mouse|Pointer|Focus|Input)Event)$/;
 
+/** The globals that every supported Node has, and the sandbox doesn't. */
+export const LACKING_GLOBAL = /^(BroadcastChannel|Crypto|SubtleCrypto|Performance(Entry|Mark|Measure|Observer)?)$/;
+
 export function isPackageFile(file: string): boolean {
   return /(^|\/)node_modules\//.test(file);
 }

@@ -49,6 +49,9 @@ export type Fault =
   | { kind: 'crashed'; how: string }
   | { kind: 'notRun' };
 
+/** Whether an error's message is V8's for a buffer that doesn't fit in the isolate's memory. */
+export const isRefusedAllocation = (message: unknown): boolean => message === 'Array buffer allocation failed';
+
 /** What changes no verdict, and would go wrong outside the sandbox. */
 export type Warning =
   | { kind: 'tsconfig'; file: string; error: string }
@@ -56,6 +59,8 @@ export type Warning =
   | { kind: 'loading'; file: string; line: number; error: string }
   /** A skipped statement that reads a file, and whose absence no call would notice. `error` is its text. */
   | { kind: 'unread'; file: string; line: number; error: string }
+  /** `error` is the name of what was faked. */
+  | { kind: 'unusedFake'; file: string; error: string }
   | { kind: 'unhandled'; file: string; error: string };
 
 /** The answers to a case's allowed effects, by request. The last answer to a request repeats. */

@@ -1,7 +1,18 @@
 import { groupBy } from '../collections.js';
 import { type Coverage, type FileCoverage, shareOf } from '../engine/coverage.js';
 
-function section({ file, functions, lines, branches }: FileCoverage): string[] {
+/** lcov refuses a branch on a line that has no record, as a condition inside a statement of several lines would be. */
+function linesWithBranches({ lines, branches }: FileCoverage): FileCoverage['lines'] {
+  const known = new Set(lines.map(({ line }) => line));
+  const added = [...groupBy(branches, ({ line }) => line)]
+    .filter(([line]) => !known.has(line))
+    .map(([line, arms]) => ({ line, reached: arms.some(({ reached }) => reached) }));
+  return [...lines, ...added].sort((a, b) => a.line - b.line);
+}
+
+function section(coverage: FileCoverage): string[] {
+  const { file, functions, branches } = coverage;
+  const lines = linesWithBranches(coverage);
   const totals = (prefix: string, items: { reached: boolean }[]): string[] => [
     `${prefix}F:${items.length}`,
     `${prefix}H:${shareOf(items).reached}`,

@@ -1,6 +1,6 @@
 import type { Node, ParseResult } from 'oxc-parser';
 import type { CaseSource, CompiledModule, Linkage, ModuleInfo, StatementInfo } from '../protocol/compiled.js';
-import { BROWSER_GLOBAL } from '../protocol/compiled.js';
+import { BROWSER_GLOBAL, LACKING_GLOBAL } from '../protocol/compiled.js';
 import type { Format } from '../values/format.js';
 import { CURRENT_FORMAT } from '../values/format.js';
 import { packageNames } from './analyse/configuring.js';
@@ -122,7 +122,9 @@ function compileText(
     commented: source.includes('@jinsta') ? source.split('\n') : undefined,
     fallible: new Set(fallibleNames(program.body)),
     browserGlobals: new Set(
-      role === 'package' ? [] : [...undeclaredNames(program)].filter((name) => BROWSER_GLOBAL.test(name)),
+      role === 'package'
+        ? []
+        : [...undeclaredNames(program)].filter((name) => BROWSER_GLOBAL.test(name) || LACKING_GLOBAL.test(name)),
     ),
   });
 

@@ -1,4 +1,4 @@
-import type { Run } from '../engine/judge/verdict.js';
+import { failsRun, type Run } from '../engine/judge/verdict.js';
 import { commitPass, emptyRun, makePass, type Pass } from '../engine/pass.js';
 import { isConfiguration } from '../engine/plan/changed.js';
 import { firstSteps } from '../engine/plan/find-probes.js';
@@ -15,6 +15,7 @@ import { isSourceFile } from '../source/paths.js';
 import { STORE_NAME } from '../store/records.js';
 import { pathOf } from '../values/function-path.js';
 import { Dependents } from './dependents.js';
+import { Failing } from './failing.js';
 import { isIgnoreFile } from './file-events.js';
 
 /** Changes that no run has answered yet. */
@@ -33,6 +34,7 @@ export class Session {
   private readonly dependents: Dependents;
   /** The files whose last run showed a regression. */
   readonly regressed = new Set<string>();
+  readonly failing = new Failing();
   private readonly renames = new Renames();
   private readonly selection: Selection;
   /** Set after a run that couldn't be made, since what it would have covered is unknown. */
@@ -144,10 +146,12 @@ export class Session {
     const { store } = this.project.workingStore;
     if (!homes) this.regressed.clear();
     for (const home of homes ?? []) this.regressed.delete(home);
+    this.failing.forget(homes);
     for (const verdict of run.verdicts) {
       if (verdict.status === 'same') continue;
       const home = verdict.match?.case.file ?? (verdict.saved ? store.homeOf(verdict.saved) : verdict.file);
       if (['regressed', 'missing', 'inside'].includes(verdict.status)) this.regressed.add(home);
+      if (verdict.block === 'replay' && failsRun(verdict, run)) this.failing.add(home, verdict.file);
       // The function may turn up in another file.
       if (verdict.gone) trace.needs.get(home)?.names.push(...pathOf(verdict.fn).labelSteps.slice(0, 1));
     }

@@ -26,8 +26,10 @@ export async function startWatching(
   const printer = new Printer(project, options);
   const absent = new Selection(project, options).paths.find(({ file }) => !existsSync(join(project.root, file)));
   if (absent) throw new JinstaError(`There is no ${absent.given} to watch.`);
-  const watcher = new Watcher(project.start(), options, (run) => {
+  const watcher: Watcher = new Watcher(project.start(), options, (run) => {
     printer.run(run);
+    const { failing } = watcher;
+    if (failing) printer.remark(failing);
     options.onReport?.(reportOf(run));
   });
   // Loaded now, so that the first probe doesn't wait for it.

@@ -46,6 +46,11 @@ export class Watcher {
     this.runAll();
   }
 
+  /** Words for the saved calls that fail, whether or not the last run covered them. */
+  get failing(): string | undefined {
+    return this.session.failing.summary();
+  }
+
   runAll(): void {
     this.pending.all = true;
     this.wake();

@@ -111,7 +111,7 @@ for (const [part, expressions] of Object.entries(LIKE_NODE)) {
 test('what is absent is named, and not saved', (t) => {
   const uses = {
     Script: "new (require('vm').Script)('1')",
-    CompressionStream: "new CompressionStream('gzip')",
+    BroadcastChannel: "new BroadcastChannel('a')",
     generateKeyPairSync: "require('crypto').generateKeyPairSync('ed25519')",
     generateKey: 'crypto.subtle.generateKey()',
   };

@@ -1,4 +1,4 @@
-import { coverage, type FileCoverage, sourcesIn } from '../../engine/coverage.js';
+import { countedSources, coverage, type FileCoverage } from '../../engine/coverage.js';
 import { withProject } from '../../engine/project.js';
 import { lcov } from '../../report/lcov.js';
 import { clickable } from '../../report/place.js';
@@ -40,7 +40,7 @@ export function main(options: CliOptions): Promise<ExitCode> {
     const isLcov = (options.reporter as string) === 'lcov';
     const printer = new Printer(project, isLcov ? { ...options, reporter: 'json' } : options);
     project.sources.counts = true;
-    const result = await coverage(project, sourcesIn(project, options.paths ?? []));
+    const result = await coverage(project, countedSources(project, options.paths ?? []));
     if (isLcov) process.stdout.write(lcov(result));
     else
       printer.result(result, () => [

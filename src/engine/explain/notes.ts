@@ -86,6 +86,8 @@ function warningNote(warning: Warning): string {
       return `${placeOf(warning)}: skipped, though Node would not load this file: ${error}.`;
     case 'unread':
       return `${placeOf(warning)}: \`${error}\` reads a file and was skipped, so the calls ran without what it sets up. If they need that, save with --allow read.`;
+    case 'unusedFake':
+      return `${file}: nothing called the fake of ${error}. If the code should have, it holds the real function some other way: try $fake.module.`;
     case 'unhandled':
       return `${file}: a promise was rejected with ${JSON.stringify(error)} and nothing handled it, which ends a Node process.`;
   }

@@ -45,7 +45,10 @@ export class Platform {
     const { context, clock, random, faults, effects } = runtime;
     this.environment = {
       realm: context.realm,
-      bridge: context.bridge,
+      bridge: {
+        ask: (request) => faults.guarded(() => context.bridge.ask(request)),
+        copy: (value) => faults.guarded(() => context.bridge.copy(value)),
+      },
       settings: runtime.settings,
       clock,
       effects,

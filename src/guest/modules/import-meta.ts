@@ -1,4 +1,5 @@
 import { virtualPath } from '../../protocol/compiled.js';
+import type { Environment } from '../runtime/environment.js';
 import type { Module } from './module.js';
 import type { ModuleRegistry } from './registry.js';
 import { dynamicImport, exportsOf, resolvePath } from './requests.js';
@@ -48,13 +49,40 @@ function glob(registry: ModuleRegistry, from: Module, patterns: string | string[
   return found;
 }
 
+const fileUrl = (path: string): string => `file://${encodeURI(path)}`;
+
+/** The folder of a package that lets any of its paths be imported. */
+function openPackage({ runtime: { hostCache } }: ModuleRegistry, from: string, name: string): string | undefined {
+  const manifest = hostCache.resolve(from, `${name}/package.json`, 'import');
+  if (manifest.kind !== 'json' || 'exports' in JSON.parse(hostCache.host.text(manifest.file) ?? '{}')) return undefined;
+  return fileUrl(virtualPath(manifest.file));
+}
+
+/** Node gives a path's URL without looking for the file. Compilers' loaders do look, and add an extension. */
+function resolveUrl(registry: ModuleRegistry, module: Module, specifier: string, base: string): string {
+  const Url = (registry.runtime.context.slot.current as Environment).exportOf('url', 'URL') as new (
+    ...parts: string[]
+  ) => { href: string };
+  const found = registry.runtime.hostCache.resolve(module.file, specifier, 'import');
+  if (found.kind === 'builtin') return specifier.replace(/^(node:)?/, 'node:');
+  const isMissing = found.kind === 'unresolved';
+  const isPathOrUrl = /^(\.{0,2}\/|\.{1,2}$|[a-z][a-z\d+.-]*:)/i.test(specifier);
+  const isNodeModule = module.info?.linkage?.native && /\.m?js$/.test(module.file);
+  if (isPathOrUrl && (isMissing || isNodeModule)) return new Url(specifier, base).href;
+  const [, name, inside] = /^((?:@[^/]+\/)?[^/]+)\/(.+)/.exec(specifier) ?? [];
+  const manifest = isMissing && name && openPackage(registry, module.file, name);
+  if (manifest) return new Url(`./${inside}`, manifest).href;
+  return fileUrl(resolvePath(registry, module.file, specifier, 'import'));
+}
+
 export function importMeta(registry: ModuleRegistry, module: Module, filename: string, dirname: string): object {
+  const url = fileUrl(filename);
   return Object.assign(Object.create(null), {
-    url: `file://${encodeURI(filename)}`,
+    url,
     filename,
     dirname,
     main: false,
-    resolve: (specifier: string) => resolvePath(registry, module.file, specifier, 'import').replace(/^\//, 'file:///'),
+    resolve: (specifier: unknown) => resolveUrl(registry, module, String(specifier), url),
     env: viteEnv(registry),
     glob: (patterns: string | string[], options?: GlobOptions) => glob(registry, module, patterns, options),
   });

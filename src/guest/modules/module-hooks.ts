@@ -67,13 +67,13 @@ export class ModuleHooks extends CounterHooks {
     return () => faults.standIn(fault);
   }
 
-  /** Reads a global that only browsers have. Its absence is a problem, even where the code catches the error. */
+  /** Reads a global that only browsers have, or only Node. Its absence is a problem, even where the code catches the error. */
   browser(read: () => unknown): unknown {
     try {
       return read();
     } catch (error) {
       const fault = this.runtime.faults.behind(error);
-      if (fault?.kind === 'dom') this.runtime.recorder.notice(fault);
+      if (fault?.kind === 'dom' || fault?.kind === 'absent') this.runtime.recorder.notice(fault);
       throw error;
     }
   }

@@ -20,6 +20,8 @@ export class Module {
   isAsset = false;
   /** Set for what `$fake.module` made. Its object stands for the exports of either module system. */
   isFake = false;
+  /** What `require` gives once `$fake` has replaced the function that is all of its exports. */
+  fakedWhole: unknown;
   /** Its top-level statements that failed. */
   readonly skipped: { fault: Fault; receiver: string | undefined }[] = [];
   /** CommonJS's `module`. */
@@ -58,6 +60,11 @@ export class Module {
     return linkage && linkage.locals.length + linkage.reexports.length + linkage.stars.length > 0 ? linkage : undefined;
   }
 
+  /** As lodash's `_root.js` does. V8 lets no other context look into a global object. */
+  get exportsGlobal(): boolean {
+    return this.commonJs.exports === this.realm.globalObject;
+  }
+
   /** `native`: the importer follows Node, where the default import of CommonJS is always `module.exports`. */
   read(name: string, native: boolean, seen: Module[] = []): unknown {
     if (name === '*') return this.namespace(native);
@@ -83,6 +90,7 @@ export class Module {
   names(seen: Module[] = []): string[] {
     const { linkage } = this;
     if (seen.includes(this) || this.failure) return [];
+    if (this.exportsGlobal) return ['default'];
     if (!linkage) return [...Object.keys(Object(this.commonJs.exports)), 'default'];
     const starred = [...this.starred()].flatMap((star) =>
       star.names([...seen, this]).filter((name) => name !== 'default'),
@@ -170,7 +178,7 @@ export class Module {
 
   private readCommonJs(name: string, native: boolean): unknown {
     const exports = this.commonJs.exports as Record<string, unknown> | undefined;
-    if (this.failure) return exports;
+    if (this.failure || (this.exportsGlobal && name === 'default')) return exports;
     if (this.isFake && name in Object(exports)) return exports?.[name];
     if (name !== 'default') return this.isFake ? NOT_EXPORTED : exports?.[name];
     return !native && exports?.__esModule && 'default' in exports ? exports.default : exports;

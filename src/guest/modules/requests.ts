@@ -28,7 +28,7 @@ export function resolvePath(registry: ModuleRegistry, from: string, specifier: s
 export function exportsOf(registry: ModuleRegistry, module: Module, specifier: string): unknown {
   registry.evaluate(module);
   if (succeeded(registry, module).state !== 'waiting') {
-    if (!module.linkage) return module.commonJs.exports;
+    if (!module.linkage) return module.fakedWhole ?? module.commonJs.exports;
     const chosen = module.linkage.locals.includes('module.exports');
     return chosen ? module.read('module.exports', false) : module.namespace(false);
   }
@@ -39,7 +39,9 @@ export function exportsOf(registry: ModuleRegistry, module: Module, specifier: s
 export function createRequire(registry: ModuleRegistry, from: string): (specifier: string) => unknown {
   const { realm } = registry.runtime.context;
   const require = (specifier: string): unknown =>
-    exportsOf(registry, registry.find(from, String(specifier), 'require'), specifier);
+    registry.runtime.faults.guarded(() =>
+      exportsOf(registry, registry.find(from, String(specifier), 'require'), specifier),
+    );
   const resolve = (specifier: string): string => resolvePath(registry, from, specifier, 'require');
   // Deleting an entry is how code has a file loaded anew.
   const cache = new Proxy(realm.object(), {

@@ -60,7 +60,7 @@ export class VariableFinder {
     if (module.state !== 'done' || module.failure) return undefined;
     if (module.linkage) return module.names().find((name) => module.read(name, false) === value);
     if (exports === value) return '*';
-    if (this.registry.runtime.faults.behindStandIn(exports)) return undefined;
+    if (this.registry.runtime.faults.behindStandIn(exports) || module.exportsGlobal) return undefined;
     return module.names().find((name) => Object.getOwnPropertyDescriptor(Object(exports), name)?.value === value);
   }
 }

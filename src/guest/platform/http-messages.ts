@@ -3,11 +3,11 @@
 import { node } from './bridge.js';
 import { Buffer } from './buffer.js';
 import { codedError, environment, type Fn, later, soon } from './current.js';
-import { completed, completedClass } from './stubs.js';
+import { noteTraffic, provideDefaults, type Socket } from './socket.js';
+import { completed, completedClass, lackData } from './stubs.js';
 
 type HeaderValue = string | number | readonly string[];
 
-export const EventEmitter = later<typeof import('node:events')>('events', 'default')();
 const { Readable, Stream } = later<typeof import('node:stream')>('stream', 'default')();
 const statusCodes = later<{ STATUS_CODES: Record<number, string> }>('http', 'default');
 
@@ -16,35 +16,6 @@ export interface Answer {
   head?: { status: number; statusText: string; headers: [string, string][] };
   chunks: Uint8Array[];
 }
-
-export class Socket extends EventEmitter {
-  readonly remoteAddress = '127.0.0.1';
-  readonly remoteFamily = 'IPv4';
-  readonly remotePort = 49152;
-  readonly localAddress = '127.0.0.1';
-  readonly localPort = 80;
-  readable = true;
-  writable = true;
-  destroyed = false;
-
-  constructor(readonly encrypted?: true) {
-    super();
-  }
-
-  end(): this {
-    return this.destroy();
-  }
-
-  destroy(): this {
-    if (!this.destroyed) soon(() => this.emit('close'));
-    return Object.assign(this, { destroyed: true, readable: false, writable: false });
-  }
-}
-
-for (const name of ['setTimeout', 'setNoDelay', 'setKeepAlive', 'cork', 'uncork', 'ref', 'unref'])
-  Reflect.set(Socket.prototype, name, function (this: Socket): Socket {
-    return this;
-  });
 
 export class IncomingMessage extends Readable {
   httpVersion = '1.1';
@@ -68,9 +39,19 @@ export class IncomingMessage extends Readable {
     return this.socket;
   }
 
+  get client(): Socket {
+    return this.socket;
+  }
+
+  set client(value: unknown) {
+    Object.defineProperty(this, 'client', { value, writable: true, enumerable: true, configurable: true });
+  }
+
   override _read(): void {}
 
-  setTimeout(): this {
+  setTimeout(ms: number, listener?: Fn): this {
+    if (listener) this.on('timeout', listener);
+    this.socket.setTimeout(ms);
     return this;
   }
 }
@@ -224,7 +205,9 @@ export class ServerResponse extends Stream {
     return this;
   }
 
-  setTimeout(): this {
+  setTimeout(ms: number, listener?: Fn): this {
+    if (listener) this.on('timeout', listener);
+    this.socket?.setTimeout(ms);
     return this;
   }
 
@@ -239,6 +222,7 @@ export class ServerResponse extends Stream {
       return error;
     }
     if (!this.headersSent) this._implicitHeader();
+    if (this.socket) noteTraffic(this.socket);
     this.#answer.chunks.push(Buffer.from(chunk, typeof encoding === 'string' ? encoding : undefined));
     return undefined;
   }
@@ -255,6 +239,16 @@ export class ServerResponse extends Stream {
   }
 }
 
+provideDefaults(IncomingMessage.prototype, { statusCode: null, statusMessage: null, joinDuplicateHeaders: null });
+provideDefaults(ServerResponse.prototype, {
+  shouldKeepAlive: true,
+  useChunkedEncodingByDefault: true,
+  maxRequestsOnConnectionReached: false,
+  strictContentLength: false,
+  writableObjectMode: false,
+});
+for (const key of ['chunkedEncoding', 'outputData', 'outputSize'])
+  lackData(ServerResponse.prototype, key, { kind: 'absent', name: `http.ServerResponse.${key}` });
 completedClass('http.IncomingMessage', IncomingMessage);
 completedClass('http.ServerResponse', ServerResponse);
 completed('http.OutgoingMessage.prototype', ServerResponse.prototype);

@@ -2,7 +2,8 @@
 
 import { node } from './bridge.js';
 import { codedError, environment, type Fn, soon } from './current.js';
-import { EventEmitter, IncomingMessage, ServerResponse } from './http-messages.js';
+import { IncomingMessage, ServerResponse } from './http-messages.js';
+import { EventEmitter, provideDefaults } from './socket.js';
 import { completed, completedClass } from './stubs.js';
 
 /** Each server that was told to listen, by the fault that this raised. */
@@ -28,7 +29,8 @@ export class Server extends EventEmitter {
     return null;
   }
 
-  setTimeout(timeout: number): this {
+  setTimeout(timeout: number, listener?: Fn): this {
+    if (listener) this.on('timeout', listener);
     this.timeout = timeout;
     return this;
   }
@@ -40,7 +42,26 @@ export class Server extends EventEmitter {
 
   closeIdleConnections(): void {}
   closeAllConnections(): void {}
+
+  ref(): this {
+    return this;
+  }
+
+  unref(): this {
+    return this;
+  }
 }
+
+// Only a slow client would meet these limits, and `$request` sends all at once.
+provideDefaults(Server.prototype, {
+  requestTimeout: 300_000,
+  headersTimeout: 60_000,
+  keepAliveTimeout: 5000,
+  connectionsCheckingInterval: 30_000,
+  maxHeadersCount: null,
+  maxRequestsPerSocket: 0,
+});
+completed('net.Server.prototype', Server.prototype);
 
 /** The server that a skipped `const server = app.listen()` would have given. */
 export function serverBehind(standIn: unknown): Server | undefined {

@@ -4,6 +4,7 @@ import type { Environment, Prelude } from '../runtime/environment.js';
 import type { CallSite } from '../runtime/stack.js';
 import { pinLocale, pinTimeAndChance } from './determinism.js';
 import { define, replace } from './intercept.js';
+import { guardAllocations } from './memory.js';
 
 /** The globals that each module of this folder provides. */
 const GLOBALS: Record<string, string[]> = {
@@ -29,6 +30,7 @@ const GLOBALS: Record<string, string[]> = {
     'WritableStreamDefaultWriter',
   ],
   buffer: ['Buffer'],
+  compression: ['CompressionStream', 'DecompressionStream'],
   console: ['console'],
   crypto: ['crypto', 'CryptoKey'],
   fetch: ['fetch'],
@@ -179,6 +181,7 @@ export function install(slot: { current: Environment }, realm: Realm, locale: st
     withoutAddedCode(apply(original, self, args) as string),
   );
   compileWasmAtOnce();
+  guardAllocations(() => current().raise({ kind: 'memory' }));
   trackProxies(realm);
   define(
     Error,

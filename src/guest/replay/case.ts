@@ -12,6 +12,7 @@ import { CallLog } from '../../recorder/call-log.js';
 import { followPromise } from '../../recorder/promises.js';
 import type { Loader } from '../modules/loader.js';
 import type { Steps } from '../runtime/runtime.js';
+import { unusedFakes } from './fake.js';
 import { Preload } from './preload.js';
 import { fakeModules, runSetup } from './prepare.js';
 import type { RuntimeFactory } from './runtime-factory.js';
@@ -73,6 +74,8 @@ function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask, compil
     [...recorder.open].some(({ observation, kind }) => !observation.isGenerator && kind !== 'expression');
   yield* runtime.settle(() => false, waiting);
   for (const { observation } of [...recorder.open]) observation.abandon();
+  for (const name of stopped ? [] : unusedFakes(loader, file, compiled))
+    runtime.hostCache.host.warn({ kind: 'unusedFake', file, error: name });
 
   return {
     ...log.report(),

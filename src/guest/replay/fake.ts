@@ -1,5 +1,8 @@
-import { hasHooks } from '../../protocol/compiled.js';
+import { type CompiledModule, hasHooks } from '../../protocol/compiled.js';
+import { functionKey } from '../../values/call.js';
+import { functionName } from '../../values/reflect.js';
 import type { Loader } from '../modules/loader.js';
+import { assignIn, holds } from '../modules/lookup.js';
 import type { Factory } from '../modules/module-fakes.js';
 
 type Fn = (...args: unknown[]) => unknown;
@@ -13,11 +16,61 @@ function fakeProjectFunction(loader: Loader, fn: Fn, replacement: Fn): boolean {
   return true;
 }
 
+/** The replacement behind each function that `callingInstead` made, which a later `$fake` of it changes. */
+const replacements = new WeakMap<Fn, Fn>();
+
+/** Calls go to `replacement`, and all else to `fn`, so that `axios.get` is still there when `axios` is faked. */
+function callingInstead({ runtime: { realm } }: Loader, fn: Fn, replacement: Fn): Fn {
+  const present = (): Fn => replacements.get(proxy) as Fn;
+  const proxy: Fn = new Proxy(fn, {
+    apply: (_, self, args) => Reflect.apply(present(), self, args),
+    construct: (_, args) => Object(present().prototype ? Reflect.construct(present(), args) : present()(...args)),
+  });
+  realm.proxies.set(proxy, fn);
+  replacements.set(proxy, replacement);
+  return proxy;
+}
+
+/** What `require` gave is a copy, which no change to the exports reaches. */
+function fakeVariables(loader: Loader, fn: Fn, faked: Fn): void {
+  for (const { scope, info } of loader.modules.values()) {
+    for (const name of scope ? (info?.names ?? []) : []) {
+      try {
+        if (scope && holds(scope, name, fn)) assignIn(scope.evaluate, name, faked);
+      } catch {
+        // A constant that doesn't come straight from `require` keeps the real function.
+      }
+    }
+  }
+}
+
+function expectUse({ runtime }: Loader, name: string, replacement: unknown): void {
+  if (runtime.isProbe && typeof replacement === 'function')
+    runtime.fakes.push({ name, code: Function.prototype.toString.call(replacement) });
+}
+
+/** The names of what a probe has faked with a function of its own that never ran. That function's hook tells. */
+export function unusedFakes({ runtime }: Loader, file: string, probe: CompiledModule): string[] {
+  return runtime.fakes.flatMap(({ name, code }) => {
+    const [, index, rest = ''] = /__jinsta\.(?:enter|start)\((\d+)([^;]*)/.exec(code) ?? [];
+    // The functions that one helper makes share their text, and can't be told apart by it.
+    const info = probe.code.includes(code) && !rest.includes(',__jm)') && probe.info.functions[Number(index)];
+    return info && !runtime.recorder.reached.has(functionKey({ file, fn: info.fn })) ? name : [];
+  });
+}
+
 /** Replaces a package's or Node's function wherever it is exported, which reaches imports and `module.fn()` alike. */
 function fakeExport(loader: Loader, fn: Fn, replacement: Fn): boolean {
-  let found = loader.platform.redirect(fn, replacement);
+  if (replacements.has(fn)) {
+    replacements.set(fn, replacement);
+    return true;
+  }
+  const isRedirected = loader.platform.redirect(fn, replacement);
+  let found = isRedirected;
+  const faked = callingInstead(loader, fn, replacement);
   for (const module of [...loader.modules.values()]) {
     if (module.failure || loader.runtime.faults.behindStandIn(module.commonJs.exports)) continue;
+    if (module.commonJs.exports === fn && !isRedirected) module.fakedWhole = faked;
     const exports = Object(module.commonJs.exports);
     for (const name of module.names()) {
       // Reading a getter of CommonJS exports could load, or do, anything.
@@ -26,10 +79,11 @@ function fakeExport(loader: Loader, fn: Fn, replacement: Fn): boolean {
           ? module.read(name, false)
           : Object.getOwnPropertyDescriptor(exports, name)?.value;
       if (value !== fn) continue;
-      module.override(name, replacement);
+      module.override(name, isRedirected || module.linkage ? replacement : faked);
       found = true;
     }
   }
+  if (found && !isRedirected) fakeVariables(loader, fn, faked);
   return found;
 }
 
@@ -44,6 +98,7 @@ export function fake(loader: Loader, target: unknown, ...rest: unknown[]): void 
     if (Object(target) !== target) refuse('with three arguments, the first must be an object');
     loader.runtime.checkpoint?.noteReshaping(target as object);
     const [key, value] = rest as [PropertyKey, unknown];
+    expectUse(loader, String(key), value);
     if (!Reflect.defineProperty(target as object, key, { value, writable: true, configurable: true }))
       Reflect.set(target as object, key, value);
     return;
@@ -54,6 +109,8 @@ export function fake(loader: Loader, target: unknown, ...rest: unknown[]): void 
   }
   const [fn, impl] = [target as Fn, replacement as Fn];
   const { faults, recorder } = loader.runtime;
+  const name = faults.behindStandIn(fn) ? 'a skipped value' : functionName(loader.runtime.realm, fn);
+  expectUse(loader, name || 'a function', impl);
   if (faults.standIns.redirect(fn, impl)) return;
   const isHooked = fakeProjectFunction(loader, fn, impl);
   // Hooks are silent while modules load, so the setup file's fakes must reach the importers too.

@@ -1,5 +1,5 @@
 import { BROWSER_GLOBAL } from '../../protocol/compiled.js';
-import { type Fault, isBlockedConnection, type Use } from '../../protocol/guest.js';
+import { type Fault, isBlockedConnection, isRefusedAllocation, type Use } from '../../protocol/guest.js';
 import type { Format } from '../../values/format.js';
 import type { Realm } from '../../values/realm.js';
 import { inheritedData } from '../../values/reflect.js';
@@ -13,6 +13,8 @@ const NODE_ONLY =
 /** How a database client says, much later and in an error of its own, that it could not connect. */
 const DISCONNECTED =
   /\b(connection is closed|not connected|client is closed|buffering timed out|max retries per request)\b/i;
+
+const OWN_ERRORS: unknown[] = [Error, TypeError, RangeError, ReferenceError].map(({ prototype }) => prototype);
 
 export interface FaultScene extends Omit<StandInScene, 'raise'> {
   /** Format 1 took a browser's missing global for a result. */
@@ -81,6 +83,8 @@ export class Faults {
     const message = inheritedData(this.realm, thrown, 'message');
     const name = (typeof message === 'string' && /^(\w+) is not defined$/.exec(message)?.[1]) || '';
     if (this.byError.has(thrown)) return this.byError.get(thrown);
+    if (isRefusedAllocation(message)) return { kind: 'memory' };
+    if (this.isOwnSlip(thrown, message)) return { kind: 'crashed', how: `${message}` };
     const isDisconnected =
       this.scene.format.servesApplications &&
       this.blockedConnection &&
@@ -89,6 +93,23 @@ export class Faults {
     if (isDisconnected) return this.blockedConnection;
     if (this.scene.format.servesApplications && BROWSER_GLOBAL.test(name)) return { kind: 'dom', name };
     return NODE_ONLY.test(name) ? { kind: 'absent', name } : undefined;
+  }
+
+  /** Only jinsta's own code makes errors of this context. A stack that overflows in a hook is still the user's. */
+  private isOwnSlip(thrown: object, message: unknown): boolean {
+    const isOwn = !this.realm.proxies.has(thrown) && OWN_ERRORS.includes(Object.getPrototypeOf(thrown));
+    return isOwn && message !== 'Maximum call stack size exceeded';
+  }
+
+  /** For jinsta's work on behalf of code that may catch what it throws: a slip or a lack of memory is a fault at once. */
+  guarded<T>(work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      const fault = this.behind(error);
+      if (fault?.kind === 'memory' || fault?.kind === 'crashed') this.raise(fault);
+      throw error;
+    }
   }
 
   of(thrown: unknown): Fault {

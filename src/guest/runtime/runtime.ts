@@ -58,6 +58,8 @@ export class Runtime implements RecorderHost {
   readonly stray: Fault[] = [];
   /** For each file whose code counts and has run. */
   readonly counts = new Set<FileCounts>();
+  /** The probe's fakes, each with the compiled text of its replacement. */
+  readonly fakes: { name: string; code: string }[] = [];
   caseLines: number[] | undefined;
   hasPackages = false;
   /** Set once a call may have changed a package's settings or a global. */
@@ -92,8 +94,8 @@ export class Runtime implements RecorderHost {
       format,
       notice: (fault) => this.recorder.notice(fault),
       user: () => this.user(),
-      locate: (value) => this.recorder.whileLoading(() => this.finder.locate(value)),
-      blockedUse: () => this.recorder.whileLoading(() => this.finder.blockedUse()),
+      locate: (value) => this.advice(() => this.finder.locate(value)) ?? { home: this.recorder.session?.file ?? '' },
+      blockedUse: () => this.advice(() => this.finder.blockedUse()),
     });
     this.effects = new Effects(hostCache.host, this.faults, this.clock, allow, answers, () =>
       this.recorder.noteDependency(),
@@ -190,6 +192,15 @@ export class Runtime implements RecorderHost {
       () => true,
     );
     return module.state === 'done' ? module.failure?.fault : { kind: 'unsettled', loading: true };
+  }
+
+  /** A fault must be raised even if the search for a line to paste fails, as on a module with hostile exports. */
+  private advice<T>(search: () => T): T | undefined {
+    try {
+      return this.recorder.whileLoading(search);
+    } catch {
+      return undefined;
+    }
   }
 
   private user(): ReturnType<FaultScene['user']> {

@@ -41,7 +41,7 @@ export interface InstrumentOptions {
   changingExports: ReadonlySet<string>;
   /** Top-level variables that a skipped statement may have left without a value. */
   fallible: ReadonlySet<string>;
-  /** The browsers' globals that the code uses and doesn't declare. */
+  /** The globals that the code uses and the sandbox may lack: the browsers', and a few of Node's. */
   browserGlobals: ReadonlySet<string>;
   state: ModuleState;
   /** In a file of the project, the names that stand for packages. */

@@ -2,8 +2,8 @@ import type { Node, VariableDeclaration } from 'oxc-parser';
 import type { StatementInfo } from '../../protocol/compiled.js';
 import { DEFAULT_EXPORT, type Links } from '../analyse/linkage.js';
 import type { ModuleState } from '../analyse/state.js';
-import { declarationOf, isFunction, namePath } from '../syntax/ast.js';
-import { boundNames, declaredNames } from '../syntax/bindings.js';
+import { declarationOf, isFunction, isRequire, namePath, unwrap, walk } from '../syntax/ast.js';
+import { assignedNames, boundNames, declaredNames } from '../syntax/bindings.js';
 import type { Editor } from '../syntax/editor.js';
 import { type Instrumenter, isInert } from './instrument.js';
 
@@ -34,9 +34,13 @@ export class TopLevel {
   /** The statements that apply decorators, each with its class. A class that lacks a decorator must not be used. */
   private readonly decorations = new Map<Node, string[]>();
 
+  private body: Node[] = [];
+  private assigned: Set<string> | undefined;
+
   constructor(private readonly options: TopLevelOptions) {}
 
   rewrite(body: Node[]): void {
+    this.body = body;
     const classes = body.flatMap(classNames);
     for (const statement of classes.length > 0 ? body : []) {
       const names = decoratedBy(statement).filter((name) => classes.includes(name));
@@ -84,12 +88,26 @@ export class TopLevel {
       else if (node.kind === 'let')
         this.guard([], declarator, [names.length > 0 ? `let ${names};` : '', '(', ')'], names);
       else {
+        const keyword = (name: string): string => (isRequired(init) && !this.isAssigned(name) ? 'let' : 'const');
         // The constant is declared twice: in the `try` to be made, and after it to be seen by the whole module.
         this.guard([], declarator, ['', 'const ', `;__jt=[${names}]`], [], `__jt=[${names.map(() => '__je()')}]`);
-        editor.insert(declarator.end, names.map((name, i) => `const ${name}=__jt[${i}];`).join(''));
+        editor.insert(declarator.end, names.map((name, i) => `${keyword(name)} ${name}=__jt[${i}];`).join(''));
       }
     }
     editor.replace(at, node.end, ';');
+  }
+
+  /** Whether the file has an assignment to this name, which must go on failing for a constant. */
+  private isAssigned(name: string): boolean {
+    if (!this.assigned) {
+      const assigned = new Set<string>();
+      for (const statement of this.body)
+        walk(statement, (node) => {
+          for (const each of assignedNames(node)) assigned.add(each);
+        });
+      this.assigned = assigned;
+    }
+    return this.assigned.has(name);
   }
 
   private guard(outer: Node[], node: Node, [before, open, close]: string[], targets: string[], more = ''): void {
@@ -115,6 +133,12 @@ export class TopLevel {
       .join('');
     editor.insert(node.end, `${close}}catch(__je){__je=__jinsta.skip(${index},__je);${standIns}${more}}`);
   }
+}
+
+/** `require('a')` or `require('a').b`. Such a constant becomes a variable, so that `$fake` can reach it. */
+function isRequired(init: Node): boolean {
+  const node = unwrap(init);
+  return node.type === 'MemberExpression' ? isRequired(node.object) : isRequire(node);
 }
 
 /** Listening is what a probe does without. */

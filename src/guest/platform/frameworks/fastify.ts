@@ -1,7 +1,7 @@
 import type { Send } from './framework.js';
-import { send as toListener } from './node-server.js';
+import { serve } from './node-server.js';
 
-export const send: Send = async (app, request, init) => {
+export const send: Send = async (app, request) => {
   await app.ready();
-  return toListener(app.routing, request, init);
+  return serve(app.routing, request, app.server);
 };

@@ -2,8 +2,10 @@
 
 import { joined } from '../blob.js';
 import type { Fn } from '../current.js';
-import { answerOf, IncomingMessage, ServerResponse, Socket } from '../http-messages.js';
-import { type Request, received } from '../messages.js';
+import { Server } from '../http.js';
+import { answerOf, IncomingMessage, ServerResponse } from '../http-messages.js';
+import { type Request, type Response, received } from '../messages.js';
+import { provideDefaults, Socket } from '../socket.js';
 import type { Send } from './framework.js';
 
 const WITHOUT_BODY = [204, 205, 304];
@@ -26,9 +28,28 @@ async function incoming(request: Request): Promise<IncomingMessage> {
   });
 }
 
-export const send: Send = async (app, request) => {
+/** What Node's server does with a connection that has been idle for too long. */
+function watchIdleTime(server: Server, req: IncomingMessage, res: ServerResponse): void {
+  const { socket } = req;
+  socket.on('timeout', () => {
+    // A request that has arrived whole is not told, whatever it asked for.
+    const heard = [res.emit('timeout', socket), server.emit('timeout', socket)];
+    if (!heard.includes(true)) socket.destroy();
+  });
+  if (server.timeout) socket.setTimeout(server.timeout);
+  res.on('finish', () => socket.timeout && socket.setTimeout(0));
+  socket.on('close', () => res.destroy());
+}
+
+export const send: Send = (app, request) => serve(app, request, typeof app === 'function' ? undefined : app);
+
+/** `given` is the server whose settings count, where `app` has one. */
+export async function serve(app: Parameters<Send>[0], request: Request, given: unknown): Promise<Response> {
   const req = await incoming(request);
   const res = new ServerResponse(req);
+  const server = given instanceof Server ? given : new Server();
+  provideDefaults(req.socket, { server });
+  watchIdleTime(server, req, res);
   await new Promise((resolve, reject) => {
     const dropped = (): void => reject(new Error('The app closed the connection without an answer'));
     res.on('finish', resolve).on('close', dropped);
@@ -42,4 +63,4 @@ export const send: Send = async (app, request) => {
   const length = headers?.find(([name]) => name === 'content-length')?.[1];
   const body = joined(chunks).subarray(0, length === undefined ? undefined : Number(length));
   return received(WITHOUT_BODY.includes(status) ? null : body, headers, { status });
-};
+}

@@ -1,0 +1,51 @@
+// Past the memory limit, V8 refuses a buffer with an ordinary RangeError, which code could catch and turn into a result.
+
+import { isRefusedAllocation } from '../../protocol/guest.js';
+import { define } from './intercept.js';
+
+type Fn = (...args: unknown[]) => unknown;
+
+const { apply, construct } = Reflect;
+const NativeProxy = Proxy;
+
+const KINDS = 'Int8 Uint8 Uint8Clamped Int16 Uint16 Int32 Uint32 Float16 Float32 Float64 BigInt64 BigUint64';
+const CONSTRUCTORS = ['ArrayBuffer', 'SharedArrayBuffer', ...KINDS.split(' ').map((kind) => `${kind}Array`)];
+
+/** Has `raise` take the place of each such error. `slice`, `map` and `from` allocate through the constructors. */
+export function guardAllocations(raise: () => never): void {
+  const rethrow = (error: unknown): never => {
+    if (error instanceof RangeError && isRefusedAllocation(error.message)) raise();
+    throw error;
+  };
+  const calls: ProxyHandler<Fn> = Object.setPrototypeOf(
+    {
+      apply(target, self, args) {
+        try {
+          return apply(target, self, args);
+        } catch (error) {
+          return rethrow(error);
+        }
+      },
+      construct(target, args, newTarget) {
+        try {
+          return construct(target, args, newTarget.prototype === target.prototype ? target : newTarget);
+        } catch (error) {
+          return rethrow(error);
+        }
+      },
+    } satisfies ProxyHandler<Fn>,
+    null,
+  );
+  const guard = (holder: object, keys: string[]): void => {
+    for (const key of keys) {
+      const original = (holder as Record<string, Fn | undefined>)[key];
+      if (!original) continue;
+      const guarded = new NativeProxy(original, calls);
+      define(holder, key, guarded);
+      if (original.prototype) define(original.prototype, 'constructor', guarded);
+    }
+  };
+  guard(Object.getPrototypeOf(Uint8Array.prototype), ['toReversed', 'toSorted', 'with']);
+  guard(ArrayBuffer.prototype, ['transfer', 'transferToFixedLength']);
+  guard(globalThis, CONSTRUCTORS);
+}
