@@ -66,3 +66,13 @@ test('a boundary is seen though the right operand compares too', (t) => {
   project.jinsta(['record', '--', process.execPath, 'main.js']);
   assert.deepEqual(project.checkWith('lib.js', 'used >', 'used >=', 1).names('regressed'), ['isOver']);
 });
+
+test('a default for what is iterated counts as a branch', (t) => {
+  const project = new Project(t);
+  const code = `function f(o) { for (const x of o.list || []); const [first] = o.list ?? []; return first; }`;
+  project.save('a.js', code, 'f({ list: [1] });');
+  const branches = () => JSON.parse(project.jinsta('coverage --reporter json')).branches;
+  assert.deepEqual(branches(), { reached: 2, total: 4 });
+  project.save('a.js', code, 'f({});');
+  assert.deepEqual(branches(), { reached: 4, total: 4 });
+});

@@ -176,7 +176,7 @@ drive(${routine(2)}, ${several(value, 3, ', ')}); }`;
 
 /** What the programs use. `outcome(program)` gives all that one noted, each note with the turn of the promise queue. */
 export const SURROUNDINGS = `
-let notes, turn, box;
+let notes = null, turn = 0, box = null;
 function shown(value, depth) {
   if (value instanceof Error) return value.name + ': ' + value.message;
   if (typeof value === 'function') return [value.name, value.length, String(value)].join();

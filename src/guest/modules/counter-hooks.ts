@@ -1,3 +1,4 @@
+import { inheritedData } from '../../values/reflect.js';
 import { FileCounts } from '../runtime/counts.js';
 import { ProbeHooks } from './probe-hooks.js';
 
@@ -21,6 +22,17 @@ export class CounterHooks extends ProbeHooks {
 
   present<T>(point: number, value: T): T {
     this.hit(point, value == null ? 1 : 0);
+    return value;
+  }
+
+  /** What a chain of properties holds, as far as that can be told without running any code. */
+  peek(root: unknown, keys: string[]): unknown {
+    let value = root;
+    for (let i = 0; i < keys.length; i++)
+      value =
+        Object(value) === value && value !== this.runtime.realm.globalObject
+          ? inheritedData(this.runtime.realm, value as object, keys[i] as string)
+          : undefined;
     return value;
   }
 

@@ -17,32 +17,33 @@ export function guardAllocations(raise: () => never): void {
     if (error instanceof RangeError && isRefusedAllocation(error.message)) raise();
     throw error;
   };
-  const calls: ProxyHandler<Fn> = Object.setPrototypeOf(
-    {
-      apply(target, self, args) {
+  const guarded = (original: Fn): Fn => {
+    const traps: ProxyHandler<Fn> = {
+      apply(_, self, args) {
         try {
-          return apply(target, self, args);
+          return apply(original, self, args);
         } catch (error) {
           return rethrow(error);
         }
       },
-      construct(target, args, newTarget) {
+      construct(_, args, newTarget) {
         try {
-          return construct(target, args, newTarget.prototype === target.prototype ? target : newTarget);
+          return construct(original, args, newTarget === proxy ? original : newTarget);
         } catch (error) {
           return rethrow(error);
         }
       },
-    } satisfies ProxyHandler<Fn>,
-    null,
-  );
+    };
+    const proxy: Fn = new NativeProxy(original, Object.setPrototypeOf(traps, null));
+    return proxy;
+  };
   const guard = (holder: object, keys: string[]): void => {
     for (const key of keys) {
       const original = (holder as Record<string, Fn | undefined>)[key];
       if (!original) continue;
-      const guarded = new NativeProxy(original, calls);
-      define(holder, key, guarded);
-      if (original.prototype) define(original.prototype, 'constructor', guarded);
+      const proxy = guarded(original);
+      define(holder, key, proxy);
+      if (original.prototype) define(original.prototype, 'constructor', proxy);
     }
   };
   guard(Object.getPrototypeOf(Uint8Array.prototype), ['toReversed', 'toSorted', 'with']);

@@ -2,7 +2,7 @@
 
 import type { Node } from 'oxc-parser';
 import type { Point } from '../../protocol/compiled.js';
-import { isFunction, unwrap } from '../syntax/ast.js';
+import { isFunction, namePath, unwrap } from '../syntax/ast.js';
 import type { Wrapping } from './quoting.js';
 
 const HOLDS_STATEMENT = /^(If|For|ForIn|ForOf|While|DoWhile|With)Statement$/;
@@ -20,6 +20,24 @@ function branchWrapping(node: Node, parent: Node, add: (kind: Point['kind']) => 
   }
   const decides = 'test' in parent && parent.test === node && parent.type !== 'SwitchCase';
   return decides && unwrap(node).type !== 'Literal' ? [`__jinsta.test(${add('branch')},(`, '))'] : undefined;
+}
+
+/**
+ * No hook may go into `for (const x of list || [])` or `const [x] = list || []`, where it would change V8's message.
+ * This code goes in front of the loop or the declarator instead, and looks at the left operand without running a getter.
+ */
+export function countAhead(node: Node, parent: Node, addBranch: () => number): string | undefined {
+  const isLoop = node.type === 'ForOfStatement' && parent.type !== 'LabeledStatement';
+  const destructures = node.type === 'VariableDeclarator' && node.id.type === 'ArrayPattern';
+  const subject = isLoop ? node.right : destructures && node.init;
+  const choice = subject && unwrap(subject);
+  if (!choice || choice.type !== 'LogicalExpression') return undefined;
+  const left = unwrap(choice.left);
+  const [root, ...keys] = namePath(left.type === 'ChainExpression' ? left.expression : left) ?? [];
+  if (!root) return undefined;
+  const hook = choice.operator === '??' ? 'present' : 'test';
+  const count = `__jinsta.${hook}(${addBranch()},__jinsta.peek(${root},${JSON.stringify(keys)}))`;
+  return isLoop ? `if(${count},0);else ` : `{}=[${count}],`;
 }
 
 /** The hook that goes around a node in a function, if any. `add` makes a point and gives its number. */

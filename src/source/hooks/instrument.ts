@@ -17,7 +17,7 @@ import { type AnyFunction, forEachChild, isFunction, isRequire, stringLiteral, u
 import { assignedNames, boundNames } from '../syntax/bindings.js';
 import type { Editor } from '../syntax/editor.js';
 import { awaitingLoop, loopWrapping } from './awaiting-loops.js';
-import { counterWrapping } from './counters.js';
+import { countAhead, counterWrapping } from './counters.js';
 import { hookFlow } from './flow-hooks.js';
 import { canHook, type HookSite, hookFunction } from './function-hooks.js';
 import { probeWrapping } from './probe-hooks.js';
@@ -144,7 +144,10 @@ export class Instrumenter {
     const owner = this.scopes.findLast(({ info }) => info?.named)?.index ?? -1;
     const add = (kind: Point['kind']): number => this.points.push({ kind, line, owner }) - 1;
     const place = parent.type.endsWith('Expression') ? placeOf([...this.ancestors, node]) : 'free';
-    if (place === 'free') return counterWrapping(node, parent, add);
+    if (place === 'free') {
+      const [open = '', close = ''] = counterWrapping(node, parent, add) ?? [];
+      return [open + (countAhead(node, parent, () => add('branch')) ?? ''), close];
+    }
     // A count is worth less than an exact message. A comparison needs the hooks of both its operands.
     const operands = parent.type === 'BinaryExpression' ? [parent.left, parent.right] : [node];
     if (place === 'iterated' || !operands.every(quotedText) || !this.catchesErrorsOf(node)) return undefined;
