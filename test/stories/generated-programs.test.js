@@ -59,7 +59,8 @@ for (const seed of SEEDS) {
     const judged = `${source}${alarms}\nconst ALARMS = [${all.map((_, i) => `differs${i}`)}], EXPECTED = ${JSON.stringify(expected)};
       function agrees() {}
       async function judge(i) { const got = await evaluate(i); (got === EXPECTED[i] ? agrees : ALARMS[i])(); return got; }`;
-    const saved = new Project(t);
+    // One probe runs all the programs.
+    const saved = new Project(t, { 'jinsta.json': '{"timeout":60000}' });
 
     await t.test('in a probe', () => {
       const { calls } = saved.save('a.js', judged, EACH('await judge(i)'));

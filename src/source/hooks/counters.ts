@@ -29,9 +29,9 @@ function branchWrapping(node: Node, parent: Node, add: (kind: Point['kind']) => 
 export function countAhead(node: Node, parent: Node, addBranch: () => number): string | undefined {
   const isLoop = node.type === 'ForOfStatement' && parent.type !== 'LabeledStatement';
   const destructures = node.type === 'VariableDeclarator' && node.id.type === 'ArrayPattern';
-  const subject = isLoop ? node.right : destructures && node.init;
+  const subject = isLoop ? node.right : destructures ? node.init : null;
   const choice = subject && unwrap(subject);
-  if (!choice || choice.type !== 'LogicalExpression') return undefined;
+  if (choice?.type !== 'LogicalExpression') return undefined;
   const left = unwrap(choice.left);
   const [root, ...keys] = namePath(left.type === 'ChainExpression' ? left.expression : left) ?? [];
   if (!root) return undefined;
