@@ -17,6 +17,12 @@ declare namespace $fake {
    * `original` gives the real module's exports.
    */
   function module(specifier: string, factory: (original: () => object) => object): void;
+
+  /** In a probe: sets the clock. Timers still have as long to go. */
+  function now(time: string | number | Date): void;
+
+  /** In a probe: the next numbers that `Math.random` gives. */
+  function random(...draws: number[]): void;
 }
 
 /**

@@ -1,7 +1,9 @@
 import { byCodeUnit } from '../collections.js';
 import { JinstaError, type Problem } from '../problem.js';
 import { isTestFile } from '../project/test-files.js';
-import { armKey, type ModuleInfo } from '../protocol/compiled.js';
+import type { ModuleInfo } from '../protocol/compiled.js';
+import { armKey } from '../protocol/traits.js';
+
 import { isWithin } from '../source/paths.js';
 import { functionKey } from '../values/call.js';
 import { labelOf } from '../values/function-path.js';

@@ -1,5 +1,6 @@
 import type { BridgeReply, GuestRequest } from '../protocol/bridge.js';
 import { type GuestSettings, type Host, PHASE, PROGRESS, type Task } from '../protocol/guest.js';
+import { Plays } from './play/plays.js';
 import { AloneReplay } from './replay/alone.js';
 import { runCase } from './replay/case.js';
 import { Contexts } from './replay/contexts.js';
@@ -25,7 +26,8 @@ export function createGuest(call: (name: string, ...args: unknown[]) => unknown,
   return {
     start(task, settings) {
       const factory = new RuntimeFactory(new HostCache(host), settings, progress, contexts);
-      steps = task.kind === 'case' ? runCase(factory, task) : new AloneReplay(factory, task).run();
+      if (task.kind === 'case') steps = runCase(factory, task);
+      else steps = (task.kind === 'play' ? new Plays(factory, task) : new AloneReplay(factory, task)).run();
     },
     step() {
       try {

@@ -1,16 +1,22 @@
 // Sets up the recorder in one of the user's processes. It runs in a context of its own, and `globalThis` is the program's.
 
 import { syncBuiltinESMExports } from 'node:module';
-import { type FunctionInfo, withoutAddedCode } from '../protocol/compiled.js';
+import { getOrCreate } from '../collections.js';
+import { withoutAddedCode } from '../protocol/compiled.js';
+import { HARVEST_VARIABLE } from '../protocol/harvest.js';
 import { HarvestLog } from './harvest-log.js';
-import { Harvester } from './harvester.js';
 import { CodeHooker, ENTRY_NAME } from './hook-code.js';
 import { hookCommonJs, hookModules } from './module-hooks.js';
+import { Roles } from './roles.js';
 import { hookVm } from './vm-hooks.js';
+import { Harvester } from './watch/harvester.js';
+import { LiveHooks } from './watch/hooks.js';
 
-const log = new HarvestLog();
+const log = new HarvestLog(process.env[HARVEST_VARIABLE] ?? '');
 const harvester = new Harvester(log);
-const hooker = new CodeHooker(log);
+const hooker = new CodeHooker(log, new Roles(log.order, () => process.argv[1]));
+/** A test runner evaluates a file again for each test file, with the same id. */
+const hooks = new Map<string, LiveHooks>();
 
 /** A function that is turned into text and run elsewhere must not take its hooks along. */
 function hideHooks({ prototype }: FunctionConstructor): void {
@@ -18,19 +24,22 @@ function hideHooks({ prototype }: FunctionConstructor): void {
   Reflect.set(prototype, 'toString', new Proxy(prototype.toString, { apply }));
 }
 
-function plantHooks(global: object): void {
-  const value = (id: string, file: string, functions: FunctionInfo[]): object =>
-    harvester.hooksFor(id, file, functions);
-  Reflect.defineProperty(global, ENTRY_NAME, { value, configurable: true, writable: true });
+function plantHooks(context: object, global: typeof globalThis): void {
+  const value = (id: string, info: string): object =>
+    Object.assign(
+      getOrCreate(hooks, id, () => new LiveHooks(harvester, id, JSON.parse(info))),
+      { global },
+    );
+  Reflect.defineProperty(context, ENTRY_NAME, { value, configurable: true, writable: true });
+  hideHooks(global.Function);
 }
 
-plantHooks(globalThis);
-hideHooks(globalThis.Function);
-hookCommonJs(hooker);
+plantHooks(globalThis, globalThis);
+hookCommonJs(hooker, (load) => harvester.stack.restoringAfter(load));
 hookVm(hooker, (context, global) => {
-  plantHooks(context);
-  hideHooks(global.Function);
-  harvester.host.realm.learn(global);
+  plantHooks(context, global);
+  harvester.realm.learn(global);
 });
-if (log.order.hooksModules) hookModules(hooker);
+if (log.order.hooksModules) hookModules(hooker, log.folder);
 syncBuiltinESMExports();
+process.on('exit', () => log.flush());

@@ -18,7 +18,11 @@ export function hookVm(hooker: CodeHooker, plant: (context: object, global: type
     const hooked = ([code, ...rest]: unknown[]): unknown[] => {
       const options = rest[position - 1] as Options;
       return [
-        hooker.hook(code as string, typeof options === 'string' ? options : (options?.filename ?? options?.identifier)),
+        hooker.hook(
+          code as string,
+          typeof options === 'string' ? options : (options?.filename ?? options?.identifier),
+          'vm',
+        ),
         ...rest,
       ];
     };

@@ -1,5 +1,6 @@
 import type { Exported } from '../values/call.js';
 import { ADDED_END } from '../values/privacy.js';
+import type { Fields } from '../values/value.js';
 
 // What the compiler hands to the code that runs its output.
 
@@ -26,6 +27,10 @@ export interface FunctionInfo {
   /** Its parameters' names. A pattern has all of its names in one. */
   params?: string[];
   getter?: true;
+  /** The names of the properties that it reads. Present where the code was compiled to count. */
+  reads?: string[];
+  /** Set there too, where its text shows that it changes `this` or something around it. */
+  changes?: true;
   /** Set where other files can call it by name. */
   exported?: Exported;
   /** From a `// @jinsta …` comment above it. */
@@ -54,9 +59,6 @@ export interface Point {
   /** The index of the named function that it is in. */
   owner: number;
 }
-
-/** Names one arm of one point among the keys of what a run has reached. */
-export const armKey = (file: string, point: number, arm: number): string => `${file}\n#${point}.${arm}`;
 
 export interface ImportInfo extends StatementInfo {
   specifier: string;
@@ -191,6 +193,23 @@ export interface CaseSource {
   code: string;
   /** Set by `// @jinsta dom`. */
   dom?: true;
+  /** Set for a case that jinsta wrote. It runs outside its file, and each of its statements is one direct call. */
+  written?: Writing;
+}
+
+/** What a case that jinsta wrote keeps besides its code. */
+export interface Writing {
+  /**
+   * By class, the fields that its values show, each from the position of the last direct call that reads it. Until
+   * then that call's answer speaks for the field. The class of a factory's object is `""`.
+   */
+  fields?: Record<string, Record<string, number>>;
+  /** Those of them that only the project's own code reads. */
+  private?: string[];
+  /** The stubs whose calls may not change places, though they answer with a value. */
+  commands?: string[];
+  /** Set before anything loads. */
+  globals?: Fields;
 }
 
 export interface FoundFunction {

@@ -3,7 +3,8 @@ import type { Problem } from '../problem.js';
 import type { Call, CallKind, Exported, FunctionRef, Inputs, Result } from '../values/call.js';
 import type { Format } from '../values/format.js';
 import type { Value } from '../values/value.js';
-import type { How, ModuleInfo, Resolution, StatementInfo, Variant } from './compiled.js';
+import type { How, ModuleInfo, Resolution, StatementInfo, Variant, Writing } from './compiled.js';
+import type { Played, Questions } from './play.js';
 
 // What crosses the isolate's border. All of it is plain data, except the functions that `Host` hands in.
 
@@ -86,6 +87,8 @@ export interface Sought {
   inner: Record<string, string[]>;
   /** By `fn`, which of an expression's evaluations were saved. */
   expressions: Record<string, number[]>;
+  /** For a case that jinsta wrote: by position, the function that each direct call goes by. */
+  labels?: (FunctionRef | null)[];
 }
 
 /** Has calls made alone tell which of these inner calls they make. */
@@ -113,8 +116,6 @@ export interface AloneTask {
   exact: boolean;
   trial: Trial | undefined;
   witness: Witnessing | undefined;
-  /** For calls that were seen live: tries each once, and reports what those that repeat have run. */
-  surveys: boolean;
 }
 
 export interface CaseTask {
@@ -124,6 +125,7 @@ export interface CaseTask {
   sought: Sought;
   /** Whether it is a probe in the source: its console output is kept, and calls that aren't saved yet are gathered. */
   isProbe: boolean;
+  written?: Writing;
   dom: boolean;
   allow: readonly Effect[];
   answers: Answers;
@@ -139,7 +141,13 @@ export interface CaseTask {
   spares?: number;
 }
 
-export type Task = AloneTask | CaseTask;
+/** Carries out each of `calls`, which are PlayOrders as JSON. */
+export interface PlayTask extends Pick<AloneTask, 'calls' | 'from' | 'until'> {
+  kind: 'play';
+  questions: Questions;
+}
+
+export type Task = AloneTask | PlayTask | CaseTask;
 
 /** What became of a call made alone that didn't give exactly its saved result. */
 export type AloneOutcome =
@@ -149,13 +157,7 @@ export type AloneOutcome =
   | { outcome: 'gone' }
   /** An instance among its inputs no longer fits its class, so the call says nothing about the code as it is now. */
   | { outcome: 'outdated' }
-  /** It was seen live, and calls a function among its inputs. */
-  | { outcome: 'callsBack' }
-  /**
-   * It gave the result that was seen live; `result` has what only the sandbox sees of it. `traits` are numbers for the
-   * arms that it ran and how often, and `path` is one number for those in its own function.
-   */
-  | { outcome: 'surveyed'; traits: number[]; path: number; result?: Result }
+  | ({ outcome: 'played' } & Played<Fault>)
   /** The sought inner calls that it made. Its own outcome comes in another report. */
   | { outcome: 'witnessed'; calls: Observed[] }
   | { outcome: 'fault'; fault: Fault };

@@ -1,6 +1,7 @@
 import type { Problem } from '../problem.js';
 import type { CaseSource } from './compiled.js';
 import type { AloneReport, CaseReport, CaseTask, GuestSettings, Warning, Witnessing } from './guest.js';
+import type { Questions } from './play.js';
 
 // What the daemon and a sandbox process say to each other.
 
@@ -28,7 +29,8 @@ export interface AloneJob {
   /** For a trial: how many of the calls, from the first, are direct. */
   trial?: { direct: number };
   witness?: Witnessing;
-  surveys?: boolean;
+  /** Set where `calls` are orders to play histories. */
+  plays?: Questions;
 }
 
 export interface CaseJob extends CaseTask {

@@ -5,6 +5,7 @@ import { formatMark } from '../values/format.js';
 import { expressionPath, pathOf } from '../values/function-path.js';
 import type { Realm } from '../values/realm.js';
 import { EffectWatch } from './effect-watch.js';
+import type { Evidence } from './evidence.js';
 import type { Recording, Site } from './frame.js';
 import { InnerBudget, type InnerLimits } from './inner-budget.js';
 import type { Copying } from './observation.js';
@@ -19,6 +20,8 @@ export interface LogOptions {
   sought: Sought;
   /** Whether to gather inner calls besides the sought ones, as a probe does and a replay needn't. */
   gathers: boolean;
+  /** Set for a case that jinsta wrote. */
+  evidence?: Evidence;
 }
 
 /** The search for one function's saved inner calls. */
@@ -53,7 +56,8 @@ export class CallLog {
 
   constructor(readonly options: LogOptions) {
     this.budget = new InnerBudget(options.limits);
-    this.afterwards = options.format.recordsEffects ? new EffectWatch(options.realm, options.file) : undefined;
+    this.afterwards =
+      options.format.recordsEffects && !options.evidence ? new EffectWatch(options.realm, options.file) : undefined;
     for (const [key, inputs] of Object.entries(options.sought.inner)) {
       const longest = inputs.reduce((most, each) => Math.max(most, each.length), 0);
       this.searches.set(key, { inputs: new Set(inputs), longest, looks: 0 });
@@ -71,8 +75,11 @@ export class CallLog {
 
   /** The limits to copy a call's values within, or `undefined` when the call is not to be recorded. */
   admit(site: Site, kind: CallKind, isFaked: boolean): Copying | undefined {
-    const { limits, format, gathers } = this.options;
-    const within = (bytes: number): Copying => ({ bytes, levels: limits.valueLevels, format });
+    const { limits, format, gathers, evidence } = this.options;
+    const position = this.positions.direct - 1;
+    const encoding =
+      evidence && kind !== 'inner' ? (isOutcome: boolean) => evidence.optionsAt(position, isOutcome) : undefined;
+    const within = (bytes: number): Copying => ({ bytes, levels: limits.valueLevels, format, encoding });
     if (kind === 'callback') return this.admitsCallback(site) ? within(CALLBACK_BYTES) : undefined;
     if (kind !== 'inner') return within(limits.valueBytes);
     const search = this.searches.get(site.key);
@@ -88,6 +95,7 @@ export class CallLog {
     const { site, kind, at, observation, under } = recording;
     const { inputs, result, fault } = observation;
     const identity = { file: site.file, fn: site.info.fn, ...inputs, kind, at: at === undefined ? [] : [at] };
+    if (kind === 'direct') this.options.evidence?.noteGiven(observation.given?.value, at as number);
     if (kind === 'callback') this.callbackBytes += observation.size;
     if (recording.byPackage) this.byPackage.add(at as number);
     if (recording.byPackage === 'withDraft') this.reducers = 'unchecked';

@@ -11,6 +11,8 @@ export interface Site {
   /** Its function key. */
   key: string;
   origin: 'project' | 'probe' | 'inProbe';
+  /** Set for a statement of a case that jinsta wrote, which is recorded under its function's name. */
+  isStep?: true;
   /** Has its hook stay silent from now on, except when the probe calls it. */
   quieten(quiet: boolean): void;
   /** Set when it uses a variable that a skipped statement would have filled. */

@@ -2,6 +2,7 @@ import type { Fault } from '../protocol/guest.js';
 import type { Effects } from '../values/call.js';
 import { type Ending, type Inputs, inputOf, inputsKey, type Outcome, type Result } from '../values/call.js';
 import { equal, rooted } from '../values/compare.js';
+import type { EncoderOptions } from '../values/encode.js';
 import { Encoder, TooBig, type ValueLimits } from '../values/encode.js';
 import type { Format } from '../values/format.js';
 import type { Realm } from '../values/realm.js';
@@ -33,6 +34,8 @@ export interface Copying extends ValueLimits {
   format: Format;
   /** A tighter limit for the inputs, where only inputs of a known size matter. */
   inputBytes?: number;
+  /** A way of its own to copy the inputs, and the outcome. */
+  encoding?: (isOutcome: boolean) => EncoderOptions;
 }
 
 /** One call, from its inputs to its result. The recorder and the replay of a call alone see calls through this alike. */
@@ -159,7 +162,7 @@ export class Observation {
     this.size = before;
     if (same) return undefined;
     const changes: Partial<Inputs> = {};
-    const self = this.self === undefined ? undefined : this.encode(this.self);
+    const self = this.self === undefined ? undefined : this.encode(this.self, false);
     if (self !== undefined && !equal(inputOf(this.inputs, 'this'), rooted(self))) changes.this = self;
     const args = this.encodeAll(this.args)[1];
     if (!equal(inputOf(this.inputs, 'args'), rooted(args))) changes.args = args;
@@ -167,21 +170,25 @@ export class Observation {
   }
 
   private encodeInputs(bytes?: number): [Encoder, Value[]] {
-    return this.encodeAll([this.self ?? null, ...this.args], undefined, bytes);
+    return this.encodeAll([this.self ?? null, ...this.args], false, bytes);
   }
 
-  private encode(value: unknown): Value {
-    return this.encodeAll([value], this.functions)[1][0] as Value;
+  private encode(value: unknown, isOutcome = true): Value {
+    return this.encodeAll([value], isOutcome)[1][0] as Value;
   }
 
-  private encodeAll(values: unknown[], functions?: WeakSet<object>, bytes = this.limits.bytes): [Encoder, Value[]] {
+  private encodeAll(values: unknown[], isOutcome = false, bytes = this.limits.bytes): [Encoder, Value[]] {
     const { realm, faults } = this.scene;
     const visit = (value: object): void => {
       const fault = faults.lacking(value);
       if (fault) throw new Unusable(fault);
-      functions?.add(value);
+      if (isOutcome) this.functions?.add(value);
     };
-    const encoder = new Encoder(realm, { bytes, levels: this.limits.levels }, { visit, format: this.limits.format });
+    const encoder = new Encoder(
+      realm,
+      { bytes, levels: this.limits.levels },
+      { visit, format: this.limits.format, ...this.limits.encoding?.(isOutcome) },
+    );
     try {
       return [encoder, encoder.encodeAll(values)];
     } finally {

@@ -31,6 +31,8 @@ export interface Session {
   root?: string;
   /** For a call made alone: where its printing goes. */
   effects?: EffectWatch;
+  /** Hears of each function that is called from a probe's frame. */
+  onCall?: (site: Site) => void;
   /** Hears of each direct call. It gives a fault for one that is not to run. */
   onDirect?: (position: number) => Fault | undefined;
 }
@@ -156,6 +158,7 @@ export class Recorder extends CallStack {
     if (!session) return undefined;
     this.reached.add(site.key);
     const byProbe = isInProbe(this.current);
+    if (byProbe) session.onCall?.(site);
     const isRoot = session.root === site.key;
     if (isRoot) session.root = undefined;
     const self = newTarget || this.host.isNoReceiver(given) ? undefined : given;
@@ -166,7 +169,7 @@ export class Recorder extends CallStack {
 
     if (session.log && site.origin !== 'probe' && !isRoot) this.record(frame, session, session.log, entry);
     if (site.replacement || site.origin === 'inProbe' || site.info.stateful) this.dependencies++;
-    if (site.info.variables) this.watchVariables(site, frame.recording);
+    if (site.info.variables && !session.log?.options.evidence) this.watchVariables(site, frame.recording);
 
     const countsDepth = !!session.log && !!this.host.depth;
     const isFollowed = frame.recording || frame.fake || site.lacks || site.origin !== 'project';
@@ -212,10 +215,11 @@ export class Recorder extends CallStack {
     return args;
   }
 
-  private kindOf({ site: { origin, info }, self, args }: Entry, format: Format): CallKind {
+  private kindOf({ site: { origin, info, isStep }, self, args }: Entry, format: Format): CallKind {
     const { current: caller } = this;
     if (!caller || !isInProbe(caller)) return origin === 'inProbe' ? 'callback' : 'inner';
     if (origin !== 'project') return 'direct';
+    if (this.session?.log?.options.evidence) return isStep ? 'direct' : 'inner';
     // A fake that calls the continuation it was handed is only giving control back to the project.
     const continues = caller.depth > 0 && !info.named;
     const { proxyParts } = this.host.realm;
@@ -228,7 +232,8 @@ export class Recorder extends CallStack {
 
   /** The inputs without those that the function can't see, which any refactor of its caller may change. */
   private visibleInputs({ site, self, args }: Entry, kind: CallKind, byPackage: boolean): [unknown, unknown[]] {
-    const dropsArguments = (kind === 'inner' || byPackage) && !site.replacement;
+    const isStub = kind === 'callback' && !!this.session?.log?.options.evidence;
+    const dropsArguments = (kind === 'inner' || byPackage || isStub) && !site.replacement;
     const dropsThis = kind === 'callback' && site.info.ignoresThis;
     return [dropsThis ? undefined : self, dropsArguments ? args.slice(0, site.info.sees) : args];
   }
@@ -247,7 +252,7 @@ export class Recorder extends CallStack {
     const limits = log.admit(site, kind, !!frame.fake);
     if (!limits) return;
     const watchesEffects = format.recordsEffects && kind === 'direct' && site.origin === 'project';
-    const byPackage = watchesEffects && this.host.isCalledByPackage();
+    const byPackage = watchesEffects && !site.isStep && this.host.isCalledByPackage();
     const [self, args] = format.trimsInputs ? this.visibleInputs(entry, kind, byPackage) : [entry.self, entry.args];
     const observation = new Observation(this.host, limits, self, args);
     const recording: Recording = {

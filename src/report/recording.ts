@@ -1,6 +1,8 @@
 import { groupBy } from '../collections.js';
+import { MOST_STEPS } from '../engine/choose/shorten.js';
 import type { LeftOutFunction, Reason } from '../engine/record/left-out.js';
 import type { Recording } from '../engine/record/record.js';
+import { MOST_LOGGED_STEPS } from '../protocol/harvest.js';
 import { counted, some } from '../words.js';
 import { clickable } from './place.js';
 import type { Style } from './style.js';
@@ -8,16 +10,23 @@ import { unfollowedLines } from './unfollowed.js';
 
 const MOST_NAMED = 8;
 const MOST_PROBES = 3;
+const MOST_REASONS = 8;
 
-const REASONS: Record<Reason, string> = {
-  secret: 'The values look like secrets, which --allow-secrets saves.',
-  budget: 'There was no room. "recordBytes" in jinsta.json gives more.',
-  effect: 'The code needs what the sandbox blocks, such as files, the network or a client.',
-  unrepeatable: 'The sandbox gave another result, as it does for code that uses the time, chance or module state.',
-  callback: "The code calls a function that it is given, and that can't be stored. A probe can pass its own.",
-  unnamed: 'No name leads there from the top of the file. A probe can call what a factory returns.',
-  inputs:
-    "The calls can't be rebuilt: they involve requests, #private state, packages' instances, generators or large values. For a route, write a probe with $request(app, '/path').",
+const REASONS: Record<Reason, (detail: string) => string> = {
+  silent: () => 'No call of it gives or changes anything that shows, so none would catch a fault.',
+  secret: () => 'The values look like secrets, which --allow-secrets saves.',
+  budget: () => 'There was no room. "recordBytes" in jinsta.json gives more.',
+  long: () => `Its calls came after more steps on their objects than a case holds, which is ${MOST_STEPS}.`,
+  effect: (detail) => `Replay stopped, since ${detail}.`,
+  threw: (detail) => `In the sandbox it threw ${detail}. It may need what the test runner or a mock set up.`,
+  unrepeatable: () => 'The sandbox gave another result than the command got, though the inputs were the same.',
+  callback: () => "It is handed a function whose answers jinsta couldn't see: a package's, a bound one, or a proxy.",
+  unnamed: () => 'The caller got hold of it in a way that jinsta could not follow.',
+  origin: (detail) => `It works on an object${detail && ` (${detail})`} whose making jinsta didn't see.`,
+  inputs: (detail) =>
+    /^(IncomingMessage|ServerResponse)$/.test(detail)
+      ? "It takes a request. Guard its route with a probe that calls $request(app, '/path')."
+      : `It takes what a case can't make${detail && `: ${detail}`}.`,
 };
 
 const titleOf = ({ name, file }: LeftOutFunction): string => (name === 'default' ? file : name);
@@ -25,12 +34,13 @@ const titleOf = ({ name, file }: LeftOutFunction): string => (name === 'default'
 function nothingSeen({ hasRun }: Recording): string {
   return hasRun
     ? "The command made no call of the project's functions that can be recorded. calls.jin is unchanged."
-    : 'The command ran no function of the project. jinsta follows Node, and not Bun, Deno, a browser or a container. It skips tests, and the files that git ignores, such as build output. calls.jin is unchanged.';
+    : 'The command ran no function of the project. jinsta follows Node, and not Bun, Deno, a browser or a container. It skips tests, and build output that has no source map. calls.jin is unchanged.';
 }
 
 /** What `jinsta record` says when it ends. */
 export function recordingLines(root: string, recording: Recording, { cwd, verbose }: Style, dryRun: boolean): string[] {
   const { seen, saved, functions, branches, leftOut, contradicted, secret, exitCode } = recording;
+  const { tooLong, takenForTests, cutShort, failure } = recording;
   const outcome =
     seen === 0
       ? [nothingSeen(recording)]
@@ -38,17 +48,30 @@ export function recordingLines(root: string, recording: Recording, { cwd, verbos
           `saw ${counted(seen, 'distinct call')}, and ${dryRun ? 'would save' : 'saved'} ${saved} to calls.jin`,
           `saved calls ${dryRun ? 'would' : 'now'} guard ${functions.reached} of ${counted(functions.total, 'function')} and ${branches.reached} of ${branches.total} branches; \`jinsta coverage\` shows the rest`,
         ];
-  const reasons = [...groupBy(leftOut, ({ reason }) => reason)].map(([reason, group]) => {
+  const reasons = [...groupBy(leftOut, ({ reason, detail = '' }) => REASONS[reason](detail))].map(([reason, group]) => {
     const names = some([...new Set(group.map(titleOf))], verbose ? group.length : MOST_NAMED);
-    return `left out ${counted(group.length, 'function')} (${names}). ${REASONS[reason]}`;
+    return `left out ${counted(group.length, 'function')} (${names}). ${reason}`;
   });
   const probes = leftOut.filter(({ probe }) => probe).slice(0, MOST_PROBES);
   return [
     ...outcome,
-    ...reasons,
+    ...(verbose ? reasons : reasons.slice(0, MOST_REASONS)),
+    !verbose &&
+      reasons.length > MOST_REASONS &&
+      `left out more for ${counted(reasons.length - MOST_REASONS, 'other reason')} (--verbose lists them)`,
     ...probes.map(
-      (each) => `to guard ${titleOf(each)}, start from this probe in ${clickable(root, cwd, each)}: ${each.probe}`,
+      (each) =>
+        `to guard ${titleOf(each)}, start from this probe in ${clickable(root, cwd, { file: each.probeFile as string, line: null })}: ${each.probe}`,
     ),
+    tooLong.length > 0 &&
+      `objects were followed for their first ${MOST_LOGGED_STEPS} steps, so later calls of ${some(tooLong)} were not seen`,
+    takenForTests.length > 0 &&
+      `took ${some(takenForTests)} for tests, by their names. To record such a file, name it before the two dashes`,
+    !!cutShort &&
+      (cutShort === 'full'
+        ? 'The recording was cut short at 256 MiB, so later calls were not seen. Record less at a time.'
+        : `The recording was cut short, since the temporary folder could not be written to (${cutShort}). Make room there, or set TMPDIR, and record again.`),
+    !!failure && `Some calls were lost to an error in jinsta (${failure}). Please report it.`,
     ...recording.unrecorded.map(({ file, reason }) => `${file} ran unrecorded: ${reason}`),
     ...unfollowedLines(recording.unfollowed),
     secret > 0 && `left out ${counted(secret, 'call')} that may hold a secret; --allow-secrets saves such calls`,

@@ -42,7 +42,7 @@ function allowanceFor({ setup, hungJobs }: Workspace, hungFunctions: number, own
 async function runAlone(
   driver: Driver,
   workspace: Workspace,
-  { calls, trial, traces, witness, surveys = false }: AloneJob,
+  { calls, trial, traces, witness, plays }: AloneJob,
   reports: AloneReport[],
 ): Promise<void> {
   const { settings } = workspace.setup;
@@ -70,7 +70,9 @@ async function runAlone(
     }
     const allowance = allowanceFor(workspace, stops.size, own);
     const stop = await driver.run(
-      { kind: 'alone', calls, from, until, exact, trial: budgets, witness, surveys },
+      plays
+        ? { kind: 'play', calls, from, until, questions: plays }
+        : { kind: 'alone', calls, from, until, exact, trial: budgets, witness },
       settings,
       allowance,
     );
@@ -87,16 +89,16 @@ async function runAlone(
       );
     }
   }
-  if (stops.size > 0 && !trial && !surveys) workspace.hungJobs++;
+  if (stops.size > 0 && !trial && !plays) workspace.hungJobs++;
 }
 
 async function runCase(
   driver: Driver,
   workspace: Workspace,
-  { source: _, ...job }: CaseJob,
+  { source, ...job }: CaseJob,
   result: JobResult,
 ): Promise<void> {
-  const task: CaseTask = { ...job, skip: [...job.skip] };
+  const task: CaseTask = { ...job, written: source.written, skip: [...job.skip] };
   for (;;) {
     const stop = await driver.run(task, workspace.setup.settings, allowanceFor(workspace, task.skip.length, 0));
     if (!stop) return;

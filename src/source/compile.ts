@@ -14,6 +14,7 @@ import { exportedNames, hiddenMembers } from './analyse/visibility.js';
 import { watchBareExpressions } from './hooks/bare-expressions.js';
 import { Instrumenter, type InstrumentOptions } from './hooks/instrument.js';
 import { hoistModuleFakes } from './hooks/module-fakes.js';
+import { watchSteps } from './hooks/step-hooks.js';
 import { fallibleNames, TopLevel } from './hooks/top-level.js';
 import { isTypeScript } from './paths.js';
 import { blankProbes } from './strip.js';
@@ -83,7 +84,11 @@ function compileText(
   languages: Dialect['lang'][],
   options: CompileOptions,
   native: boolean,
-  { imported = [], format = CURRENT_FORMAT }: { imported?: string[]; format?: Format } = {},
+  {
+    imported = [],
+    format = CURRENT_FORMAT,
+    isWritten,
+  }: { imported?: string[]; format?: Format; isWritten?: boolean } = {},
 ): CompiledModule {
   const { role } = options;
   const { code, lines, mappings, parsed } = toJavaScript(source, languages, options);
@@ -115,6 +120,7 @@ function compileText(
     state,
     packages: role === 'project' ? packageNames(program.body, code) : undefined,
     imported,
+    isWritten,
     role,
     lineOf,
     counts: options.counts && role === 'project',
@@ -216,6 +222,12 @@ function followsNode(source: string, { compilerOptions: { module } }: CompileOpt
   return defaults.some(([, name]) => source.includes(`${name}.default`));
 }
 
+function compileWritten({ imports, code }: CaseSource, options: CompileOptions, format: Format): CompiledModule {
+  const imported = imports.flatMap((statement) => nameImportedBy(statement) ?? []);
+  const text = `${imports.join(' ')} export default (${watchSteps(code, imported)});`;
+  return compileText(text, ['js'], { ...options, role: 'case' }, false, { format, isWritten: true });
+}
+
 /**
  * Compiles a case into a module that is evaluated inside its file's scope, and whose default export is the probe.
  * The file's own binding wins over an import kept with the case, so the case follows when the file's imports change.
@@ -227,6 +239,7 @@ export function compileCase(
   options: CompileOptions,
   format: Format,
 ): CompiledModule {
+  if (source.written) return compileWritten(source, options, format);
   const imports = source.imports.filter((statement) => !host.names.includes(nameImportedBy(statement) as string));
   const languages = [...new Set([...languagesOf(file), 'ts' as const, 'tsx' as const])];
   const { probe, moduleFakes } = hoistModuleFakes(source.code, languages);

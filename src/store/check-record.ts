@@ -1,5 +1,4 @@
 import { isOutside } from '../source/paths.js';
-import { CURRENT_FORMAT } from '../values/format.js';
 import { faultInValue, needsChecking } from '../values/validate.js';
 import { type Fields, isFields, type Value } from '../values/value.js';
 
@@ -31,12 +30,33 @@ function faultInOutcome(outcome: Value | undefined, others: string[], faultIn: C
   return outcome.yields.map(faultIn).find(Boolean) ?? inEnd;
 }
 
+const isInProject = (file: Value | undefined): boolean =>
+  typeof file === 'string' && !isOutside(file) && !file.includes('/../') && !file.includes('\0');
+
+const isEntry = (entry: Value): boolean =>
+  isFields(entry) && listOf(entry.path, isText) && (entry.file === undefined || isInProject(entry.file));
+
+function isWriting(written: Value): boolean {
+  if (!isFields(written)) return false;
+  const { fields = {}, private: hidden = [], commands = [], globals = {} } = written;
+  const isTable = (table: Value): boolean => isFields(table) && Object.values(table).every(isCount);
+  const areValues = isFields(globals) && !faultInValue(Object.values(globals));
+  return (
+    isFields(fields) &&
+    Object.values(fields).every(isTable) &&
+    listOf(hidden, isText) &&
+    listOf(commands, isText) &&
+    areValues
+  );
+}
+
 function faultInCall(record: Fields, faultIn: Check): Fault {
-  const { fn, args, result, kind, cases, via, at, imported = true } = record;
+  const { fn, args, result, kind, cases, via, at, imported = true, entry } = record;
   if (!isText(fn) || !Array.isArray(args)) return 'a call needs "fn" and "args"';
   if (kind !== undefined && kind !== 'inner' && kind !== 'callback' && kind !== 'expression')
     return 'its "kind" is unknown';
   if (imported !== true && !isText(imported)) return 'its "imported" is no name';
+  if (entry !== undefined && !isEntry(entry)) return 'its "entry" is malformed';
   if (cases !== undefined && !listOf(cases, isText)) return 'its "cases" are not names';
   if ((via !== undefined && !isText(via)) || (at !== undefined && !listOf(at, isCount)))
     return 'its "via" or "at" is malformed';
@@ -50,13 +70,14 @@ function faultInCall(record: Fields, faultIn: Check): Fault {
   return [after.this ?? null, after.args ?? null, ...Object.values(state)].map(faultIn).find(Boolean);
 }
 
-function faultInCase({ case: id, name, imports, code, callbacks, answers }: Fields): Fault {
+function faultInCase({ case: id, name, imports, code, callbacks, answers, written }: Fields): Fault {
   if (!isText(id) || !listOf(code, isText)) return 'a case needs "case" and "code"';
   const answered =
     answers === undefined ||
     (isFields(answers) && Object.values(answers).every((each) => Array.isArray(each) && each.length > 0));
   const wellFormed =
     answered &&
+    (written === undefined || isWriting(written)) &&
     (name === undefined || isText(name)) &&
     (imports === undefined || listOf(imports, isText)) &&
     (callbacks === undefined || isCount(callbacks));
@@ -67,8 +88,8 @@ export function faultInRecord(record: Value, text: string): Fault {
   if (!isFields(record)) return 'it is no JSON object';
   const { file } = record;
   if (typeof file !== 'string' || file === '') return 'it has no "file"';
-  if (isOutside(file) || file.includes('/../') || file.includes('\0')) return 'its "file" is outside the project';
-  if (record.v !== undefined && record.v !== CURRENT_FORMAT.number) return 'its "v" is no known format';
+  if (!isInProject(file)) return 'its "file" is outside the project';
+  if (record.v !== undefined && record.v !== 2 && record.v !== 3) return 'its "v" is no known format';
   return record.case === undefined
     ? faultInCall(record, needsChecking(text) ? faultInValue : noFault)
     : faultInCase(record);

@@ -23,7 +23,7 @@ export function unite(saved: SavedCall, added: SavedCall): SavedCall {
   return SavedCall.from({
     ...saved.record,
     kind,
-    imported,
+    imported: saved.record.entry ? undefined : imported,
     cases: [...(saved.cases ?? ['']), ...(added.cases ?? [''])],
   });
 }

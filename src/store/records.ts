@@ -1,9 +1,9 @@
 import { lazy, nodeCrypto } from '../installation.js';
-import type { CaseSource } from '../protocol/compiled.js';
+import type { CaseSource, Writing } from '../protocol/compiled.js';
 import type { Answers } from '../protocol/guest.js';
 import { type Call, type CallKind, keyOf } from '../values/call.js';
 import type { Format, FormatMark } from '../values/format.js';
-import { FORMAT_1, FORMAT_2, formatMark, formatOf } from '../values/format.js';
+import { FORMAT_1, FORMAT_2, FORMAT_3, formatMark, formatOf } from '../values/format.js';
 
 const stableStringify = lazy<(value: unknown) => string>('fast-json-stable-stringify');
 
@@ -36,6 +36,7 @@ export interface CaseRecord extends FormatMark {
   /** The probe, line by line. */
   code: string[];
   dom?: true;
+  written?: Writing;
   /** How many callback calls it made. */
   callbacks?: number;
   answers?: Answers;
@@ -70,6 +71,7 @@ export class SavedCall {
       fn,
       new: given.new,
       imported: given.imported,
+      entry: given.entry,
       this: self,
       args,
       result,
@@ -90,7 +92,12 @@ export class SavedCall {
 
   /** The mark is a line's last key, so this needs no parsing. */
   get format(): Format {
-    return this.line.endsWith(',"v":2}') ? FORMAT_2 : FORMAT_1;
+    return this.line.endsWith(',"v":2}') ? FORMAT_2 : this.line.endsWith(',"v":3}') ? FORMAT_3 : FORMAT_1;
+  }
+
+  /** The other file through which it is made, if there is one. */
+  get entryFile(): string | undefined {
+    return this.line.includes('"entry":{"file":') ? this.record.entry?.file : undefined;
   }
 
   get key(): string {
@@ -112,6 +119,7 @@ export class SavedCase {
       imports: source.imports.length > 0 ? source.imports : undefined,
       code: source.code.split('\n'),
       dom: source.dom,
+      written: source.written,
       callbacks: callbacks || undefined,
       answers: Object.keys(answers).length > 0 ? answers : undefined,
       ...formatMark(format),
@@ -132,8 +140,8 @@ export class SavedCase {
   }
 
   get source(): CaseSource {
-    const { name = null, imports = [], code, dom } = this.record;
-    return { name, imports, code: code.join('\n'), ...(dom && { dom }) };
+    const { name = null, imports = [], code, dom, written } = this.record;
+    return { name, imports, code: code.join('\n'), ...(dom && { dom }), ...(written && { written }) };
   }
 }
 

@@ -1,6 +1,6 @@
 import { byCodeUnit, concatenated, getOrCreate } from '../collections.js';
 import type { Format } from '../values/format.js';
-import { FORMAT_1, FORMAT_2 } from '../values/format.js';
+import { FORMAT_1 } from '../values/format.js';
 import { headerOf, type Saved, SavedCall, type SavedCase } from './records.js';
 
 /** The records of one source file. */
@@ -53,9 +53,10 @@ export class Store {
 
   /** The oldest format that can hold it, so that an earlier release goes on reading the file for as long as it rightly can. */
   get format(): Format {
-    const isNewer = ({ format }: Saved): boolean => format !== FORMAT_1;
-    const hasNewer = [...this.groups.values()].some(({ calls, cases }) => calls.some(isNewer) || cases.some(isNewer));
-    return hasNewer ? FORMAT_2 : FORMAT_1;
+    let newest = FORMAT_1;
+    for (const { records } of this.groups.values())
+      for (const { format } of records) if (format.number > newest.number) newest = format;
+    return newest;
   }
 
   group(file: string): Group {

@@ -47,6 +47,8 @@ export interface Call extends FunctionRef, Inputs, FormatMark {
   new?: true;
   /** Set for a call that is replayed alone, where its caller got the function from the file's exports. */
   imported?: Exported;
+  /** The same by the way that the caller took: an export's name and the keys after it, and the file if it is another. */
+  entry?: { file?: string; path: string[] };
 }
 
 /**

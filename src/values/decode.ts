@@ -9,6 +9,8 @@ export interface Rebuilders {
   fn?: (name: string) => unknown;
   /** The prototype that a stored class name stands for, for an instance that has been given its fields. */
   prototype?: (name: string, instance: object) => object | undefined;
+  /** The value behind a tag that is no stored value's. */
+  token?: (tagged: Tagged) => { value: unknown } | undefined;
 }
 
 function define(object: object, key: PropertyKey, value: unknown, enumerable = true): void {
@@ -34,6 +36,8 @@ export class Decoder {
     if (Array.isArray(value)) return this.fillArray(this.keep(id, this.realm.array()), value);
     const tagged = asTagged(value);
     if (!tagged) return this.fillFields(this.keep(id, this.realm.object()), value);
+    const token = this.rebuilders.token?.(tagged);
+    if (token) return token.value;
     switch (tagged.$) {
       case 'undefined':
         return undefined;

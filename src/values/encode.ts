@@ -34,6 +34,12 @@ export interface EncoderOptions {
   visit?: (value: object) => void;
   /** Copies only the class of a package's instance, for a look at data that has such instances lying around in it. */
   skipsPackages?: boolean;
+  /** Gives what stands for an object or a function that is not to be copied. */
+  token?: (value: object) => Value | undefined;
+  /** Gives the copy of an object that is to be copied in a way of its own. `copy` copies the given properties. */
+  shape?: (value: object, copy: (holder: object, keys: string[]) => Fields) => Value | undefined;
+  /** Takes frameworks' values as they are, since reading them as their users think of them runs code. */
+  ignoresViews?: boolean;
 }
 
 /** Where an object's first copy stands, so that it can be marked when the object turns up again. */
@@ -58,6 +64,8 @@ export class Encoder {
   size = 0;
   /** Whether decoding would give back everything: no function, class instance, accessor or proxy so far. */
   plain = true;
+  /** Whether a part has turned up twice so far. */
+  hasShared = false;
   private readonly places = new Map<object | symbol, Place>();
   private readonly shared: Place[] = [];
   private level = 0;
@@ -102,6 +110,8 @@ export class Encoder {
   private value(given: unknown, holder: Place['holder'], key: Place['key']): Value {
     const value = typeof given === 'string' && this.heldPackages > 0 ? abridged(given, LONGEST_HELD_TEXT) : given;
     this.spend(typeof value === 'string' ? value.length + 3 : 5);
+    const token = this.options.token && Object(value) === value ? this.options.token(value as object) : undefined;
+    if (token !== undefined) return token;
     switch (typeof value) {
       case 'string':
       case 'boolean':
@@ -130,7 +140,7 @@ export class Encoder {
   }
 
   private viewed(value: object, holder: Place['holder'], key: Place['key']): Value {
-    const seen = this.format.describesValues ? seenAs(this.realm, value) : undefined;
+    const seen = this.format.describesValues && !this.options.ignoresViews ? seenAs(this.realm, value) : undefined;
     if (!seen) return this.again(value, holder, key) ?? this.object(value);
     this.plain = false;
     if (++this.level > this.limits.levels) throw new TooBig('levels');
@@ -150,6 +160,7 @@ export class Encoder {
       return undefined;
     }
     place.id ||= this.shared.push(place);
+    this.hasShared = true;
     this.spend(15);
     return { $: 'ref', id: place.id };
   }
@@ -174,7 +185,8 @@ export class Encoder {
     }
     if (++this.level > this.limits.levels) throw new TooBig('levels');
     const prototype = this.realm.prototypeOf(value);
-    const encoded = Array.isArray(value) ? this.array(value, prototype) : this.nonArray(value, prototype);
+    const shaped = this.options.shape?.(value, (holder, keys) => this.fields(holder, keys));
+    const encoded = shaped ?? (Array.isArray(value) ? this.array(value, prototype) : this.nonArray(value, prototype));
     this.level--;
     const isProxy =
       value !== given && this.format.describesValues && !isReactiveHandler(this.realm, this.realm.handlers.get(given));

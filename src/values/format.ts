@@ -2,7 +2,7 @@
 // compared. The store turns a record's number into one of these, and all other code asks for a way by its name.
 
 export interface Format {
-  number: 1 | 2;
+  number: 1 | 2 | 3;
   /** Values carry marks on private state, read as their frameworks' users think of them, and show their hidden parts. */
   describesValues: boolean;
   /** A probe's bare expressions are recorded, and its fakes and stubs are told apart by name. */
@@ -37,7 +37,12 @@ export const FORMAT_2: Format = {
   servesApplications: true,
 };
 
+/** It adds cases that jinsta writes, and calls that are made through their caller's entry. Values are as in format 2. */
+export const FORMAT_3: Format = { ...FORMAT_2, number: 3 };
+
+/** What a probe is saved in, so that a teammate's earlier release reads it for as long as it rightly can. */
 export const CURRENT_FORMAT: Format = FORMAT_2;
+export const NEWEST_FORMAT: Format = FORMAT_3;
 
 /** A record's own word on its format. Format 1 has none. */
 export interface FormatMark {
@@ -45,7 +50,7 @@ export interface FormatMark {
 }
 
 export function formatOf({ v }: FormatMark): Format {
-  return v === undefined ? FORMAT_1 : FORMAT_2;
+  return v === undefined ? FORMAT_1 : v === 2 ? FORMAT_2 : FORMAT_3;
 }
 
 export function formatMark({ number }: Format): FormatMark {

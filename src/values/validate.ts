@@ -30,6 +30,7 @@ const TAGS = new Map<string, Test>([
   ...each(['Event', 'AbortSignal', 'AbortController', 'Blob', 'File', 'FormData', 'KeyObject'], present),
   ...each(['symbol', 'Date'], (value) => value === null || text(value)),
   ['number', matches(/^(NaN|-0|-?Infinity)$/)],
+  ['earlier', Number.isInteger],
   ['bigint', matches(/^-?\d+$/)],
   ['holes', (value) => Number.isInteger(value) && Number(value) > 0 && Number(value) <= MAX_ARRAY_LENGTH],
   ['Map', pairs],

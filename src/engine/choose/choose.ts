@@ -1,9 +1,7 @@
-// Picks few calls that catch much. Each step asks for something finer than the one before, until the bytes run out.
+// Picks few candidates that catch much. Each stage asks for something finer than the one before, until the bytes run out.
 
 import { byCodeUnit, getOrCreate, groupBy } from '../../collections.js';
-import { functionKey, inputsKey, outcomeOf } from '../../values/call.js';
-import { asTagged } from '../../values/value.js';
-import type { Surveyed } from './survey.js';
+import type { Call, Candidate } from './candidate.js';
 
 /** An argument's value is a mode, such as a locale, when this many calls share it. */
 const LEAST_SHARING = 4;
@@ -11,127 +9,133 @@ const LEAST_VARIED = 5;
 /** How many more calls with results of their own a function gets for each trait that it can run. */
 const VARIED_PER_TRAIT = 0.5;
 const WRITTEN_PER_VARIED = 3;
-const INNER_PER_FUNCTION = 1;
 
-const bytesOf = ({ call }: Surveyed): number => call.line.length + 1;
-const isDirect = ({ call }: Surveyed): boolean => call.kind === 'direct';
-
-/** Its kind of outcome. `true` and `false` are kinds of their own, since a check can break in either direction. */
-function outcomeKind({ record }: Surveyed): string {
-  const { kind, value } = outcomeOf(record.result);
-  const tagged = asTagged(value);
-  return `${kind} ${tagged ? (tagged.class ?? tagged.$) : typeof value === 'boolean' || !value ? value : typeof value}`;
+/** What calls.jin guards already. */
+export interface Guarded {
+  traits: ReadonlySet<number>;
+  /** The keys of the functions whose calls have been chosen before. They get only what runs new code. */
+  functions: ReadonlySet<string>;
+  bytes: number;
 }
 
-class Choice {
-  readonly chosen = new Set<Surveyed>();
+export const NOTHING_GUARDED: Guarded = { traits: new Set(), functions: new Set(), bytes: 0 };
 
-  constructor(
-    private readonly saved: Surveyed[],
-    private readonly candidates: Surveyed[],
-    public room: number,
-  ) {}
+class Choice<T extends Candidate> {
+  readonly chosen = new Set<T>();
 
-  /** Takes calls until every mark is had, those with the most new marks for their size first. */
-  cover<Mark>(among: (call: Surveyed) => boolean, marksOf: (call: Surveyed) => Mark[], counts = among): Surveyed[] {
-    const had = new Set<Mark>();
-    for (const call of this.kept().filter(counts)) for (const mark of marksOf(call)) had.add(mark);
-    const taken: Surveyed[] = [];
-    let open = this.free(among).map((call) => ({ call, marks: marksOf(call) }));
+  constructor(public room: number) {}
+
+  /** Takes candidates until every mark is had, those with the most new marks for their size first. */
+  cover<Mark>(among: T[], marksOf: (call: Call) => Mark[], given: Iterable<Mark> = []): T[] {
+    const had = new Set(given);
+    for (const { calls } of this.chosen) for (const call of calls) for (const mark of marksOf(call)) had.add(mark);
+    const taken: T[] = [];
+    let open = among
+      .filter((each) => !this.chosen.has(each))
+      .map((candidate) => ({ candidate, marks: [...new Set(candidate.calls.flatMap(marksOf))] }));
     for (let least = 1; open.length > 0; least /= 1.5) {
       open = open.filter((entry) => {
         entry.marks = entry.marks.filter((mark) => !had.has(mark));
-        if (entry.marks.length / bytesOf(entry.call) < least) return entry.marks.length > 0;
-        if (!this.take(entry.call)) return false;
+        if (entry.marks.length / entry.candidate.bytes < least) return entry.marks.length > 0;
+        if (!this.take(entry.candidate)) return false;
         for (const mark of entry.marks) had.add(mark);
-        taken.push(entry.call);
+        taken.push(entry.candidate);
         return false;
       });
     }
     return taken;
   }
 
-  /** Takes one call for each of a function's distinct keys, up to its quota. The functions take turns. */
-  spread(
-    among: (call: Surveyed) => boolean,
-    keyOf: (call: Surveyed) => string,
-    quota = (_: Surveyed[]) => Infinity,
-  ): void {
-    const kept = groupBy(this.kept(), ({ call }) => functionKey(call));
-    const turns = [...groupBy(this.free(among), ({ call }) => functionKey(call))].flatMap(([key, calls]) => {
-      const own = kept.get(key) ?? [];
-      const had = new Set(own.map(keyOf));
-      const distinct = calls.filter((call) => had.size < had.add(keyOf(call)).size);
-      const wanted = Math.max(0, quota([...own, ...calls]) - own.length);
-      return distinct.slice(0, wanted).map((call, i) => ({ call, spent: (own.length + i) * bytesOf(call) }));
+  /** Takes a candidate for each of a function's distinct keys, up to its quota. The functions take turns. */
+  spread(among: T[], keyOf: (call: Call) => string, quota = (_: Call[]) => Infinity, counts = (_: Call) => true): void {
+    const had = new Map<string, Set<string>>();
+    const keysOf = ({ fn }: Call): Set<string> => getOrCreate(had, fn, () => new Set());
+    const note = ({ calls }: T): void => {
+      for (const call of calls) keysOf(call).add(keyOf(call));
+    };
+    for (const candidate of this.chosen) note(candidate);
+    const offers = among.flatMap((candidate) => candidate.calls.filter(counts).map((call) => ({ candidate, call })));
+    const turns = [...groupBy(offers, ({ call }) => call.fn).values()].flatMap((group) => {
+      const most = quota(group.map(({ call }) => call));
+      const seen = new Set(keysOf((group[0] as (typeof group)[number]).call));
+      const before = seen.size;
+      const distinct = group.filter(({ call }) => seen.size < most && seen.size < seen.add(keyOf(call)).size);
+      return distinct.map((offer, i) => ({ ...offer, most, spent: (before + i) * offer.candidate.bytes }));
     });
-    for (const { call } of turns.sort((a, b) => a.spent - b.spent)) this.take(call);
+    for (const { candidate, call, most } of turns.sort((a, b) => a.spent - b.spent)) {
+      const keys = keysOf(call);
+      if (keys.size < most && !keys.has(keyOf(call)) && this.take(candidate)) note(candidate);
+    }
   }
 
-  private kept(): Surveyed[] {
-    return [...this.saved, ...this.chosen];
-  }
-
-  private free(among: (call: Surveyed) => boolean): Surveyed[] {
-    return this.candidates.filter((call) => among(call) && !this.chosen.has(call));
-  }
-
-  private take(call: Surveyed): boolean {
-    if (bytesOf(call) > this.room) return false;
-    this.room -= bytesOf(call);
-    this.chosen.add(call);
+  private take(candidate: T): boolean {
+    if (candidate.bytes > this.room || this.chosen.has(candidate)) return false;
+    this.room -= candidate.bytes;
+    this.chosen.add(candidate);
     return true;
   }
 }
 
 /** A mark for each argument that is one of a function's few modes. A table of those has no branch to show which row ran. */
-function modeMarks(all: Surveyed[]): (call: Surveyed) => string[] {
-  const modesOf = ({ record }: Surveyed): string[] =>
-    record.args.length > 1 ? record.args.map((arg, i) => `${functionKey(record)} ${i} ${JSON.stringify(arg)}`) : [];
-  const sharing = groupBy(all.flatMap(modesOf), (mode) => mode);
+function modeMarks(all: Call[]): (call: Call) => string[] {
+  const modesOf = ({ fn, step: { args } }: Call): string[] =>
+    args.length > 1 ? args.map((arg, i) => `${fn} ${i} ${JSON.stringify(arg)}`) : [];
+  const sharing = new Map<string, number>();
+  for (const call of all) for (const mode of modesOf(call)) sharing.set(mode, (sharing.get(mode) ?? 0) + 1);
   const isMode = (mode: string): boolean =>
-    (sharing.get(mode)?.length ?? 0) >= LEAST_SHARING && !/ -?[\d.]+$/.test(mode);
+    (sharing.get(mode) ?? 0) >= LEAST_SHARING && !/ -?[\d.]+$|"\$":"(made|stub)"/.test(mode);
   return (call) =>
     modesOf(call)
       .filter(isMode)
-      .map((mode) => mode + outcomeKind(call));
+      .map((mode) => mode + call.kind);
 }
 
-/**
- * The candidates to add to the `saved` calls. `alone` are the inner calls among them that run what no direct call does.
- * Only what runs new code may take more than the saved calls have left of `bytes`.
- */
-export function choose(
-  saved: Surveyed[],
-  candidates: Surveyed[],
-  bytes: number,
-): { chosen: Set<Surveyed>; alone: Set<Surveyed> } {
-  const bySize = candidates.toSorted((a, b) => bytesOf(a) - bytesOf(b) || byCodeUnit(a.call.line, b.call.line));
-  const choice = new Choice(saved, bySize, bytes);
-  const [isInner, any] = [(call: Surveyed) => !isDirect(call), () => true];
-  const numbers = new Map<string, number>();
-  const traitsWith = (label: (call: Surveyed) => string) => (call: Surveyed) => {
-    const base = getOrCreate(numbers, label(call), () => numbers.size) * 2 ** 30;
-    return call.traits.map((trait) => base + trait);
-  };
-  const reach = (calls: Surveyed[]): number => new Set(calls.flatMap(({ traits }) => traits)).size;
+const resultOf = ({ step: { seen, turns = [] } }: Call): string =>
+  JSON.stringify([seen, turns.map(({ args }) => args)]);
+const inputsOf = ({ step }: Call): string => JSON.stringify(step.args).replace(/"id":[\d.]+/g, '');
 
-  choice.cover(isDirect, ({ traits }) => traits);
-  const alone = new Set(choice.cover(isInner, ({ traits }) => traits, any));
-  choice.room -= saved.reduce((sum, call) => sum + bytesOf(call), 0);
-  choice.spread(isDirect, outcomeKind);
-  choice.cover(isDirect, traitsWith(outcomeKind));
-  choice.spread(isDirect, (call) => `${call.path} ${outcomeKind(call)}`);
-  choice.cover(isDirect, modeMarks([...saved, ...candidates]));
-  choice.spread(isInner, outcomeKind, () => INNER_PER_FUNCTION);
-  const varied = (calls: Surveyed[]): number => LEAST_VARIED + Math.floor(VARIED_PER_TRAIT * reach(calls));
-  choice.spread(isDirect, ({ record }) => JSON.stringify(record.result), varied);
+/** In the order of their worth. Only what runs new code may take more than the saved calls have left of `bytes`. */
+export function choose<T extends Candidate>(candidates: T[], guarded: Guarded, bytes: number): T[] {
+  const bySize = candidates.toSorted((a, b) => a.bytes - b.bytes || byCodeUnit(a.text, b.text));
+  const choice = new Choice<T>(bytes);
+  const [direct, inner] = [true, false].map((isDirect) => bySize.filter((each) => each.isDirect === isDirect)) as [
+    T[],
+    T[],
+  ];
+  choice.cover(direct, ({ traits }) => traits, guarded.traits);
+  // An inner call is kept only where no direct call runs its code.
+  const unled = new Set(
+    choice.cover(inner, ({ traits }) => traits, guarded.traits).flatMap(({ calls }) => calls.map(({ fn }) => fn)),
+  );
+  choice.room -= guarded.bytes;
+
+  const isOpen = ({ fn, label }: Call): boolean => !!label.fn && !guarded.functions.has(fn);
+  const open = bySize.filter(({ isDirect, calls }) =>
+    calls.some((call) => isOpen(call) && (isDirect || unled.has(call.fn))),
+  );
+  const ofOpen =
+    <Mark>(marksOf: (call: Call) => Mark[]) =>
+    (call: Call) =>
+      isOpen(call) ? marksOf(call) : [];
+  const kinds = new Map<string, number>();
+  const traitsByKind = ({ kind, traits }: Call): number[] => {
+    const base = getOrCreate(kinds, kind, () => kinds.size) * 2 ** 30;
+    return traits.map((trait) => base + trait);
+  };
+  const varied = (calls: Call[]): number =>
+    LEAST_VARIED + Math.floor(VARIED_PER_TRAIT * new Set(calls.flatMap(({ traits }) => traits)).size);
+  choice.spread(open, ({ kind }) => kind, undefined, isOpen);
+  choice.cover(open, ofOpen(traitsByKind));
+  choice.spread(open, ({ path, kind }) => `${path} ${kind}`, undefined, isOpen);
+  choice.cover(open, ofOpen(modeMarks(open.flatMap(({ calls }) => calls))));
+  choice.spread(open, resultOf, varied, isOpen);
   // Inputs that differ only in their numbers come from a loop, and any others were each written for a reason.
   choice.spread(
-    isDirect,
-    ({ record }) => inputsKey(record).replace(/\d+/g, '0'),
+    open,
+    (call) => inputsOf(call).replace(/\d+/g, '0'),
     (calls) => WRITTEN_PER_VARIED * varied(calls),
+    isOpen,
   );
-  choice.spread(isDirect, ({ call }) => call.line, varied);
-  return { chosen: choice.chosen, alone };
+  choice.spread(open, (call) => inputsOf(call) + resultOf(call), varied, isOpen);
+  return [...choice.chosen];
 }

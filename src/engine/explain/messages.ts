@@ -12,7 +12,7 @@ const FAKE_IT = 'fake it in the probe, with $fake(fn, replacement) or by assignm
 const FAKE_THE_CLIENT = "fake the client's method that sends the query, as in $fake(pool, 'query', async () => [])";
 
 /** What happened, in a few words. */
-function what(fault: Fault, settings: Settings): string {
+export function whatHappened(fault: Fault, settings: Settings): string {
   switch (fault.kind) {
     case 'blocked':
       return `${fault.api} is blocked in the sandbox`;
@@ -21,7 +21,7 @@ function what(fault: Fault, settings: Settings): string {
         ? `${fault.name} exists only in a browser`
         : 'A DOM takes happy-dom or jsdom, and the project has neither';
     case 'setUp':
-      return `${fault.what} failed: ${what(fault.cause.kind === 'skipped' ? fault.cause.cause : fault.cause, settings)}`;
+      return `${fault.what} failed: ${whatHappened(fault.cause.kind === 'skipped' ? fault.cause.cause : fault.cause, settings)}`;
     case 'outside':
       return `${fault.path} is outside the project, where even --allow read doesn't reach`;
     case 'absent':
@@ -35,7 +35,7 @@ function what(fault: Fault, settings: Settings): string {
     case 'ambiguous':
       return `${fault.name} is not declared here, and several files declare that name: ${some(fault.files)}`;
     case 'skipped':
-      return `The call needs \`${fault.text}\` (${fault.file}:${fault.line}), which was skipped: ${what(fault.cause, settings)}`;
+      return `The call needs \`${fault.text}\` (${fault.file}:${fault.line}), which was skipped: ${whatHappened(fault.cause, settings)}`;
     case 'broken':
       return fault.problem.message;
     case 'threw':
@@ -147,7 +147,7 @@ export function problemFor(fault: Fault, place: Place, settings: Settings, lead 
   return {
     file,
     line,
-    message: `${lead}${what(fault, settings).replace(/\.$/, '')}. ${remedy(fault, settings)}`.trim(),
+    message: `${lead}${whatHappened(fault, settings).replace(/\.$/, '')}. ${remedy(fault, settings)}`.trim(),
   };
 }
 

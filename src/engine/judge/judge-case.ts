@@ -137,7 +137,9 @@ export class CaseJudge {
   private notMade(saved: SavedCall): Verdict {
     const state = this.files.get(saved.file);
     const { report, case: savedCase } = this.match;
-    const isGone = !!state && !pathOf(saved.fn).isInProbe && lineOf(this.files, saved) === null;
+    // A written case's call only goes by its function's name, which may have changed long ago.
+    const isGone =
+      !!state && !savedCase.record.written && !pathOf(saved.fn).isInProbe && lineOf(this.files, saved) === null;
     const obstacle = this.obstacle ?? (isDirect(saved.kind) ? (report.stray[0] ?? this.newThrow()) : undefined);
     const facts = {
       kind: saved.kind,
@@ -164,9 +166,11 @@ export class CaseJudge {
    */
   private outOfOrder(): Slot | undefined {
     let [latest, lastCommand] = [-1, -1];
+    const { commands = [] } = this.match.case.record.written ?? {};
     for (const slot of this.match.slots) {
       if (slot.saved.kind !== 'callback' || !slot.made) continue;
-      const [{ at }, isCommand] = [slot.made, givesNothingBack(slot.call.result)];
+      const { at } = slot.made;
+      const isCommand = givesNothingBack(slot.call.result) || commands.includes(labelOf(slot.call.fn));
       if (at < (isCommand ? latest : lastCommand)) return slot;
       latest = Math.max(latest, at);
       if (isCommand) lastCommand = at;

@@ -40,7 +40,7 @@ const namesakeKey = (call: FunctionRef & Inputs): string => keyOf({ ...call, fn:
  * Pairs saved calls with present ones. Inputs decide first, since a refactor can shift positions. Then position does,
  * since an earlier regression can change a call's inputs, and a refactor can change which function answers it.
  */
-function pair(slots: Slot[], made: Made[], kind: CallKind): Made[] {
+function pair(slots: Slot[], made: Made[], kind: CallKind, isWritten: boolean): Made[] {
   const free = new Set(made);
   const claim = (slot: Slot, candidate: Made | undefined): void => {
     if (candidate && !slot.made && free.delete(candidate)) slot.made = candidate;
@@ -55,6 +55,11 @@ function pair(slots: Slot[], made: Made[], kind: CallKind): Made[] {
     return [...free];
   }
   const [byKey, atPosition] = [groupBy(made, ({ key }) => key), new Map(made.map((each) => [each.at, each]))];
+  // In a case that jinsta wrote, a direct call is a statement.
+  if (isWritten && kind === 'direct') {
+    for (const slot of slots) claim(slot, atPosition.get(slot.at));
+    return [...free];
+  }
   for (const [key, group] of groupBy(slots, (slot) => slot.key)) {
     if (group.length !== byKey.get(key)?.length) {
       for (const slot of group) if (atPosition.get(slot.at)?.key === key) claim(slot, atPosition.get(slot.at));
@@ -93,7 +98,9 @@ export function matchCase(savedCase: SavedCase, calls: SavedCall[], report: Case
         const key = keyOf(call);
         return call.at.map((at) => ({ call, at, key }));
       });
-    match.unclaimed = match.unclaimed.concat(pair(slots.sort(byPosition), made.sort(byPosition), kind));
+    match.unclaimed = match.unclaimed.concat(
+      pair(slots.sort(byPosition), made.sort(byPosition), kind, !!savedCase.record.written),
+    );
     match.slots = match.slots.concat(slots);
   }
   return match;

@@ -112,6 +112,8 @@ export function affectedSince(project: Project, ref: string): (file: string) => 
         ...`${imports} ${code}`.matchAll(/(?:from|require\(|import\(?|module\()\s*["']([^"']+)["']/g),
       ]);
       const called = cases.flatMap(({ id }) => store.callsVia(id)).map((call) => call.file);
+      const entries = new Set(store.group(file).calls.flatMap(({ entryFile }) => entryFile ?? []));
+      if ([...entries].some((entry) => graph.reachesChange(entry, []))) return true;
       const edited = [file, ...called].some((each) => records.has(each) || files.has(each));
       return (
         edited ||

@@ -1,86 +1,155 @@
-import type { FunctionInfo, ModuleInfo } from '../../protocol/compiled.js';
-import type { AloneOutcome } from '../../protocol/guest.js';
+// Gathers why functions that ran are not guarded.
+
+import { type Fault, isBlockedConnection } from '../../protocol/guest.js';
+import type { Refusal } from '../../protocol/harvest.js';
+import type { Misfit, PlayedStep } from '../../protocol/play.js';
+import { upTo } from '../../steps/cut.js';
+import type { History } from '../../steps/history.js';
+import { Unprintable } from '../../steps/literal.js';
+import { asProbe, printHistory } from '../../steps/print.js';
 import { type FunctionRef, functionKey } from '../../values/call.js';
-import { labelOf, liesWithin, pathOf } from '../../values/function-path.js';
+import { labelOf } from '../../values/function-path.js';
+import type { Candidate } from '../choose/candidate.js';
+import type { Unwritten } from '../choose/write-case.js';
 import type { Coverage } from '../coverage.js';
+import { whatHappened } from '../explain/messages.js';
 import type { Project } from '../project.js';
+import { sourceFunctions } from './source-functions.js';
 
 /** Why none of a function's calls was saved. Where there are several reasons, the first of these is given. */
-const REASONS = ['budget', 'effect', 'unrepeatable', 'callback', 'unnamed', 'inputs', 'secret'] as const;
+const REASONS = [
+  'silent',
+  'effect',
+  'threw',
+  'callback',
+  'unrepeatable',
+  'long',
+  'budget',
+  'secret',
+  'inputs',
+  'origin',
+  'unnamed',
+] as const;
 export type Reason = (typeof REASONS)[number];
 
-export interface LeftOutFunction {
+const LONGEST_PROBE = 400;
+
+export interface Loss {
+  reason: Reason;
+  /** The class, the effect or the error that was in the way. */
+  detail?: string;
+  /** The steps up to the one that was lost. */
+  history?: () => History;
+}
+
+export interface LeftOutFunction extends Omit<Loss, 'history'> {
   file: string;
   name: string;
   line: number;
-  reason: Reason;
   /** How many lines and branches it has. */
   size: number;
-  /** A probe to start from, for one that a name reaches. */
+  /** A probe that makes the call which was seen, and the file to paste it into. */
   probe?: string;
+  probeFile?: string;
 }
 
-export function reasonFor(lost: AloneOutcome): Reason | undefined {
-  if (lost.outcome === 'gone') return 'unnamed';
-  if (lost.outcome === 'outdated') return 'inputs';
-  if (lost.outcome === 'callsBack') return 'callback';
-  if (lost.outcome !== 'fault') return 'unrepeatable';
-  return lost.fault.kind === 'notRun' ? undefined : lost.fault.kind === 'threw' ? 'inputs' : 'effect';
+const REFUSALS: Record<Refusal['reason'], Reason> = {
+  foreign: 'inputs',
+  large: 'inputs',
+  unnamed: 'unnamed',
+  origin: 'origin',
+  long: 'long',
+  often: 'budget',
+};
+
+function probeFor(history: History | undefined): Pick<LeftOutFunction, 'probe' | 'probeFile'> {
+  try {
+    const printed = history && printHistory(history, '');
+    const probe = printed && asProbe(printed);
+    return probe && probe.length <= LONGEST_PROBE ? { probe, probeFile: printed.file } : {};
+  } catch (error) {
+    if (error instanceof Unprintable) return {};
+    throw error;
+  }
 }
 
-function probeFor({ fn, params = [], form, exported }: FunctionInfo, { names, linkage }: ModuleInfo): string {
-  const args = params.map((each) => (each.includes(' ') ? `{ ${each.replaceAll(' ', ', ')} }` : each)).join(', ');
-  const { isMember, steps: all } = pathOf(fn);
-  const [name = '', ...steps] = isMember ? all.slice(0, -1) : all;
-  const method = isMember && all.at(-1);
-  const isInScope = linkage || names.includes(name);
-  const isTheExports = name === 'default' || exported === 'default';
-  const path = [isInScope ? name : isTheExports ? 'module.exports' : `module.exports.${name}`, ...steps].join('.');
-  const callee = method ? `new ${path}().${method}` : path;
-  return `${form === 'async' ? 'async ' : ''}function $test() { ${form === 'async' ? 'await ' : ''}${callee}(${args && `/* ${args} */`}); }`;
-}
-
-/** Gathers what went wrong with each function's calls. */
 export class Losses {
-  private readonly reasons = new Map<string, FunctionRef & { reason: Reason }>();
+  private readonly losses = new Map<string, FunctionRef & Loss>();
+  private readonly sources = new Map<string, FunctionRef[]>();
 
-  note({ file, fn }: FunctionRef, reason: Reason | undefined): void {
-    const known = this.reasons.get(functionKey({ file, fn }));
-    const isWeightier = reason && (!known || REASONS.indexOf(reason) < REASONS.indexOf(known.reason));
-    if (isWeightier) this.reasons.set(functionKey({ file, fn }), { file, fn, reason });
+  constructor(private readonly project: Project) {}
+
+  /** The source's functions that a function of the code that ran may be. */
+  inSource(site: FunctionRef): FunctionRef[] {
+    const key = functionKey(site);
+    const known =
+      this.sources.get(key) ??
+      sourceFunctions(this.project, site)
+        .filter(({ directive }) => directive !== 'ignore')
+        .map(({ fn }) => ({ file: site.file, fn }));
+    this.sources.set(key, known);
+    return known;
+  }
+
+  noteRefusal({ reason, detail, ...site }: FunctionRef & Refusal): void {
+    this.noteLive(site, {
+      reason: REFUSALS[reason],
+      detail: reason === 'large' ? 'a value of more than 24 KiB' : detail,
+    });
+  }
+
+  noteLive(site: FunctionRef | undefined, loss: Loss): void {
+    for (const each of site ? this.inSource(site) : []) this.note(each, loss);
+  }
+
+  noteCandidate({ calls }: Candidate, loss: Loss): void {
+    for (const { label } of calls) this.note(label, loss);
+  }
+
+  /** Each step that didn't fit goes down to the first misfit, which may have spoiled the later ones. */
+  noteMisfit(history: History, misfit: Misfit<Fault>, played: PlayedStep[], sites: Map<number, FunctionRef>): void {
+    const loss = this.lossOf(history, misfit);
+    const fitting = new Set(played.filter(({ fits }) => fits).map(({ id }) => id));
+    for (const [id, site] of loss ? sites : []) if (!fitting.has(id)) this.noteLive(site, loss as Loss);
+  }
+
+  lossOf(history: History, why: Misfit<Fault> | Unwritten): Loss | undefined {
+    if ('isSilent' in why) return { reason: 'silent' };
+    const steps = (): History => ('id' in why ? upTo(history, why.id) : history);
+    if ('threw' in why) return { reason: 'threw', detail: why.threw.split('\n')[0], history: steps };
+    if ('differs' in why) {
+      const isBlind = Object.values(history.stubs).some((stub) => stub.isBlind);
+      return { reason: isBlind ? 'callback' : 'unrepeatable', history: steps };
+    }
+    const cause = why.fault.kind === 'skipped' ? why.fault.cause : why.fault;
+    if (cause.kind === 'notRun') return undefined;
+    const detail = isBlockedConnection(cause)
+      ? 'the network is blocked in the sandbox'
+      : whatHappened(cause, this.project.settings);
+    return { reason: cause.kind === 'threw' ? 'threw' : 'effect', detail, history: steps };
   }
 
   /** The functions that ran live and that no saved call reaches, the largest first. */
-  leftOut({ sources }: Project, { files }: Coverage): LeftOutFunction[] {
+  leftOut({ files }: Coverage): LeftOutFunction[] {
     const reached = new Set(
       files.flatMap(({ file, functions }) =>
         functions.filter((each) => each.reached).map(({ name, line }) => `${file} ${name} ${line}`),
       ),
     );
-    const functions = [...this.reasons.values()].flatMap(({ file, fn, reason }): LeftOutFunction[] => {
-      const module = sources.info(file);
-      if (!module) return [];
-      const { functions, points = [] } = module;
+    const functions = [...this.losses.values()].flatMap(({ file, fn, reason, detail, history }): LeftOutFunction[] => {
+      const { functions = [], points = [] } = this.project.sources.info(file) ?? {};
       const index = functions.findIndex((info) => info.fn === fn);
       const [info, name] = [functions[index], labelOf(fn)];
-      if (!info || reached.has(`${file} ${name} ${info.line}`)) return [];
-      const isNested =
-        reason === 'unnamed' || functions.some((outer) => outer.named && outer !== info && liesWithin(fn, outer.fn));
+      if (!info?.named || reached.has(`${file} ${name} ${info.line}`)) return [];
       const size = points.filter(({ owner }) => owner === index).length;
-      return [
-        {
-          file,
-          name,
-          line: info.line,
-          reason,
-          size,
-          ...(!isNested &&
-            !pathOf(fn).isPrivate &&
-            !pathOf(fn).isTwin &&
-            !fn.endsWith('=') && { probe: probeFor(info, module) }),
-        },
-      ];
+      return [{ file, name, line: info.line, reason, detail, size, ...probeFor(history?.()) }];
     });
     return functions.sort((a, b) => b.size - a.size);
+  }
+
+  private note({ file, fn }: FunctionRef, loss: Loss): void {
+    const known = this.losses.get(functionKey({ file, fn }));
+    const isWeightier = !known || REASONS.indexOf(loss.reason) < REASONS.indexOf(known.reason);
+    if (fn && isWeightier) this.losses.set(functionKey({ file, fn }), { file, fn, ...loss });
   }
 }

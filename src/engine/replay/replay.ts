@@ -5,6 +5,7 @@ import type { CaseReport, Observed, Sought, Witnessing } from '../../protocol/gu
 import { type CaseJob, joinNeeds } from '../../protocol/jobs.js';
 import type { SavedCall, SavedCase } from '../../store/records.js';
 import type { Store } from '../../store/store.js';
+import type { FunctionRef } from '../../values/call.js';
 import { functionKey, inputsKey } from '../../values/call.js';
 import type { Format } from '../../values/format.js';
 import { judgeAlone, judgeCaseless } from '../judge/judge-alone.js';
@@ -33,6 +34,13 @@ export function soughtIn(calls: SavedCall[]): Sought {
   return sought;
 }
 
+function labelsIn(calls: SavedCall[]): FunctionRef[] {
+  const labels: FunctionRef[] = [];
+  for (const { file, fn, record } of calls.filter(({ kind }) => kind === 'direct'))
+    for (const at of record.at ?? []) labels[at] = { file, fn };
+  return labels;
+}
+
 /** The job that runs a case, looking out for its saved `calls`. */
 export function caseJob(
   file: string,
@@ -45,7 +53,8 @@ export function caseJob(
     .flatMap(({ record }) => Object.keys(record.result.state ?? {}).map((key) => variableOf(record, key)));
   const files = [...new Set([...calls, ...written].map((each) => each.file))];
   const options = { isProbe: false, allow: [], answers: {}, skip: [], announces: false, real: false, shares: false };
-  return { kind: 'case', file, source, format, dom: !!source.dom, sought: soughtIn(calls), files, ...options };
+  const sought = { ...soughtIn(calls), ...(source.written && { labels: labelsIn(calls) }) };
+  return { kind: 'case', file, source, format, dom: !!source.dom, sought, files, ...options };
 }
 
 /** Replays calls of one file from their records. `witnessed` has the sought calls that each of them made. */

@@ -65,10 +65,10 @@ export class Loader implements ModuleRegistry {
   }
 
   /** Runs code that was compiled as a case is, outside its file. `scope` has the names that it doesn't declare. */
-  openDetached(file: string, { info, code }: CompiledModule, scope: object): Module {
+  openDetached(file: string, { info, code }: CompiledModule, scope?: object): Module {
     const module = this.create(file, info);
-    const evaluate = this.runtime.context.prelude.eval as (code: string) => (scope: object) => ModuleFactory;
-    const text = `(function(__js){with(__js)return ${code}})\n//# sourceURL=${PROBE_URL}`;
+    const evaluate = this.runtime.context.prelude.eval as (code: string) => (scope?: object) => ModuleFactory;
+    const text = `(function(__js){${scope ? 'with(__js)' : '"use strict";'}return ${code}})\n//# sourceURL=${PROBE_URL}`;
     this.start(module, info, () => evaluate(text)(scope), true);
     return module;
   }

@@ -75,6 +75,18 @@ export function lookUpExport(registry: ModuleRegistry, module: Module, name: str
   return module.info?.functions.some(({ fn, exported }) => fn === name && !exported) ? undefined : declared;
 }
 
+/** The function that an export's name and the keys after it lead to. */
+export function lookUpEntry(
+  { runtime: { faults } }: ModuleRegistry,
+  module: Module,
+  [name = '', ...keys]: string[],
+): Target | undefined {
+  if (module.failure) faults.raise(module.failure.fault);
+  let [holder, value]: unknown[] = [undefined, module.read(name, false)];
+  for (const key of keys) [holder, value] = [value, Object(faults.use(value))[key]];
+  return typeof faults.use(value) === 'function' ? { fn: value as Target['fn'], holder } : undefined;
+}
+
 /** The class of this name that `module` means, with the fields that it gives each instance. */
 export function lookUpClass(
   registry: ModuleRegistry,

@@ -8,6 +8,7 @@ import { nestedPath, PROBE_FN } from '../../values/function-path.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { projectNameOf } from './lookup.js';
 import type { ModuleRegistry } from './registry.js';
+import { StepHooks } from './step-hooks.js';
 import { SINK, unquote } from './unquote.js';
 
 /** What the language throws at a mistake in the probe, as against what a package throws on purpose. */
@@ -38,6 +39,10 @@ export class ProbeHooks extends CallHooks {
 
   unquote(error: unknown): void {
     unquote(this.runtime.realm, error);
+  }
+
+  get steps(): StepHooks {
+    return new StepHooks(this.runtime, this.file);
   }
 
   /** An expression starts. Gives how many direct calls there have been. */

@@ -94,6 +94,8 @@ function provideGlobals(current: () => Environment): void {
   define(globalThis, 'global', globalThis);
   const $fake = (target: unknown, ...rest: unknown[]): void => current().fake(target, ...rest);
   $fake.module = (specifier: unknown, factory: unknown): void => current().fakeModule(specifier, factory);
+  $fake.now = (time: unknown): void => current().fakeNow(time);
+  $fake.random = (...draws: unknown[]): void => current().fakeRandom(draws);
   define(globalThis, '$fake', $fake);
   define(globalThis, '$request', (app: unknown, ...rest: unknown[]) => current().request(app, ...rest));
 }

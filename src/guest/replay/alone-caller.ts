@@ -12,7 +12,7 @@ import { formatOf } from '../../values/format.js';
 import { matchesAsJson } from '../../values/matches.js';
 import type { Value } from '../../values/value.js';
 import type { Loader } from '../modules/loader.js';
-import { lookUp, lookUpExport, type Target } from '../modules/lookup.js';
+import { lookUp, lookUpEntry, lookUpExport, type Target } from '../modules/lookup.js';
 import type { Module } from '../modules/module.js';
 import type { Runtime, Steps } from '../runtime/runtime.js';
 import { Rebuilding } from './rebuilding.js';
@@ -20,6 +20,11 @@ import { Rebuilding } from './rebuilding.js';
 export type Attempt = AloneOutcome | { outcome: 'same' };
 
 const SAME: Attempt = { outcome: 'same' };
+
+/** The file that a call is made through. Where its caller's entry has moved, its own file has to do. */
+export function homeOf({ runtime }: Loader, { file, entry }: Call): string {
+  return entry?.file && runtime.hostCache.load(entry.file, false).state !== 'absent' ? entry.file : file;
+}
 
 /** Makes one file's calls from their records, in a runtime where that file is loaded. */
 export class AloneCaller {
@@ -39,18 +44,18 @@ export class AloneCaller {
     this.rebuilding = new Rebuilding(loader, module);
   }
 
-  get hasOutdatedInputs(): boolean {
+  private get hasOutdatedInputs(): boolean {
     return this.rebuilding.isOutdated;
   }
 
-  get hasCalledBack(): boolean {
+  private get hasCalledBack(): boolean {
     return this.rebuilding.called !== undefined;
   }
 
   /** What one function has set up in a package must not excuse another that no longer does. */
   serves(call: Call): boolean {
     if (this.runtime.isConfigured && this.lastFn !== call.fn) return false;
-    return call.file === this.module.file && formatOf(call).number === this.runtime.format.number;
+    return homeOf(this.loader, call) === this.module.file && formatOf(call).number === this.runtime.format.number;
   }
 
   /** Makes the call. Where that doesn't settle the matter at once, `finish` takes the observation. */
@@ -103,10 +108,13 @@ export class AloneCaller {
   }
 
   private target(call: Call): (Target & { key: string }) | undefined {
-    const { fn, imported } = call;
-    return getOrCreate(this.targets, imported ? `${imported}\n${fn}` : fn, () => {
+    const { fn, imported, entry } = call;
+    return getOrCreate(this.targets, imported || entry ? `${imported ?? entry?.path}\n${fn}` : fn, () => {
       const { loader, module } = this;
-      const target = imported ? lookUpExport(loader, module, fn, imported) : lookUp(loader, module, fn);
+      const byName = (): Target | undefined =>
+        imported ? lookUpExport(loader, module, fn, imported) : lookUp(loader, module, fn);
+      const target =
+        entry && (entry.file ?? call.file) === module.file ? lookUpEntry(loader, module, entry.path) : byName();
       return target && { ...target, key: functionKey(call) };
     });
   }

@@ -3,17 +3,13 @@ import { type AloneTask, type Fault, PHASE, PROGRESS, type Trial } from '../../p
 import { CallLog } from '../../recorder/call-log.js';
 import { Observation } from '../../recorder/observation.js';
 import { type Call, functionKey } from '../../values/call.js';
-import { sameResult } from '../../values/compare-calls.js';
 import { formatOf } from '../../values/format.js';
 import type { Steps } from '../runtime/runtime.js';
-import { AloneCaller, type Attempt } from './alone-caller.js';
+import { AloneCaller, type Attempt, homeOf } from './alone-caller.js';
 import { installDom } from './dom.js';
 import { runSetup } from './prepare.js';
 import type { RuntimeFactory } from './runtime-factory.js';
 import { untouchedTest } from './untouched.js';
-
-/** A function that reads the clock, say, fails every time, and the survey gives up on it. */
-const MOST_FAILURES = 50;
 
 /** Calls on trial that share a runtime, because its modules keep no data. That they left nothing is tested afterwards. */
 interface Batch {
@@ -32,8 +28,6 @@ export class AloneReplay {
   private batch: Batch | undefined;
   /** A file whose calls have turned out to leave a trace, though it keeps no data. */
   private touchedFile: string | undefined;
-  /** How the function that is being surveyed has fared. */
-  private surveyed = { key: '', failures: 0, repeats: 0 };
 
   constructor(
     private readonly factory: RuntimeFactory,
@@ -47,7 +41,6 @@ export class AloneReplay {
       const { trial, witness } = task;
       let attempt: Attempt;
       if (witness) attempt = yield* this.witness(call, index, witness);
-      else if (task.surveys) attempt = yield* this.survey(call, index);
       else attempt = trial ? yield* this.tryOut(call, index, trial) : yield* this.replay(call, index);
       this.streak = attempt.outcome === 'differs' && !task.trial ? this.streak + 1 : 0;
       if (attempt.outcome !== 'same') factory.hostCache.host.report(JSON.stringify({ index, ...attempt }));
@@ -85,34 +78,6 @@ export class AloneReplay {
     return attempt;
   }
 
-  /** Calls share a runtime here, and a mismatch is not confirmed: there are many, and one that is lost costs little. */
-  private *survey(call: Call, index: number): Steps<Attempt> {
-    const { factory } = this;
-    const key = functionKey(call);
-    const isSpoiled = key !== this.surveyed.key && this.surveyed.failures > 0;
-    if (key !== this.surveyed.key) this.surveyed = { key, failures: 0, repeats: 0 };
-    const { surveyed } = this;
-    if (surveyed.failures > MOST_FAILURES + 10 * surveyed.repeats)
-      return { outcome: 'fault', fault: { kind: 'notRun' } };
-    const caller = this.caller?.serves(call) && !isSpoiled ? this.caller : yield* this.open(call, index, true);
-    const { counts, recorder } = caller.runtime;
-    for (const each of counts) each.times.clear();
-    const attempt = yield* this.attempt(caller, call, index, PHASE.fresh);
-    const result = 'result' in attempt ? attempt.result : undefined;
-    // What a call prints, and its exit code, are not watched live.
-    const seen = { ...call, result: { ...call.result, prints: result?.prints, state: result?.state } };
-    const repeats = result ? sameResult(seen, { ...call, result }, factory.settings) : attempt.outcome === 'same';
-    if (!repeats || caller.hasOutdatedInputs || !recorder.reached.has(key)) {
-      if (attempt.outcome !== 'gone') surveyed.failures++;
-      if (caller.hasCalledBack) return { outcome: 'callsBack' };
-      if (repeats) return { outcome: caller.hasOutdatedInputs ? 'outdated' : 'gone' };
-      return attempt.outcome === 'differs' ? { ...attempt, result: call.result, callees: [] } : attempt;
-    }
-    surveyed.repeats++;
-    const path = [...counts].find(({ file }) => file === call.file)?.pathThrough(call.fn) ?? 0;
-    return { outcome: 'surveyed', traits: [...counts].flatMap((each) => each.traits()), path, result };
-  }
-
   /** Each call gets a runtime that no call has left anything in. */
   private *tryOut(call: Call, index: number, trial: Trial): Steps<Attempt> {
     if (!this.batch && !(this.caller?.fresh && this.caller.serves(call))) {
@@ -127,7 +92,7 @@ export class AloneReplay {
     const caller = this.caller as AloneCaller;
     const attempt = yield* this.attempt(caller, call, index, PHASE.fresh);
     // A name can lead to another function than the one that was recorded under it.
-    return caller.runtime.recorder.reached.has(functionKey(call)) ? attempt : { outcome: 'gone' };
+    return call.entry || caller.runtime.recorder.reached.has(functionKey(call)) ? attempt : { outcome: 'gone' };
   }
 
   /** Ends the batch with its file. Gives the index to go on after, which is before the batch if its calls left a trace. */
@@ -147,7 +112,7 @@ export class AloneReplay {
   }
 
   private leave(): void {
-    if (this.caller && this.task.exact && !this.task.trial && !this.task.surveys)
+    if (this.caller && this.task.exact && !this.task.trial)
       this.factory.hostCache.host.reached(this.caller.runtime.reached());
     this.caller?.runtime.recorder.begin(undefined);
   }
@@ -158,7 +123,7 @@ export class AloneReplay {
     if (factory.begin(PHASE.loading, index)) yield* factory.pause();
     const loader = yield* factory.forCallsAlone(exact, !!this.task.witness, formatOf(call));
     const obstacle = (withDom ? installDom(loader, call.file) : undefined) ?? (yield* runSetup(loader));
-    const module = loader.open(call.file);
+    const module = loader.open(homeOf(loader, call));
     const fault = obstacle ?? (yield* loader.runtime.loaded(module));
     factory.progress[PROGRESS.spent] = (factory.progress[PROGRESS.spent] as number) + loader.weight;
     this.caller = new AloneCaller(loader, module, fault, exact);

@@ -9,33 +9,40 @@ import {
   PROGRESS,
 } from '../../protocol/guest.js';
 import { CallLog } from '../../recorder/call-log.js';
+import { Evidence } from '../../recorder/evidence.js';
 import { followPromise } from '../../recorder/promises.js';
 import type { Loader } from '../modules/loader.js';
+import type { Module } from '../modules/module.js';
 import type { Steps } from '../runtime/runtime.js';
 import { unusedFakes } from './fake.js';
 import { Preload } from './preload.js';
-import { fakeModules, runSetup } from './prepare.js';
+import { fakeModules, runSetup, setGlobals } from './prepare.js';
 import type { RuntimeFactory } from './runtime-factory.js';
 
-/** Loads the case's file, and the case inside it. */
+function* openInFile(loader: Loader, file: string, compiled: CompiledModule, hasDom: boolean): Steps<Module | Fault> {
+  const { runtime } = loader;
+  const host = loader.code(file, true);
+  // A page's scripts hand each other their parts through `window`.
+  if (hasDom && host.info?.undeclared)
+    for (const script of runtime.hostCache.host.scriptsBefore(file)) loader.open(script);
+  return (yield* runtime.loaded(loader.open(file, true))) ?? loader.openCase(host, compiled);
+}
+
+/** Loads the case, inside its file unless jinsta wrote it. */
 function* loadProbe(
   loader: Loader,
-  { file, dom }: CaseTask,
+  { file, dom, written }: CaseTask,
   compiled: CompiledModule,
 ): Steps<{ probe: () => unknown; concise: boolean } | Fault> {
   const { runtime } = loader;
-  const host = loader.code(file, true);
+  if (written?.globals) setGlobals(runtime, written.globals);
   const { lines, moduleFakes } = compiled.info;
   runtime.caseLines = lines;
   const hasDom = dom || runtime.settings.dom;
   const obstacle = (moduleFakes && fakeModules(loader, file, moduleFakes)) ?? (yield* runSetup(loader));
   if (obstacle) return obstacle;
-  // A page's scripts hand each other their parts through `window`.
-  if (hasDom && host.info?.undeclared)
-    for (const script of runtime.hostCache.host.scriptsBefore(file)) loader.open(script);
-  const hostFault = yield* runtime.loaded(loader.open(file, true));
-  if (hostFault) return hostFault;
-  const module = loader.openCase(host, compiled);
+  const module = written ? loader.openDetached(file, compiled) : yield* openInFile(loader, file, compiled, hasDom);
+  if ('kind' in module) return module;
   const fault = yield* runtime.loaded(module);
   return (
     fault ?? { probe: module.read('default', false) as () => unknown, concise: !!compiled.info.functions[0]?.concise }
@@ -48,8 +55,17 @@ function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask, compil
   if (factory.begin(PHASE.fresh, 0)) yield* factory.pause();
   const { runtime } = loader;
   const { recorder } = runtime;
-  const { file, format, sought, isProbe } = task;
-  const log = new CallLog({ limits: factory.settings, realm: runtime.realm, file, format, sought, gathers: isProbe });
+  const { file, format, sought, isProbe, written } = task;
+  const evidence = written && new Evidence(runtime.realm, written);
+  const log = new CallLog({
+    limits: factory.settings,
+    realm: runtime.realm,
+    file,
+    format,
+    sought,
+    gathers: isProbe,
+    evidence,
+  });
   const onDirect = (position: number): Fault | undefined => {
     runtime.progress[PROGRESS.directSince] = Date.now();
     if (task.announces) runtime.hostCache.host.announce(position);
@@ -72,7 +88,8 @@ function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask, compil
   const waiting = (): boolean =>
     stopped?.kind === 'unsettled' ||
     [...recorder.open].some(({ observation, kind }) => !observation.isGenerator && kind !== 'expression');
-  yield* runtime.settle(() => false, waiting);
+  // A history ends with its last step, as the test did that it was recorded from. An interval may be running still.
+  yield* runtime.settle(() => !!written && stopped?.kind !== 'unsettled', waiting);
   for (const { observation } of [...recorder.open]) observation.abandon();
   for (const name of stopped ? [] : unusedFakes(loader, file, compiled))
     runtime.hostCache.host.warn({ kind: 'unusedFake', file, error: name });

@@ -30,11 +30,11 @@ export class Preload {
     const { file, format, allow, answers } = task;
     const roots = [
       ...(settings.setup ? [{ file: settings.setup }] : []),
-      { file, info: host },
-      { file, info: probe.info },
+      ...(task.written ? [] : [{ file, info: host }]),
+      { file: task.written ? `${file}#case` : file, info: probe.info },
     ];
     this.hasDom = task.dom || settings.dom;
-    this.packages = probe.info.moduleFakes ? new Map() : leadingPackages(hostCache, roots);
+    this.packages = probe.info.moduleFakes || task.written?.globals ? new Map() : leadingPackages(hostCache, roots);
     const dom = this.hasDom && domLibrary(hostCache, file)?.file;
     const hasEffects = allow.length + Object.keys(answers).length > 0;
     this.key =

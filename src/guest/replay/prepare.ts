@@ -2,10 +2,12 @@
 
 import type { CompiledModule } from '../../protocol/compiled.js';
 import type { Fault } from '../../protocol/guest.js';
+import { Decoder } from '../../values/decode.js';
+import type { Fields } from '../../values/value.js';
 import type { Loader } from '../modules/loader.js';
 import { assignIn } from '../modules/lookup.js';
 import { createRequire } from '../modules/requests.js';
-import type { Steps } from '../runtime/runtime.js';
+import type { Runtime, Steps } from '../runtime/runtime.js';
 
 /** The names that a module's fake doesn't declare are the probe's, once that runs. */
 function scopeOfFakes(loader: Loader, file: string): object {
@@ -45,6 +47,16 @@ export function fakeModules(loader: Loader, file: string, calls: CompiledModule)
   runtime.loadingFile = undefined;
   const [cause] = runtime.stray.splice(0);
   return cause?.kind === 'threw' ? { kind: 'setUp', what: '$fake.module', cause } : cause;
+}
+
+/** Sets the globals that were saved with a history. */
+export function setGlobals({ realm }: Runtime, globals: Fields): void {
+  for (const [name, stored] of Object.entries(globals))
+    Object.defineProperty(realm.global, name, {
+      value: new Decoder(realm).decode(stored),
+      writable: true,
+      configurable: true,
+    });
 }
 
 /** Runs the setup file. Nothing in it may be skipped, since nothing would show that it is missed. */

@@ -4,6 +4,7 @@ import { readVariable } from '../modules/lookup.js';
 import { ProbeHooks } from '../modules/probe-hooks.js';
 import type { ProbeApi } from '../runtime/environment.js';
 import { fake, fakeModule } from './fake.js';
+import { fakeNow, fakeRandom } from './fake-time.js';
 
 /** An app that lacks a route or a middleware would answer all the same, and wrongly. */
 function expectWholeRouters({ modules, runtime: { faults, realm } }: Loader): void {
@@ -33,6 +34,8 @@ export function probeApi(loader: Loader): ProbeApi {
   return {
     fake: (target, ...rest) => fake(loader, target, ...rest),
     fakeModule: (specifier, factory) => fakeModule(loader, specifier, factory),
+    fakeNow: (time) => fakeNow(loader, time),
+    fakeRandom: (draws) => fakeRandom(loader, draws),
     request: (app, ...args) => request(loader, app, args),
   };
 }

@@ -44,6 +44,12 @@ export class Clock {
     return ++this.reads > FREE_READS ? ++this.time : this.time;
   }
 
+  /** Sets the time, as a person sets a clock: each timer still has as long to go. */
+  set(time: number): void {
+    for (const timer of this.timers) timer.due += time - this.time;
+    this.time = time;
+  }
+
   /** Starts a call afresh: only what loading left behind stays. */
   restart(time: number): void {
     this.time = time;

@@ -1,13 +1,6 @@
-import { armKey, type ModuleInfo } from '../../protocol/compiled.js';
+import type { FunctionInfo, ModuleInfo } from '../../protocol/compiled.js';
+import { ARMS, armKey, hashOf, traitOf } from '../../protocol/traits.js';
 import { liesWithin } from '../../values/function-path.js';
-
-const ARMS = 4;
-
-function hashOf(text: string): number {
-  let hash = 0;
-  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
-  return hash;
-}
 
 /** Spreads a number's bits, so that a sum of several stands for the set of them. */
 const mixed = (value: number): number => Math.imul(value ^ (value >>> 15), 0x2c1b3c6d) ^ Math.imul(value, value >>> 7);
@@ -37,11 +30,19 @@ export class FileCounts {
   traits(): number[] {
     const traits: number[] = [];
     for (const [slot, times] of this.times) {
-      traits.push((this.hash + 2 * slot) & 0x3fffffff);
+      traits.push(traitOf(this.hash, slot, false));
       if (times > 1 && this.info.points?.[Math.floor(slot / ARMS)]?.kind !== 'line')
-        traits.push((this.hash + 2 * slot + 1) & 0x3fffffff);
+        traits.push(traitOf(this.hash, slot, true));
     }
     return traits;
+  }
+
+  /** The named functions that have run. */
+  functions(): FunctionInfo[] {
+    const owners = new Set(
+      [...this.times.keys()].map((slot) => this.info.points?.[Math.floor(slot / ARMS)]?.owner ?? -1),
+    );
+    return [...owners].flatMap((owner) => this.info.functions[owner] ?? []);
   }
 
   /** One number for the set of branches that ran in a function and in those within it. */

@@ -13,6 +13,8 @@ import type { CallSite } from './stack.js';
 export interface ProbeApi {
   fake(target: unknown, ...rest: unknown[]): void;
   fakeModule(specifier: unknown, factory: unknown): void;
+  fakeNow(time: unknown): void;
+  fakeRandom(draws: unknown[]): void;
   request(app: unknown, ...rest: unknown[]): unknown;
 }
 

@@ -3,10 +3,13 @@
  * Saved results depend on this exact sequence, so it can never change.
  */
 export class Random {
+  /** The numbers that a case has asked for, which come first. */
+  readonly queue: number[] = [];
+
   constructor(public seed: number) {}
 
   next(): number {
-    return ((this.word() >>> 5) * 2 ** 26 + (this.word() >>> 6)) / 2 ** 53;
+    return this.queue.shift() ?? ((this.word() >>> 5) * 2 ** 26 + (this.word() >>> 6)) / 2 ** 53;
   }
 
   private word(): number {

@@ -112,6 +112,7 @@ export class Runtime implements RecorderHost {
     this.loadedAt ??= this.clock.read();
     this.clock.restart(this.loadedAt);
     this.random.seed = SEEDS.running;
+    this.random.queue.length = 0;
     this.asyncContext.stores = undefined;
     this.recorder.loading = false;
     this.recorder.begin(session);

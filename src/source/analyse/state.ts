@@ -12,7 +12,7 @@ export const mayBeOwnFile = (specifier: string): boolean => /^([.#~$]|@\/|src\/)
 
 export function rootOf(node: Node | undefined): string[] {
   if (node?.type === 'MemberExpression') return rootOf(node.object);
-  return node?.type === 'Identifier' ? [node.name] : [];
+  return node?.type === 'Identifier' ? [node.name] : node?.type === 'ThisExpression' ? ['this'] : [];
 }
 
 /** The variables whose object `node` changes in place. */
@@ -47,6 +47,17 @@ function effectsOf(code: Node, later?: (fn: Node) => void): { changed: string[];
     return true;
   });
   return { changed, called };
+}
+
+/** Whether a function's text changes its `this`, or a variable that is not its own. */
+export function changesObjects(fn: Node): boolean {
+  const outer = undeclaredNames(fn);
+  let changes = false;
+  walk(fn, (node) => {
+    changes ||= [...assignedNames(node), ...mutatedBy(node)].some((name) => name === 'this' || outer.has(name));
+    return !changes;
+  });
+  return changes;
 }
 
 /** A file's own top-level variables that hold data, and what changes them. */

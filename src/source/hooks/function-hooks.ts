@@ -185,3 +185,10 @@ export function hookFunction(site: HookSite): void {
   else if (node.type === 'ArrowFunctionExpression') hookSimpleArrow(site);
   else wrapBody(site, opening(site, 'arguments'));
 }
+
+export function roleOf(node: AnyFunction, parent: Node | undefined): HookSite['role'] {
+  if (!parent || !('value' in parent) || parent.value !== node) return 'other';
+  if (parent.type === 'PropertyDefinition') return 'field';
+  const kind = 'kind' in parent ? parent.kind : undefined;
+  return kind === 'constructor' ? kind : kind === 'set' ? 'setter' : 'other';
+}

@@ -5,32 +5,25 @@ import type { Format } from '../../values/format.js';
 import { ANONYMOUS, nestedPath, PROBE_FN, pathOf } from '../../values/function-path.js';
 import { CLASS_MARK } from '../../values/privacy.js';
 import { mayConfigure } from '../analyse/configuring.js';
-import {
-  directiveAbove,
-  functionName,
-  nameBeforeCompiling,
-  numberTwins,
-  replacedName,
-} from '../analyse/function-names.js';
+import { directiveAbove, functionName, numberTwins, replacedName } from '../analyse/function-names.js';
+import { propertyReads } from '../analyse/property-reads.js';
 import type { ModuleState } from '../analyse/state.js';
+import { changesObjects } from '../analyse/state.js';
 import { type AnyFunction, forEachChild, isFunction, isRequire, stringLiteral, unwrap } from '../syntax/ast.js';
 import { assignedNames, boundNames } from '../syntax/bindings.js';
 import type { Editor } from '../syntax/editor.js';
 import { awaitingLoop, loopWrapping } from './awaiting-loops.js';
 import { countAhead, counterWrapping } from './counters.js';
 import { hookFlow } from './flow-hooks.js';
-import { canHook, type HookSite, hookFunction } from './function-hooks.js';
+import { canHook, hookFunction, roleOf } from './function-hooks.js';
 import { probeWrapping } from './probe-hooks.js';
 import { placeOf, quotedAs, quotedText, type Wrapping } from './quoting.js';
 
 export interface InstrumentOptions {
-  /**
-   * A package's calls aren't recorded, and the first function of a case is its probe. `live` code runs in the user's own
-   * process, where there is no loader to serve.
-   */
-  role: 'project' | 'package' | 'case' | 'live';
-  /** Whether a function is one that the user's compiler added. */
-  isCompilers?: (node: AnyFunction) => boolean;
+  /** A package's calls aren't recorded, and the first function of a case is its probe. */
+  role: 'project' | 'package' | 'case';
+  /** For a case that jinsta wrote. An arrow without a block there only computes, and its calls are no results. */
+  isWritten?: boolean;
   /** Whether to count lines and branches. */
   counts?: boolean;
   /** The source's line for an offset in the code; 0 in code that the compiler made up. */
@@ -185,7 +178,6 @@ export class Instrumenter {
 
   private visitUncounted(node: Node): void {
     if (node.type === 'Literal') return;
-    const isLoaded = this.options.role !== 'live';
     if (isFunction(node)) {
       this.visitFunction(node);
       return;
@@ -193,15 +185,15 @@ export class Instrumenter {
     const parent = this.ancestors.at(-1);
     this.ancestors.push(node);
     this.note(node);
-    const iterated = isLoaded && parent?.type === 'ForOfStatement' && parent.await && parent.right === node;
+    const iterated = parent?.type === 'ForOfStatement' && parent.await && parent.right === node;
     if (iterated)
       this.editor.hide(node.start, `${NEEDED}${this.scopes.at(-1)?.hooked ? '' : '__jq='}__jinsta.carryEach(`);
     const unquoting = parent?.type === 'TryStatement' && parent.block === node ? this.unquoting() : undefined;
-    const needed = isLoaded ? this.loaderWrapping(node, parent) : undefined;
+    const needed = this.loaderWrapping(node, parent);
     const [open, close] = needed ?? this.unseen(node, this.recorderWrapping(node, parent)) ?? [];
     if (open) this.editor.hide(node.start, needed ? NEEDED + open : open);
     // What is awaited carries AsyncLocalStorage's stores across.
-    const carried = isLoaded && node.type === 'AwaitExpression';
+    const carried = node.type === 'AwaitExpression';
     if (carried) this.editor.hide(node.start + 'await'.length, `${NEEDED}__jinsta.carry(`);
     if (!this.visitFlow(node)) forEachChild(node, this.visit);
     if (carried) this.editor.hide(node.end, `${NEEDED})`);
@@ -281,7 +273,7 @@ export class Instrumenter {
 
   private recorderWrapping(node: Node, parent: Node | undefined): [open: string, close: string] | undefined {
     const { role } = this.options;
-    if (role === 'package' || role === 'live') return undefined;
+    if (role === 'package') return undefined;
     // A class takes its name from the field only if nothing stands between them.
     const isClass = unwrap(node).type === 'ClassExpression';
     // Fields are set up before the constructor's hook runs, and what they call is no call of the probe's.
@@ -296,13 +288,10 @@ export class Instrumenter {
     const outer = this.scopes.at(-1)?.path ?? '';
     const replaced =
       role === 'case' && this.options.format.recordsExpressions ? replacedName(node, this.ancestors.at(-1)) : undefined;
-    const restored = role === 'live' ? nameBeforeCompiling(this.ancestors) : undefined;
     const name =
-      role === 'case' && this.scopes.length === 0
-        ? PROBE_FN
-        : (replaced ?? restored ?? functionName(node, this.ancestors));
+      role === 'case' && this.scopes.length === 0 ? PROBE_FN : (replaced ?? functionName(node, this.ancestors));
     const path = nestedPath(outer, name ?? ANONYMOUS);
-    const isAdded = boundNames(node.params[0] ?? null)[0] === '__jx' || !!this.options.isCompilers?.(node);
+    const isAdded = boundNames(node.params[0] ?? null)[0] === '__jx' || (this.options.isWritten && node.expression);
     const line = role === 'package' || isAdded ? 0 : lineOf(node.start);
     const hooked = line > 0 && canHook(node);
     const siteRole = roleOf(node, this.ancestors.at(-1));
@@ -344,6 +333,8 @@ export class Instrumenter {
     };
     if (node.type === 'ArrowFunctionExpression') info.arrowParams = node.params.length;
     if (node.expression) info.concise = true;
+    if (this.options.counts)
+      Object.assign(info, { reads: propertyReads(node), changes: changesObjects(node) || undefined });
     if ((this.ancestors.at(-2) as { kind?: string } | undefined)?.kind === 'get') info.getter = true;
     const { uses, stateful } = this.options.state.usedBy(node);
     if (uses.length > 0) info.uses = uses;
@@ -360,13 +351,6 @@ export class Instrumenter {
     this.depths.push(this.scopes.length);
     return this.functions.push(info) - 1;
   }
-}
-
-function roleOf(node: AnyFunction, parent: Node | undefined): HookSite['role'] {
-  if (!parent || !('value' in parent) || parent.value !== node) return 'other';
-  if (parent.type === 'PropertyDefinition') return 'field';
-  const kind = 'kind' in parent ? parent.kind : undefined;
-  return kind === 'constructor' ? kind : kind === 'set' ? 'setter' : 'other';
 }
 
 /** Whether evaluating the expression runs no code and can't fail. */

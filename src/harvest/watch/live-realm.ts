@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { Realm } from '../values/realm.js';
+import { Realm } from '../../values/realm.js';
 
 /** Outside the sandbox a proxy's target is out of reach, so each proxy reads as an instance that can't be rebuilt. */
 class UnreadableProxies extends WeakMap<object, object> {

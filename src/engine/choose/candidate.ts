@@ -1,0 +1,105 @@
+import type { PlayedStep } from '../../protocol/play.js';
+import { type History, isCall, type Step, stepsUnder, tokensOf } from '../../steps/history.js';
+import { Unprintable } from '../../steps/literal.js';
+import { printHistory } from '../../steps/print.js';
+import { hasBlank } from '../../steps/sketch.js';
+import { type FunctionRef, functionKey } from '../../values/call.js';
+import { asTagged } from '../../values/value.js';
+
+/** One step of a candidate, as the chooser sees it. */
+export interface Call {
+  id: number;
+  label: FunctionRef;
+  /** Its function's key. */
+  fn: string;
+  traits: number[];
+  path: number;
+  /** Its kind of outcome. */
+  kind: string;
+  step: Step;
+}
+
+/** A history that repeats in the sandbox, with what it runs there. `Origin` is where its finder can look it up again. */
+export interface Candidate<Origin = unknown> {
+  history: History;
+  /** The same for histories that differ only in their ids. */
+  text: string;
+  /** What it would add to calls.jin, roughly until it has been finished. */
+  bytes: number;
+  /** False for a call that only the project's own code makes. */
+  isDirect: boolean;
+  calls: Call[];
+  origin: Origin;
+}
+
+/** What a line of calls.jin has besides its values. */
+const LINE_BYTES = { alone: 100, case: 120, inCase: 130 };
+
+/** Whether it is one call of plain data, which needs no case. */
+export function isAlone({ steps: [step, other], globals }: History): boolean {
+  if (!step?.seen || other || globals || step.op !== 'call' || step.self !== undefined || step.turns) return false;
+  const [target, token] = tokensOf(step);
+  return (
+    !token &&
+    !!target &&
+    target.$ !== 'made' &&
+    'path' in target &&
+    target.path.every((key) => typeof key === 'string') &&
+    !hasBlank(step.seen.value)
+  );
+}
+
+/** `true` and `false` are kinds of their own, since a check can break in either direction. */
+function outcomeKind({ seen }: Step): string {
+  const { ending = 'returns', value = null } = seen ?? {};
+  return `${ending} ${asTagged(value)?.$ ?? (typeof value === 'boolean' || !value ? value : typeof value)}`;
+}
+
+/** The text of a history, or `undefined` where no case can say it. */
+export function textOf(history: History): string | undefined {
+  const [first] = history.steps;
+  if (first && (isAlone({ ...history, globals: undefined }) || first.target?.$ === 'internal'))
+    return JSON.stringify([first.target, first.args, first.seen]);
+  try {
+    const { imports, code } = printHistory(history, '');
+    return `${imports.join('')}${code}${JSON.stringify(history.steps.map(({ seen }) => seen))}`;
+  } catch (error) {
+    if (error instanceof Unprintable) return undefined;
+    throw error;
+  }
+}
+
+function bytesOf(history: History, text: string): number {
+  if (isAlone({ ...history, globals: undefined })) return LINE_BYTES.alone + text.length;
+  const turns = history.steps.flatMap((step) => step.turns ?? []);
+  const lines = [...history.steps.flatMap(stepsUnder).filter(isCall), ...turns];
+  return (
+    LINE_BYTES.case +
+    text.length +
+    lines.reduce((sum, { args }) => sum + LINE_BYTES.inCase + JSON.stringify(args).length, 0)
+  );
+}
+
+/** `played` has a step for each of the history's. */
+export function candidateOf<Origin>(
+  history: History,
+  played: PlayedStep[],
+  text: string,
+  isDirect: boolean,
+  origin: Origin,
+): Candidate<Origin> {
+  const byId = new Map(played.map((each) => [each.id, each]));
+  const calls = history.steps.flatMap((step): Call[] => {
+    const { label = { file: '', fn: '' }, traits = [], path = 0 } = byId.get(step.id) ?? {};
+    return label.fn || traits.length > 0
+      ? [{ id: step.id, label, fn: functionKey(label), traits, path, kind: outcomeKind(step), step }]
+      : [];
+  });
+  return { history, text, bytes: bytesOf(history, text), isDirect, calls, origin };
+}
+
+/** The history with only those of its steps that did what was seen. */
+export function fittingSteps({ steps }: History, played: PlayedStep[]): Step[] {
+  const fitting = new Set(played.filter(({ fits }) => fits).map(({ id }) => id));
+  return steps.filter(({ id }) => fitting.has(id));
+}

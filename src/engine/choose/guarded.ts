@@ -1,0 +1,22 @@
+import { traitsOfKey } from '../../protocol/traits.js';
+import { functionKey } from '../../values/call.js';
+import { fails } from '../judge/verdict.js';
+import { replayWithMoves } from '../match/find-moves.js';
+import type { Project } from '../project.js';
+import { Trace } from '../replay/trace.js';
+import type { Guarded } from './choose.js';
+
+/** Replays the saved calls, whose code must be compiled to count. `name` is the case that new ones would be saved under. */
+export async function guardedNow(project: Project, name: string): Promise<Guarded & { failing: number }> {
+  const trace = new Trace(true);
+  const { verdicts } = await replayWithMoves(project, project.workingStore.load().calls(), trace, []);
+  const { store } = project.workingStore;
+  const own = store.calls().filter((call) => store.caseNames(call).includes(name));
+  const cases = [...new Set(own.flatMap(({ via }) => (via && store.case(via)) || []))];
+  return {
+    traits: new Set([...trace.reached].flatMap(traitsOfKey)),
+    functions: new Set(own.map(functionKey)),
+    bytes: [...own, ...cases].reduce((sum, { line }) => sum + line.length + 1, 0),
+    failing: verdicts.filter(fails).length,
+  };
+}

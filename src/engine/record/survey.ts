@@ -1,0 +1,197 @@
+// Plays all that was seen in the sandbox, a batch at a time, and holds on to no more than may yet be chosen.
+
+import { getOrCreate } from '../../collections.js';
+import type { PlayOrder } from '../../protocol/play.js';
+import { hashOf } from '../../protocol/traits.js';
+import { type History, isCall, joined, memberOf, type Step, stepsUnder, withSteps } from '../../steps/history.js';
+import { hasBlank } from '../../steps/sketch.js';
+import { asTagged, type Value } from '../../values/value.js';
+import { type Candidate, candidateOf, fittingSteps, textOf } from '../choose/candidate.js';
+import { choose, type Guarded } from '../choose/choose.js';
+import { play, type Result, subjectOf } from '../choose/play.js';
+import { shortened } from '../choose/shorten.js';
+import type { Project } from '../project.js';
+import type { Secrets } from '../secrets/secrets.js';
+import { Assembly, type AssemblyScene, type Sighted } from './assemble.js';
+import { linesOf } from './harvest.js';
+import type { Losses } from './left-out.js';
+
+/** Where a history stands in the harvest. */
+export interface Origin {
+  log: string;
+  load: number;
+  firstId: number;
+}
+
+export interface SurveyScene extends AssemblyScene {
+  project: Project;
+  secrets: Secrets;
+  losses: Losses;
+  guarded: Guarded;
+  /** Whether `--name` selects a history. */
+  selects(sighted: Sighted): boolean;
+}
+
+/** In characters of the candidates' texts. Past this, those are let go that a generous choice leaves. */
+const MOST_HELD = 4 * 1024 * 1024;
+const GENEROSITY = 3;
+const JOBS_AT_ONCE = 2;
+const PRELUDE_STEPS = { setting: 150, latest: 50 };
+const MOST_ASKED = 200;
+
+/** A call on an export that gives nothing of its own back is there to change the module. */
+function isSetting({ history, inner }: Sighted): boolean {
+  const gives = ({ seen }: Step): boolean => !!seen && !/^(undefined|blank)$/.test(`${asTagged(seen.value)?.$}`);
+  return (
+    !inner &&
+    history.steps.length === 1 &&
+    history.steps.every((step) => step.op !== 'new' && !gives(step) && !step.seen?.args && !step.gives)
+  );
+}
+
+function valuesOf(step: Step): Value[] {
+  const answers = (step.turns ?? []).map(({ args, answer }) => [args, 'value' in answer ? answer.value : null]);
+  return [
+    ...stepsUnder(step).map(({ self = null, args, seen }) => [self, args, seen?.value ?? null, seen?.args ?? null]),
+    answers,
+  ];
+}
+
+/** The latest histories of a list that have no more than so many steps together. */
+function latest(histories: History[], most: number): History[] {
+  let steps = histories.reduce((sum, history) => sum + history.steps.length, 0);
+  let from = 0;
+  while (steps > most) steps -= histories[from++]?.steps.length ?? 0;
+  return histories.slice(from);
+}
+
+export class Survey {
+  /** How many distinct calls were seen, and how many of those hold a secret. */
+  readonly counts = { seen: 0, secret: 0 };
+  /** The getters, and the methods without arguments, that answered with data. */
+  readonly members = new Map<string, [Step['op'], string]>();
+  private pool: Candidate<Origin>[] = [];
+  private held = 0;
+  private readonly known = new Set<number>();
+
+  constructor(private readonly scene: SurveyScene) {}
+
+  async candidatesIn(logs: string[]): Promise<Candidate<Origin>[]> {
+    const jobs: Promise<[Sighted[], Origin['log'], Result[]]>[] = [];
+    for (const log of logs) {
+      let [load, settings] = [0, [] as History[]];
+      for (const batch of new Assembly(this.scene).batches(linesOf(log))) {
+        if (batch[0] && batch[0].load !== load) [load, settings] = [batch[0].load, []];
+        const wanted = batch.flatMap((sighted) => this.admitted(sighted) ?? []);
+        // Each job starts with new modules, which get again what earlier batches have set in them.
+        const orders = [...settings, ...wanted.map(({ history }) => history)].map(
+          (history): PlayOrder => ({ ...subjectOf(history), task: 'survey', history }),
+        );
+        const skipped = settings.length;
+        if (wanted.length > 0)
+          jobs.push(play(this.scene.project, orders).then((results) => [wanted, log, results.slice(skipped)]));
+        settings = latest(
+          [...settings, ...wanted.filter(isSetting).map(({ history }) => history)],
+          PRELUDE_STEPS.setting,
+        );
+        if (jobs.length >= JOBS_AT_ONCE) await this.gather(...(await (jobs.shift() as (typeof jobs)[number])));
+      }
+    }
+    for (const job of jobs) await this.gather(...(await job));
+    return this.shortenedPool();
+  }
+
+  /** For each origin, the steps before it that may have left something in its modules. The log is read again for them. */
+  preludesOf(origins: Origin[]): (History | undefined)[] {
+    const preludes = new Map<Origin, History>();
+    for (const log of new Set(origins.map((origin) => origin.log))) {
+      const waiting = origins.filter((origin) => origin.log === log);
+      let [load, settings, others] = [0, [] as History[], [] as History[]];
+      for (const batch of new Assembly(this.scene).batches(linesOf(log))) {
+        for (const sighted of batch.filter(({ inner }) => !inner)) {
+          if (sighted.load !== load) [load, settings, others] = [sighted.load, [], []];
+          const history = this.withoutSecrets(sighted);
+          for (const origin of waiting)
+            if (origin.firstId === sighted.history.steps[0]?.id) preludes.set(origin, joined([...settings, ...others]));
+          if (isSetting(sighted)) settings = latest([...settings, history], PRELUDE_STEPS.setting);
+          else others = latest([...others, history], PRELUDE_STEPS.latest);
+        }
+      }
+    }
+    return origins.map((origin) => preludes.get(origin));
+  }
+
+  private withoutSecrets({ history }: Sighted): History {
+    const { secrets } = this.scene;
+    const steps = history.steps.filter((step) => !secrets.findIn(valuesOf(step)));
+    const globals = history.globals && !secrets.findIn(history.globals) ? history.globals : undefined;
+    return steps.length === history.steps.length && globals === history.globals
+      ? history
+      : withSteps({ ...history, globals }, steps);
+  }
+
+  /** Leaves out what was seen before, and the steps that hold a secret. A setting counts each time. */
+  private admitted(sighted: Sighted): (Sighted & { isRepeated?: boolean }) | undefined {
+    const { losses, selects } = this.scene;
+    const text = textOf(sighted.history);
+    if (!text) {
+      for (const site of sighted.sites.values()) losses.noteLive(site, { reason: 'inputs' });
+      return undefined;
+    }
+    // Two numbers of 26 bits each make a clash unlikely among millions.
+    const key = (hashOf(`${sighted.inner?.isOuter}${text}`) >>> 6) * 2 ** 26 + (hashOf(`${text}.${text.length}`) >>> 6);
+    const isRepeated = this.known.size === this.known.add(key).size || !selects(sighted);
+    if (isRepeated && !isSetting(sighted)) return undefined;
+    const history = this.withoutSecrets(sighted);
+    if (!isRepeated) {
+      const [all, safe] = [sighted.history, history].map(({ steps }) => steps.filter(isCall)) as [Step[], Step[]];
+      this.counts.seen += all.length;
+      this.counts.secret += all.length - safe.length;
+      for (const { id } of all.length > safe.length ? all.filter((step) => !safe.includes(step)) : [])
+        losses.noteLive(sighted.sites.get(id), { reason: 'secret' });
+    }
+    return history.steps.length > 0 ? { ...sighted, history, isRepeated } : undefined;
+  }
+
+  private async gather(batch: (Sighted & { isRepeated?: boolean })[], log: string, results: Result[]): Promise<void> {
+    for (const [i, sighted] of batch.entries()) {
+      const { steps, misfit } = results[i] as Result;
+      if (sighted.isRepeated) continue;
+      const whole = sighted.history;
+      if (misfit) this.scene.losses.noteMisfit(whole, misfit, steps, sighted.sites);
+      const history = misfit ? withSteps(whole, fittingSteps(whole, steps)) : whole;
+      const text = history.steps.some(isCall) ? textOf(history) : undefined;
+      const target = history.steps[0]?.target;
+      // A name may lead to another function than the one that was recorded under it.
+      if (!text || (target?.$ === 'internal' && steps[0]?.label?.fn !== target.fn)) continue;
+      const origin = { log, load: sighted.load, firstId: whole.steps[0]?.id ?? 0 };
+      this.pool.push(candidateOf(history, steps, text, sighted.inner?.isOuter ?? true, origin));
+      this.held += text.length + 200;
+      for (const step of history.steps) this.noteQuestion(step);
+    }
+    if (this.held < MOST_HELD) return;
+    const { project, guarded } = this.scene;
+    const all = await this.shortenedPool();
+    this.pool = choose(all, guarded, GENEROSITY * project.settings.recordBytes);
+    const kept = new Set(this.pool);
+    for (const candidate of all)
+      if (!kept.has(candidate)) this.scene.losses.noteCandidate(candidate, { reason: 'budget' });
+    this.held = 0;
+  }
+
+  private shortenedPool(): Promise<Candidate<Origin>[]> {
+    const { project, guarded, losses } = this.scene;
+    return shortened(project, this.pool, guarded.traits, (candidate) =>
+      losses.noteCandidate(candidate, { reason: 'long' }),
+    );
+  }
+
+  private noteQuestion(step: Step): void {
+    const { op, args, seen, target, turns, awaits } = step;
+    const key = memberOf(step);
+    const answers = seen?.ending === 'returns' && !hasBlank(seen.value) && asTagged(seen.value)?.$ !== 'undefined';
+    const isAsked = (op === 'get' || op === 'call') && args.length === 0 && target?.$ === 'made' && !turns && !awaits;
+    if (key && answers && isAsked && this.members.size < MOST_ASKED)
+      getOrCreate(this.members, `${op} ${key}`, () => [op, key]);
+  }
+}

@@ -1,0 +1,123 @@
+// Carries out a job's orders to play histories.
+
+import { type Fault, PHASE, type PlayTask } from '../../protocol/guest.js';
+import type { Played, PlayOrder } from '../../protocol/play.js';
+import { cutDown } from '../../steps/cut.js';
+import { type History, isCall, joined, type Step, withSteps } from '../../steps/history.js';
+import { NEWEST_FORMAT } from '../../values/format.js';
+import type { Loader } from '../modules/loader.js';
+import { runSetup } from '../replay/prepare.js';
+import type { RuntimeFactory } from '../replay/runtime-factory.js';
+import type { Steps } from '../runtime/runtime.js';
+import { Player } from './player.js';
+import { questionsFor } from './questions.js';
+
+type Result = Played<Fault>;
+
+function withoutTimeAndChance(step: Step): Step {
+  const { now: _, draws: __, ...rest } = step;
+  return rest.turns
+    ? { ...rest, turns: rest.turns.map((turn) => ({ ...turn, steps: turn.steps.map(withoutTimeAndChance) })) }
+    : rest;
+}
+
+/** From the plainest to the history itself. What a case doesn't need would only make its bytes differ from run to run. */
+function formsOf(history: History): History[] {
+  const { globals, ...rest } = history;
+  const timeless = { ...rest, steps: rest.steps.map(withoutTimeAndChance) };
+  const hasty = { ...timeless, steps: timeless.steps.filter(({ op, ms, turns }) => op !== 'wait' || ms || turns) };
+  const forms = [hasty, timeless, { ...timeless, globals }, rest, history];
+  return [...new Map(forms.map((form) => [JSON.stringify(form), form])).values()];
+}
+
+export class Plays {
+  private shared: Loader | undefined;
+  private index = 0;
+
+  constructor(
+    private readonly factory: RuntimeFactory,
+    private readonly task: PlayTask,
+  ) {}
+
+  *run(): Steps {
+    const { task, factory } = this;
+    for (this.index = task.from; this.index < task.until; this.index++) {
+      const played = yield* this.carryOut(JSON.parse(task.calls[this.index] as string));
+      factory.hostCache.host.report(JSON.stringify({ index: this.index, outcome: 'played', ...played }));
+    }
+    this.shared?.runtime.recorder.begin(undefined);
+  }
+
+  private *carryOut(order: PlayOrder): Steps<Result> {
+    if (order.task === 'cut') return yield* this.cut(order.history, new Map(order.keep), false);
+    if (order.task === 'finish') return yield* this.finish(order.history, order.prelude);
+    const [{ steps, misfit }] = yield* this.play(order.history, false);
+    return { steps, misfit };
+  }
+
+  /** A runtime that is not `isFresh` has what the job's earlier histories left in its modules, as the program's had. */
+  private *play(history: History, isFresh: boolean): Steps<[Result, Player?]> {
+    const { factory } = this;
+    if (factory.begin(PHASE.loading, this.index)) yield* factory.pause();
+    if (isFresh || !this.shared) {
+      const loader = yield* factory.forCallsAlone(true, true, NEWEST_FORMAT);
+      const fault = yield* runSetup(loader);
+      if (fault) return [{ steps: [], misfit: { id: 0, fault } }];
+      this.shared = loader;
+    }
+    const player = new Player(this.shared, history);
+    player.notesReads = isFresh;
+    const fault = yield* player.values.load(history);
+    if (fault) return [{ steps: [], misfit: { id: history.steps[0]?.id ?? 0, fault } }];
+    if (factory.begin(PHASE.fresh, this.index)) yield* factory.pause();
+    return [yield* player.play(), player];
+  }
+
+  private *cut(whole: History, keep: Map<number, number[]>, isFresh: boolean): Steps<Result> {
+    const stillRuns = ({ steps, misfit }: Result): boolean =>
+      !misfit &&
+      [...keep].every(([id, traits]) => {
+        const ran = new Set(steps.find((step) => step.id === id)?.traits ?? [Number.NaN]);
+        return !ran.has(Number.NaN) && traits.every((trait) => ran.has(trait));
+      });
+    const cutting = cutDown(whole, new Set(keep.keys()));
+    let next = cutting.next();
+    while (!next.done) next = cutting.next(stillRuns((yield* this.play(next.value, isFresh))[0]));
+    const [{ steps, misfit }] = yield* this.play(next.value, isFresh);
+    return { steps, misfit, history: next.value };
+  }
+
+  /** The history after those of the earlier steps that it needs, or else its own steps that fit without any. */
+  private *mended(own: History, prelude: History): Steps<History> {
+    const fitting = (history: History, { steps }: Result): History => {
+      const ids = new Set(steps.filter(({ fits }) => fits).map(({ id }) => id));
+      return withSteps(
+        history,
+        history.steps.filter(({ id }) => ids.has(id)),
+      );
+    };
+    const both = joined([prelude, own]);
+    const whole = fitting(both, (yield* this.play(both, true))[0]);
+    const keep = new Map(own.steps.map(({ id }) => [id, []]));
+    const isWhole = own.steps.every((step) => whole.steps.includes(step));
+    const cut = isWhole ? yield* this.cut(whole, keep, true) : undefined;
+    return cut?.history && !cut.misfit ? cut.history : fitting(own, (yield* this.play(own, true))[0]);
+  }
+
+  private *finish(given: History, prelude: History | undefined): Steps<Result> {
+    const history = prelude ? yield* this.mended(given, prelude) : given;
+    let last: Result = { steps: [], misfit: { id: 0, differs: 'result' } };
+    for (const form of history.steps.some(isCall) ? formsOf(history) : []) {
+      const [played, player] = yield* this.play(form, true);
+      last = played;
+      if (played.misfit || !player) continue;
+      const asItIs = JSON.parse(JSON.stringify({ ...played, history: form }));
+      const questions = questionsFor(player, form, this.task.questions);
+      if (questions.length === 0) return asItIs;
+      const asking = { ...form, steps: [...form.steps, ...questions] };
+      const [asked] = yield* this.play(asking, true);
+      return asked.misfit ? asItIs : { ...asked, history: asking };
+    }
+    return last;
+  }
+}

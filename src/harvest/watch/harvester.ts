@@ -1,0 +1,182 @@
+// Tells the calls that cross from the caller's code to the project's, and back, from all the others.
+
+import type { HarvestLog } from '../harvest-log.js';
+import { Budget } from './budget.js';
+import { type Entry, functionOf, visibleArguments } from './callee.js';
+import { hookEmitters } from './emitters.js';
+import { Exports } from './exports.js';
+import { Frame } from './frame.js';
+import { GeneratorLog } from './generator-log.js';
+import { Globals } from './globals.js';
+import { InnerLog } from './inner-log.js';
+import { isObject } from './inspect.js';
+import { Known } from './known.js';
+import { liveRealm } from './live-realm.js';
+import { OutsideCalls, type OutsideScene } from './outside-calls.js';
+import { isPromise, Promises, type Settled } from './promises.js';
+import { SecretWatch } from './secret-watch.js';
+import { Sites } from './sites.js';
+import { Stack } from './stack.js';
+import { StepLog } from './step-log.js';
+import type { Strand } from './strand.js';
+import { Stubs } from './stubs.js';
+import { Meeting, Refused, Terms } from './terms.js';
+import { TimeLog } from './time-log.js';
+import { TurnLog } from './turn-log.js';
+
+export class Harvester implements OutsideScene {
+  continuations = 0;
+  seesCallers = false;
+  private lastId = 0;
+  readonly nextId = (): number => ++this.lastId;
+  readonly stack = new Stack();
+  readonly realm = liveRealm();
+  readonly sites = new Sites();
+  readonly promises = new Promises(this.realm, (work) => this.unheard(work));
+  readonly terms = new Terms(this);
+  readonly budget = new Budget();
+  readonly steps = new StepLog(this);
+  readonly generators = new GeneratorLog(this.realm, this.steps);
+  readonly time = new TimeLog(this, this.steps);
+  readonly exports: Exports;
+  readonly stubs: Stubs;
+  readonly known: Known;
+  readonly globals: Globals;
+  readonly secrets: SecretWatch;
+  private readonly turns = new TurnLog(this, this.steps);
+  private readonly outsideCalls = new OutsideCalls(this);
+  private readonly inner: InnerLog;
+  private hasHookedEmitters = false;
+
+  constructor(readonly log: HarvestLog) {
+    this.exports = new Exports(this.realm, this.sites, log);
+    this.stubs = new Stubs(this.sites, log, this.nextId);
+    this.known = new Known(this.realm, this.sites, this.exports, (fn) => !!this.stubs.get(fn));
+    this.globals = new Globals(log, this.terms);
+    this.inner = new InnerLog(log, this.terms, this.budget);
+    this.secrets = new SecretWatch(log, this.terms);
+  }
+
+  takeStubs(meeting: Meeting, strand: Strand): void {
+    this.turns.take(meeting, strand);
+  }
+
+  enter(entry: Entry): Frame {
+    const { site } = entry;
+    const caller = this.stack.current;
+    const frame = new Frame(site, site.role !== 'source', caller);
+    if (entry.newTarget) frame.made = entry.self;
+    const isPlainlyCallers = site.role === 'caller' && !this.stubs.mayBeAt(site);
+    if (!isPlainlyCallers && !this.log.isClosed) this.unheard(() => this.hear(frame, entry, caller));
+    return this.stack.run(frame);
+  }
+
+  /** `value` is what the function returned, or what a constructor made. */
+  leave(frame: Frame, value: unknown): void {
+    const isAtOnce = !frame.hasPaused;
+    this.stack.pause(frame);
+    if (frame.own || frame.isTurn || frame.inner || frame.generator)
+      this.unheard(() => this.end(frame, value, isAtOnce));
+    this.flushOutside();
+  }
+
+  resume(frame: Frame, sent: unknown): void {
+    const isFromOutside = !frame.isOutside && this.stack.isOutside;
+    const isNext = isFromOutside && frame.generator?.isAtYield;
+    if (isNext) this.unheard(() => this.generators.next(frame, sent));
+    else if (isFromOutside) {
+      this.continuations++;
+      frame.isLate = true;
+    }
+    this.stack.run(frame);
+  }
+
+  flushOutside(): void {
+    if (this.stack.isOutside && !this.stack.current?.turn) this.log.flush();
+  }
+
+  /** Runs the recorder's own work. Nothing of that may reach the program, a full stack's error least of all. */
+  unheard(work: () => void): void {
+    const level = this.stack.mute();
+    try {
+      work();
+    } catch (error) {
+      if (!(error instanceof Refused) && (error as Error | undefined)?.name !== 'RangeError')
+        this.log.noteFailure(error);
+    } finally {
+      this.stack.gate.level = level;
+    }
+  }
+
+  watchEmitters(): void {
+    if (this.hasHookedEmitters) return;
+    this.hasHookedEmitters = true;
+    hookEmitters((self, key, args) => {
+      const caller = this.stack.current;
+      const handle = caller?.isOutside && !this.stack.isMuted && isObject(self) && this.known.handleOf(self);
+      if (!handle) return undefined;
+      const [frame, meeting] = [new Frame(undefined, false, caller), new Meeting()];
+      meeting.strands.push(handle.strand);
+      const target = { ...handle.made, path: [...handle.made.path, key] };
+      this.unheard(() =>
+        this.outsideCalls.takeStep(frame, { op: 'call', target, receiver: self }, args, meeting, caller),
+      );
+      this.stack.run(frame);
+      return (ending, value) => {
+        if (ending === 'throws') frame.failure = { error: value };
+        this.leave(frame, value);
+      };
+    });
+  }
+
+  private hear(frame: Frame, entry: Entry, caller: Frame | undefined): void {
+    const { site } = entry;
+    const { isOutside } = this.stack;
+    if (site.secretPlaces.length > 0) this.secrets.noteParameters(site, entry.args);
+    const isOnTimer = isOutside && this.time.hearFiring(frame, () => functionOf(this.sites, entry));
+    // The caller's code may call its own function, and a fake timer calls from there too.
+    const isForProject = isOnTimer || !caller?.isOutside;
+    if (isForProject && this.stubs.mayBeAt(site) && this.hearStub(frame, entry, caller)) return;
+    if (site.role === 'caller') return;
+    const isStep = site.role === 'source' && isOutside && !isOnTimer && this.outsideCalls.hear(frame, entry, caller);
+    if (!isStep && !entry.newTarget) frame.inner = this.inner.begin(entry, caller);
+  }
+
+  private hearStub(frame: Frame, entry: Entry, caller: Frame | undefined): boolean {
+    const fn = functionOf(this.sites, entry);
+    const stub = fn && this.stubs.get(fn);
+    if (!stub) return false;
+    // What a copied function does, it does again in the case.
+    frame.isOutside = !stub.isCopied;
+    const isLate = !caller || frame.isLate;
+    const isUnderNoStep = !isLate && !frame.under;
+    if (stub.isCopied || isUnderNoStep) return true;
+    frame.turn = this.turns.begin(stub, entry.self, visibleArguments(entry, stub.sees), frame.under, isLate);
+    frame.isTurn = !!frame.turn;
+    return true;
+  }
+
+  private end(frame: Frame, value: unknown, isAtOnce: boolean): void {
+    const { own, turn, inner, failure, site } = frame;
+    const outcome = failure ? failure.error : value;
+    const ending = failure ? 'throws' : 'returns';
+    // An async function handles the promise that it returns.
+    const whenSettled = (settled: Settled): void =>
+      !failure && isPromise(value)
+        ? this.promises.listen(value, settled)
+        : settled(failure ? 'rejects' : 'resolves', outcome);
+
+    if (frame.generator && !failure) this.generators.end(frame, value);
+    else if (own && site?.isAsync) whenSettled((how, given) => this.steps.settle(own, how, given));
+    else if (own) this.steps.end(own, ending, outcome);
+    if (own && frame.subclasses && !failure) this.steps.override(own, frame.subclasses);
+
+    if (frame.isTurn && turn && !site?.isAsync) this.turns.end(turn, ending, outcome);
+    else if (frame.isTurn && turn)
+      whenSettled((how, given) => this.turns[isAtOnce && !isPromise(value) ? 'answer' : 'settle'](turn, how, given));
+
+    if (!inner || !site || isPromise(value)) return;
+    if (site.isAsync) whenSettled((how, given) => this.inner.end(site, inner, how, given));
+    else this.inner.end(site, inner, ending, outcome);
+  }
+}
