@@ -30,12 +30,14 @@ const NODE_FLAGS = [
   ...(process.versions.v8.startsWith('11.') ? ['--interrupt-budget=1500000'] : []),
   '--no-warnings',
 ];
+/** It asks git which files are the project's own. */
+const GIT_VARIABLES = /^(PATH|HOME|USERPROFILE|XDG_CONFIG_HOME)$/i;
 const NETWORK_VARIABLES = /^(NODE_EXTRA_CA_CERTS|NODE_USE_ENV_PROXY|SSL_CERT_(FILE|DIR)|(HTTPS?|NO)_PROXY)$/i;
 
 /** Only what the process needs: Node starts several times faster without some common variables. */
 function environmentFor({ timezone, locale, network, cacheHome = '' }: Surroundings): NodeJS.ProcessEnv {
   const wanted = (name: string): boolean =>
-    /^(SystemRoot|TEMP|TMP|TMPDIR)$/i.test(name) || (network && NETWORK_VARIABLES.test(name));
+    /^(SystemRoot|TEMP|TMP|TMPDIR)$/i.test(name) || GIT_VARIABLES.test(name) || (network && NETWORK_VARIABLES.test(name));
   const inherited = Object.entries(process.env).filter(([name]) => wanted(name));
   return {
     ...Object.fromEntries(inherited),

@@ -67,6 +67,11 @@ export type Warning =
 /** The answers to a case's allowed effects, by request. The last answer to a request repeats. */
 export type Answers = Record<string, Value[]>;
 
+/** The files and folders that a case has answers about. */
+export function pathsRead(answers: Answers): string[] {
+  return Object.keys(answers).flatMap((request) => /^read \w+ (.*)$/s.exec(request)?.[1] ?? []);
+}
+
 export interface HttpRequest {
   method: string;
   url: string;
@@ -243,7 +248,9 @@ export interface Host {
   savedCalls(file: string, fn: string): string[];
   /** `undefined` for a path that leaves the project. */
   read(operation: string, path: string): Value | undefined;
-  /** The same for a path in a package that has been loaded, which needs no leave. `undefined` for any other path. */
+  /** For a case that was saved with reads: a file of the project as it is now. `undefined` where the saved answer stands. */
+  readOwn(operation: string, path: string): Value | undefined;
+  /** `read` for a path in a package that has been loaded, which needs no leave. `undefined` for any other path. */
   readPackage(operation: string, path: string): Value | undefined;
   /** The specifiers that `import.meta.glob` finds from a file. */
   glob(from: string, patterns: string[]): string[];

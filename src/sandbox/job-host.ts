@@ -10,10 +10,11 @@ import {
   virtualPath,
 } from '../protocol/compiled.js';
 import type { Fault, Host, HttpRequest, Loaded } from '../protocol/guest.js';
-import { PROGRESS, type Warning } from '../protocol/guest.js';
+import { PROGRESS, pathsRead, type Warning } from '../protocol/guest.js';
 import type { Job, JobResult } from '../protocol/jobs.js';
 import { ANY_FILE } from '../protocol/jobs.js';
 import { NO_INFO } from '../source/compile.js';
+import { isOutside } from '../source/paths.js';
 import { globImports } from '../source/resolve/glob.js';
 import { pageOf } from '../source/resolve/pages.js';
 import { sourceProblem } from '../source/sources.js';
@@ -183,8 +184,15 @@ export class JobHost implements Served {
 
   read(operation: string, path: string): Value | undefined {
     const { root, settings } = this.workspace.setup;
-    this.needs.add(path);
+    this.needsPath(operation, path);
     return this.allows('read') ? readInProject(root, operation, path, settings.valueBytes) : undefined;
+  }
+
+  readOwn(operation: string, path: string): Value | undefined {
+    const answers = this.job.kind === 'case' ? this.job.answers : {};
+    if (pathsRead(answers).length === 0) return undefined;
+    this.needsPath(operation, path);
+    return this.timed(() => this.workspace.ownFiles.read(operation, path, answers[`read ${operation} ${path}`]?.[0]));
   }
 
   readPackage(operation: string, path: string): Value | undefined {
@@ -232,6 +240,10 @@ export class JobHost implements Served {
 
   reached(functionKeys: string[]): void {
     for (const key of functionKeys) this.ran.add(key);
+  }
+
+  private needsPath(operation: string, path: string): void {
+    if (!isOutside(path)) this.needs.add(operation === 'folder' ? `${path}/` : path);
   }
 
   /** The isolate checks this too, but the user's code runs there, so the check that counts is this one. */

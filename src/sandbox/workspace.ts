@@ -5,6 +5,7 @@ import { FunctionIndex } from '../project/function-index.js';
 import type { FileState, Setup } from '../protocol/jobs.js';
 import { Sources } from '../source/sources.js';
 import { StoreFile } from '../store/file.js';
+import { OwnFiles } from './own-files.js';
 
 /** What a sandbox process knows of the project. It lasts from job to job. */
 export class Workspace {
@@ -16,6 +17,7 @@ export class Workspace {
   readonly packageFolders = new Set<string>();
   private readonly store: StoreFile;
   private index: FunctionIndex | undefined;
+  private own: OwnFiles | undefined;
 
   constructor(
     readonly setup: Setup,
@@ -31,7 +33,13 @@ export class Workspace {
   refresh(layout: boolean): void {
     this.sources.refresh(layout);
     this.index = undefined;
+    this.own = undefined;
     this.hungJobs = 0;
+  }
+
+  get ownFiles(): OwnFiles {
+    this.own ??= new OwnFiles(this.setup.root, this.setup.settings.valueBytes);
+    return this.own;
   }
 
   declaring(name: string): string[] {

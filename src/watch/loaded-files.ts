@@ -3,6 +3,8 @@ import { join, posix } from 'node:path';
 
 const POLL_MS = 100;
 
+const folderOf = (file: string): string => (file.endsWith('/') ? file.slice(0, -1) : posix.dirname(file));
+
 /**
  * Watches single files that the code loads though the project's rules skip them, such as generated ones.
  * chokidar would start watching only some time after it is asked, and a change in between would be missed.
@@ -17,9 +19,10 @@ export class LoadedFiles {
     private readonly changed: (file: string) => void,
   ) {}
 
+  /** A name that ends in `/` stands for a folder's list of entries. */
   add(file: string): void {
     this.files.add(file);
-    const folder = posix.dirname(file);
+    const folder = folderOf(file);
     if (this.stops.has(folder) || this.stops.has(file)) return;
     try {
       if (this.poll) this.pollFile(file);
@@ -49,11 +52,12 @@ export class LoadedFiles {
     const lose = (): void => {
       watcher.close();
       this.stops.delete(folder);
-      for (const file of this.files) if (posix.dirname(file) === folder) this.changed(file);
+      for (const file of this.files) if (folderOf(file) === folder) this.changed(file);
     };
-    const watcher = watch(path, (_, name) => {
-      if (identity() !== first) lose();
-      else if (name && this.files.has(posix.join(folder, name))) this.changed(posix.join(folder, name));
+    const watcher = watch(path, (event, name) => {
+      if (identity() !== first) return lose();
+      if (name && this.files.has(posix.join(folder, name))) this.changed(posix.join(folder, name));
+      if (event === 'rename' && this.files.has(`${folder}/`)) this.changed(`${folder}/`);
     }).on('error', lose);
     this.stops.set(folder, () => watcher.close());
   }

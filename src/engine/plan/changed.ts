@@ -3,8 +3,10 @@ import { join, posix } from 'node:path';
 import { getOrCreate } from '../../collections.js';
 import { SETTINGS_NAME } from '../../project/read-settings.js';
 import { isPackageFile } from '../../protocol/compiled.js';
-import { isOutside, isSourceFile, stemOf } from '../../source/paths.js';
+import { pathsRead } from '../../protocol/guest.js';
+import { isOutside, isSourceFile, isWithin, stemOf } from '../../source/paths.js';
 import { pageOf } from '../../source/resolve/pages.js';
+import { STORE_NAME } from '../../store/records.js';
 import type { Project } from '../project.js';
 import { findProbes } from './find-probes.js';
 import { changesSince } from './git-changes.js';
@@ -94,6 +96,13 @@ class ImportGraph {
   }
 }
 
+/** A template may have come to include others since the case was saved, so any file that is no source file counts. */
+function mayRead(paths: string[], changed: Set<string>): boolean {
+  const counts = (file: string): boolean =>
+    !isSourceFile(file) || paths.some((path) => path === '.' || isWithin(file, path));
+  return paths.length > 0 && [...changed].some((file) => file !== STORE_NAME && counts(file));
+}
+
 /** Tells whether a file's calls, cases or probes can be affected by what changed since `ref`. */
 export function affectedSince(project: Project, ref: string): (file: string) => boolean {
   const changes = changesSince(project.root, ref);
@@ -107,6 +116,7 @@ export function affectedSince(project: Project, ref: string): (file: string) => 
   return (file) =>
     getOrCreate(known, file, () => {
       const { cases } = store.group(file);
+      if (cases.some(({ record }) => mayRead(pathsRead(record.answers ?? {}), files))) return true;
       const sources = [...cases, ...findProbes(project.root, [file]).probes].map(({ source }) => source);
       const named = sources.flatMap(({ imports, code }) => [
         ...`${imports} ${code}`.matchAll(/(?:from|require\(|import\(?|module\()\s*["']([^"']+)["']/g),

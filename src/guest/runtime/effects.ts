@@ -43,7 +43,10 @@ export class Effects {
   read(api: string, operation: string, path: string): Value {
     const key = `read ${operation} ${path}`;
     this.onUse();
-    if (!this.allow.includes('read')) return this.keep(key, this.recall(key, 'read', api));
+    if (!this.allow.includes('read')) {
+      const present = this.wasAllowed('read') ? this.host.readOwn(operation, path) : undefined;
+      return this.keep(key, present === undefined ? this.recall(key, 'read', api) : this.withinLimit(present));
+    }
     const answer = this.host.read(operation, path);
     return answer === undefined
       ? this.faults.raise({ kind: 'outside', path })
