@@ -37,7 +37,9 @@ const NETWORK_VARIABLES = /^(NODE_EXTRA_CA_CERTS|NODE_USE_ENV_PROXY|SSL_CERT_(FI
 /** Only what the process needs: Node starts several times faster without some common variables. */
 function environmentFor({ timezone, locale, network, cacheHome = '' }: Surroundings): NodeJS.ProcessEnv {
   const wanted = (name: string): boolean =>
-    /^(SystemRoot|TEMP|TMP|TMPDIR)$/i.test(name) || GIT_VARIABLES.test(name) || (network && NETWORK_VARIABLES.test(name));
+    /^(SystemRoot|TEMP|TMP|TMPDIR)$/i.test(name) ||
+    GIT_VARIABLES.test(name) ||
+    (network && NETWORK_VARIABLES.test(name));
   const inherited = Object.entries(process.env).filter(([name]) => wanted(name));
   return {
     ...Object.fromEntries(inherited),

@@ -180,6 +180,8 @@ export interface Observed extends Call {
   ignoresThis?: true;
   /** Set where a package called it with a draft first, which it may either change or replace. */
   reduces?: true;
+  /** Set where it only made or prepared an app that went to `$request`. A probe neither shows nor saves it. */
+  isSetUp?: true;
   /** Whether nothing that was seen rules out replaying it alone. */
   plain: boolean;
   faked?: '$fake' | 'savedResult';

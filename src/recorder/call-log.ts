@@ -8,8 +8,9 @@ import { EffectWatch } from './effect-watch.js';
 import type { Evidence } from './evidence.js';
 import type { Recording, Site } from './frame.js';
 import { InnerBudget, type InnerLimits } from './inner-budget.js';
-import type { Copying } from './observation.js';
+import type { Copying, Observation } from './observation.js';
 import { demoteRendering } from './rendering.js';
+import { SetUp } from './set-up.js';
 
 export interface LogOptions {
   limits: InnerLimits & Pick<GuestSettings, 'valueBytes' | 'valueLevels'>;
@@ -43,6 +44,7 @@ const PRINTED_LATER = expressionPath('(printed later)');
 export class CallLog {
   /** What is printed when no direct call is running any more, by timers and the like. */
   readonly afterwards: EffectWatch | undefined;
+  readonly setUp: SetUp;
   private readonly faulted: Faulted[] = [];
   private readonly positions = { direct: 0, callback: 0 };
   private readonly calls = new Map<string, Observed>();
@@ -56,6 +58,7 @@ export class CallLog {
 
   constructor(readonly options: LogOptions) {
     this.budget = new InnerBudget(options.limits);
+    this.setUp = new SetUp(options.realm);
     this.afterwards =
       options.format.recordsEffects && !options.evidence ? new EffectWatch(options.realm, options.file) : undefined;
     for (const [key, inputs] of Object.entries(options.sought.inner)) {
@@ -102,7 +105,11 @@ export class CallLog {
     if (kind === 'direct' && !recording.byPackage && result && !givesNothingBack(result)) this.noteLook();
     const isOptional = kind === 'inner' || kind === 'callback';
     if (fault?.kind === 'tooBig' && isOptional) this.budget.takes(site, Number.POSITIVE_INFINITY);
-    else if (fault && kind !== 'inner') this.faulted.push({ ...identity, fault });
+    else if (fault && kind !== 'inner') {
+      const faulted = { ...identity, fault };
+      this.faulted.push(faulted);
+      if (fault.kind === 'tooBig') this.noteHandling(faulted, observation);
+    }
     // A call that merely passes a skipped value along doesn't need it, and one that met a fault has passed that upward.
     if (fault || !result) return;
 
@@ -115,6 +122,7 @@ export class CallLog {
       if (known.under.at(-1) !== under) known.under.push(under);
       known.plain &&= plain;
       if (kind === 'direct') known.kind = kind;
+      this.noteHandling(known, observation);
       return;
     }
     const isSought = this.searches.get(site.key)?.inputs.has(observation.key);
@@ -134,12 +142,16 @@ export class CallLog {
       ...(site.info.ignoresThis && { ignoresThis: true }),
     };
     this.calls.set(key, call);
+    this.noteHandling(call, observation);
     if (isCandidate) this.candidates.add(call);
   }
 
   report(): Pick<CaseReport, 'calls' | 'faulted' | 'leftOut' | 'callbacks'> {
     const all = [...this.calls.values(), ...this.printedLater()];
-    const { demoted, faulted } = demoteRendering(all, this.faulted, this.byPackage, this.reducers === 'checked');
+    const setUp = this.setUp.among(all);
+    for (const call of all) if (setUp.has(call)) call.isSetUp = true;
+    const failed = this.faulted.filter((call) => !setUp.has(call));
+    const { demoted, faulted } = demoteRendering(all, failed, this.byPackage, this.reducers === 'checked');
     const candidates = [...this.candidates, ...demoted].filter(({ kind }) => kind === 'inner');
     const chosen = this.options.gathers
       ? this.budget.choose(candidates.filter(({ fn }) => !pathOf(fn).isAnonymous))
@@ -148,6 +160,11 @@ export class CallLog {
     for (const call of all) call.at.sort((a, b) => a - b);
     const calls = all.filter((call) => !dropped.has(call));
     return { calls, faulted, leftOut: this.budget.report(), callbacks: this.positions.callback };
+  }
+
+  private noteHandling(call: Observed | Faulted, { given, args }: Observation): void {
+    if (given && isDirect(call.kind))
+      this.setUp.noteCall({ call, values: given.value === undefined ? args : [given.value] });
   }
 
   /** Where no direct call gives anything back, what their timers print is all that there is to see. */

@@ -65,7 +65,7 @@ export class Observation {
     private readonly scene: ValueScene,
     private readonly limits: Copying,
     private readonly self: unknown,
-    private readonly args: unknown[],
+    readonly args: unknown[],
     known?: Inputs,
   ) {
     this.attempt(() => {

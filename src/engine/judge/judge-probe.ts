@@ -101,9 +101,11 @@ export function judgeProbe(project: Project, run: ProbeRun, replayed: Verdict[])
     ...(match?.slots.map(({ made }) => made?.call) ?? []),
     ...ownVerdicts.map(({ current }) => current),
   ]);
+  const calls = report.calls.filter(({ isSetUp }) => !isSetUp);
   return {
     ...run,
-    verdicts: new Map(report.calls.map((call) => [call, verdictOf(call)])),
+    report: { ...report, calls },
+    verdicts: new Map(calls.map((call) => [call, verdictOf(call)])),
     faulted,
     problems: problemsOf(run, settings),
     contradicts: new Map([...changes].filter(([, { status }]) => status === 'regressed')),

@@ -23,6 +23,7 @@ function expectWholeRouters({ modules, runtime: { faults, realm } }: Loader): vo
 function request(loader: Loader, app: unknown, args: unknown[]): unknown {
   const send = loader.platform.environment.exportOf('request', 'request') as (...args: unknown[]) => unknown;
   const host = loader.modules.get(loader.runtime.recorder.session?.file ?? '');
+  loader.runtime.recorder.session?.log?.setUp.noteApp(app);
   if (!host?.info) return send(app, ...args);
   return new ProbeHooks(loader, host.file, host.info, true).recordAs('$request', args, () => {
     expectWholeRouters(loader);
