@@ -54,6 +54,8 @@ export interface Played<Fault> {
   history?: History;
   /** For a finish: the function behind each direct call of the case, by position. */
   labels?: (FunctionRef | null)[];
+  /** The positions of the direct calls that threw. */
+  throwing?: number[];
   /** For a finish: by property name, the position of the last direct call that reads it. */
   lastReads?: Record<string, number>;
 }

@@ -81,7 +81,9 @@ export class CallLog {
     const { limits, format, gathers, evidence } = this.options;
     const position = this.positions.direct - 1;
     const encoding =
-      evidence && kind !== 'inner' ? (isOutcome: boolean) => evidence.optionsAt(position, isOutcome) : undefined;
+      evidence && kind !== 'inner'
+        ? (isOutcome: boolean) => evidence.optionsAt(position, isOutcome, kind === 'callback')
+        : undefined;
     const within = (bytes: number): Copying => ({ bytes, levels: limits.valueLevels, format, encoding });
     if (kind === 'callback') return this.admitsCallback(site) ? within(CALLBACK_BYTES) : undefined;
     if (kind !== 'inner') return within(limits.valueBytes);

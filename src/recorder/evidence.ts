@@ -8,25 +8,33 @@ import { privateFields } from '../values/privacy.js';
 import type { Realm } from '../values/realm.js';
 import { className, nearestKind } from '../values/reflect.js';
 import { fromTagged, type Tagged } from '../values/value.js';
+import { HandedIn } from './handed-in.js';
 
 export class Evidence {
   /** By object, the position of the direct call that first gave it. */
   private readonly given = new WeakMap<object, number>();
 
+  readonly handedIn: HandedIn;
+
   constructor(
     private readonly realm: Realm,
     private readonly writing: Writing,
-  ) {}
+  ) {
+    this.handedIn = new HandedIn(realm);
+  }
 
   /** For the inputs of the call at a position, or for its outcome. */
-  optionsAt(position: number, isOutcome: boolean): EncoderOptions {
+  optionsAt(position: number, isOutcome: boolean, isStub: boolean): EncoderOptions {
     return {
       shape: (value, copy) => {
-        const tagged = this.outline(value);
+        const isTable = isOutcome && natureOf(this.realm, value) === 'members' && this.handedIn.holdsOnlyThese(value);
+        const tagged = isTable ? undefined : this.outline(value);
         const keys = tagged ? this.keysOf(value, tagged, position) : [];
         return tagged && fromTagged(keys.length > 0 ? { ...tagged, props: copy(value, keys) } : tagged);
       },
       token: (value) => {
+        const place = isStub && !isOutcome && this.handedIn.placeOf(value);
+        if (place) return { $: 'argument', value: place };
         const earlier = isOutcome ? this.given.get(value) : undefined;
         return earlier === undefined || earlier === position ? undefined : { $: 'earlier', value: earlier };
       },

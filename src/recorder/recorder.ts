@@ -254,6 +254,7 @@ export class Recorder extends CallStack {
     const watchesEffects = format.recordsEffects && kind === 'direct' && site.origin === 'project';
     const byPackage = watchesEffects && !site.isStep && this.host.isCalledByPackage();
     const [self, args] = format.trimsInputs ? this.visibleInputs(entry, kind, byPackage) : [entry.self, entry.args];
+    if (kind === 'direct') log.options.evidence?.handedIn.note(args);
     const observation = new Observation(this.host, limits, self, args);
     const recording: Recording = {
       site,

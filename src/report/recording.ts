@@ -1,5 +1,5 @@
 import { groupBy } from '../collections.js';
-import { MOST_STEPS } from '../engine/choose/shorten.js';
+import { MOST_BYTES, MOST_STEPS } from '../engine/choose/shorten.js';
 import type { LeftOutFunction, Reason } from '../engine/record/left-out.js';
 import type { Recording } from '../engine/record/record.js';
 import { MOST_LOGGED_STEPS } from '../protocol/harvest.js';
@@ -64,7 +64,7 @@ export function recordingLines(root: string, recording: Recording, { cwd, verbos
         `to guard ${titleOf(each)}, start from this probe in ${clickable(root, cwd, { file: each.probeFile as string, line: null })}: ${each.probe}`,
     ),
     tooLong.length > 0 &&
-      `objects were followed for their first ${MOST_LOGGED_STEPS} steps, so later calls of ${some(tooLong)} were not seen`,
+      `left out some calls of ${some(tooLong)}: an object is followed for its first ${MOST_LOGGED_STEPS} steps, and a case holds ${MOST_STEPS} steps and ${MOST_BYTES.case / 1024} KiB`,
     takenForTests.length > 0 &&
       `took ${some(takenForTests)} for tests, by their names. To record such a file, name it before the two dashes`,
     !!cutShort &&

@@ -6,13 +6,14 @@ const RESERVED =
 
 /** Any capitalised global may be needed by a literal, or by the expression that a stub returns. */
 const isGlobal = (name: string): boolean => name in globalThis && /^([A-Z]|parse|is|..code)/.test(name);
+const CASE_PARAMETER = 'name';
 const PLATFORM = ['Buffer', 'URL', 'URLSearchParams'];
 
 export const isIdentifier = (text: string): boolean => /^[A-Za-z_$][\w$]*$/.test(text);
 
 /** Hands out the names of a case's variables. */
 export class Names {
-  constructor(private readonly taken = new Set([...RESERVED, ...PLATFORM])) {}
+  constructor(private readonly taken = new Set([...RESERVED, ...PLATFORM, CASE_PARAMETER])) {}
 
   /** The wish itself, or a name like it. Text that can't be a name gives the fallback. */
   claim(wish: string | undefined, fallback: string): string {
@@ -25,7 +26,7 @@ export class Names {
 
   /** The names of a function's body, which other bodies may use again. */
   inner(): Names {
-    return new Names(new Set(this.taken));
+    return new Names(new Set([...this.taken].filter((name) => name !== CASE_PARAMETER)));
   }
 }
 

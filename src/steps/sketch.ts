@@ -62,6 +62,9 @@ export function hasBlank(value: Value): boolean {
   return JSON.stringify(value).includes('{"$":"blank"}');
 }
 
+/** For a value that was too large to sketch. */
+export const orBlank = (value: Value | undefined): Value => (value === undefined ? BLANK : value);
+
 export const isBlank = (value: Value | undefined): boolean => asTagged(value)?.$ === 'blank';
 
 const MOST_BLANKS = 1000;

@@ -71,6 +71,8 @@ function showPrimitive({ $: type, value, id }: Tagged): string | undefined {
       return visible(value as string);
     case 'HTTP':
       return `<${visible(value as string)}>`;
+    case 'argument':
+      return `<argument ${visible(value as string)}>`;
     case 'earlier':
       return `<what call ${Number(value) + 1} gave>`;
     case 'accessor':

@@ -22,7 +22,7 @@ const each = (names: readonly string[], test: Test): [string, Test][] => names.m
 const TAGS = new Map<string, Test>([
   ...each(['undefined', 'accessor', 'global', 'ref', 'Object'], absent),
   ...each(['Promise', 'WeakMap', 'WeakSet', 'WeakRef', 'SharedArrayBuffer'], absent),
-  ...each(['function', 'symbol.for', 'symbol.known', 'URL', 'URLSearchParams', 'HTML', 'HTTP'], text),
+  ...each(['function', 'argument', 'symbol.for', 'symbol.known', 'URL', 'URLSearchParams', 'HTML', 'HTTP'], text),
   ['JSX', (value) => isFields(value) && present(value.tag) && isFields(value.props) && Array.isArray(value.children)],
   ...each(['ArrayBuffer', 'DataView', 'Buffer'], hex),
   ...each(['Array', 'Set', ...TYPED_ARRAYS], Array.isArray),

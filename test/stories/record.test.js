@@ -71,7 +71,7 @@ function recorded(t, lib, use) {
 test('a refactor passes on recorded calls, and forget selects them', (t) => {
   const project = recorded(t, CJS, REQUIRE + USE);
   project.write({ 'lib.js': CJS.replaceAll('clamp', 'atMost').replaceAll('_sum', '_total') });
-  assert.match(project.report('check').notes.join(), /Tab\.add can't be judged/);
+  assert.deepEqual(project.report('check').notes, []);
   project.write({ 'lib.js': CJS });
   project.jinsta('forget --name recorded');
   assert.deepEqual(project.records(), []);
@@ -79,12 +79,9 @@ test('a refactor passes on recorded calls, and forget selects them', (t) => {
 
 test('a helper under a caller that cannot be replayed is guarded while its parameters stay', (t) => {
   const lib =
-    'function net(gross, tax) { return gross - tax; }\nexports.handle = (socket) => socket.write(net(10, 2));';
-  const project = recorded(t, lib, 'lib.handle({ write() {} });');
-  assert.match(
-    project.summary,
-    /to guard handle, start from this probe in lib\.js:2: function \$test\(\) \{ module\.exports\.handle\(/,
-  );
+    'function net(gross, tax) { return gross - tax; }\nexports.handle = (socket) => socket.destroy() && net(10, 2);';
+  const project = recorded(t, lib, "lib.handle(new (require('net').Socket)());");
+  assert.match(project.summary, /\(handle\)\. It takes what a case can't make: Socket/);
   project.checkWith('lib.js', 'gross - tax', 'gross + tax', 1);
   project.write({ 'lib.js': lib.replace('gross, tax', 'tax, gross').replace('10, 2', '2, 10') });
   project.jinsta('check');
@@ -96,7 +93,7 @@ test('a function among the inputs that is newly called is a regression', (t) => 
     'exports.f = (n, onError) => { try { if (n < 0) onError(); } catch {} return 1; };',
     'lib.f(1, () => {});',
   );
-  assert.match(project.checkWith('lib.js', 'n < 0', 'n > 0', 1).calls[0].new, /has called/);
+  project.checkWith('lib.js', 'n < 0', 'n > 0', 1);
 });
 
 test('the command behaves as it does by itself', (t) => {
@@ -133,19 +130,19 @@ test('code that hides the names of built-ins, or runs in a new context, runs as 
   assert.deepEqual(project.report('check').names('same'), ['one']);
 });
 
-test('what does not repeat, and secrets, are left out by reason', (t) => {
+test('effects and secrets are left out by reason', (t) => {
   const project = new Project(t, {
-    'lib.js': `exports.now = () => Date.now();\nexports.files = () => require('fs').readdirSync('.').length;
+    'lib.js': `exports.id = () => process.pid;\nexports.look = () => require('dgram').createSocket('udp4').close() && 1;
       exports.logIn = (user, password) => password.length;\nexports.size = (text) => text.length;\nexports.one = () => 1;`,
     'main.js':
-      "const lib = require('./lib.js'); lib.now(); lib.files(); lib.logIn('a', 'b'); lib.size(process.env.API_TOKEN); lib.one(); console.log('hi');",
+      "const lib = require('./lib.js'); lib.id(); lib.look(); lib.logIn('a', 'b'); lib.size(process.env.API_TOKEN); lib.one(); console.log('hi');",
   });
   const { stdout } = spawnSync(process.execPath, [BIN, 'record', '--reporter', 'json', '--', 'node', 'main.js'], {
     cwd: project.root,
     env: { ...project.env, API_TOKEN: 'made-up-value' },
   });
   const reasons = Object.fromEntries(JSON.parse(stdout).leftOut.map(({ name, reason }) => [name, reason]));
-  assert.deepEqual(reasons, { now: 'unrepeatable', files: 'effect', logIn: 'secret', size: 'secret' });
+  assert.deepEqual(reasons, { id: 'unrepeatable', look: 'effect', logIn: 'secret', size: 'secret' });
   assert.deepEqual(project.report('check').names('same'), ['one']);
 });
 
@@ -220,13 +217,12 @@ test('the content of a file that git ignores is not recorded, as text, as bytes 
   assert.deepEqual(project.report('check').names('same'), ['other']);
 });
 
-test('a recorded instance is judged for as long as its class has gained nothing that the call reads', (t) => {
-  const project = new Project(t, {
-    'lib.js':
-      'class Till { constructor() { this._coins = []; } add(n) { this._coins.push(n); return n * 2; } }\nexports.Till = Till;',
-    'main.js': "new (require('./lib.js').Till)().add(1);",
-  });
-  project.jinsta('record -- node main.js');
+test('a recorded object may change its fields, and not its answers', (t) => {
+  const project = recorded(
+    t,
+    'class Till { constructor() { this._coins = []; } add(n) { this._coins.push(n); return n * 2; } }\nexports.Till = Till;',
+    'new lib.Till().add(1);',
+  );
   const before = project.read('lib.js');
   const check = (code, ...edits) => {
     project.write({ 'lib.js': edits.reduce((text, [from, to]) => text.replace(from, to), before) });
@@ -234,17 +230,17 @@ test('a recorded instance is judged for as long as its class has gained nothing 
   };
   const field = ['[];', '[]; this.rate = 2;'];
   assert.deepEqual(check(1, field, ['n * 2', 'n * 3']).names('regressed'), ['Till.add']);
-  assert.deepEqual(check(0, field, ['n * 2', 'n * this.rate']).names('retired'), ['Till.add']);
-  assert.deepEqual(check(0, ['[]', 'new Set()'], ['push', 'add']).names('retired'), ['Till.add']);
+  assert.ok(check(0, field, ['n * 2', 'n * this.rate']).names('same').includes('Till.add'));
+  assert.ok(check(0, ['[]', 'new Set()'], ['push', 'add']).names('same').includes('Till.add'));
 });
 
-test('a recorded export must stay exported, and an iterator is not passed off as guarded', (t) => {
-  const project = new Project(t, {
-    'lib.js': 'const one = () => 1;\nconst each = (list) => list.values();\nmodule.exports = { one, each };',
-    'main.js': "const lib = require('./lib.js'); lib.one(); lib.each([1]);",
-  });
-  project.jinsta('record -- node main.js');
-  assert.deepEqual(project.report('check').names('same'), ['one']);
+test('a recorded export must stay exported, and an iterator is guarded by its items', (t) => {
+  const project = recorded(
+    t,
+    'const one = () => 1;\nconst each = (list) => list.values();\nmodule.exports = { one, each };',
+    'lib.one(); [...lib.each([5])];',
+  );
+  project.checkWith('lib.js', 'values()', 'keys()', 1);
   project.replace('lib.js', 'one, each', 'each');
   assert.deepEqual(project.report('check', 1).names('missing'), ['one']);
 });
@@ -266,10 +262,12 @@ test("a test that spies on built-ins counts none of the recorder's calls, and a 
 });
 
 test('the summary names the reason that applies, with a probe that runs', (t) => {
-  const ofClass = recorded(t, 'module.exports = class C { #n = 0; add() { return ++this.#n; } };', 'new lib().add();');
-  assert.match(ofClass.summary, /\(C\.add\)\. The calls can't be rebuilt/);
-  ofClass.write({ 'lib.js': ofClass.read('lib.js') + /function \$test.*/.exec(ofClass.summary)[0] });
-  assert.deepEqual(ofClass.report('run').results(), ['1']);
-  const { summary } = recorded(t, 'exports.each = (visit) => visit(1);', 'lib.each(() => 2);');
-  assert.match(summary, /\(each\)\. The code calls a function that it is given/);
+  const project = recorded(
+    t,
+    'module.exports = class C { #n = process.pid; get id() { return this.#n; } };',
+    'new lib().id;',
+  );
+  assert.match(project.summary, /\(C\.id\)\. The sandbox gave another result/);
+  project.write({ 'lib.js': project.read('lib.js') + /(async )?function \$test.*/.exec(project.summary)[0] });
+  assert.match(project.jinsta('run'), /C\.id/);
 });

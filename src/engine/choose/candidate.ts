@@ -34,6 +34,8 @@ export interface Candidate<Origin = unknown> {
 
 /** What a line of calls.jin has besides its values. */
 const LINE_BYTES = { alone: 100, case: 120, inCase: 130 };
+const LARGE_PART_BYTES = 400;
+const PLACE_BYTES = 50;
 
 /** Whether it is one call of plain data, which needs no case. */
 export function isAlone({ steps: [step, other], globals }: History): boolean {
@@ -69,15 +71,23 @@ export function textOf(history: History): string | undefined {
   }
 }
 
+function linesBytesOf(step: Step): number {
+  const inputs = JSON.stringify(step.args);
+  // A large part of the inputs that a stub is called with is stored by its place.
+  const storedBytes = (text: string): number =>
+    text.length > LARGE_PART_BYTES && inputs.includes(text) ? PLACE_BYTES : text.length;
+  const calls = stepsUnder(step)
+    .filter(isCall)
+    .map(({ args }) => JSON.stringify(args).length);
+  const turns = (step.turns ?? []).map(({ args }) =>
+    args.reduce<number>((sum, arg) => sum + storedBytes(JSON.stringify(arg)), 0),
+  );
+  return [...calls, ...turns].reduce((sum, bytes) => sum + LINE_BYTES.inCase + bytes, 0);
+}
+
 function bytesOf(history: History, text: string): number {
   if (isAlone({ ...history, globals: undefined })) return LINE_BYTES.alone + text.length;
-  const turns = history.steps.flatMap((step) => step.turns ?? []);
-  const lines = [...history.steps.flatMap(stepsUnder).filter(isCall), ...turns];
-  return (
-    LINE_BYTES.case +
-    text.length +
-    lines.reduce((sum, { args }) => sum + LINE_BYTES.inCase + JSON.stringify(args).length, 0)
-  );
+  return history.steps.reduce((sum, step) => sum + linesBytesOf(step), LINE_BYTES.case + text.length);
 }
 
 /** `played` has a step for each of the history's. */

@@ -2,7 +2,7 @@
 
 import { byCodeUnit } from '../../collections.js';
 import type { PlayOrder } from '../../protocol/play.js';
-import { type Step, withSteps } from '../../steps/history.js';
+import { isCall, type Step, withSteps } from '../../steps/history.js';
 import { isBlank } from '../../steps/sketch.js';
 import { asTagged } from '../../values/value.js';
 import type { Project } from '../project.js';
@@ -11,7 +11,8 @@ import { playApart, subjectOf } from './play.js';
 
 /** No case has more steps. */
 export const MOST_STEPS = 120;
-const MOST_BYTES = 32 * 1024;
+/** A single call, with all that it asks of its stubs, can't be cut, and may be larger. */
+export const MOST_BYTES = { case: 32 * 1024, call: 96 * 1024 };
 /** A history within these is read as quickly as it is cut. */
 const SHORT = { steps: 30, bytes: 8 * 1024 };
 const NOVEL_PER_PIECE = 6;
@@ -20,7 +21,7 @@ const WITNESSES = 3;
 const MOST_PIECES = 400;
 
 export const fitsInCase = ({ history, bytes }: Candidate): boolean =>
-  history.steps.length <= MOST_STEPS && bytes <= MOST_BYTES;
+  history.steps.length <= MOST_STEPS && bytes <= MOST_BYTES[history.steps.filter(isCall).length > 1 ? 'case' : 'call'];
 const isShort = ({ history, bytes }: Candidate): boolean =>
   history.steps.length === 1 || (history.steps.length <= SHORT.steps && bytes <= SHORT.bytes);
 const marksOf = ({ traits, fn, path, kind }: Call): (number | string)[] => [...traits, `${fn} ${path} ${kind}`];
@@ -73,5 +74,7 @@ export async function shortened<T>(
     return text ? candidateOf(history, steps, text, whole.isDirect, whole.origin) : [];
   });
   for (const piece of pieces) if (!fitsInCase(piece)) tooLong(piece);
-  return [...candidates.flatMap((each) => (fitsInCase(each) ? each : startOf(each))), ...pieces].filter(fitsInCase);
+  const starts = candidates.flatMap((each) => (fitsInCase(each) ? each : startOf(each)));
+  for (const start of starts) if (!fitsInCase(start) && start.calls.length === 1) tooLong(start);
+  return [...starts, ...pieces].filter(fitsInCase);
 }

@@ -34,7 +34,7 @@ function showsNothing({ calls }: CaseReport): boolean {
 export async function writeCase(
   project: Project,
   history: History,
-  { labels = [], lastReads = {} }: Played<Fault>,
+  { labels = [], throwing = [], lastReads = {} }: Played<Fault>,
   name: string,
   callerReads: ReadonlySet<string>,
 ): Promise<Saved[] | Unwritten> {
@@ -59,7 +59,11 @@ export async function writeCase(
   const fault = troubleIn(report);
   if (fault) return { fault };
   const direct = report.calls.flatMap(({ kind, at }) => (kind === 'direct' ? at : []));
-  if (direct.length !== labels.length) return { differs: 'result' };
+  // The printed code is another program than the one that was played, and a slip in it must not pass for a result.
+  const throwsUnasked = report.calls.some(
+    ({ kind, at, result }) => kind === 'direct' && 'throws' in result && !at.every((each) => throwing.includes(each)),
+  );
+  if (direct.length !== labels.length || throwsUnasked) return { differs: 'result' };
   if (showsNothing(report)) return { isSilent: true };
 
   const source = JSON.parse(JSON.stringify(sourceWith(evidence)));

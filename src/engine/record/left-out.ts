@@ -75,6 +75,8 @@ function probeFor(history: History | undefined): Pick<LeftOutFunction, 'probe' |
 
 export class Losses {
   private readonly losses = new Map<string, FunctionRef & Loss>();
+  /** The functions with a history that was too long, whether or not others guard them. */
+  readonly tooLong = new Set<string>();
   private readonly sources = new Map<string, FunctionRef[]>();
 
   constructor(private readonly project: Project) {}
@@ -148,6 +150,7 @@ export class Losses {
   }
 
   private note({ file, fn }: FunctionRef, loss: Loss): void {
+    if (fn && loss.reason === 'long') this.tooLong.add(labelOf(fn));
     const known = this.losses.get(functionKey({ file, fn }));
     const isWeightier = !known || REASONS.indexOf(loss.reason) < REASONS.indexOf(known.reason);
     if (fn && isWeightier) this.losses.set(functionKey({ file, fn }), { file, fn, ...loss });

@@ -6,7 +6,7 @@ import { type HarvestOrder, ORDER_NAME } from '../../protocol/harvest.js';
 import { isTypeScript } from '../../source/paths.js';
 import { readText } from '../../source/text.js';
 import { type Saved, SavedCall } from '../../store/records.js';
-import { labelOf, namesOf } from '../../values/function-path.js';
+import { namesOf } from '../../values/function-path.js';
 import type { Value } from '../../values/value.js';
 import { guardedNow } from '../choose/guarded.js';
 import { keepFew } from '../choose/keep.js';
@@ -142,9 +142,6 @@ export function record(project: Project, options: RecordOptions): Promise<Record
     else await workingStore.commit({ remove: [], add });
     const saved = workingStore.store.size - before;
     const covered = await coverage(project, files);
-    const tooLong = overview.refusals
-      .filter(({ reason }) => reason === 'long')
-      .flatMap((site) => losses.inSource(site));
     return {
       ...end,
       ...counts,
@@ -152,7 +149,7 @@ export function record(project: Project, options: RecordOptions): Promise<Record
       functions: { reached: covered.reached, total: covered.total },
       branches: covered.branches,
       leftOut: losses.leftOut(covered),
-      tooLong: [...new Set(tooLong.map(({ fn }) => labelOf(fn)))].sort(),
+      tooLong: [...losses.tooLong].sort(),
       unrecorded: [...overview.unhooked].map(([file, reason]) => ({ file, reason })),
       takenForTests: [...overview.callers].filter(isDoubtfulTest).sort(),
       cutShort: overview.cutShort,

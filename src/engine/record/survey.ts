@@ -145,7 +145,7 @@ export class Survey {
     const history = this.withoutSecrets(sighted);
     if (!isRepeated) {
       const [all, safe] = [sighted.history, history].map(({ steps }) => steps.filter(isCall)) as [Step[], Step[]];
-      this.counts.seen += all.length;
+      this.counts.seen += sighted.history.steps.reduce((sum, { turns = [] }) => sum + turns.length, all.length);
       this.counts.secret += all.length - safe.length;
       for (const { id } of all.length > safe.length ? all.filter((step) => !safe.includes(step)) : [])
         losses.noteLive(sighted.sites.get(id), { reason: 'secret' });

@@ -47,9 +47,10 @@ const hasFailed = ({ ending }: Outcome): boolean => ending === 'throws' || endin
 export class Player {
   readonly runtime: Runtime;
   readonly values: Values;
-  readonly played: Played<Fault> & Required<Pick<Played<Fault>, 'labels' | 'lastReads'>> = {
+  readonly played: Played<Fault> & Required<Pick<Played<Fault>, 'labels' | 'throwing' | 'lastReads'>> = {
     steps: [],
     labels: [],
+    throwing: [],
     lastReads: Object.create(null),
   };
   /** How many times a stub has been called. */
@@ -186,6 +187,7 @@ export class Player {
     try {
       return { ending: 'returns', value: this.values.perform(step, args) };
     } catch (error) {
+      if (position !== undefined) this.played.throwing.push(position);
       return { ending: 'throws', value: error };
     } finally {
       recorder.pause(frame);

@@ -16,6 +16,8 @@ class UnreadableProxies extends WeakMap<object, object> {
 
 export function liveRealm(): Realm {
   const realm = new Realm(globalThis);
+  // The recorder's own lists come from a context of its own.
+  realm.learn(new Function('return this')());
   realm.proxies = new UnreadableProxies();
   realm.adopt('Buffer', Buffer.prototype, (value) => value);
   for (const { name, prototype } of [URL, URLSearchParams])

@@ -3,7 +3,7 @@
 import { EventEmitter } from 'node:events';
 import type { LoggedStep } from '../../protocol/harvest.js';
 import type { Made, Reference, Settlement } from '../../steps/history.js';
-import { BLANK, hasBlank, natureOf } from '../../steps/sketch.js';
+import { hasBlank, natureOf, orBlank } from '../../steps/sketch.js';
 import { className } from '../../values/reflect.js';
 import { asTagged, UNDEFINED } from '../../values/value.js';
 import type { HarvestLog } from '../harvest-log.js';
@@ -121,7 +121,7 @@ export class StepLog {
     this.readMocks(strand);
     const seen = value === undefined ? UNDEFINED : terms.sketch(value);
     const args = open.step.self === undefined ? terms.changes(open.args, open.step.args) : undefined;
-    step.seen = { ending, value: seen ?? BLANK, ...(args && { args }) };
+    step.seen = { ending, value: orBlank(seen), ...(args && { args }) };
     const isGiven = isObject(value) && (ending === 'returns' || ending === 'resolves');
     if (isGiven) {
       known.hand(value, { made: madeBy(open.step.id), strand, isIndirect: false });

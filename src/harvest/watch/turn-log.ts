@@ -1,7 +1,7 @@
 // Writes down the calls of the functions that a caller has handed in, and what those answered.
 
 import { type Term, TURN } from '../../steps/history.js';
-import { BLANK } from '../../steps/sketch.js';
+import { orBlank } from '../../steps/sketch.js';
 import { UNDEFINED } from '../../values/value.js';
 import type { OpenStep, OpenTurn } from './frame.js';
 import { isPromise } from './promises.js';
@@ -40,7 +40,7 @@ export class TurnLog {
     const strand = (under?.strand ?? stub.strand)?.whole;
     if (!strand || strand.isClosed) return undefined;
     const [id, args] = [nextId(), given.slice(0, stub.sees)];
-    const sketches = args.map((arg) => terms.sketch(arg) ?? BLANK);
+    const sketches = args.map((arg) => orBlank(terms.sketch(arg)));
     const turn: OpenTurn['turn'] = {
       id,
       stub: stub.id,
@@ -51,7 +51,8 @@ export class TurnLog {
     if (isLate) turn.isLate = true;
     strand.steps++;
     strand.fields = undefined;
-    known.hand(self, { made: madeBy(id, TURN.self), strand, isIndirect: true });
+    // A collaborator is its own methods' `this`, and the caller has it already.
+    if (!known.isGiven(self as object)) known.hand(self, { made: madeBy(id, TURN.self), strand, isIndirect: true });
     for (const [place, arg] of args.entries())
       known.hand(arg, { made: madeBy(id, `${place}`), strand, isIndirect: true });
     log.write({ turn });
