@@ -98,12 +98,19 @@ async function runCase(
   { source, ...job }: CaseJob,
   result: JobResult,
 ): Promise<void> {
-  const task: CaseTask = { ...job, written: source.written, skip: [...job.skip] };
-  for (;;) {
-    const stop = await driver.run(task, workspace.setup.settings, allowanceFor(workspace, task.skip.length, 0));
+  const { stopsInCases } = workspace;
+  const keys = Array.from(job.sought.labels ?? [], (label) => (label ? functionKey(label) : ''));
+  const givenUp = keys.flatMap((key, at): CaseTask['skip'] =>
+    (stopsInCases.get(key) ?? 0) >= MOST_STOPS_PER_FUNCTION ? [{ at, fault: { kind: 'notRun' } }] : [],
+  );
+  const task: CaseTask = { ...job, written: source.written, skip: [...job.skip, ...givenUp] };
+  for (let skipped = job.skip.length; ; skipped++) {
+    const stop = await driver.run(task, workspace.setup.settings, allowanceFor(workspace, skipped, 0));
     if (!stop) return;
-    if (task.skip.length === job.skip.length) workspace.hungJobs++;
-    if (stop.direct === undefined || task.skip.length >= MOST_SKIPPED_CALLS) {
+    if (skipped === job.skip.length) workspace.hungJobs++;
+    const key = keys[stop.direct ?? -1];
+    if (key) stopsInCases.set(key, (stopsInCases.get(key) ?? 0) + 1);
+    if (stop.direct === undefined || skipped >= MOST_SKIPPED_CALLS) {
       result.case = { ...NO_CASE_REPORT, stopped: stop.fault };
       return;
     }

@@ -13,6 +13,8 @@ export class Workspace {
   readonly sources: Sources;
   /** How many jobs have run out of time since files last changed. */
   hungJobs = 0;
+  /** By function key, how many of its calls in written cases have been stopped in this run. */
+  readonly stopsInCases = new Map<string, number>();
   /** The packages that have been loaded. */
   readonly packageFolders = new Set<string>();
   private readonly store: StoreFile;
@@ -35,6 +37,7 @@ export class Workspace {
     this.index = undefined;
     this.own = undefined;
     this.hungJobs = 0;
+    this.stopsInCases.clear();
   }
 
   get ownFiles(): OwnFiles {

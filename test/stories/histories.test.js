@@ -136,3 +136,13 @@ test('a rejection that is handled later stays handled, and one that never is end
   assert.equal(status, 1);
   project.checkWith('lib.js', "'no'", "'yes'", 1);
 });
+
+test('once a function has hung in several cases, its other calls are not run', (t) => {
+  const project = new Project(t, {
+    'lib.js': "exports.Box = class Box { #v; constructor(v) { this.#v = v; } open() { return this.#v + '!'; } };",
+    'main.js': "for (let i = 0; i < 12; i++) new (require('./lib.js').Box)('x'.repeat(i)).open();",
+  });
+  project.jinsta('record -- node main.js');
+  project.replace('lib.js', 'return this', 'for (;;); return this');
+  assert.match(project.jinsta('check --timeout 200', 1), /Not run, since several calls before it ran out of time/);
+});
