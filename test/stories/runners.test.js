@@ -10,7 +10,7 @@ const CART = `class Cart {
 }`;
 const testOf = (mock) => `test('a total', () => {
   const cart = new Cart({ of: ${mock}.fn((item) => (item === 'tea' ? 3 : 5)) });
-  expect(cart.add('tea', 2).add('jam', 1).total).toBe(11);
+  expect(cart.add('tea', 4).add('jam', 1).total).toBe(17);
 });`;
 
 const RUNNERS = {
