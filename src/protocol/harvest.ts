@@ -94,7 +94,7 @@ export type HarvestLine =
   | { ways: number; are: Way[] }
   | { site: number; file: string; fn: string; params: string[] }
   /** A call of plain data that is no step. `isOuter`: no recorded function made it. */
-  | { inner: number; args: Value[]; seen: Seen; isOuter: boolean }
+  | { inner: number; args: Value[]; seen: Seen; isOuter: boolean; under?: number }
   | ({ refused: number } & Refusal)
   /** A value under a name that may make it a secret, in a call that may not be written down. */
   | { named: string; value: Value }

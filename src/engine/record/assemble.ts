@@ -30,8 +30,8 @@ export interface Sighted {
   load: number;
   /** By step, the function of the compiled code that it entered. */
   sites: Map<number, FunctionRef>;
-  /** Set for a call that was no step: whether the caller made it all the same. */
-  inner?: { isOuter: boolean };
+  /** Set for a call that was no step: whether the caller made it all the same, or else the step that it ran for. */
+  inner?: { isOuter: boolean; under?: number };
 }
 
 export interface AssemblyScene {
@@ -125,7 +125,7 @@ export class Assembly {
     }
   }
 
-  private takeInner({ inner, args, seen, isOuter }: Extract<HarvestLine, { inner: number }>): void {
+  private takeInner({ inner, args, seen, isOuter, under }: Extract<HarvestLine, { inner: number }>): void {
     const site = this.sites.get(inner) as LoggedSite;
     const awaits = seen.ending === 'resolves' || seen.ending === 'rejects' || undefined;
     for (const { file, fn } of this.scene.sourceFunctions(site)) {
@@ -136,7 +136,7 @@ export class Assembly {
         history: { steps, stubs: {} },
         load: this.load,
         sites: new Map([[0, site]]),
-        inner: { isOuter },
+        inner: { isOuter, under },
       });
     }
   }

@@ -3,7 +3,16 @@
 import { getOrCreate } from '../../collections.js';
 import type { PlayOrder } from '../../protocol/play.js';
 import { hashOf } from '../../protocol/traits.js';
-import { type History, isCall, joined, memberOf, type Step, stepsUnder, withSteps } from '../../steps/history.js';
+import {
+  type History,
+  idsUnder,
+  isCall,
+  joined,
+  memberOf,
+  type Step,
+  stepsUnder,
+  withSteps,
+} from '../../steps/history.js';
 import { hasBlank } from '../../steps/sketch.js';
 import { asTagged, type Value } from '../../values/value.js';
 import { type Candidate, candidateOf, fittingSteps, textOf } from '../choose/candidate.js';
@@ -83,13 +92,7 @@ export class Survey {
       for (const batch of new Assembly(this.scene).batches(linesOf(log))) {
         if (batch[0] && batch[0].load !== load) [load, settings] = [batch[0].load, []];
         const wanted = batch.flatMap((sighted) => this.admitted(sighted) ?? []);
-        // Each job starts with new modules, which get again what earlier batches have set in them.
-        const orders = [...settings, ...wanted.map(({ history }) => history)].map(
-          (history): PlayOrder => ({ ...subjectOf(history), task: 'survey', history }),
-        );
-        const skipped = settings.length;
-        if (wanted.length > 0)
-          jobs.push(play(this.scene.project, orders).then((results) => [wanted, log, results.slice(skipped)]));
+        if (wanted.length > 0) jobs.push(this.played(wanted, settings).then(([some, results]) => [some, log, results]));
         settings = latest(
           [...settings, ...wanted.filter(isSetting).map(({ history }) => history)],
           PRELUDE_STEPS.setting,
@@ -99,6 +102,27 @@ export class Survey {
     }
     for (const job of jobs) await this.gather(...(await job));
     return this.shortenedPool();
+  }
+
+  /** A step that repeats runs all that its inner calls do, so only the inner calls of other steps are played. */
+  private async played(wanted: Sighted[], settings: History[]): Promise<[Sighted[], Result[]]> {
+    // Each job starts with new modules, which get again what earlier batches have set in them.
+    const resultsOf = async (some: Sighted[]): Promise<Result[]> => {
+      const orders = [...settings, ...some.map(({ history }) => history)].map(
+        (history): PlayOrder => ({ ...subjectOf(history), task: 'survey', history }),
+      );
+      return some.length > 0 ? (await play(this.scene.project, orders)).slice(settings.length) : [];
+    };
+    const outer = wanted.filter(({ inner }) => inner?.under === undefined);
+    const results = await resultsOf(outer);
+    const repeating = new Set(
+      outer.flatMap(({ history }, i) => fittingSteps(history, (results[i] as Result).steps).flatMap(idsUnder)),
+    );
+    const inner = wanted.filter(({ inner }) => inner?.under !== undefined && !repeating.has(inner.under));
+    return [
+      [...outer, ...inner],
+      [...results, ...(await resultsOf(inner))],
+    ];
   }
 
   /** For each origin, the steps before it that may have left something in its modules. The log is read again for them. */

@@ -42,7 +42,7 @@ export class Frame {
   /** For a generator's call from outside: the step that made its iterator, and whether it now waits at a `yield`. */
   generator: { made: OpenStep; isAtYield: boolean; hasDelegated: boolean } | undefined = undefined;
   /** For a call of plain data that is no step. */
-  inner: { args: unknown[]; sketches: Value[]; isOuter: boolean } | undefined = undefined;
+  inner: { args: unknown[]; sketches: Value[]; isOuter: boolean; under?: number } | undefined = undefined;
   /** The object that `new` made, for a function that is no class. */
   made: unknown = undefined;
   /** For the caller's code: the outermost of its functions that is running, which is the test. */

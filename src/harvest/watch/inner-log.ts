@@ -39,16 +39,21 @@ export class InnerLog {
     const key = `${this.log.numberOf(site)}${text}`;
     if (!isUsable || this.written.has(key)) return undefined;
     if (caller === 'nested') this.written.add(key);
-    return { args, sketches, isOuter };
+    return { args, sketches, isOuter, under: above?.isOutside ? undefined : above?.under?.step.id };
   }
 
-  end(site: Site, { args, sketches, isOuter }: NonNullable<Frame['inner']>, ending: Settlement, given: unknown): void {
+  end(
+    site: Site,
+    { args, sketches, ...caller }: NonNullable<Frame['inner']>,
+    ending: Settlement,
+    given: unknown,
+  ): void {
     const value = this.terms.sketch(given);
     const after = args.some((arg) => typeof arg === 'object') ? this.terms.sketch(args) : sketches;
     if (!isData(value) || !Array.isArray(after)) return;
     const isChanged = after !== sketches && JSON.stringify(after) !== JSON.stringify(sketches);
     const seen = { ending, value, ...(isChanged && { args: after }) };
-    this.log.write({ inner: this.log.numberOf(site), args: sketches, seen, isOuter });
+    this.log.write({ inner: this.log.numberOf(site), args: sketches, seen, ...caller });
     this.log.flush();
   }
 }
