@@ -40,4 +40,23 @@ export const PACKAGES = [
     command: ['node', 'node_modules/mocha/bin/_mocha', 'test/test.js'],
   },
   { name: 'text-table', version: '0.2.0', sources: ['index.js'], needs: ['cli-color@0.2'], command: tape('test/*.js') },
+  // These do their work through objects, closures and callbacks.
+  { name: 'fastq', version: '1.17.1', sources: ['queue.js'], command: tape('test/test.js', 'test/promise.js') },
+  { name: 'fastparallel', version: '2.4.1', sources: ['parallel.js'], command: tape('test.js') },
+  { name: 'nanobus', version: '4.5.0', sources: ['index.js'], command: tape('test.js') },
+  {
+    name: 'events',
+    version: '3.3.0',
+    sources: ['events.js'],
+    needs: ['functions-have-names', 'has', 'isarray'],
+    command: ['node', 'tests/index.js'],
+  },
+  { name: 'union-find', version: '1.0.2', sources: ['index.js'], command: tape('test/*.js') },
+  {
+    name: 'wayfarer',
+    version: '7.0.1',
+    sources: ['index.js', 'trie.js'],
+    needs: ['noop2'],
+    command: tape('test/*.js'),
+  },
 ];

@@ -81,7 +81,7 @@ function examine(subject) {
   const slowdown = slowdownOf(command, recorded);
   const recording = run([...JINSTA, 'record', '--reporter', 'json', '--', ...command], recorded);
   const { seen, saved } = JSON.parse(recording.stdout);
-  fs.rmSync(join(recorded, 'test'), { recursive: true });
+  for (const suite of ['test', 'tests', 'test.js']) fs.rmSync(join(recorded, suite), { recursive: true, force: true });
   const check = run([...JINSTA, 'check', '--strict'], recorded);
   const row = {
     seen,
