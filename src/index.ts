@@ -1,11 +1,14 @@
 import type { Run } from './engine/judge/verdict.js';
+import { mutate as tryFaults } from './engine/mutate/mutate.js';
 import { checkOnce, runOnce } from './engine/once.js';
 import { firstSteps } from './engine/plan/find-probes.js';
 import { type Project, withProject } from './engine/project.js';
-import type { CheckOptions, RunOptions, WatchOptions } from './options.js';
+import type { CheckOptions, MutateOptions, RunOptions, WatchOptions } from './options.js';
 import { reportOf } from './report/json.js';
+import { mutationReport } from './report/mutation.js';
+import { mutationPrinter } from './report/mutation-text.js';
 import { Printer } from './report/printer.js';
-import type { Report } from './results.js';
+import type { MutationReport, Report } from './results.js';
 import { startWatching } from './watch/start.js';
 
 export type * from './options.js';
@@ -41,6 +44,16 @@ export function run(options: RunOptions = {}): Promise<Report> {
 /** Like `run`, but never writes, and also fails on a `$save` with unsaved calls and when there is no calls.jin. */
 export function check(options: CheckOptions = {}): Promise<Report> {
   return once(options, (project) => checkOnce(project, options));
+}
+
+/** Seeds small faults in memory, and tells which of them `check` would pass. Rejects with a JinstaError if saved calls already fail. */
+export function mutate(options: MutateOptions = {}): Promise<MutationReport> {
+  return withProject(options, async (project) => {
+    const print = mutationPrinter(project, options);
+    const report = mutationReport(await tryFaults(project, options), options.min);
+    print(report);
+    return report;
+  });
 }
 
 /** Runs everything once, and then whatever each change affects. Resolves when it is watching. */

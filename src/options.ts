@@ -82,3 +82,10 @@ export interface WatchOptions extends ProjectOptions, Pick<Filters, 'paths' | 'n
   /** Hears of each run, the first one included. */
   onReport?: (report: Report) => void;
 }
+
+export interface MutateOptions extends ProjectOptions, Omit<Filters, 'name'>, Omit<PrintOptions, 'reporter'> {
+  /** The percentage of faults that must be caught for the report to be `ok`. */
+  min?: number;
+  /** Print the report in this format. By default nothing is printed. */
+  reporter?: 'pretty' | 'json' | 'html';
+}

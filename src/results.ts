@@ -48,3 +48,35 @@ export interface Report {
   /** What the probes printed. */
   output: { file: string; text: string }[];
 }
+
+/** `Killed`: `check` would fail with the fault. `Survived`: it would pass. `NoCoverage`: no saved call even reaches it. */
+export type MutantStatus = 'Killed' | 'Survived' | 'NoCoverage';
+
+/** One seeded fault. Lines and columns count from 1, and the end is the first place after it. */
+export interface ReportedMutant {
+  id: string;
+  mutatorName: string;
+  location: Record<'start' | 'end', { line: number; column: number }>;
+  /** The text that takes the place of what is at `location`. */
+  replacement: string;
+  /** The edit on one line, as in `n >= 90 → n > 90`. */
+  description: string;
+  status: MutantStatus;
+}
+
+/** What `mutate` finds. It follows Stryker's mutation-testing-report-schema, and adds the share and the problems. */
+export interface MutationReport {
+  schemaVersion: string;
+  thresholds: { high: number; low: number };
+  framework: { name: string; version: string };
+  /** By path from the project's root. */
+  files: Record<string, { language: string; source: string; mutants: ReportedMutant[] }>;
+  caught: number;
+  total: number;
+  /** 100 where there is no fault to try. */
+  percent: number;
+  /** Files in which no fault could be seeded. */
+  problems: Problem[];
+  /** Whether the share is at least `min`, and there is no problem. */
+  ok: boolean;
+}

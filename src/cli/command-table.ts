@@ -78,4 +78,10 @@ export const COMMANDS: Record<string, Command> = {
     flags: ['min', ...EXECUTE],
     load: () => import('./commands/coverage.js'),
   },
+  mutate: {
+    summary: 'seed small faults in memory, and list those that check would pass',
+    reporters: ['html'],
+    flags: ['changed', 'shard', 'min', ...EXECUTE],
+    load: () => import('./commands/mutate.js'),
+  },
 };

@@ -25,13 +25,13 @@ export const FLAGS = {
   'dry-run': { help: 'show what would be written, and write nothing' },
   'no-probes': { help: 'also fail on a leftover probe' },
   strict: { help: 'also fail on a leftover probe, a retired call or a change inside' },
-  min: { value: 'PERCENT', help: 'fail if fewer functions are reached' },
+  min: { value: 'PERCENT', help: 'fail if fewer functions are reached, or faults caught' },
   allow: { value: 'read,net,env', help: 'let probes have these effects, and save the answers' },
   'allow-secrets': { help: 'save values that look like credentials' },
   fake: { help: 'let saved results stand in for callees in other files' },
   timeout: { value: 'MS', help: 'processor time for one call or probe (default 2000)' },
   poll: { help: 'look for changes by polling' },
-  reporter: { value: 'NAME', help: 'pretty or json; for runs also tap, junit or github; for coverage also lcov' },
+  reporter: { value: 'NAME', help: 'pretty, json; runs: tap, junit, github; coverage: lcov; mutate: html' },
   verbose: { help: 'fold and shorten nothing' },
 } satisfies Record<string, Flag>;
 

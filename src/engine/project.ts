@@ -22,6 +22,8 @@ export class Project {
   files: ProjectFiles;
   /** Hears of each run's start and end, and of each job when it is asked for and when it is done. */
   progress: { start(doing?: string): void; update(done: number, total: number): void; end(): void } | undefined;
+  /** The files that `jinsta mutate` seeds faults in. Set it before the sandbox starts. */
+  mutated: string[] | undefined;
   private functions: FunctionIndex | undefined;
   private jobs = { done: 0, total: 0 };
 
@@ -59,12 +61,15 @@ export class Project {
     const { now, timezone, allow, ...rest } = this.settings;
     const env = allow.includes('env') ? { ...process.env } : {};
     const setup = { root: this.root, settings: { ...rest, now: Date.parse(now) }, env, counts: this.sources.counts };
-    this.pool.configure(setup, {
-      timezone,
-      locale: rest.locale,
-      network: allow.includes('net'),
-      cacheHome: cacheHome(),
-    });
+    this.pool.configure(
+      { ...setup, mutated: this.mutated },
+      {
+        timezone,
+        locale: rest.locale,
+        network: allow.includes('net'),
+        cacheHome: cacheHome(),
+      },
+    );
     return this;
   }
 
@@ -90,6 +95,11 @@ export class Project {
     const result = await runToEnd((each) => this.pool.run(each), job);
     this.progress?.update(++jobs.done, jobs.total);
     return result;
+  }
+
+  /** The same project, whose jobs go another way. */
+  runningBy(run: Project['run']): Project {
+    return Object.create(this, { run: { value: run }, index: { get: () => this.index } });
   }
 
   close(): void {

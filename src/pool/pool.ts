@@ -45,8 +45,8 @@ export class Pool {
   }
 
   /** Starts the other processes now, for work that is known to be long. */
-  widen(): void {
-    this.size = Math.min(availableParallelism(), MOST_PROCESSES);
+  widen(most = MOST_PROCESSES): void {
+    this.size = Math.max(this.size, Math.min(availableParallelism(), most));
     while (this.living().length < this.size) this.start();
   }
 

@@ -268,6 +268,10 @@ export interface Host {
   announce(position: number): void;
   processorMs(): number;
   reached(functionKeys: string[]): void;
+  /** A `Survey`, as JSON. */
+  surveyed(json: string): void;
+  /** A mutant has made a loop endless. */
+  overran(): void;
 }
 
 /** Slots of the numbers that the isolate shares with the host, which can read them even after a time-out. */

@@ -1,6 +1,7 @@
 import type { Problem } from '../problem.js';
 import type { CaseSource } from './compiled.js';
 import type { AloneReport, CaseReport, CaseTask, GuestSettings, Warning, Witnessing } from './guest.js';
+import type { Mutation, Survey } from './mutation.js';
 import type { Questions } from './play.js';
 
 // What the daemon and a sandbox process say to each other.
@@ -16,6 +17,8 @@ export interface Setup {
   settings: GuestSettings;
   /** Whether the project's code counts its lines and branches. */
   counts: boolean;
+  /** For `jinsta mutate`: the files that have mutants. */
+  mutated?: string[];
   /** The user's environment, only when `env` is allowed. */
   env: Record<string, string | undefined>;
 }
@@ -38,7 +41,7 @@ export interface CaseJob extends CaseTask {
 }
 
 /** `files` are those whose functions the daemon wants listed, besides the files of a case's calls. */
-export type Job = (AloneJob | CaseJob) & { files: string[] };
+export type Job = (AloneJob | CaseJob) & { files: string[]; mutation?: Mutation };
 
 /** A file's functions, each with its line. For a case, its top-level names too. */
 export type FileState =
@@ -66,6 +69,9 @@ export interface JobResult {
   /** The function keys of all that ran. */
   reached: string[];
   warnings: Warning[];
+  survey?: Survey;
+  /** Set where a mutant has made code run out of time, other than by a loop that was found to be endless. */
+  isLate?: true;
 }
 
 export type Request =

@@ -72,7 +72,7 @@ export class Driver {
     const { progress } = isolate;
     this.channel.allowSlack(slack);
     host.startTask();
-    isolate.start(task, settings);
+    isolate.start(task, settings, host.mutation);
     for (const stopwatch = new Stopwatch(progress); ; this.channel.pulse()) {
       const phase = progress[PROGRESS.phase] as number;
       const limit = limitFor(phase, allowance);
@@ -80,6 +80,10 @@ export class Driver {
       const onUnhandled = (error: string): unknown => phase === PHASE.loading || host.unhandled(error);
       const step = left > 0 ? isolate.step(left + slack, onUnhandled) : 'timeout';
       const index = progress[PROGRESS.index] as number;
+      if (host.overrun) {
+        const fault: Fault = { kind: 'timeout', ms: limit, loading: host.overrun.phase === PHASE.loading };
+        return { fault, ...host.overrun, direct: undefined };
+      }
       if (host.failure) {
         const how = host.failure.split('\n', 2).join(',').replace(/\s+/g, ' ');
         host.failure = undefined;
@@ -99,6 +103,7 @@ export class Driver {
       }
       const fault: Fault =
         step === 'memory' ? { kind: 'memory' } : { kind: 'timeout', ms: limit, loading: phase === PHASE.loading };
+      if (host.mutation && step === 'timeout' && phase !== PHASE.shared) host.result.isLate = true;
       const blamed = step === 'memory' || Date.now() - (progress[PROGRESS.directSince] as number) > limit / 2;
       const direct = progress[PROGRESS.direct] as number;
       return { fault, phase, index, direct: blamed && direct >= 0 ? direct : undefined };

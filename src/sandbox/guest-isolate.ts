@@ -3,6 +3,7 @@ import type { Cache } from '../cache/cache.js';
 import { errorMessage } from '../problem.js';
 import type { BridgeReply } from '../protocol/bridge.js';
 import { type GuestSettings, PHASE, PROGRESS, SLICE_MS, type Task } from '../protocol/guest.js';
+import type { Mutation } from '../protocol/mutation.js';
 import { Bridge } from './bridge/bridge.js';
 import type { Ivm } from './native.js';
 import { Scripts } from './scripts.js';
@@ -54,13 +55,13 @@ export class GuestIsolate {
     return this.isolate.isDisposed;
   }
 
-  start(task: Task, settings: GuestSettings): void {
+  start(task: Task, settings: GuestSettings, mutation?: Mutation): void {
     this.progress[PROGRESS.phase] = PHASE.loading;
     this.progress[PROGRESS.startedAt] = Date.now();
     this.progress[PROGRESS.direct] = -1;
     this.progress[PROGRESS.uncounted] = 0;
     this.progress[PROGRESS.uncountedSince] = 0;
-    this.guest.start.applySync(undefined, [task, settings], { arguments: { copy: true } });
+    this.guest.start.applySync(undefined, [task, settings, mutation], { arguments: { copy: true } });
   }
 
   step(ms: number, onUnhandled: (error: string) => void): Step {

@@ -13,6 +13,7 @@ import type { Fault, Host, HttpRequest, Loaded } from '../protocol/guest.js';
 import { PROGRESS, pathsRead, type Warning } from '../protocol/guest.js';
 import type { Job, JobResult } from '../protocol/jobs.js';
 import { ANY_FILE } from '../protocol/jobs.js';
+import type { Mutation } from '../protocol/mutation.js';
 import { NO_INFO } from '../source/compile.js';
 import { isOutside } from '../source/paths.js';
 import { globImports } from '../source/resolve/glob.js';
@@ -44,6 +45,8 @@ export class JobHost implements Served {
     warnings: [],
   };
   failure: string | undefined;
+  /** Where the present task was when a loop was found to be endless. */
+  overrun: { phase: number; index: number } | undefined;
   fetching: Promise<void> | undefined;
   private readonly needs = new Set<string>();
   private readonly warnings = new Map<string, Warning>();
@@ -60,7 +63,12 @@ export class JobHost implements Served {
     private readonly driver: { isolate(): GuestIsolate; channel: Channel },
   ) {}
 
+  get mutation(): Mutation | undefined {
+    return this.job.mutation;
+  }
+
   startTask(): void {
+    this.overrun = undefined;
     this.requests = 0;
   }
 
@@ -71,7 +79,8 @@ export class JobHost implements Served {
   finish(): JobResult {
     const { calls = [], faulted = [] } = this.result.case ?? {};
     const files = new Set([...this.job.files, ...[...calls, ...faulted].map(({ file }) => file)]);
-    for (const file of files) this.result.files.set(file, this.workspace.stateOf(file, this.job.kind === 'case'));
+    for (const file of files)
+      this.result.files.set(file, this.workspace.stateOf(file, this.job.kind === 'case', this.mutation));
     const { configuration, brokenConfiguration } = this.workspace.sources.resolver;
     this.result.needs.files = [...this.needs, ...configuration];
     for (const [file, error] of brokenConfiguration) this.warn({ kind: 'tsconfig', file, error });
@@ -120,10 +129,10 @@ export class JobHost implements Served {
   }
 
   load(file: string, orEmpty: boolean): string {
-    const { sources, packageFolders } = this.workspace;
+    const { sources, copies, packageFolders } = this.workspace;
     if (isPackageFile(file)) packageFolders.add(PACKAGE_FOLDER.exec(file)?.[1] ?? file);
     else this.needs.add(file);
-    const source = this.timed(() => sources.get(file));
+    const source = this.timed(() => copies.get(file, this.mutation));
     if (source.state === 'broken' || (source.state === 'absent' && !orEmpty)) return JSON.stringify(source);
     const module = source.state === 'compiled' ? source.module : sources.empty(file);
     this.modules.set(file, module);
@@ -226,6 +235,7 @@ export class JobHost implements Served {
   }
 
   report(json: string): void {
+    if (this.overrun) return;
     if (this.job.kind === 'case') this.result.case = JSON.parse(json);
     else this.result.alone.push(JSON.parse(json));
   }
@@ -240,6 +250,15 @@ export class JobHost implements Served {
 
   reached(functionKeys: string[]): void {
     for (const key of functionKeys) this.ran.add(key);
+  }
+
+  surveyed(json: string): void {
+    this.result.survey = JSON.parse(json);
+  }
+
+  overran(): void {
+    const { progress } = this.driver.isolate();
+    this.overrun = { phase: progress[PROGRESS.phase] as number, index: progress[PROGRESS.index] as number };
   }
 
   private needsPath(operation: string, path: string): void {

@@ -110,7 +110,8 @@ async function runCase(
     if (skipped === job.skip.length) workspace.hungJobs++;
     const key = keys[stop.direct ?? -1];
     if (key) stopsInCases.set(key, (stopsInCases.get(key) ?? 0) + 1);
-    if (stop.direct === undefined || skipped >= MOST_SKIPPED_CALLS) {
+    // One call that is stopped is enough to catch a mutant.
+    if (stop.direct === undefined || driver.host?.mutation || skipped >= MOST_SKIPPED_CALLS) {
       result.case = { ...NO_CASE_REPORT, stopped: stop.fault };
       return;
     }
@@ -121,6 +122,8 @@ async function runCase(
 export async function runJob(driver: Driver, workspace: Workspace, job: Job): Promise<JobResult> {
   const host = new JobHost(workspace, job, driver);
   driver.host = host;
+  // What earlier mutants did must not shorten this one's time.
+  if (job.mutation) workspace.forgetStops();
   if (job.kind === 'case') await runCase(driver, workspace, job, host.result);
   else await runAlone(driver, workspace, job, host.result.alone);
   return host.finish();

@@ -3,6 +3,8 @@ import { cacheHome } from '../cache/home.js';
 import { ProjectFiles } from '../project/files.js';
 import { FunctionIndex } from '../project/function-index.js';
 import type { FileState, Setup } from '../protocol/jobs.js';
+import type { Mutation } from '../protocol/mutation.js';
+import { Copies } from '../source/mutate/copies.js';
 import { Sources } from '../source/sources.js';
 import { StoreFile } from '../store/file.js';
 import { OwnFiles } from './own-files.js';
@@ -11,6 +13,7 @@ import { OwnFiles } from './own-files.js';
 export class Workspace {
   readonly cache: Cache;
   readonly sources: Sources;
+  readonly copies: Copies;
   /** How many jobs have run out of time since files last changed. */
   hungJobs = 0;
   /** By function key, how many of its calls in written cases have been stopped in this run. */
@@ -29,6 +32,8 @@ export class Workspace {
     this.sources = new Sources(setup.root, this.cache, beforeLongWork);
     this.sources.resolver.alias = setup.settings.alias;
     this.sources.counts = setup.counts;
+    this.sources.countsTurns = !!setup.mutated;
+    this.copies = new Copies(this.sources, setup.mutated ?? []);
     this.store = new StoreFile(setup.root);
   }
 
@@ -36,6 +41,10 @@ export class Workspace {
     this.sources.refresh(layout);
     this.index = undefined;
     this.own = undefined;
+    this.forgetStops();
+  }
+
+  forgetStops(): void {
     this.hungJobs = 0;
     this.stopsInCases.clear();
   }
@@ -58,8 +67,8 @@ export class Workspace {
     return calls.filter((call) => call.fn === fn && !call.record.faked).map((call) => call.line);
   }
 
-  stateOf(file: string, withNames: boolean): FileState {
-    const source = this.sources.get(file);
+  stateOf(file: string, withNames: boolean, mutation?: Mutation): FileState {
+    const source = this.copies.get(file, mutation);
     if (source.state !== 'compiled') return source;
     const { functions, names } = source.module.info;
     const lines = new Map(functions.map(({ fn, line }) => [fn, line]));

@@ -39,6 +39,8 @@ export interface CompileOptions {
   compilerOptions: CompilerOptions;
   /** Whether the project's code is to count its lines and branches. */
   counts?: boolean;
+  /** Whether the project's code and its cases are to count the turns of their loops. */
+  countsTurns?: boolean;
   /** Whether it is of a package whose package.json says `"sideEffects": false`. */
   hasNoSideEffects?: boolean;
 }
@@ -124,6 +126,7 @@ function compileText(
     role,
     lineOf,
     counts: options.counts && role === 'project',
+    countsTurns: options.countsTurns,
     changingExports,
     commented: source.includes('@jinsta') ? source.split('\n') : undefined,
     fallible: new Set(fallibleNames(program.body)),

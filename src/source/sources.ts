@@ -46,6 +46,8 @@ export class Sources {
   private epoch = 0;
   /** Whether the project's code is compiled to count its lines and branches. Set it before anything is compiled. */
   counts = false;
+  /** The same for the turns of its loops. */
+  countsTurns = false;
 
   constructor(
     readonly root: string,
@@ -104,6 +106,12 @@ export class Sources {
     return compileModule(file, '', this.optionsFor(file));
   }
 
+  /** Compiles another text as if the file held it, and keeps nothing. Throws a SourceSyntaxError. */
+  compileText(file: string, text: string): CompiledModule {
+    if (text.length > LONG_FILE) this.beforeLongWork?.();
+    return compileModule(file, text, this.optionsFor(file));
+  }
+
   /** Throws a SourceSyntaxError. */
   compileCase(file: string, source: CaseSource, host: ModuleInfo, format: Format): CompiledModule {
     const options = this.optionsFor(file);
@@ -132,6 +140,7 @@ export class Sources {
     return {
       role: isPackage ? 'package' : 'project',
       ...(this.counts && !isPackage && { counts: true }),
+      ...(this.countsTurns && !isPackage && { countsTurns: true }),
       ...(isPackageFile(file) && { hasNoSideEffects: this.resolver.hasNoSideEffects(file) }),
       moduleByName: this.resolver.isModuleByName(file),
       compilerOptions: this.resolver.compilerOptions(file),
@@ -146,7 +155,8 @@ export class Sources {
     });
   }
 
-  private cached(key: string, input: string, compile: () => CompiledModule): CompiledModule {
+  private cached(name: string, input: string, compile: () => CompiledModule): CompiledModule {
+    const key = this.countsTurns && !isPackageFile(name) ? `${name} turns` : name;
     const cached = this.cache.get(key, input);
     if (cached) {
       const infoEnd = cached.indexOf(10);

@@ -18,10 +18,14 @@ export interface Plan extends FoundProbes {
   isPart?: boolean;
 }
 
-function inShard(project: Project, { index, count }: NonNullable<Filters['shard']>): (file: string) => boolean {
+export function checkShard({ index, count }: NonNullable<Filters['shard']>): void {
   if (!Number.isInteger(index) || !Number.isInteger(count) || index < 1 || index > count) {
     throw new JinstaError(`The shard ${index}/${count} doesn't exist. Shards count from 1, as in --shard 1/3.`);
   }
+}
+
+function inShard(project: Project, { index, count }: NonNullable<Filters['shard']>): (file: string) => boolean {
+  checkShard({ index, count });
   const ranks = new Map(
     [...project.workingStore.store.groups.keys()].sort(byCodeUnit).map((file, rank) => [file, rank]),
   );

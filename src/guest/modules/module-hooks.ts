@@ -1,15 +1,15 @@
 import type { ModuleInfo, StatementInfo } from '../../protocol/compiled.js';
 import type { Fault } from '../../protocol/guest.js';
 import { NEVER_HEARD } from '../../recorder/recorder.js';
+import { SwitchHooks } from '../mutate/switch-hooks.js';
 import { isSlip } from '../runtime/faults.js';
-import { CounterHooks } from './counter-hooks.js';
 import { variableBehind } from './lookup.js';
 import type { Binder, Module } from './module.js';
 import type { ModuleRegistry } from './registry.js';
 import { dynamicImport } from './requests.js';
 
 /** What compiled code knows as `__jinsta`: the recorder's hooks, and here the loader's. */
-export class ModuleHooks extends CounterHooks {
+export class ModuleHooks extends SwitchHooks {
   readonly import: (specifier: unknown) => unknown;
   linked: Promise<void> | undefined;
 

@@ -21,6 +21,8 @@ export class Contexts {
   forCallsAlone: Context | undefined;
   /** The one that was added last comes last. */
   preloaded: Preloaded[] = [];
+  /** The keys whose packages have turned out too small to be worth sharing. */
+  readonly unshared = new Set<string | undefined>();
 
   constructor(private readonly host: Host) {}
 

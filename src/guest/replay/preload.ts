@@ -71,11 +71,13 @@ export class Preload {
       factory.contexts.keep({ key, loader, isUsed: false }, factory.settings.memoryMiB);
   }
 
-  private *load(isToBeShared: boolean): Steps<Loader | Fault> {
-    const loader = yield* this.factory.forCase(this.task);
+  private *load(shares: boolean): Steps<Loader | Fault> {
+    const { unshared } = this.factory.contexts;
+    const isToBeShared = shares && !!this.key && !unshared.has(this.key);
+    const loader = yield* this.factory.forCase(this.task, isToBeShared || !!this.task.spares);
     const { runtime } = loader;
 
-    const checkpoint = isToBeShared && this.key ? new Checkpoint(runtime.context) : undefined;
+    const checkpoint = isToBeShared ? new Checkpoint(runtime.context) : undefined;
     runtime.checkpoint = checkpoint;
     const fault = this.hasDom ? installDom(loader, this.task.file) : undefined;
     if (fault) return fault;
@@ -85,16 +87,18 @@ export class Preload {
       for (const name of module.linkage && !module.failure ? names : []) module.read(name, false);
       yield* runtime.loaded(module);
     }
-    const { hostCache, settings, progress } = runtime;
+    const { hostCache, settings, progress, switchboard } = runtime;
     const fixed = [
       hostCache,
       hostCache.host,
       settings,
       progress,
+      switchboard,
       ...[...loader.modules.values()].flatMap(({ info }) => [info, info?.functions, info?.linkage]),
     ];
     const isWorthSharing = loader.weight >= LEAST_WEIGHT_TO_SHARE && holdsOnlyPackages(loader);
     if (!(isWorthSharing && runtime.uncounted(() => checkpoint?.take(loader, fixed)))) runtime.checkpoint = undefined;
+    if (isToBeShared && loader.weight < LEAST_WEIGHT_TO_SHARE) unshared.add(this.key);
     if (checkpoint) checkpoint.isOpen = false;
     return loader;
   }

@@ -1,6 +1,7 @@
 import { type CaseTask, type GuestSettings, PROGRESS, SLICE_MS } from '../../protocol/guest.js';
 import type { Format } from '../../values/format.js';
 import { Loader } from '../modules/loader.js';
+import type { Switchboard } from '../mutate/switchboard.js';
 import type { Context } from '../runtime/context.js';
 import type { HostCache } from '../runtime/host-cache.js';
 import { Runtime, type Steps, type Surroundings } from '../runtime/runtime.js';
@@ -16,11 +17,17 @@ export class RuntimeFactory implements Surroundings {
     readonly settings: GuestSettings,
     readonly progress: Float64Array,
     readonly contexts: Contexts,
+    readonly switchboard: Switchboard,
   ) {}
 
-  /** A runtime in a context of its own. */
-  *forCase(task: CaseTask): Steps<Loader> {
-    return new Loader(new Runtime(this, yield* this.newContext(false), true, task), probeApi);
+  /**
+   * A runtime in a context of its own. Making that is most of what a small case costs, and mutants run each case very
+   * often, so they get the kept context, unless the runtime is to be kept itself.
+   */
+  *forCase(task: CaseTask, isToBeKept: boolean): Steps<Loader> {
+    const borrows = this.switchboard.mutation && !isToBeKept;
+    const context = yield* borrows ? this.keptContext(true) : this.newContext(false);
+    return new Loader(new Runtime(this, context, true, task), probeApi);
   }
 
   /**
@@ -28,12 +35,8 @@ export class RuntimeFactory implements Surroundings {
    * as long as a file's calls do, and so do the hooks, so a runtime that needn't be `exact` gets a glance and no hooks.
    */
   *forCallsAlone(exact: boolean, real: boolean, format: Format): Steps<Loader> {
-    const { forCallsAlone: kept, current } = this.contexts;
-    const context = kept?.isAsNew(exact) ? kept : yield* this.newContext(true);
-    if (context === kept && kept !== current) {
-      this.contexts.enter(kept);
-      yield;
-    }
+    // An earlier mutant may have changed anything.
+    const context = yield* this.keptContext(exact || !!this.switchboard.mutation);
     const runtime = new Runtime(this, context, exact, { format });
     runtime.serve(this.hostCache, { real });
     return new Loader(runtime, probeApi);
@@ -48,12 +51,23 @@ export class RuntimeFactory implements Surroundings {
     progress[PROGRESS.index] = index;
     progress[PROGRESS.startedAt] = now;
     progress[PROGRESS.uncounted] = 0;
-    return pauses;
+    this.switchboard.begin(phase, index);
+    return pauses || this.switchboard.hasOverrun;
   }
 
   *pause(): Steps {
     yield;
     this.stepStartedAt = Date.now();
+  }
+
+  private *keptContext(thorough: boolean): Steps<Context> {
+    const { forCallsAlone: kept, current } = this.contexts;
+    if (!kept?.isAsNew(thorough)) return yield* this.newContext(true);
+    if (kept !== current) {
+      this.contexts.enter(kept);
+      yield;
+    }
+    return kept;
   }
 
   private *newContext(reusable: boolean): Steps<Context> {

@@ -8,6 +8,7 @@ import { Recorder, type Session } from '../../recorder/recorder.js';
 import type { ValueLimits } from '../../values/encode.js';
 import type { Format } from '../../values/format.js';
 import type { Realm } from '../../values/realm.js';
+import type { Switchboard } from '../mutate/switchboard.js';
 import { AsyncContext } from './async-context.js';
 import type { Checkpoint } from './checkpoint.js';
 import { Clock } from './clock.js';
@@ -24,6 +25,7 @@ export interface Surroundings {
   hostCache: HostCache;
   settings: GuestSettings;
   progress: Float64Array;
+  switchboard: Switchboard;
 }
 
 /** Each `yield` returns to the host, which lets the promise jobs run before the next step. */
@@ -41,6 +43,7 @@ export class Runtime implements RecorderHost {
   hostCache: HostCache;
   readonly settings: GuestSettings;
   readonly progress: Float64Array;
+  readonly switchboard: Switchboard;
   readonly valueLimits: ValueLimits;
   /** Whether saved results may answer in place of callees. */
   takesSavedResults = true;
@@ -72,7 +75,7 @@ export class Runtime implements RecorderHost {
   private loadedAt: number | undefined;
 
   constructor(
-    { hostCache, settings, progress }: Surroundings,
+    { hostCache, settings, progress, switchboard }: Surroundings,
     readonly context: Context,
     /** Whether its code has the recorder's hooks. */
     readonly hooked: boolean,
@@ -82,6 +85,7 @@ export class Runtime implements RecorderHost {
     this.hostCache = hostCache;
     this.settings = settings;
     this.progress = progress;
+    this.switchboard = switchboard;
     this.valueLimits = { bytes: settings.valueBytes, levels: settings.valueLevels };
     this.realm = context.realm;
     this.depth = settings.depth;

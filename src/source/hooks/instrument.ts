@@ -18,6 +18,7 @@ import { hookFlow } from './flow-hooks.js';
 import { canHook, hookFunction, roleOf } from './function-hooks.js';
 import { probeWrapping } from './probe-hooks.js';
 import { placeOf, quotedAs, quotedText, type Wrapping } from './quoting.js';
+import { turnWrapping } from './turns.js';
 
 export interface InstrumentOptions {
   /** A package's calls aren't recorded, and the first function of a case is its probe. */
@@ -26,6 +27,8 @@ export interface InstrumentOptions {
   isWritten?: boolean;
   /** Whether to count lines and branches. */
   counts?: boolean;
+  /** Whether to count the turns of loops. */
+  countsTurns?: boolean;
   /** The source's line for an offset in the code; 0 in code that the compiler made up. */
   lineOf: (offset: number) => number;
   /** The source's lines, when it has a `@jinsta` comment. */
@@ -124,7 +127,9 @@ export class Instrumenter {
   }
 
   private readonly visit = (node: Node): void => {
-    const [open, close] = (this.options.counts && this.counterWrapping(node)) || [];
+    const { counts, countsTurns } = this.options;
+    const [open, close] =
+      (counts && this.counterWrapping(node)) || (countsTurns && turnWrapping(node, this.ancestors.at(-1))) || [];
     if (open) this.editor.hide(node.start, NEEDED + open);
     this.visitUncounted(node);
     if (close) this.editor.hide(node.end, NEEDED + close);

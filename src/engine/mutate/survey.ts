@@ -1,0 +1,122 @@
+// Replays everything without a fault: once as `check` does, and once to learn which calls reach which mutants.
+
+import { getOrCreate, groupBy } from '../../collections.js';
+import { JinstaError, placeOf } from '../../problem.js';
+import type { Survey, Work } from '../../protocol/mutation.js';
+import type { SavedCall, SavedCase } from '../../store/records.js';
+import { labelOf } from '../../values/function-path.js';
+import { counted, some } from '../../words.js';
+import { type Finding, fails, type Suspect } from '../judge/verdict.js';
+import { replayWithMoves } from '../match/find-moves.js';
+import type { Project } from '../project.js';
+import { askCallers } from '../replay/callers.js';
+import { type Judged, replayAlone, replayCase } from '../replay/replay.js';
+import { Trace } from '../replay/trace.js';
+
+/** What `check` replays in one go: a case, or one file's calls that are made alone. */
+export interface Batch {
+  calls: SavedCall[];
+  case: SavedCase | undefined;
+  /** The project's files that it may load. */
+  files: string[];
+  /** Without a fault: the most that one call did, and the steps of each. */
+  work: Work;
+  steps: number[];
+  /**
+   * Whether the switches alone change what it gives, as where it reads a function's text or a stack's line numbers.
+   * It then runs on a copy for each mutant, and is taken to reach all in the files that it loads.
+   */
+  seesSwitches: boolean;
+}
+
+/** The positions of those of a batch's calls that reach a mutant. */
+export type Reach = Map<Batch, Set<number>>;
+
+export interface Baseline {
+  batches: Batch[];
+  /** By file and index. */
+  reaches: Map<string, Map<number, Reach>>;
+  /** The inner calls that differ when they are made alone, and that pass by their callers. */
+  suspects: Suspect[];
+  trace: Trace;
+}
+
+export const isSuspect = (finding: Finding): finding is Suspect => finding.status === 'suspect';
+
+/** Whether `check` exits with 1 for this call. */
+export function failsCheck({ settings }: Project, finding: Finding): boolean {
+  return !isSuspect(finding) && (fails(finding) || (settings.inside === 'fail' && finding.status === 'inside'));
+}
+
+export async function replayBatch(
+  project: Project,
+  batch: Pick<Batch, 'case'>,
+  calls: SavedCall[],
+): Promise<Judged<Finding>> {
+  if (batch.case) return replayCase(project, batch.case, calls, { shares: true });
+  return { verdicts: (await replayAlone(project, calls)).verdicts, problems: [] };
+}
+
+export function judgeSuspects(project: Project, suspects: Finding[], { needs }: Trace): Promise<Finding[]> {
+  const mayReach = (home: string, files: Set<string>): boolean =>
+    !!needs.get(home)?.files.some((file) => files.has(file));
+  return askCallers(project, project.workingStore.store, suspects, mayReach);
+}
+
+/** Throws a JinstaError if any call fails, since that one would catch every fault. */
+async function replayUnchanged(project: Project, trace: Trace): Promise<Finding[]> {
+  const { verdicts, problems } = await replayWithMoves(project, project.workingStore.store.calls(), trace, []);
+  const failing = (await judgeSuspects(project, verdicts, trace)).filter((each) => failsCheck(project, each));
+  if (failing.length + problems.length === 0) return verdicts;
+  const names = new Set([...failing.map((each) => `${labelOf(each.fn)} (${placeOf(each)})`), ...problems.map(placeOf)]);
+  const count = failing.length + problems.length;
+  throw new JinstaError(
+    `${counted(count, 'saved call')} already ${count === 1 ? 'fails' : 'fail'}, so no fault can be told from the code as it is: ${some([...names], 8)}. \`jinsta check\` shows why.`,
+  );
+}
+
+export async function survey(project: Project): Promise<Baseline> {
+  const trace = new Trace();
+  const findings = await replayUnchanged(project, trace);
+  const statuses = new Map(findings.map(({ saved, status }) => [saved?.line, status]));
+  const { store } = project.workingStore;
+  const reaches: Baseline['reaches'] = new Map();
+  let jobs = 0;
+
+  const surveyBatch = async (calls: SavedCall[]): Promise<Batch> => {
+    const first = calls[0] as SavedCall;
+    const batch: Batch = {
+      calls,
+      case: first.via ? store.case(first.via) : undefined,
+      files: trace.needs.get(store.homeOf(first))?.files ?? [],
+      work: { steps: 0, turns: 0 },
+      steps: [],
+      seesSwitches: false,
+    };
+    const note = ({ reached, work, steps }: Survey): void => {
+      batch.steps = steps;
+      batch.work = { steps: Math.max(batch.work.steps, work.steps), turns: Math.max(batch.work.turns, work.turns) };
+      for (const { file, index, by } of reached) {
+        const reach = getOrCreate(
+          getOrCreate(reaches, file, () => new Map()),
+          index,
+          (): Reach => new Map(),
+        );
+        for (const position of by) getOrCreate(reach, batch, () => new Set()).add(position);
+      }
+    };
+    const surveying = project.runningBy(async (job) => {
+      const result = await project.run({ ...job, mutation: { kind: 'survey', job: ++jobs } });
+      if (result.survey) note(result.survey);
+      return result;
+    });
+    const { verdicts, problems } = await replayBatch(surveying, batch, calls);
+    batch.seesSwitches =
+      problems.length > 0 || verdicts.some(({ saved, status }) => statuses.get(saved?.line) !== status);
+    return batch;
+  };
+
+  const groups = groupBy(store.calls(), ({ via, file }) => (via ? `\n${via}` : file));
+  const batches = await Promise.all([...groups.values()].map(surveyBatch));
+  return { batches, reaches, suspects: findings.filter(isSuspect), trace };
+}
