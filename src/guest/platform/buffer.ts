@@ -161,7 +161,12 @@ for (const [key, kind] of Object.entries(node<Shape>('shape', 'buffer.Buffer.pro
 Object.assign(Bytes.prototype, plain);
 environment.realm.adopt('Buffer', Bytes.prototype, (value) => value);
 
-const module = { Buffer, SlowBuffer: statics.allocUnsafe, ...bridged('buffer', 'atob btoa isAscii isUtf8 transcode') };
+function SlowBuffer(size: unknown): Bytes {
+  return statics.alloc(size);
+}
+Object.setPrototypeOf(SlowBuffer.prototype, Uint8Array.prototype);
+
+const module = { Buffer, SlowBuffer, ...bridged('buffer', 'atob btoa isAscii isUtf8 transcode') };
 defineLater(module, 'blob', 'Blob', 'File');
 
 export default completed('buffer', module);

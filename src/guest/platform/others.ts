@@ -46,8 +46,13 @@ const HARMLESS: Record<string, () => object> = {
       Object.entries(NOMINAL_MACHINE).map(([name, answer]) => [name, forLoadingPackages(name, answer)]),
     ),
   }),
+  punycode: () => ({
+    ...bridged('punycode', 'decode encode toASCII toUnicode'),
+    ucs2: bridged('punycode.ucs2', 'decode encode'),
+  }),
   tty: () => ({ isatty: () => false }),
-
+  // No context can be made here, so no object is one.
+  vm: () => ({ isContext: () => false }),
   worker_threads: () => {
     const threads = { isMainThread: true, threadId: 0, parentPort: null, workerData: null };
     defineLater(threads, 'message-channel', 'MessageChannel', 'MessagePort');

@@ -80,6 +80,7 @@ export const process: Record<PropertyKey, unknown> = {
   stdin: createInput(),
   env: createEnv(),
   argv: ['node', 'jinsta'],
+  argv0: 'node',
   execArgv: [],
   execPath: 'node',
   title: 'node',
@@ -104,6 +105,8 @@ export const process: Record<PropertyKey, unknown> = {
   // Code asks for these to learn how it was started.
   mainModule: undefined,
   noDeprecation: undefined,
+  // Promise libraries ask for the active domain at every step.
+  domain: null,
 };
 
 export default completed('process', process, 'blocked');

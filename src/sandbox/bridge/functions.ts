@@ -23,6 +23,7 @@ const OFFERED = new RegExp(
     'http\\.validateHeader(Name|Value)',
     'module\\.isBuiltin',
     'net\\.isIP(v4|v6)?',
+    'punycode\\.((ucs2\\.)?(en|de)code|toASCII|toUnicode)',
     'querystring\\.(escape|parse|stringify|unescape)',
     'string_decoder\\.StringDecoder',
     'url\\.(domainToASCII|domainToUnicode|format|resolve|urlToHttpOptions)',
