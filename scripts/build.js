@@ -25,6 +25,7 @@ function compilerVersion() {
       .filter((name) => name.endsWith('.ts'))
       .sort()
       .map((name) => join('src/source', name)),
+    ...readdirSync('src/guest/components').map((name) => join('src/guest/components', name)),
     'src/values/function-path.ts',
     'src/values/privacy.ts',
     'src/protocol/compiled.ts',

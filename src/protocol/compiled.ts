@@ -128,7 +128,7 @@ export type How = 'import' | 'require';
 export type Resolution =
   | { kind: 'builtin'; name: string }
   | { kind: 'code'; file: string; query?: string }
-  | { kind: 'json' | 'text' | 'addon' | 'stylesheet' | 'asset' | 'unknown'; file: string }
+  | { kind: 'json' | 'text' | 'component' | 'addon' | 'stylesheet' | 'asset' | 'unknown'; file: string }
   | { kind: 'unresolved' };
 
 export interface CompiledModule {

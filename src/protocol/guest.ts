@@ -230,13 +230,17 @@ export interface Host {
   newContext(): number;
   /** Makes an earlier context the current one again, and lets go of all others but those that are `kept`. */
   useContext(id: number, kept: number[]): void;
-  /** The current context's way to Node's pure functions. */
-  bridge(): unknown;
+  /** The current context's way to Node's pure functions. An extra one keeps its objects apart, and can't await. */
+  bridge(isExtra?: boolean): unknown;
   /** Has the next step wait for a promise of Node's. */
   awaitNode(id: number): void;
   resolve(from: string, specifier: string, how: How): Resolution;
   /** A `Loaded` as JSON. `orEmpty` gives an empty module for a file that is gone. */
   load(file: string, orEmpty: boolean): string;
+  /** Whether `load` can give a single-file component's module. If not, the isolate compiles it for `keepComponent`. */
+  hasComponent(file: string): boolean;
+  /** Takes a `CompiledComponent` as JSON. */
+  keepComponent(file: string, json: string): void;
   /** For the variant `rewindable`, a function from the checkpoint to the factory. A Problem where V8 refuses the code. */
   factory(file: string, variant: Variant): ModuleFactory | Problem;
   /** The running case's compiled module, as JSON. */

@@ -13,6 +13,8 @@ export interface RecorderHost extends ValueScene {
   isCalledByPackage(): boolean;
   /** The same for an inner call, whose caller may as well be a function of the project. */
   isCallerInPackage(): boolean;
+  /** Whether a single-file component made it. That is the project's code, though it has no hooks. */
+  isCalledByComponent(): boolean;
   /** Hears of the position of the direct call that is running, or -1. */
   nowRunning(direct: number): void;
   /** Whether a saved result may answer in place of this function, when it is called from `callerFile`. */

@@ -227,7 +227,7 @@ export class Recorder extends CallStack {
       format.trimsInputs &&
       proxyParts.has(args[0] as object) &&
       (proxyParts.has(self as object) || TRAP.test(labelOf(info.fn)));
-    return continues || isTrap ? 'inner' : 'direct';
+    return continues || isTrap || this.host.isCalledByComponent() ? 'inner' : 'direct';
   }
 
   /** The inputs without those that the function can't see, which any refactor of its caller may change. */

@@ -101,11 +101,11 @@ export class GuestIsolate {
   }
 
   /** Gives plain functions of the user's context. Unlike a Reference, they offer no way back to this process. */
-  openBridge(): unknown {
+  openBridge(isExtra = false): unknown {
     const { serve } = this.guest;
     const copying = { arguments: { copy: true }, result: { copy: true } } as const;
     const bridge = new Bridge((request) => serve.applySync(undefined, [request], copying) as BridgeReply);
-    Object.assign(this.current as UserContext, { bridge });
+    if (!isExtra) Object.assign(this.current as UserContext, { bridge });
     const [ask, copy] = [bridge.answer, (value: unknown) => value].map((fn) => new this.ivm.Callback(fn));
     return this.handOver('((ask, copy) => ({ ask, copy }))', ask, copy).derefInto({ release: true });
   }

@@ -18,7 +18,7 @@ import { NO_INFO } from '../source/compile.js';
 import { isOutside } from '../source/paths.js';
 import { globImports } from '../source/resolve/glob.js';
 import { pageOf } from '../source/resolve/pages.js';
-import { sourceProblem } from '../source/sources.js';
+import { type Source, sourceProblem } from '../source/sources.js';
 import { SourceSyntaxError } from '../source/syntax/parse.js';
 import { readText } from '../source/text.js';
 import { isDirect } from '../values/call.js';
@@ -52,6 +52,7 @@ export class JobHost implements Served {
   private readonly warnings = new Map<string, Warning>();
   private readonly ran = new Set<string>();
   private readonly modules = new Map<string, CompiledModule>();
+  private readonly components = new Map<string, Source>();
   private answer: Value = null;
   /** A task that starts again must not send its requests again. */
   private readonly answers = new Map<string, Promise<Value>>();
@@ -113,8 +114,8 @@ export class JobHost implements Served {
     this.driver.isolate().useContext(id, kept);
   }
 
-  bridge(): unknown {
-    return this.driver.isolate().openBridge();
+  bridge(isExtra?: boolean): unknown {
+    return this.driver.isolate().openBridge(isExtra);
   }
 
   awaitNode(id: number): void {
@@ -132,11 +133,23 @@ export class JobHost implements Served {
     const { sources, copies, packageFolders } = this.workspace;
     if (isPackageFile(file)) packageFolders.add(PACKAGE_FOLDER.exec(file)?.[1] ?? file);
     else this.needs.add(file);
-    const source = this.timed(() => copies.get(file, this.mutation));
+    const source = this.components.get(file) ?? this.timed(() => copies.get(file, this.mutation));
     if (source.state === 'broken' || (source.state === 'absent' && !orEmpty)) return JSON.stringify(source);
     const module = source.state === 'compiled' ? source.module : sources.empty(file);
     this.modules.set(file, module);
     return JSON.stringify({ state: 'compiled', info: module.info, size: module.code.length } satisfies Loaded);
+  }
+
+  hasComponent(file: string): boolean {
+    if (!isPackageFile(file)) this.needs.add(file);
+    const entry = this.components.has(file) ? undefined : this.timed(() => this.workspace.components.get(file));
+    for (const each of Object.keys(entry?.from ?? {})) if (!isPackageFile(each)) this.needs.add(each);
+    if (entry) this.components.set(file, entry.source);
+    return this.components.has(file);
+  }
+
+  keepComponent(file: string, json: string): void {
+    this.components.set(file, this.timed(() => this.workspace.components.keep(file, json)).source);
   }
 
   factory(file: string, variant: Variant): unknown {

@@ -11,6 +11,9 @@ import { readInProject } from './effects.js';
 
 type Entry = [name: string, kind: string];
 
+/** These differ from one checkout to the next, even where no rule of git's says so. */
+const PERSONAL = /(^|\/)(\.git(\/|$)|\.env(\.local)?$)/;
+
 const entriesOf = (answer: Value | undefined): Entry[] => ((answer as Fields | undefined)?.entries ?? []) as Entry[];
 
 /** The files that are in every checkout, such as templates and tables. They are code, so replay reads them as they are now. */
@@ -46,7 +49,7 @@ export class OwnFiles {
 
   private isShared(path: string): boolean {
     if (path === '.') return true;
-    const isTooling = path === STORE_NAME || isPackageFile(`${path}/`) || path.split('/').includes('.git');
+    const isTooling = path === STORE_NAME || isPackageFile(`${path}/`) || PERSONAL.test(path);
     if (isTooling || isOutside(path)) return false;
     const isFolderOrAbsent = this.kindOf(path) !== 'file';
     return !this.rules.ignores(path) && !(isFolderOrAbsent && this.rules.ignores(`${path}/`));

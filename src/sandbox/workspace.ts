@@ -7,6 +7,7 @@ import type { Mutation } from '../protocol/mutation.js';
 import { Copies } from '../source/mutate/copies.js';
 import { Sources } from '../source/sources.js';
 import { StoreFile } from '../store/file.js';
+import { Components } from './components.js';
 import { OwnFiles } from './own-files.js';
 
 /** What a sandbox process knows of the project. It lasts from job to job. */
@@ -14,6 +15,7 @@ export class Workspace {
   readonly cache: Cache;
   readonly sources: Sources;
   readonly copies: Copies;
+  readonly components: Components;
   /** How many jobs have run out of time since files last changed. */
   hungJobs = 0;
   /** By function key, how many of its calls in written cases have been stopped in this run. */
@@ -34,6 +36,7 @@ export class Workspace {
     this.sources.counts = setup.counts;
     this.sources.countsTurns = !!setup.mutated;
     this.copies = new Copies(this.sources, setup.mutated ?? []);
+    this.components = new Components(this.sources, this.cache);
     this.store = new StoreFile(setup.root);
   }
 

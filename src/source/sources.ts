@@ -112,6 +112,17 @@ export class Sources {
     return compileModule(file, text, this.optionsFor(file));
   }
 
+  /** What another compiler has made of `file`. It gets no hooks, since its functions and lines are not the user's. */
+  generated(file: string, code: string, lang: string): Source {
+    const options: CompileOptions = { ...this.optionsFor(file), role: 'package', moduleByName: true, counts: false };
+    try {
+      const compile = (): CompiledModule => compileModule(`${file}.${lang}`, code, options);
+      return { state: 'compiled', module: this.cached(file, JSON.stringify([options, lang, code]), compile) };
+    } catch (error) {
+      return { state: 'broken', problem: { ...sourceProblem(file, error), line: null } };
+    }
+  }
+
   /** Throws a SourceSyntaxError. */
   compileCase(file: string, source: CaseSource, host: ModuleInfo, format: Format): CompiledModule {
     const options = this.optionsFor(file);

@@ -3,6 +3,7 @@ import { join, posix } from 'node:path';
 import { getOrCreate } from '../../collections.js';
 import { SETTINGS_NAME } from '../../project/read-settings.js';
 import { isPackageFile } from '../../protocol/compiled.js';
+import { componentKindOf } from '../../protocol/components.js';
 import { pathsRead } from '../../protocol/guest.js';
 import { isOutside, isSourceFile, isWithin, stemOf } from '../../source/paths.js';
 import { pageOf } from '../../source/resolve/pages.js';
@@ -68,6 +69,8 @@ class ImportGraph {
     if (!this.tracked.has(file) && existsSync(join(this.project.root, file))) return 'anything';
     // The imports of a package beside the project are not followed.
     if (isOutside(file)) return [...this.changed].some(isOutside) ? 'anything' : [];
+    // Only its own compiler knows what a component imports.
+    if (componentKindOf(file) && this.changed.size > 0) return 'anything';
     const info = isSourceFile(file) ? this.project.sources.info(file) : undefined;
     if (!info) return [];
     const { configuration, brokenConfiguration } = this.project.sources.resolver;

@@ -37,7 +37,7 @@ function foreignHint(file: string, source: string): string[] {
   const language = isForeignFile(file) ? `a ${extname(file)} file` : 'Flow';
   const wayOn = 'Move the logic into a .js or .ts file that this one imports, and probe it there.';
   return [
-    `${file}:${lineFinder(source)(found.index)}: ${found[1]} can't run, since jinsta doesn't compile ${language}. ${wayOn}`,
+    `${file}:${lineFinder(source)(found.index)}: ${found[1]} can't run, since jinsta runs no probe in ${language}. ${wayOn}`,
   ];
 }
 

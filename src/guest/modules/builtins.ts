@@ -46,8 +46,8 @@ export class Platform {
     this.environment = {
       realm: context.realm,
       bridge: {
-        ask: (request) => faults.guarded(() => context.bridge.ask(request)),
-        copy: (value) => faults.guarded(() => context.bridge.copy(value)),
+        ask: (request) => faults.guarded(() => runtime.bridge.ask(request)),
+        copy: (value) => faults.guarded(() => runtime.bridge.copy(value)),
       },
       settings: runtime.settings,
       clock,

@@ -3,6 +3,7 @@ import type { CompiledModule, How, ModuleInfo } from '../../protocol/compiled.js
 import { virtualPath } from '../../protocol/compiled.js';
 import type { Fault, ModuleFactory } from '../../protocol/guest.js';
 import { followPromise } from '../../recorder/promises.js';
+import { ComponentCompiler } from '../components/component-compiler.js';
 import type { ProbeApi } from '../runtime/environment.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { PROBE_URL } from '../runtime/stack.js';
@@ -20,6 +21,9 @@ import { VariableFinder } from './variable-finder.js';
 /** What starting a module costs besides its text, in the same unit: characters. */
 const MODULE_WEIGHT = 4000;
 
+/** Kept outside the loaders, so that no checkpoint has to look into a compiler. */
+const compilers = new WeakMap<Loader, ComponentCompiler>();
+
 /** One runtime's modules. */
 export class Loader implements ModuleRegistry {
   /** A measure of what loading has cost, which is the same on every machine. */
@@ -31,7 +35,7 @@ export class Loader implements ModuleRegistry {
 
   constructor(
     readonly runtime: Runtime,
-    probeApi: (loader: Loader) => ProbeApi,
+    private readonly probeApi: (loader: Loader) => ProbeApi,
   ) {
     runtime.finder = new VariableFinder(this);
     this.moduleFakes = new ModuleFakes(runtime);
@@ -89,6 +93,8 @@ export class Loader implements ModuleRegistry {
     switch (found.kind) {
       case 'code':
         return this.code(found.file, false, found.query);
+      case 'component':
+        return this.modules.get(found.file) ?? this.component(found.file, specifier);
       case 'text':
         return this.data(`text:${found.file}`, () => hostCache.host.text(found.file));
       case 'unknown':
@@ -155,6 +161,21 @@ export class Loader implements ModuleRegistry {
       this.weight += loaded.size + MODULE_WEIGHT;
       return this.create(file, loaded.info);
     });
+  }
+
+  private component(file: string, specifier: string): Module {
+    const { runtime } = this;
+    runtime.hasComponents = true;
+    if (runtime.hostCache.host.hasComponent(file)) return this.code(file, false);
+    const known = compilers.get(this);
+    // A runtime may serve a later task, by which time the files that its compiler remembers may have changed.
+    const compiler =
+      known?.hostCache === runtime.hostCache
+        ? known
+        : new ComponentCompiler(runtime, (own) => new Loader(own, this.probeApi));
+    compilers.set(this, compiler);
+    const fault = compiler.compile(file, specifier);
+    return fault ? this.failed(this.create(file), runtime.faults.errorFor(fault)) : this.code(file, false);
   }
 
   private data(key: string, make: () => unknown): Module {

@@ -14,7 +14,7 @@ export function leadingPackages(
   const [packages, seen] = [new Map<string, string[]>(), new Set<string>()];
   const followImport = (from: string, specifier: string, how: How, names: string[] = []): boolean => {
     const found = hostCache.resolve(from, specifier, how);
-    if (found.kind !== 'code') return true;
+    if (found.kind !== 'code') return found.kind !== 'component';
     if (found.query) return false;
     if (!isPackageFile(found.file)) return seen.has(found.file) || follow(found);
     getOrCreate(packages, found.file, () => []).push(...names);

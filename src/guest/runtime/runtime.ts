@@ -1,4 +1,5 @@
 import { isPackageFile } from '../../protocol/compiled.js';
+import { componentKindOf } from '../../protocol/components.js';
 import type { CaseTask, Fault, GuestSettings } from '../../protocol/guest.js';
 import { PROGRESS } from '../../protocol/guest.js';
 import type { Site } from '../../recorder/frame.js';
@@ -65,6 +66,9 @@ export class Runtime implements RecorderHost {
   readonly fakes: { name: string; code: string }[] = [];
   caseLines: number[] | undefined;
   hasPackages = false;
+  hasComponents = false;
+  /** Its context's, unless another runtime is using that. */
+  bridge: Context['bridge'];
   /** Set once a call may have changed a package's settings or a global. */
   isConfigured = false;
   readonly format: Format;
@@ -89,6 +93,7 @@ export class Runtime implements RecorderHost {
     this.valueLimits = { bytes: settings.valueBytes, levels: settings.valueLevels };
     this.realm = context.realm;
     this.depth = settings.depth;
+    this.bridge = context.bridge;
 
     this.asyncContext = new AsyncContext(context.realm);
     this.clock = new Clock(settings.now, this.asyncContext);
@@ -143,6 +148,11 @@ export class Runtime implements RecorderHost {
   isCalledByPackage(): boolean {
     const [, caller] = this.hasPackages ? userFrames(this.context.prelude.callSites(6)) : [];
     return caller !== undefined && caller.url !== PROBE_URL;
+  }
+
+  isCalledByComponent(): boolean {
+    const [, caller] = this.hasComponents ? userFrames(this.context.prelude.callSites(7)) : [];
+    return caller !== undefined && !!componentKindOf(caller.url);
   }
 
   isCallerInPackage(): boolean {

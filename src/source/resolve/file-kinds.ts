@@ -1,4 +1,5 @@
 import type { How, Resolution } from '../../protocol/compiled.js';
+import { componentKindOf } from '../../protocol/components.js';
 import { isSourceFile } from '../paths.js';
 
 const STYLESHEET = /\.(css|s[ac]ss|less|styl|pcss)$/i;
@@ -19,6 +20,7 @@ export function kindOfImport(file: string, query: string, how: How): Resolution 
   if (TRANSFORMING_QUERY.test(query)) return { kind: 'unknown', file };
   if (file.endsWith('.json')) return { kind: 'json', file };
   if (file.endsWith('.node')) return { kind: 'addon', file };
+  if (componentKindOf(file)) return { kind: 'component', file };
   // `require` runs a file of any other extension as JavaScript.
   const isCode = isSourceFile(file) || !/\.[^/.]*$/.test(file) || how === 'require';
   return inertKind(file) ?? (isCode ? { kind: 'code', file, ...(query && { query }) } : { kind: 'unknown', file });

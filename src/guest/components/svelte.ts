@@ -1,0 +1,17 @@
+import type { Compile } from './compiler.js';
+
+/** The part of `svelte/compiler` that is used here. */
+export interface SvelteCompiler {
+  VERSION: string;
+  compile(text: string, options: object): { js: { code: string } };
+}
+
+/** Styles are inert. Left in, they would add a class to the markup that changes with any edit of them. */
+const STYLE_BLOCK = /^<style\b[^>]*>[\s\S]*?<\/style>/gm;
+
+/** Packages resolve as they do in Node, which gives Svelte's runtime for servers. */
+export const compileSvelte: Compile<SvelteCompiler> = (svelte, { path: filename, text }) => {
+  const generate = Number.parseInt(svelte.VERSION, 10) >= 5 ? 'server' : 'ssr';
+  const unstyled = text.replace(STYLE_BLOCK, (block) => block.replace(/[^\n]+/g, ''));
+  return { code: svelte.compile(unstyled, { filename, generate }).js.code, lang: 'js' };
+};
