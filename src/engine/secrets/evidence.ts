@@ -63,7 +63,7 @@ export function namedSecret(name: string, text: string): Suspect | undefined {
 
 /** Whether what follows a name, without quotes, is a program's expression, as in `this.key = x`. */
 function isCode(name: string, sign: string, value: string, after: string): boolean {
-  if (/^([=>[{]|(await|new|function|async|typeof)$)/.test(value)) return true;
+  if (/^([=>[{]|(await|new|function|async|typeof|void)$|![01]([)}\]]|$))/.test(value)) return true;
   if (!EXPRESSION.test(value)) return false;
   const isSpaced = /\s/.test(sign);
   const isMember = /^(this|self|exports|module)\./.test(name) || (name.includes('.') && value.length <= 2);
