@@ -22,6 +22,8 @@ export interface Use {
   /** The properties that were read, one after the other. */
   path: string[];
   isCall: boolean;
+  /** Set where the call waits for a callback, and not for what it returns. */
+  callsBack?: boolean;
 }
 
 /** Why a call or a probe has no result. */

@@ -5,6 +5,30 @@ import type { Fault, Use } from '../../protocol/guest.js';
 import { specifierFor } from '../../protocol/specifiers.js';
 
 const ANSWER = 'async () => null';
+const callingBack = (values: string): string => `(...args) => args.at(-1)(null, ${values})`;
+
+/** Their callers go on with a stream or an emitter, which no line can make up. */
+const GIVES_STREAM = /^(https?2?\.|fs\.(create|watch|promises\.(open|watch))|child_process\.(spawn|fork)$)/;
+
+/** A replacement in the form of each of Node's blocked functions. The first that fits counts. */
+const BUILTIN_ANSWERS: [api: RegExp, answer: string][] = [
+  [/^child_process\.spawnSync$/, "() => ({ status: 0, stdout: '', stderr: '' })"],
+  [/^child_process\.exec(File)?$/, callingBack("'', ''")],
+  [/^fs\.readdirSync$/, '() => []'],
+  [/^fs\.readdir$/, callingBack('[]')],
+  [/^fs\.promises\.readdir$/, 'async () => []'],
+  [/^fs\.existsSync$/, '() => true'],
+  [/^fs\.readFile$/, callingBack("'{}'")],
+  [/^fs\.promises\.readFile$/, "async () => '{}'"],
+  [/^fs\.readFileSync$/, "() => '{}'"],
+  [/^(fs|child_process)\.\w+Sync$|^os\.\w+$/, "() => ''"],
+  [/^fs\.promises\.\w+$/, ANSWER],
+  [/^fs\.\w+$/, callingBack('null')],
+];
+
+function builtinAnswer(api: string): string | undefined {
+  return GIVES_STREAM.test(api) ? undefined : BUILTIN_ANSWERS.find(([fits]) => fits.test(api))?.[1];
+}
 
 function fetching({ name, from }: NonNullable<Use['variable']>): string {
   if (!from) return '';
@@ -14,10 +38,15 @@ function fetching({ name, from }: NonNullable<Use['variable']>): string {
   return `const { ${exported === name ? name : `default: ${name}`} } = ${module}; `;
 }
 
-function fakeOfUse({ variable, path, isCall }: Use): string | undefined {
+function usualAnswer({ variable, path, callsBack }: Use): string {
+  if (callsBack) return callingBack('null');
+  return /Sync$/.test(path.at(-1) ?? variable?.name ?? '') ? "() => ''" : ANSWER;
+}
+
+function fakeOfUse(use: Use, answer = usualAnswer(use)): string | undefined {
+  const { variable, path, isCall } = use;
   if (!variable || (path.length === 0 && !isCall)) return undefined;
   const holder = [variable.name, ...path.slice(0, -1)].join('.');
-  const answer = /Sync$/.test(path.at(-1) ?? variable.name) ? "() => ''" : ANSWER;
   const rest = path.length === 0 ? answer : `'${path.at(-1)}', ${isCall ? answer : 'null'}`;
   return `${fetching(variable)}$fake(${holder}, ${rest});`;
 }
@@ -25,7 +54,8 @@ function fakeOfUse({ variable, path, isCall }: Use): string | undefined {
 function fakeOfBuiltin(cause: Fault): string | undefined {
   const [, module, name] = (cause.kind === 'blocked' && /^(\w+)\.(\w+)$/.exec(cause.api)) || [];
   if (!module || module === 'server') return undefined;
-  return `$fake.module('node:${module}', (original) => ({ ...original(), ${name}: () => '{}' }));`;
+  const answer = name?.endsWith('Sync') ? undefined : builtinAnswer(`${module}.${name}`);
+  return `$fake.module('node:${module}', (original) => ({ ...original(), ${name}: ${answer ?? "() => '{}'"} }));`;
 }
 
 function fakeOfModule({
@@ -44,8 +74,18 @@ function fakeOfModule({
   return fakeOfBuiltin(cause);
 }
 
+function fakeOfBlocked({ api, use }: Extract<Fault, { kind: 'blocked' }>): string | undefined {
+  const [module, ...members] = api.split('.');
+  const isCalledItself = (use?.path.at(-1) ?? use?.variable?.name) === members.at(-1);
+  if (isCalledItself && GIVES_STREAM.test(api)) return undefined;
+  const answer = builtinAnswer(api);
+  const byOwnName = use && fakeOfUse(use, isCalledItself ? answer : undefined);
+  // It is the one way to a built-in that every kind of file has, in a probe that isn't async too.
+  return byOwnName ?? (answer && `$fake(process.getBuiltinModule('${module}').${members.join('.')}, ${answer});`);
+}
+
 export function lineToPaste(fault: Fault): string | undefined {
   if (fault.kind === 'skipped') return (fault.use && fakeOfUse(fault.use)) ?? fakeOfModule(fault);
   if (fault.kind !== 'blocked') return undefined;
-  return fault.api === 'fetch' ? '$fake(fetch, async () => Response.json({}));' : fault.use && fakeOfUse(fault.use);
+  return fault.api === 'fetch' ? '$fake(fetch, async () => Response.json({}));' : fakeOfBlocked(fault);
 }

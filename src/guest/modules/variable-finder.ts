@@ -1,6 +1,7 @@
 import { hasHooks, VIRTUAL_ROOT } from '../../protocol/compiled.js';
 import type { Use } from '../../protocol/guest.js';
 import { specifierFor } from '../../protocol/specifiers.js';
+import { endsInCallback } from '../runtime/callbacks.js';
 import { userFrames } from '../runtime/stack.js';
 import { holds, readVariable } from './lookup.js';
 import type { Module } from './module.js';
@@ -42,16 +43,28 @@ export class VariableFinder {
     );
     const { scope, info, file } = (frame && modules.get(fileOf(frame.url))) ?? {};
     if (!frame || !scope || !info || !file) return undefined;
-    const line = runtime.hostCache.host.text(file)?.split('\n')[(info.lines?.[frame.line - 1] ?? frame.line) - 1];
+    const lineNumber = info.lines?.[frame.line - 1] ?? frame.line;
+    const [line, ...below] =
+      runtime.hostCache.host
+        .text(file)
+        ?.split('\n')
+        .slice(lineNumber - 1) ?? [];
     for (const { 1: called = '', index, input } of line?.matchAll(CALLED_NAMES) ?? []) {
       const [name = '', ...path] = called.split('.');
       const value = info.names.includes(name) ? readVariable(scope, name) : undefined;
       const isOwnCode = typeof value === 'function' && hasHooks(value);
       const isPath = value === modules.get('node:path')?.commonJs.exports;
       if (Object(value) !== value || isOwnCode || isPath) continue;
-      return STARTS_CHAIN.test(input.slice(index)) ? undefined : { ...this.locate(value), path, isCall: true };
+      if (STARTS_CHAIN.test(input.slice(index)) || (path.length === 0 && !this.isImported(value))) return undefined;
+      const callsBack = endsInCallback([input.slice(index), ...below].join('\n'));
+      return { ...this.locate(value), path, isCall: true, callsBack };
     }
     return undefined;
+  }
+
+  /** `$fake` reaches a function that a package or Node exports, and not one that was made from it, as by `promisify`. */
+  private isImported(fn: unknown): boolean {
+    return [...this.registry.modules.values()].some((each) => !each.scope && this.exportOf(each, fn) !== undefined);
   }
 
   /** `*` for all that a CommonJS module exports. */

@@ -1,6 +1,7 @@
 import { getOrCreate } from '../../collections.js';
 import type { Fault, Use } from '../../protocol/guest.js';
 import type { Realm } from '../../values/realm.js';
+import { isCallback } from './callbacks.js';
 
 export interface StandInScene {
   realm: Realm;
@@ -65,7 +66,7 @@ export class StandIns {
   /** The same, but nothing for one that the probe has faked a part of, which is as good as there. */
   lacking(value: unknown): Fault | undefined {
     const absence = this.absenceOf(value);
-    return absence && !absence.isFaked ? this.faultOf(absence, false) : undefined;
+    return absence && !absence.isFaked ? this.faultOf(absence) : undefined;
   }
 
   /** Has calls of a stand-in go to `replacement`. Tells whether `value` is one. */
@@ -79,11 +80,12 @@ export class StandIns {
     return this.any && typeof value === 'function' ? this.absences.get(value) : undefined;
   }
 
-  private faultOf(absence: Absence, isCall: boolean): Fault {
+  /** `args` are given for a call. */
+  private faultOf(absence: Absence, args?: unknown[]): Fault {
     const { fault, path, root } = absence;
     if (fault.kind !== 'skipped' || this.scene.user() === 'loading') return fault;
     const goesOn = this.lastRead && [absence, absence.holder].includes(this.lastRead.part);
-    const use = { ...this.scene.locate(root.proxy), path, isCall };
+    const use = { ...this.scene.locate(root.proxy), path, isCall: !!args, callsBack: isCallback(args?.at(-1)) };
     return Object.assign(goesOn ? (this.lastRead?.fault as Fault) : { ...fault }, { use });
   }
 
@@ -92,18 +94,18 @@ export class StandIns {
     if (absence.fakes.has(key)) return absence.fakes.get(key);
     if (key === 'then' && absence.isFaked) return undefined;
     const isPart = typeof key === 'string' && key !== 'then' && absence.path.length < LONGEST_PATH;
-    if (!isPart) return scene.raise(this.faultOf(absence, false));
+    if (!isPart) return scene.raise(this.faultOf(absence));
     const make = (): Absence => new Absence(absence.fault, this.proxyFor, absence, [...absence.path, key]);
     const part = getOrCreate(absence.parts, key, make);
     if (part.isFaked || scene.user() === 'probe') return part.proxy;
     if (scene.user() === 'loading') return scene.raise(absence.fault);
-    this.lastRead = { part, fault: this.faultOf(part, false) };
+    this.lastRead = { part, fault: this.faultOf(part) };
     scene.notice(this.lastRead.fault);
     return part.proxy;
   }
 
   private readonly proxyFor = (absence: Absence): object => {
-    const refuse = (isCall = false): never => this.scene.raise(this.faultOf(absence, isCall));
+    const refuse = (args?: unknown[]): never => this.scene.raise(this.faultOf(absence, args));
     const write = (key: PropertyKey, value: unknown): boolean =>
       this.scene.user() === 'probe' ? absence.fakes.set(key, value) && absence.markFaked() : refuse();
     const traps: ProxyHandler<() => void> = {
@@ -111,8 +113,8 @@ export class StandIns {
       set: (_, key, value) => write(key, value),
       defineProperty: (_, key, { value }) => write(key, value),
       has: (_, key) => absence.fakes.has(key) || refuse(),
-      apply: (_, self, args) => (absence.replacement ? Reflect.apply(absence.replacement, self, args) : refuse(true)),
-      construct: (_, args) => (absence.replacement ? Object(absence.replacement(...args)) : refuse(true)),
+      apply: (_, self, args) => (absence.replacement ? Reflect.apply(absence.replacement, self, args) : refuse(args)),
+      construct: (_, args) => (absence.replacement ? Object(absence.replacement(...args)) : refuse([])),
     };
     // A bound function can be called and constructed, and has no property that a trap would have to be true to.
     const target = Object.defineProperty(class {}.bind(null), 'name', { value: '(skipped)' }) as never;
