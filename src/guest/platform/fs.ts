@@ -1,6 +1,7 @@
 import { VIRTUAL_ROOT } from '../../protocol/compiled.js';
 import { node } from './bridge.js';
 import { environment, later, soon } from './current.js';
+import { descriptorFunctions } from './file-descriptors.js';
 import { completed, fakeable, lackData } from './stubs.js';
 
 type Options =
@@ -139,4 +140,9 @@ for (const [name, read] of Object.entries(READERS)) {
   });
 }
 
-export default completed('fs', Object.assign(fs, { promises }), 'blocked');
+const descriptors = descriptorFunctions({
+  read: (api, path) => (READERS.readFile as Reader)(api, path, undefined) as Uint8Array,
+  stat: (api, path) => stat('stat')(api, path, undefined),
+});
+
+export default completed('fs', Object.assign(fs, descriptors, { promises }), 'blocked');

@@ -1,5 +1,5 @@
 import { bridged } from './bridge.js';
-import { defineLater, environment, later } from './current.js';
+import { codedError, defineLater, environment, later } from './current.js';
 import { completed, fakeable, stub } from './stubs.js';
 
 /** These reach outside the process. Any other module without a file here only computes, and is merely absent. */
@@ -65,7 +65,12 @@ const HARMLESS: Record<string, () => object> = {
   }),
   tty: () => ({ isatty: () => false }),
   // No context can be made here, so no object is one.
-  vm: () => ({ isContext: () => false }),
+  vm: () => ({
+    isContext(value: unknown): boolean {
+      if (typeof value === 'object' && value) return false;
+      throw codedError('TypeError', 'The "object" argument must be of type object.', 'ERR_INVALID_ARG_TYPE');
+    },
+  }),
   worker_threads: () => {
     const threads = { isMainThread: true, threadId: 0, parentPort: null, workerData: null };
     defineLater(threads, 'message-channel', 'MessageChannel', 'MessagePort');
