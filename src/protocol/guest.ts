@@ -239,6 +239,8 @@ export interface Host {
   resolve(from: string, specifier: string, how: How): Resolution;
   /** A `Loaded` as JSON. `orEmpty` gives an empty module for a file that is gone. */
   load(file: string, orEmpty: boolean): string;
+  /** Whether Svelte's components and runtime are those for browsers, in this task. */
+  mountsSvelte(): boolean;
   /** Whether `load` can give a single-file component's module. If not, the isolate compiles it for `keepComponent`. */
   hasComponent(file: string): boolean;
   /** Takes a `CompiledComponent` as JSON. */

@@ -24,6 +24,7 @@ import { readText } from '../source/text.js';
 import { isDirect } from '../values/call.js';
 import type { Value } from '../values/value.js';
 import type { Channel } from './channel.js';
+import { importsSvelteToMount } from './components.js';
 import { fetchAnswer, readInProject } from './effects.js';
 import type { GuestIsolate } from './guest-isolate.js';
 import { preciseNow, processorMs } from './time.js';
@@ -53,6 +54,7 @@ export class JobHost implements Served {
   private readonly ran = new Set<string>();
   private readonly modules = new Map<string, CompiledModule>();
   private readonly components = new Map<string, Source>();
+  private isMounting: boolean | undefined;
   private answer: Value = null;
   /** A task that starts again must not send its requests again. */
   private readonly answers = new Map<string, Promise<Value>>();
@@ -123,8 +125,9 @@ export class JobHost implements Served {
   }
 
   resolve(from: string, specifier: string, how: How): Resolution {
-    const { sources } = this.workspace;
-    const found = this.timed(() => sources.resolver.resolve(from, specifier, how));
+    const { sources, components } = this.workspace;
+    const toMount = this.mountsSvelte() ? components.resolveToMount(from, specifier, how) : undefined;
+    const found = toMount ?? this.timed(() => sources.resolver.resolve(from, specifier, how));
     if (found.kind === 'unresolved') this.result.needs.specifiers.push(specifier);
     return found;
   }
@@ -140,16 +143,25 @@ export class JobHost implements Served {
     return JSON.stringify({ state: 'compiled', info: module.info, size: module.code.length } satisfies Loaded);
   }
 
+  mountsSvelte(): boolean {
+    const { job } = this;
+    const hasDom = job.kind === 'case' && (job.dom || this.workspace.setup.settings.dom);
+    this.isMounting ??= hasDom && importsSvelteToMount([...job.source.imports, job.source.code].join('\n'));
+    return this.isMounting;
+  }
+
   hasComponent(file: string): boolean {
     if (!isPackageFile(file)) this.needs.add(file);
-    const entry = this.components.has(file) ? undefined : this.timed(() => this.workspace.components.get(file));
+    const entry = this.components.has(file)
+      ? undefined
+      : this.timed(() => this.workspace.components.get(file, this.mountsSvelte()));
     for (const each of Object.keys(entry?.from ?? {})) if (!isPackageFile(each)) this.needs.add(each);
     if (entry) this.components.set(file, entry.source);
     return this.components.has(file);
   }
 
   keepComponent(file: string, json: string): void {
-    this.components.set(file, this.timed(() => this.workspace.components.keep(file, json)).source);
+    this.components.set(file, this.timed(() => this.workspace.components.keep(file, this.mountsSvelte(), json)).source);
   }
 
   factory(file: string, variant: Variant): unknown {

@@ -44,6 +44,7 @@ export class Workspace {
     this.sources.refresh(layout);
     this.index = undefined;
     this.own = undefined;
+    if (layout) this.components.forgetLayout();
     this.forgetStops();
   }
 

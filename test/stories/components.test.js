@@ -83,3 +83,24 @@ const { bill }: { bill: number } = $props();
   passes: [['red', 'blue', 'Tip.svelte']],
   fails: [['(bill)', '(bill + 20)', 'Tip.svelte']],
 });
+
+test('with a DOM, a Svelte component is mounted, beside a case that renders it for a server', (t) => {
+  const project = new Project(t, {
+    'Count.svelte': '<script>let n = $state(1);</script>\n<button onclick={() => n++}>{n}</button>\n',
+    'a.js': `import { flushSync, mount } from 'svelte';
+import { render } from 'svelte/server';
+import Count from './Count.svelte';
+function $save_server() { render(Count).body; }
+// @jinsta dom
+function $save_browser() {
+  void mount(Count, { target: document.body });
+  document.querySelector('button').click();
+  flushSync();
+  document.body.textContent;
+}`,
+  });
+  project.link('svelte', 'happy-dom');
+  assert.deepEqual(project.report('run').results(), ['"<!--[--><button>1</button><!--]-->"', '"2"']);
+  project.write({ 'a.js': '' });
+  project.checkWith('Count.svelte', 'n++', 'n--', 1);
+});

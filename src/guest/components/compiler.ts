@@ -4,6 +4,8 @@ export interface ComponentSource {
   /** As the isolate knows it. */
   path: string;
   text: string;
+  /** Whether it is for a browser, where a compiler tells that from a server. */
+  isMounted: boolean;
   /** Reads another file, such as one that holds the type of the props. */
   read(path: string): string | undefined;
   require(specifier: string): unknown;

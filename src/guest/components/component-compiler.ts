@@ -49,7 +49,14 @@ export class ComponentCompiler {
         return { kind: 'setUp', what: `Loading ${compilerOf(file)}`, cause: compiler.failure.fault };
       try {
         const text = hostCache.host.text(file) ?? '';
-        const source = { path: virtualPath(file), text, read: this.read, require: createRequire(registry, file) };
+        const isMounted = hostCache.host.mountsSvelte();
+        const source = {
+          path: virtualPath(file),
+          text,
+          isMounted,
+          read: this.read,
+          require: createRequire(registry, file),
+        };
         const library = exportsOf(registry, compiler, compilerOf(file)) as never;
         const script = COMPILE[componentKindOf(file) as ComponentKind](library, source);
         if (!script) return unknown;

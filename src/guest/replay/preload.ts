@@ -40,7 +40,7 @@ export class Preload {
     this.key =
       hasEffects || (!dom && this.packages.size === 0)
         ? undefined
-        : JSON.stringify([format.number, dom, ...this.packages.keys()]);
+        : JSON.stringify([format.number, dom, hostCache.host.mountsSvelte(), ...this.packages.keys()]);
   }
 
   /** A runtime for the case. `isUsed` tells whether an earlier case has run in it. */

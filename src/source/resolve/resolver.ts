@@ -66,7 +66,10 @@ export class Resolver {
   private readonly surroundings = new Map<string, Surroundings>();
   private readonly resolved = new Map<string, Resolution>();
 
-  constructor(private readonly root: string) {}
+  constructor(
+    private readonly root: string,
+    private readonly moreConditions: string[] = [],
+  ) {}
 
   /** Call when files were added or removed, or a package.json or tsconfig.json changed. */
   forget(): void {
@@ -192,7 +195,7 @@ export class Resolver {
     return getOrCreate(this.factories, `${how} ${tsconfig} ${typeScript}`, () => {
       return new (oxcResolver().ResolverFactory)({
         ...(tsconfig && { tsconfig: 'auto' }),
-        conditionNames: ['node', 'module-sync', how],
+        conditionNames: ['node', 'module-sync', how, ...this.moreConditions],
         extensions: [
           ...(how === 'require' && !typeScript ? ['.js', '.json', '.node'] : []),
           ...order(['.js', '.jsx', '.mjs', '.cjs'], ['.ts', '.tsx', '.mts', '.cts']),
