@@ -47,7 +47,10 @@ function slowdownOf(command, root) {
   const timer = `const t = performance.now(); require('child_process').spawnSync(process.argv[1], process.argv.slice(2)); console.log(performance.now() - t)`;
   const timed = ['node', '-e', timer, ...command];
   const times = (words) => median([1, 2, 3].map(() => Number(run(words, root).stdout)));
-  return (times([...JINSTA, 'record', '--dry-run', '--', ...timed]) / times(timed)).toFixed(1);
+  // A name narrows only what is verified afterwards.
+  return (times([...JINSTA, 'record', '--dry-run', '--name', 'no such name', '--', ...timed]) / times(timed)).toFixed(
+    1,
+  );
 }
 
 function seedFaults({ sources, command }, withSuite, recorded) {
@@ -93,6 +96,7 @@ function examine(subject) {
     'check ms': check.ms,
     ...seedFaults(subject, withSuite, recorded),
   };
+  console.error(`${name}: ${JSON.stringify(row)}`);
   if (values.keep) console.error(`kept ${recorded}`);
   for (const root of values.keep ? [withSuite] : [withSuite, recorded]) fs.rmSync(root, { recursive: true });
   return row;
