@@ -146,3 +146,13 @@ test('once a function has hung in several cases, its other calls are not run', (
   project.replace('lib.js', 'return this', 'for (;;); return this');
   assert.match(project.jinsta('check --timeout 200', 1), /Not run, since several calls before it ran out of time/);
 });
+
+test("recording runs none of an error's getters", (t) => {
+  const project = new Project(t, {
+    'lib.js': `let reads = 0; class Late extends Error { get message() { return ++reads; } }
+      exports.known = new Late(); exports.make = () => new Late();`,
+    'main.js': "process.exitCode = 10 + require('./lib.js').make().message;",
+  });
+  const { status } = spawnSync(process.execPath, ['main.js'], { cwd: project.root });
+  project.jinsta('record -- node main.js', status);
+});

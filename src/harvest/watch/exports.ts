@@ -5,7 +5,7 @@ import type { Way } from '../../protocol/harvest.js';
 import type { Key } from '../../steps/history.js';
 import type { Realm } from '../../values/realm.js';
 import type { HarvestLog } from '../harvest-log.js';
-import { isObject, isPrivateName, isProxy, ownValue } from './inspect.js';
+import { harmlessKeys, isObject, isPrivateName, isProxy, ownValue } from './inspect.js';
 import { type Sites, textOf } from './sites.js';
 
 export interface LoadedModule {
@@ -106,7 +106,9 @@ export class Exports {
     for (const [value, path] of queue) {
       if (path.length > 0) this.note(value, { file, path });
       if (path.length >= DEEPEST || queue.length > MOST_PER_MODULE || !this.mayLeadOn(value, path)) continue;
-      const keys = Object.getOwnPropertyNames(value).filter((key) => this.isWorthFollowing(value, key, path));
+      const keys = harmlessKeys(value).filter(
+        (key): key is string => typeof key === 'string' && this.isWorthFollowing(value, key, path),
+      );
       // An alias must not take the place of the name that a function has itself.
       const named = keys.map((key) => ({ key, child: exportUnder(value, key) })).filter(({ child }) => isObject(child));
       const isOwnName = ({ key, child }: (typeof named)[number]): number =>

@@ -13,6 +13,12 @@ export function ownValue(object: object, key: PropertyKey): unknown {
   return Reflect.getOwnPropertyDescriptor(object, key)?.value;
 }
 
+/** V8 words an error's stack at the first look at it, and runs the error's getters for that. */
+export function harmlessKeys(object: object): (string | symbol)[] {
+  const keys = Reflect.ownKeys(object);
+  return types.isNativeError(object) ? keys.filter((key) => key !== 'stack') : keys;
+}
+
 /** An object and its prototypes, up to the first proxy. */
 export function* chainOf(object: object): Generator<object> {
   for (let at: object | null = object; at && !isProxy(at); at = Reflect.getPrototypeOf(at)) yield at;
@@ -73,7 +79,7 @@ export function memberWith(sites: Sites, object: object, site: Site): Member | u
   if (known || ArrayBuffer.isView(object)) return known;
   for (const holder of chainOf(object)) {
     if (Array.isArray(holder) && holder.length > MOST_KEYS) continue;
-    for (const key of Reflect.ownKeys(holder).slice(0, MOST_KEYS)) {
+    for (const key of harmlessKeys(holder).slice(0, MOST_KEYS)) {
       const descriptor = Reflect.getOwnPropertyDescriptor(holder, key) as PropertyDescriptor;
       if (!PARTS.some(([part]) => sites.of(descriptor[part]) === site)) continue;
       site.key = key;
