@@ -28,7 +28,7 @@ body:not(:has(#caught:checked)) .fault.Killed, body:not(:has(#unreached:checked)
 label { margin-right: 1rem }
 `;
 
-const LABELS: Record<MutantStatus, string> = { Survived: 'passes', NoCoverage: 'not reached', Killed: 'caught' };
+const LABELS: Record<MutantStatus, string> = { Survived: 'missed', NoCoverage: 'not reached', Killed: 'caught' };
 const WORST_FIRST = Object.keys(LABELS) as MutantStatus[];
 
 /** Line and paragraph separators are escaped too, for whatever else reads the page as lines. */
@@ -102,7 +102,7 @@ export function mutationPage({ files, caught, total, problems, thresholds }: Mut
 <label><input type="checkbox" id="caught"> Show those that are caught</label>
 ${problems.map((problem) => `<p><strong>${escaped(placeOf(problem))}</strong>: ${escaped(problem.message)}</p>`).join('\n')}
 <table>
-<tr><th>File</th><th>Caught</th><th>Pass</th><th>Not reached</th><th>Share</th><th></th></tr>
+<tr><th>File</th><th>Caught</th><th>Missed</th><th>Not reached</th><th>Share</th><th></th></tr>
 ${parts.map(({ row }) => row).join('\n')}
 </table>
 ${parts.map(({ section }) => section).join('\n')}

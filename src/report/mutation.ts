@@ -20,14 +20,15 @@ function describe(source: string, mutant: Seeded): string {
   if (mutator === 'DroppedStatement') return `without ${shorten(flat(source.slice(start, end)), 2 * LONGEST_CODE)}`;
   const fitting = [context, node].find((part) => flat(source.slice(part.start, part.end)).length <= LONGEST_CODE);
   if (fitting) return `${flat(source.slice(fitting.start, fitting.end))} → ${flat(edited(source, mutant, fitting))}`;
-  const [before, after] = [source.slice(start, end), mutant.replacement];
-  // Two long texts that start alike would be cut before they differ.
-  let same = 0;
-  while (after.length > LONGEST_CODE && before[same] === after[same] && same < after.length) same++;
-  const from = Math.max(node.start, start + same - LONGEST_CODE / 3);
-  const until = Math.min(node.end, end + LONGEST_CODE);
-  const shown = (code: string): string => (from > node.start ? '…' : '') + short(code);
-  return `${shown(source.slice(from, until))} → ${shown(edited(source, mutant, { start: node.start, end: until }).slice(from - node.start))}`;
+  if (start === node.start && end === node.end && mutant.replacement.length <= LONGEST_CODE)
+    return `${short(source.slice(start, end))} → ${flat(mutant.replacement)}`;
+  // The two texts are cut where they differ, and not within a word.
+  const [before, after] = [source.slice(node.start, node.end), edited(source, mutant, node)];
+  let same = start - node.start;
+  while (same < after.length && before[same] === after[same]) same++;
+  const lead = before.slice(Math.max(0, same - LONGEST_CODE / 2), same);
+  const from = lead.length < same ? same - lead.replace(/^[\w$]+/, '').length : 0;
+  return [before, after].map((code) => (from > 0 ? '…' : '') + short(code.slice(from))).join(' → ');
 }
 
 export function mutationReport({ targets, statuses, problems }: Outcome, min = 0): MutationReport {

@@ -59,6 +59,8 @@ async function runAlone(
   };
   // Fakes need the hooks.
   let exact = settings.fake || settings.setup !== null || traces === true;
+  // A mutant's first call mostly differs, and would only be made again.
+  exact ||= !!driver.host?.mutation && calls.length === 1;
   const stops = new Map<string, number>();
   driver.isolate(settings.memoryMiB).progress[PROGRESS.spent] = 0;
   for (let from = 0; from < calls.length; ) {

@@ -90,6 +90,18 @@ outer: do { loaded++; if (loaded > 1) continue outer; } while (loaded !== 3);`;
     assert.equal(statuses[fault], 'Killed', fault);
 });
 
+test('counting turns changes no kind of loop', (t) => {
+  const p = new Project(t);
+  const code = `export async function* pairs(list) { outer: for await (const a of list) for (const b in list) { if (b > 0) continue outer; yield a + b; } }
+export async function all(list) { const seen = []; for await (const each of pairs(list)) seen.push(each); let i; do i = await seen.length; while (!i); return seen; }
+export const top = []; for await (const n of [1]) top.push(n); for (var k = 0; k < 2; k++); a: b: while (k--) if (k) continue a; else top.push(k);
+export const tops = () => top;`;
+  p.save('a.mjs', code, "await all(['x', 'y']); tops();");
+  const statuses = statusesOf(reportOf(p));
+  assert.deepEqual([statuses['b > 0 → b >= 0'], statuses['without top.push(n);']], ['Killed', 'Killed']);
+  assert.equal(statuses['!i → false'], 'Survived');
+});
+
 test('a memory bomb and a polluted prototype spoil no later fault, on any number of cores', (t) => {
   const p = new Project(t, { 'jinsta.json': '{"memoryMiB":64}' });
   const code = `const fill = (small) => new Array(small ? 0 : 1e9).fill(null).length;
@@ -136,7 +148,7 @@ test('the page needs nothing else, and source text stays text in it', async (t) 
   assert.deepEqual(all('.line'), lines);
   assert.deepEqual(all('script, img, link, [src], h2 b'), []);
   assert.deepEqual(all('td a'), ['<b>.js']);
-  assert.ok(all('.fault.Survived').includes('passesn > 1 → n >= 1'));
+  assert.ok(all('.fault.Survived').includes('missedn > 1 → n >= 1'));
   assert.doesNotMatch(html, /\u2028|<!--|https?:|url\(/);
   await window.happyDOM.close();
 });
