@@ -12,6 +12,7 @@ import {
   outdatedNote,
   partlySavedNote,
   probeNotes,
+  recordAnew,
   storedEarlierNote,
   unsetNote,
   warningNotes,
@@ -142,6 +143,7 @@ export async function makePass(project: Project, plan: Plan): Promise<Pass> {
   const unset = new Set(probes.flatMap((each) => each.unset));
   if (unset.size > 0) run.notes.push(unsetNote([...unset]));
   const outdated = verdicts.filter((verdict) => verdict.outdated);
+  run.notes.push(...new Set(run.verdicts.filter(({ departure }) => departure).map(recordAnew)));
   if (outdated.length > 0) run.notes.push(outdatedNote(outdated));
   run.notes.push(...plan.hints, ...probes.flatMap((each) => notesOn(each, savings.get(each), project.settings)));
   if (run.files.length > 0 || project.workingStore.store.size === 0) run.notes.push(...project.workingStore.notes);

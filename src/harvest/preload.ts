@@ -7,6 +7,7 @@ import { HARVEST_VARIABLE } from '../protocol/harvest.js';
 import { HarvestLog } from './harvest-log.js';
 import { CodeHooker, ENTRY_NAME } from './hook-code.js';
 import { hookCommonJs, hookModules } from './module-hooks.js';
+import { watchOutside } from './outside/watch-outside.js';
 import { Roles } from './roles.js';
 import { hookVm } from './vm-hooks.js';
 import { Harvester } from './watch/harvester.js';
@@ -41,5 +42,6 @@ hookVm(hooker, (context, global) => {
   harvester.realm.learn(global);
 });
 if (log.order.hooksModules) hookModules(hooker, log.folder);
+watchOutside(harvester);
 syncBuiltinESMExports();
 process.on('exit', () => log.flush());

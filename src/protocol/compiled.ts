@@ -1,3 +1,4 @@
+import type { Outside } from '../resources/exchange.js';
 import type { Exported } from '../values/call.js';
 import { ADDED_END } from '../values/privacy.js';
 import type { Fields } from '../values/value.js';
@@ -210,6 +211,7 @@ export interface Writing {
   commands?: string[];
   /** Set before anything loads. */
   globals?: Fields;
+  outside?: Outside;
 }
 
 export interface FoundFunction {

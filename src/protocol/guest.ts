@@ -1,5 +1,6 @@
 import type { Effect, Settings } from '../options.js';
 import type { Problem } from '../problem.js';
+import type { Departure, Outside, RawResponse } from '../resources/exchange.js';
 import type { Call, CallKind, Exported, FunctionRef, Inputs, Result } from '../values/call.js';
 import type { Format } from '../values/format.js';
 import type { Value } from '../values/value.js';
@@ -216,6 +217,11 @@ export interface CaseReport {
   output: string[];
   /** The environment variables that it read and that have no value. */
   unset: string[];
+  /** Where a recorded case's dealings with the outside world are not the saved ones. */
+  departures?: Departure[];
+  /** For a trial of recorded answers: those that the case used. */
+  used?: Outside;
+  responses?: (RawResponse | null)[];
   /** Set where it ran on packages that an earlier case had used. */
   isShared?: true;
 }

@@ -1,5 +1,7 @@
 // What `jinsta record` and its preload in the user's processes leave for each other in the harvest's folder.
 
+import type { Question } from '../resources/exchange.js';
+import type { Content } from '../resources/packing.js';
 import type { Key, Seen, Step, Stub, Turn } from '../steps/history.js';
 import type { Fields, Value } from '../values/value.js';
 
@@ -86,8 +88,45 @@ export interface Refusal {
   detail?: string;
 }
 
+/** A request that a server has answered. Requests are numbered together with steps. */
+export interface LoggedRequest {
+  id: number;
+  server: number;
+  now: number;
+  tookMs: number;
+  method: string;
+  url: string;
+  headers: Record<string, string>;
+  /** A body is absent where it is too large. */
+  body?: Content;
+  response: { status: number; headers: Record<string, string>; body?: Content };
+}
+
+/** The ways by which a case might get at a server. */
+export interface LoggedServer {
+  /** Its place among those of the process, in the order of listening. */
+  server: number;
+  /** The project's file that Node was started on. */
+  entry?: string;
+  /** The exports that are the server, or may be its app. */
+  apps: Way[];
+}
+
+/** What the code asked of the outside world. `by` is a request or a step, or 0 for loading. */
+export type OutsideLine =
+  | { asked: number; by: number; now: number; question: Question }
+  | { answered: number; answer: Value }
+  | { served: LoggedRequest }
+  | { listens: LoggedServer }
+  | { env: Record<string, string>; startedAt: number }
+  /** A path that was written to. */
+  | { wrote: string }
+  /** A package that reaches its resource by no seam. */
+  | { client: string };
+
 /** A step or a turn is written again, whole, when more is known of it. */
 export type HarvestLine =
+  | OutsideLine
   | { step: LoggedStep }
   | { turn: LoggedTurn }
   | { stub: number; is: Stub }

@@ -1,4 +1,5 @@
 import { currentCall, type Verdict } from '../engine/judge/verdict.js';
+import { type Departure, LOADING } from '../resources/exchange.js';
 import type { CallKind, Result } from '../values/call.js';
 import { type Call, type Inputs, isDirect } from '../values/call.js';
 import { show, showEffects, showResult, showThis } from '../values/display.js';
@@ -65,6 +66,16 @@ export function showWithEffects(result: Result, cut: Shorten = whole): string {
   return `${showResult(result, cut)} ${showEffects(result, cut)}`.trimEnd();
 }
 
+/** What the code sends or asks now, beside the nearest thing that was saved. */
+function shownDeparture({ at, kind, asked, saved }: Departure, cut: Shorten): Pick<Shown, 'new' | 'old'> {
+  const brief = (text = '', other = ''): string => oneLine(cut === whole ? text : keepingDifference([other])(text));
+  const [now, then, when] = [brief(asked, saved), brief(saved, asked), at === LOADING ? 'while loading, ' : ''];
+  if (kind === 'lost') return { new: `${when}doesn't send it`, old: `sends ${then}` };
+  if (kind === 'order' || kind === 'crossed') return { new: `${when}has swapped ${now}`, old: `with ${then}` };
+  const verb = kind === 'unanswered' ? 'asks' : 'sends';
+  return { new: `${when}${verb} ${now}`, old: saved ? `${verb} ${then}` : `${verb} nothing like it` };
+}
+
 export function shownParts(verdict: Verdict, cut: Shorten = whole, showing = showWithEffects): Shown {
   const saved = verdict.saved?.record;
   const current = verdict.status === 'same' && !verdict.current ? saved : currentCall(verdict);
@@ -77,6 +88,7 @@ export function shownParts(verdict: Verdict, cut: Shorten = whole, showing = sho
     const parts = shownInputs('', call, cut);
     return `called with ${call.this === undefined ? '' : `[${parts.this}]`}(${parts.args.join(', ')})`;
   };
+  if (verdict.departure) return { ...inputs, ...shownDeparture(verdict.departure, cut) };
   if (verdict.change === 'arguments' && saved && current)
     return { ...inputs, new: calledWith(current), old: calledWith(saved) };
   if (verdict.change === 'extra') return { ...inputs, new: 'called', old: 'not called, or less often' };

@@ -1,3 +1,4 @@
+import { recordAnew } from '../engine/explain/notes.js';
 import { isChange, type Run, type Verdict } from '../engine/judge/verdict.js';
 import { placeOf } from '../problem.js';
 import { labelOf } from '../values/function-path.js';
@@ -25,7 +26,8 @@ export function explanation(verdict: Verdict, run: Run, verbose: boolean): strin
   const lines = [callLine(verdict, shown)];
   if (verdict.problem) lines.push(oneLine(`${placeOf(verdict.problem)}: ${verdict.problem.message}`));
   if (verdict.status === 'missing') lines.push(verdict.gone ? 'Its function is gone.' : 'The call no longer happens.');
-  if (verdict.status === 'regressed' && needsDiff(shown)) lines.push(...diffLines(verdict, run.criteria, verbose));
+  if (verdict.departure) lines.push(recordAnew(verdict));
+  else if (verdict.status === 'regressed' && needsDiff(shown)) lines.push(...diffLines(verdict, run.criteria, verbose));
   if (verdict.status === 'inside') lines.push(`Changed inside: ${verdict.inside?.join(', ')}`);
   const cause = run.causes.get(verdict);
   if (cause) lines.push(causeLine(cause));

@@ -29,7 +29,7 @@ export function verdictLines(verdict: Verdict, run: Run, style: Style, alwaysPla
   const { colors, cwd, verbose } = style;
   const shown = shownParts(verdict, shortener(verbose));
   const lines = [paint(style, verdict.status, callLine(verdict, shown))];
-  const long = verdict.status === 'regressed' && needsDiff(shown);
+  const long = verdict.status === 'regressed' && !verdict.departure && needsDiff(shown);
   const tint = (line: string): string =>
     line.startsWith('  + ') ? colors.green(line) : line.startsWith('  - ') ? colors.red(line) : line;
   if (long || alwaysPlace) lines.push(`    ${colors.dim(`at ${clickable(run.root, cwd, verdict)}`)}`);

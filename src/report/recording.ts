@@ -17,6 +17,7 @@ const REASONS: Record<Reason, (detail: string) => string> = {
   secret: () => 'The values look like secrets, which --allow-secrets saves.',
   budget: () => 'There was no room. "recordBytes" in jinsta.json gives more.',
   long: () => `Its calls came after more steps on their objects than a case holds, which is ${MOST_STEPS}.`,
+  outside: (detail) => `It was tried with what the outside world had answered, but ${detail}.`,
   effect: (detail) => `Replay stopped, since ${detail}.`,
   threw: (detail) => `In the sandbox it threw ${detail}. It may need what the test runner or a mock set up.`,
   unrepeatable: () => 'The sandbox gave another result than the command got, though the inputs were the same.',
@@ -25,7 +26,7 @@ const REASONS: Record<Reason, (detail: string) => string> = {
   origin: (detail) => `It works on an object${detail && ` (${detail})`} whose making jinsta didn't see.`,
   inputs: (detail) =>
     /^(IncomingMessage|ServerResponse)$/.test(detail)
-      ? "It takes a request. Guard its route with a probe that calls $request(app, '/path')."
+      ? "It takes a request, and none that reached it was saved. Guard its route with a probe that calls $request(app, '/path')."
       : `It takes what a case can't make${detail && `: ${detail}`}.`,
 };
 
@@ -55,6 +56,14 @@ export function recordingLines(root: string, recording: Recording, { cwd, verbos
   const probes = leftOut.filter(({ probe }) => probe).slice(0, MOST_PROBES);
   return [
     ...outcome,
+    ...recording.leftOutRequests.map(
+      ({ count, requests, reason }) =>
+        `left out ${counted(count, 'request')} (${some(requests, verbose ? count : MOST_NAMED)}), since ${reason}`,
+    ),
+    ...recording.unknownClients.map(
+      (name) =>
+        `jinsta can't record what ${name} is asked. To guard code that uses it, stand in for it in a probe or the setup file: $fake.module('${name}', () => ({ /* what the code uses */ }))`,
+    ),
     ...(verbose ? reasons : reasons.slice(0, MOST_REASONS)),
     !verbose &&
       reasons.length > MOST_REASONS &&

@@ -224,7 +224,8 @@ export class JobHost implements Served {
 
   readOwn(operation: string, path: string): Value | undefined {
     const answers = this.job.kind === 'case' ? this.job.answers : {};
-    if (pathsRead(answers).length === 0) return undefined;
+    const isRecorded = this.job.kind === 'case' && !!this.job.source.written?.outside;
+    if (!isRecorded && pathsRead(answers).length === 0) return undefined;
     this.needsPath(operation, path);
     return this.timed(() => this.workspace.ownFiles.read(operation, path, answers[`read ${operation} ${path}`]?.[0]));
   }

@@ -36,6 +36,21 @@ const isInProject = (file: Value | undefined): boolean =>
 const isEntry = (entry: Value): boolean =>
   isFields(entry) && listOf(entry.path, isText) && (entry.file === undefined || isInProject(entry.file));
 
+function isOutsideWorld(outside: Value): boolean {
+  if (!isFields(outside)) return false;
+  const { server = 0, now = 0, skipped = 0, env = {}, reads = [], loading = [], steps, trial } = outside;
+  const areExchanges = (list: Value): boolean => listOf(list, (each) => isFields(each) && isText(each.ask));
+  const isEnv = isFields(env) && Object.values(env).every((value) => value === null || isText(value));
+  return (
+    [server, now, skipped].every(isCount) &&
+    isEnv &&
+    listOf(reads, isText) &&
+    areExchanges(loading) &&
+    listOf(steps, areExchanges) &&
+    !trial
+  );
+}
+
 function isWriting(written: Value): boolean {
   if (!isFields(written)) return false;
   const { fields = {}, private: hidden = [], commands = [], globals = {} } = written;
@@ -46,6 +61,7 @@ function isWriting(written: Value): boolean {
     Object.values(fields).every(isTable) &&
     listOf(hidden, isText) &&
     listOf(commands, isText) &&
+    (written.outside === undefined || isOutsideWorld(written.outside)) &&
     areValues
   );
 }

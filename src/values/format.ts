@@ -15,6 +15,10 @@ export interface Format {
   callsMembers: boolean;
   /** Code finds what applications expect: `module.parent`, Vite's keys, other scripts' variables, packages' own files. */
   servesApplications: boolean;
+  /** `$fake(fn)` reaches the variables that got `fn` from `require`. */
+  fakesRequired: boolean;
+  /** A time-out that is set on a request, its response or its server fires under `$request`. */
+  firesTimeouts: boolean;
 }
 
 export const FORMAT_1: Format = {
@@ -25,9 +29,12 @@ export const FORMAT_1: Format = {
   trimsInputs: false,
   callsMembers: false,
   servesApplications: false,
+  fakesRequired: false,
+  firesTimeouts: false,
 };
 
 export const FORMAT_2: Format = {
+  ...FORMAT_1,
   number: 2,
   describesValues: true,
   recordsExpressions: true,
@@ -37,11 +44,16 @@ export const FORMAT_2: Format = {
   servesApplications: true,
 };
 
-/** It adds cases that jinsta writes, and calls that are made through their caller's entry. Values are as in format 2. */
-export const FORMAT_3: Format = { ...FORMAT_2, number: 3 };
+/** It adds cases that jinsta writes, and calls that are made through their caller's entry. */
+export const FORMAT_3: Format = {
+  ...FORMAT_2,
+  number: 3,
+  fakesRequired: true,
+  firesTimeouts: true,
+};
 
-/** What a probe is saved in, so that a teammate's earlier release reads it for as long as it rightly can. */
-export const CURRENT_FORMAT: Format = FORMAT_2;
+/** What a probe is saved in. */
+export const CURRENT_FORMAT: Format = FORMAT_3;
 export const NEWEST_FORMAT: Format = FORMAT_3;
 
 /** A record's own word on its format. Format 1 has none. */

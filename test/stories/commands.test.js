@@ -80,8 +80,8 @@ test('damage in the middle of a line is refused with that line', (t) => {
     ['["b"]', '["b"b"]'],
     ['["b"]', '["b\0"]'],
     ['["b"]', '[{"$":"Unknown"}]'],
-    ['"b"},"v":2}\n', '"b"},"v":2}\0'],
-    ['"b"},"v":2}\n', '"b"},"v":2}'],
+    ['"b"},"v":3}\n', '"b"},"v":3}\0'],
+    ['"b"},"v":3}\n', '"b"},"v":3}'],
     ['"a.js","fn":"f","args":["b"]', '"a\0.js","fn":"f","args":["b"]'],
   ];
   for (const [from, to] of damages) {

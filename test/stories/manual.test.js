@@ -100,6 +100,7 @@ const EXAMPLES = {
   cart: ['src/cart.ts', '=== 3', '=== 1'],
   'legacy-server': ['server.js', '500', '503'],
   'http-api': ['app.js', '201', '200'],
+  'sqlite-service': ['app.js', '>= 10', '> 10'],
   'react-component': ['TodoList.tsx', '!todo.done).length', 'todo.done).length'],
 };
 
@@ -107,7 +108,7 @@ for (const [name, [file, from, to]] of Object.entries(EXAMPLES)) {
   test(`examples/${name} is green, and guarded`, (t) => {
     const project = new Project(t);
     cpSync(join(ROOT, 'examples', name), project.root, { recursive: true });
-    project.link(...FRAMEWORKS);
+    project.link(...FRAMEWORKS, 'libsql');
     project.jinsta('check --strict');
     assert.ok(project.checkWith(file, from, to, 1).of('regressed').length > 0);
   });

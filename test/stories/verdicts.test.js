@@ -194,7 +194,7 @@ test('a $save that stood beside a file in format 1 has nothing unsaved', (t) => 
 
   project.save('b.js', 'const f = () => 1;', 'f();');
   const [header, ...lines] = project.read('calls.jin').split('\n');
-  assert.equal(header, '{"jinsta":2}');
+  assert.equal(header, '{"jinsta":3}');
   assert.deepEqual(
     lines.filter((line) => !line.includes('"b.js"')),
     stored.split('\n').slice(1),

@@ -6,6 +6,7 @@ import { type FunctionRef, givesNothingBack, isDirect, outcomeOf } from '../../v
 import { labelOf } from '../../values/function-path.js';
 import { asTagged, isFields, type Value } from '../../values/value.js';
 import { counted, some } from '../../words.js';
+import type { Verdict } from '../judge/verdict.js';
 
 // What a run says besides its verdicts and its faults.
 
@@ -130,4 +131,10 @@ export function leftOutNotes(probe: Place, leftOut: LeftOut[], settings: Setting
     const names = [...new Set(functions.map(({ fn }) => labelOf(fn)))];
     return `${placeOf(probe)}: left out inner calls ${limits[reason]}: ${some(names)}. Direct calls are all kept.`;
   });
+}
+
+/** The way on for a recorded call that asks or sends what has no saved answer. */
+export function recordAnew({ match, file, caseName }: Verdict): string {
+  const forget = `jinsta forget ${match?.case.file ?? file} --name ${caseName}`;
+  return `Only the real service can answer a changed question. If the change is meant, run \`${forget}\` and record again.`;
 }

@@ -12,6 +12,7 @@ import { type CaseMatch, pairInner, type Slot } from '../match/match.js';
 import { type Caller, innerFacts, outerFacts, showsNothing } from './facts.js';
 import { INNER_RULES } from './rules/inner.js';
 import { OUTER_RULES, SAME } from './rules/outer.js';
+import { OUTSIDE_RULES } from './rules/outside.js';
 import { type Ruling, ruling } from './rules/rule.js';
 import { UNMADE_RULES } from './rules/unmade.js';
 import { type Criteria, fails, type Subject, subjectOf, type Verdict } from './verdict.js';
@@ -106,7 +107,10 @@ export class CaseJudge {
     return { ...this.subject(saved), current, faked: !!current.faked, callees: current.callees, ...decided };
   }
 
-  private judgeSlot({ saved, call, made }: Slot, crossedCommand: boolean): Verdict {
+  private judgeSlot({ saved, call, made, at }: Slot, crossedCommand: boolean): Verdict {
+    // What happens while the modules load goes down to the first call.
+    const departure = this.match.report.departures?.find((each) => Math.max(each.at, 0) === at);
+    if (departure && saved.kind === 'direct') return { ...this.subject(saved), ...ruling(OUTSIDE_RULES, departure) };
     if (!made) return this.notMade(saved);
     const current = made.call;
     if ('fault' in current) {

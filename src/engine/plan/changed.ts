@@ -119,7 +119,12 @@ export function affectedSince(project: Project, ref: string): (file: string) => 
   return (file) =>
     getOrCreate(known, file, () => {
       const { cases } = store.group(file);
-      if (cases.some(({ record }) => mayRead(pathsRead(record.answers ?? {}), files))) return true;
+      if (
+        cases.some(({ record }) =>
+          mayRead([...pathsRead(record.answers ?? {}), ...(record.written?.outside?.reads ?? [])], files),
+        )
+      )
+        return true;
       const sources = [...cases, ...findProbes(project.root, [file]).probes].map(({ source }) => source);
       const named = sources.flatMap(({ imports, code }) => [
         ...`${imports} ${code}`.matchAll(/(?:from|require\(|import\(?|module\()\s*["']([^"']+)["']/g),

@@ -7,6 +7,7 @@ import { CUT_SHORT_ENDING, type HarvestLine, LOG_ENDING, type Refusal } from '..
 import type { FunctionRef } from '../../values/call.js';
 import type { Value } from '../../values/value.js';
 import type { Secrets } from '../secrets/secrets.js';
+import { Dealings } from './services/dealings.js';
 
 const CHUNK_BYTES = 1024 * 1024;
 
@@ -16,6 +17,8 @@ export type LoggedSite = FunctionRef & { params: string[] };
 export interface Overview {
   /** The paths of the threads' logs, in an order that doesn't depend on the ids of their processes. */
   logs: string[];
+  /** By log, what its thread had to do with the outside world. */
+  dealings: Map<string, Dealings>;
   hooked: Set<string>;
   /** The files that ran without hooks, each with the reason. */
   unhooked: Map<string, string>;
@@ -68,6 +71,7 @@ export function overviewOf(folder: string, secrets: Secrets): Overview {
   const cut = names.find((name) => name.endsWith(CUT_SHORT_ENDING));
   const overview: Overview = {
     logs: [],
+    dealings: new Map(),
     hooked: new Set(),
     unhooked: new Map(),
     callers: new Set(),
@@ -80,7 +84,10 @@ export function overviewOf(folder: string, secrets: Secrets): Overview {
     .filter((name) => name.endsWith(LOG_ENDING))
     .map((name) => {
       const [path, sites, callers] = [join(folder, name), new Map<number, LoggedSite>(), [] as string[]];
+      const dealings = new Dealings(secrets);
+      overview.dealings.set(path, dealings);
       for (const line of linesOf(path)) {
+        if (dealings.take(line)) continue;
         if ('site' in line) sites.set(line.site, line);
         else if ('refused' in line)
           overview.refusals.push({

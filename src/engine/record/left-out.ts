@@ -19,6 +19,7 @@ import { sourceFunctions } from './source-functions.js';
 /** Why none of a function's calls was saved. Where there are several reasons, the first of these is given. */
 const REASONS = [
   'silent',
+  'outside',
   'effect',
   'threw',
   'callback',
@@ -102,6 +103,11 @@ export class Losses {
 
   noteLive(site: FunctionRef | undefined, loss: Loss): void {
     for (const each of site ? this.inSource(site) : []) this.note(each, loss);
+  }
+
+  /** For a function that is guarded, though no saved call reaches it. */
+  forget(site: FunctionRef): void {
+    for (const each of this.inSource(site)) this.losses.delete(functionKey(each));
   }
 
   noteCandidate({ calls }: Candidate, loss: Loss): void {

@@ -18,11 +18,12 @@ import { type Overview, overviewOf } from './harvest.js';
 import { withHarvestFolder } from './harvest-folder.js';
 import { type LeftOutFunction, Losses } from './left-out.js';
 import { type CommandEnd, refuseOtherRuntimes, runCommand } from './run-command.js';
+import type { Dealings } from './services/dealings.js';
+import { type LeftOutRequests, leftOutRequests, reasonFor } from './services/misses.js';
+import { RECORDED } from './services/script.js';
+import { Services } from './services/services.js';
 import { Survey } from './survey.js';
 import { wayChooser } from './ways.js';
-
-/** The name of the case that recorded calls are saved under, so that `--name` can select them. */
-const RECORDED = 'recorded';
 
 export interface RecordOptions extends Pick<Filters, 'paths' | 'name'> {
   command: string[];
@@ -43,6 +44,9 @@ export interface Recording extends CommandEnd {
   functions: Share;
   branches: Share;
   leftOut: LeftOutFunction[];
+  leftOutRequests: LeftOutRequests[];
+  /** The packages that loaded, and that reach a database or a service in a way that can't be recorded. */
+  unknownClients: string[];
   /** The functions on whose objects more calls were made than a history holds. */
   tooLong: string[];
   /** The files that ran without hooks. */
@@ -84,7 +88,16 @@ async function chosenFrom(
   name: string | undefined,
 ) {
   const guarded = await guardedNow(project, RECORDED);
+  const services = new Services({
+    project,
+    secrets,
+    callerReads: overview.reads,
+    room: { bytes: project.settings.recordBytes - guarded.bytes },
+    selects: ({ url }) => name === undefined || url.includes(name),
+    sourceFunctions: (site) => losses.inSource(site),
+  });
   const survey = new Survey({
+    onMisfit: (log, sighted) => services.noteMisfit(log, sighted),
     project,
     secrets,
     losses,
@@ -94,6 +107,11 @@ async function chosenFrom(
     sourceFunctions: (site) => losses.inSource(site),
   });
   const candidates = await survey.candidatesIn(overview.logs);
+  for (const log of overview.logs) await services.save(log, overview.dealings.get(log) as Dealings);
+  for (const { take, miss } of services.misses)
+    losses.noteLive(take.label, { reason: 'outside', detail: reasonFor(miss, project.settings, secrets) });
+  for (const site of services.startUp) losses.forget(site);
+  guarded.bytes += services.add.reduce((sum, { line }) => sum + line.length + 1, 0);
   const valuesIn = (saved: Saved): Value =>
     saved instanceof SavedCall
       ? [saved.record.this ?? null, saved.record.args, saved.record.result as unknown as Value]
@@ -114,7 +132,14 @@ async function chosenFrom(
       if (loss) losses.noteCandidate(candidate, loss);
     },
   });
-  return { add, ...survey.counts, contradicted: guarded.failing };
+  return {
+    add: [...add, ...services.add],
+    seen: survey.counts.seen + services.requests,
+    secret: survey.counts.secret + services.misses.filter(({ miss }) => 'is' in miss && miss.is === 'secret').length,
+    contradicted: guarded.failing,
+    leftOutRequests: leftOutRequests(services.misses, project.settings, secrets),
+    unknownClients: [...new Set([...overview.dealings.values()].flatMap(({ clients }) => [...clients]))].sort(),
+  };
 }
 
 /** Runs the user's command, and saves a choice of what the project's code was asked to do. */

@@ -37,6 +37,8 @@ export interface SurveyScene extends AssemblyScene {
   secrets: Secrets;
   losses: Losses;
   guarded: Guarded;
+  /** Hears of each history that doesn't repeat, which may be for lack of the outside world. */
+  onMisfit?(log: string, sighted: Sighted): void;
   /** Whether `--name` selects a history. */
   selects(sighted: Sighted): boolean;
 }
@@ -183,6 +185,7 @@ export class Survey {
       if (sighted.isRepeated) continue;
       const whole = sighted.history;
       if (misfit) this.scene.losses.noteMisfit(whole, misfit, steps, sighted.sites);
+      if (misfit) this.scene.onMisfit?.(log, sighted);
       const history = misfit ? withSteps(whole, fittingSteps(whole, steps)) : whole;
       const text = history.steps.some(isCall) ? textOf(history) : undefined;
       const target = history.steps[0]?.target;

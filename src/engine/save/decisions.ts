@@ -4,7 +4,7 @@ import { type Edit, joinEdits } from '../../store/edit.js';
 import { type CallRecord, SavedCall, SavedCase } from '../../store/records.js';
 import { secretIn } from '../../store/secrets.js';
 import type { Call } from '../../values/call.js';
-import { REFUSALS } from '../explain/notes.js';
+import { REFUSALS, recordAnew } from '../explain/notes.js';
 import { type BlockProblem, currentCall, type Verdict } from '../judge/verdict.js';
 import type { CaseMatch } from '../match/match.js';
 import type { Project } from '../project.js';
@@ -97,6 +97,12 @@ export async function storeDecisions(
 ): Promise<{ done: Decision[]; refused: BlockProblem[] }> {
   const refused: BlockProblem[] = [];
   const done = decisions.filter(({ verdict, action }) => {
+    // No answer to the new question is known, so there is no result to store.
+    if (action === 'replace' && verdict.match?.report.departures?.length) {
+      const problem = { file: verdict.file, line: verdict.line, message: recordAnew(verdict) };
+      if (verdict.departure) refused.push({ block: verdict.block, problem });
+      return false;
+    }
     const guarded = action === 'replace' && !project.options.allowSecrets;
     const { current, match } = verdict;
     const inAnswers = (): string | undefined =>

@@ -110,7 +110,7 @@ export class Secrets {
     this.known.add(suspect);
   }
 
-  private learnVariable(name: string, value: string): void {
+  learnVariable(name: string, value: string): void {
     const isSwitchOrPath = /^\d{1,3}$/.test(value) || (isAbsolute(value) && existsSync(value));
     if (!isSwitchOrPath) this.learn(value, name);
   }

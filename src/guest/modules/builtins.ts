@@ -53,7 +53,9 @@ export class Platform {
       clock,
       effects,
       redirects: this.redirects,
-      random: () => random.next(),
+      random: () => (effects.tape?.draw('random number') as number | undefined) ?? random.next(),
+      isAskedByProject: () => runtime.isAskedByProject(),
+      mainFile: () => runtime.mainFile,
       isLoading: () => runtime.recorder.loading,
       isPackageSettingUp: () => {
         const [caller] = runtime.recorder.loading ? userFrames(context.prelude.callSites(CALLER_DEPTH)) : [];

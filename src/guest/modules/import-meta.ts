@@ -81,7 +81,7 @@ export function importMeta(registry: ModuleRegistry, module: Module, filename: s
     url,
     filename,
     dirname,
-    main: false,
+    main: module.file === registry.runtime.mainFile,
     resolve: (specifier: unknown) => resolveUrl(registry, module, String(specifier), url),
     env: viteEnv(registry),
     glob: (patterns: string | string[], options?: GlobOptions) => glob(registry, module, patterns, options),

@@ -3,6 +3,7 @@ import type { CompiledModule, How, ModuleInfo } from '../../protocol/compiled.js
 import { virtualPath } from '../../protocol/compiled.js';
 import type { Fault, ModuleFactory } from '../../protocol/guest.js';
 import { followPromise } from '../../recorder/promises.js';
+import { driverAt, type SeamName } from '../../resources/drivers.js';
 import { ComponentCompiler } from '../components/component-compiler.js';
 import type { ProbeApi } from '../runtime/environment.js';
 import type { Runtime } from '../runtime/runtime.js';
@@ -91,8 +92,11 @@ export class Loader implements ModuleRegistry {
     const { hostCache, context } = this.runtime;
     const found = hostCache.resolve(from, specifier, how);
     switch (found.kind) {
-      case 'code':
-        return this.code(found.file, false, found.query);
+      case 'code': {
+        const driver = this.runtime.effects.tape && driverAt(found.file);
+        if (!driver?.isNative) return this.code(found.file, false, found.query);
+        return this.data(`driver:${found.file}`, () => this.replayDriver(driver.seam, { exports: undefined }));
+      }
       case 'component':
         return this.modules.get(found.file) ?? this.component(found.file, specifier);
       case 'text':
@@ -128,6 +132,15 @@ export class Loader implements ModuleRegistry {
     runtime.hasPackages ||= !!info.isPackage;
     if (info.isPackage) runtime.uncounted(start);
     else start();
+    const driver = runtime.effects.tape && !module.failure && driverAt(file);
+    if (driver) this.guard(module, () => this.replayDriver(driver.seam, module.commonJs));
+  }
+
+  /** Has a driver take a recorded case's saved answers, and gives its exports. */
+  private replayDriver(seam: SeamName, module: { exports: unknown }): unknown {
+    const replay = this.platform.environment.exportOf('answering', 'replayDriver');
+    Reflect.apply(replay as () => void, undefined, [seam, module]);
+    return module.exports;
   }
 
   notFound(specifier: string, how: How): Error {
@@ -224,6 +237,10 @@ export class Loader implements ModuleRegistry {
     const commonJs = Object.assign(module.commonJs, { id: filename, filename, path: dirname, loaded: false, require });
     // Older programs ask for it as newer ones ask for `require.main`.
     if (runtime.format.servesApplications) Object.assign(commonJs, { parent: Reflect.get(require, 'main') });
+    if (!isCase && module.file === runtime.mainFile) {
+      Reflect.set(require, 'main', commonJs);
+      Object.assign(commonJs, { parent: null });
+    }
     const variables = [commonJs.exports, require, commonJs, filename, dirname];
     const hooks = new ModuleHooks(this, module, info, isCase, () => importMeta(this, module, filename, dirname));
     const body = (): ReturnType<ModuleFactory> => factory()(hooks, runtime.context.prelude.eval, ...variables);

@@ -88,6 +88,8 @@ export class ProbeHooks extends CallHooks {
   /** Records `work` as a call of a function that has no hook. */
   recordAs(name: string, args: unknown[], work: () => unknown): unknown {
     const site = this.unhooked({ fn: nestedPath(PROBE_FN, name), line: 0, named: false, form: 'sync' });
+    // In a case that jinsta wrote, only a step is a direct call.
+    if (name === '$request' && this.runtime.effects.tape) site.isStep = true;
     const frame = this.runtime.recorder.enter(site, undefined, args, undefined);
     let value: unknown;
     try {

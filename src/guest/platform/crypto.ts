@@ -5,6 +5,9 @@ import { completed } from './stubs.js';
 
 // Node does all the work, except that random numbers are seeded. Saved results depend on how each draws them.
 
+/** What a recorded call drew when it was recorded. */
+const savedDraw = <T>(ask: string): T | undefined => environment.effects.tape?.draw(ask) as T | undefined;
+
 function fillRandomly<T extends ArrayBufferView | ArrayBuffer>(target: T, offset = 0, count?: number): T {
   const view = (ArrayBuffer.isView(target) ? target : new Uint8Array(target)) as Uint8Array;
   const unit = view.BYTES_PER_ELEMENT ?? 1;
@@ -13,14 +16,16 @@ function fillRandomly<T extends ArrayBufferView | ArrayBuffer>(target: T, offset
     view.byteOffset + offset * unit,
     count === undefined ? view.byteLength - offset * unit : count * unit,
   );
-  for (let i = 0; i < bytes.length; i++) bytes[i] = environment.random() * 256;
+  const saved = savedDraw<string>(`random bytes ${bytes.length}`);
+  if (saved !== undefined) bytes.set(Buffer.from(saved, 'base64'));
+  else for (let i = 0; i < bytes.length; i++) bytes[i] = environment.random() * 256;
   return target;
 }
 
 function randomUUID(): string {
   const digit = (mark: string): string =>
     (mark === 'x' ? Math.floor(environment.random() * 16) : 8 + Math.floor(environment.random() * 4)).toString(16);
-  return 'xxxxxxxx-xxxx-4xxx-yxxx-xxxxxxxxxxxx'.replace(/[xy]/g, digit);
+  return savedDraw<string>('random uuid') ?? 'xxxxxxxx-xxxx-4xxx-yxxx-xxxxxxxxxxxx'.replace(/[xy]/g, digit);
 }
 
 function seeded<A extends unknown[]>(path: string, draw: (...args: A) => unknown): Fn {
@@ -36,8 +41,11 @@ const randomBytes = withCallback(
   seeded('randomBytes', (size: number) => fillRandomly(Buffer.alloc(Math.floor(size)))),
   true,
 );
-const randomInt = seeded('randomInt', (a: number, b?: number) =>
-  b === undefined ? Math.floor(environment.random() * a) : a + Math.floor(environment.random() * (b - a)),
+const randomInt = seeded(
+  'randomInt',
+  (a: number, b?: number) =>
+    savedDraw<number>(`random int ${b === undefined ? 0 : a} ${b ?? a}`) ??
+    (b === undefined ? Math.floor(environment.random() * a) : a + Math.floor(environment.random() * (b - a))),
 );
 
 const synchronous = bridged(

@@ -1,3 +1,5 @@
+import type { Question } from '../../resources/exchange.js';
+import type { Value } from '../../values/value.js';
 import type { Environment } from '../runtime/environment.js';
 
 /** The build wraps each module of this folder in a function with this parameter. */
@@ -68,4 +70,11 @@ export function withCallback(work: (...args: never[]) => unknown, isOptional = f
     soon(() => callback(...reply));
     return undefined;
   };
+}
+
+/** A recorded case's saved answer. Where it has none, the call has failed already, and the code gets an error to go on with. */
+export function askTape<T>(question: Question, fits?: (answer: Value) => boolean): T {
+  const answer = environment.effects.tape?.ask(question, fits);
+  if (answer === undefined) throw new Error(`jinsta has no saved answer for ${question.ask}`);
+  return JSON.parse(JSON.stringify(answer));
 }

@@ -1,7 +1,9 @@
+import { bytesOfContent } from '../../resources/packing.js';
+import { type WebAnswer, webQuestion } from '../../resources/web-requests.js';
 import type { Value } from '../../values/value.js';
 import { contentOf } from './body.js';
 import { node } from './bridge.js';
-import { environment } from './current.js';
+import { askTape, environment, soon } from './current.js';
 import { type HeaderList, Request, type Response, received } from './messages.js';
 import { fakeable } from './stubs.js';
 
@@ -41,7 +43,25 @@ function responseFrom(given: Value, method: string): Response {
   return response;
 }
 
+async function recordedResponse({ method, url, signal }: Request, body: Uint8Array | null): Promise<Response> {
+  signal.throwIfAborted();
+  const answer = askTape<WebAnswer | { error: { message: string } }>(webQuestion(method, url, body));
+  await new Promise<void>(soon);
+  if ('error' in answer)
+    throw new TypeError('fetch failed', { cause: Object.assign(new Error(answer.error.message), answer.error) });
+  const { status, statusText, headers } = answer;
+  const bytes = WITHOUT_BODY.includes(status) || method === 'HEAD' ? null : new Uint8Array(bytesOfContent(answer));
+  return received(bytes, headers, {
+    status,
+    statusText,
+    url: answer.url ?? url,
+    redirected: !!answer.url,
+    type: 'basic',
+  });
+}
+
 function send(request: Request, body: Uint8Array | null): Promise<Response> {
+  if (environment.effects.tape) return recordedResponse(request, body);
   const { method, url, redirect, signal } = request;
   return new Promise((resolve, reject) => {
     signal.throwIfAborted();

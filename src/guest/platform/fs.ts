@@ -1,6 +1,9 @@
+import { bytesOf } from '../../protocol/bridge.js';
 import { VIRTUAL_ROOT } from '../../protocol/compiled.js';
+import { bytesOfContent } from '../../resources/packing.js';
 import { node } from './bridge.js';
-import { environment, later, soon } from './current.js';
+import { codedError, environment, later, soon } from './current.js';
+import type { MemoryFiles } from './memory-files.js';
 import { descriptorFunctions } from './file-descriptors.js';
 import { completed, fakeable, lackData } from './stubs.js';
 
@@ -17,27 +20,40 @@ const REASONS: Record<string, string> = {
   ENOENT: 'no such file or directory',
   EISDIR: 'illegal operation on a directory',
   ENOTDIR: 'not a directory',
+  EEXIST: 'file already exists',
+  ENOTEMPTY: 'directory not empty',
 };
 
+const memory = later<MemoryFiles>('memory-files', 'default');
+
 /** Paths are saved relative to the project. */
+function placeOf(api: string, given: unknown): { path: string; absolute: string; stored: string } {
+  if (typeof given === 'number') environment.raise({ kind: 'blocked', api: `${api} of a file descriptor` });
+  const isPath = typeof given === 'string' || given instanceof Uint8Array;
+  const path = isPath ? String(given) : fileURLToPath()(given);
+  const absolute = node<string>('path.posix.resolve', VIRTUAL_ROOT, path);
+  const inside = `${absolute}/`.startsWith(`${VIRTUAL_ROOT}/`);
+  return { path, absolute, stored: inside ? absolute.slice(VIRTUAL_ROOT.length + 1) || '.' : absolute };
+}
+
+function failure(code: string, syscall: string, path: string): Error {
+  const message = `${code}: ${REASONS[code] ?? 'operation failed'}, ${syscall} '${path}'`;
+  return Object.assign(new Error(message), { code, syscall, path });
+}
+
 function ask<T>(
   api: string,
   operation: 'file' | 'folder' | 'stat' | 'lstat' | 'real',
   given: unknown,
   syscall: string,
 ): T {
-  if (typeof given === 'number') environment.raise({ kind: 'blocked', api: `${api} of a file descriptor` });
-  const isPath = typeof given === 'string' || given instanceof Uint8Array;
-  const path = isPath ? String(given) : fileURLToPath()(given);
-  const absolute = node<string>('path.posix.resolve', VIRTUAL_ROOT, path);
-  const inside = `${absolute}/`.startsWith(`${VIRTUAL_ROOT}/`);
-  const stored = inside ? absolute.slice(VIRTUAL_ROOT.length + 1) || '.' : absolute;
+  const { path, absolute, stored } = placeOf(api, given);
   const { effects, format } = environment;
   const own = format.servesApplications && operation !== 'real' ? effects.readPackage(operation, absolute) : undefined;
-  const answer = JSON.parse(JSON.stringify(own ? effects.withinLimit(own) : effects.read(api, operation, stored)));
-  if (!answer.error) return answer;
-  const message = `${answer.error}: ${REASONS[answer.error] ?? 'operation failed'}, ${syscall} '${path}'`;
-  throw Object.assign(new Error(message), { code: answer.error, syscall, path });
+  const read = (): unknown => (effects.tape ? memory().read(operation, stored) : effects.read(api, operation, stored));
+  const answer = JSON.parse(JSON.stringify(own ? effects.withinLimit(own) : read()));
+  if (answer.error) throw failure(answer.error, syscall, path);
+  return answer;
 }
 
 const describe = (kind: EntryKind) => ({
@@ -67,7 +83,11 @@ function stat(operation: 'stat' | 'lstat'): Reader {
     const { kind, size } = ask<{ kind: EntryKind; size: number }>(api, asked, path, operation);
     const stats = { ...describe(kind), size };
     for (const key of UNSTORED_STATS.split(' ')) lackData(stats, key, { kind: 'unstored', what: `A file's ${key}` });
-    return stats;
+    // A server of static files makes its headers from these. A recorded result that depends on the real ones is not saved.
+    const time = new Date(environment.settings.now);
+    return environment.effects.tape
+      ? Object.assign(stats, { mtime: time, ctime: time, mtimeMs: +time, ino: 0 })
+      : stats;
   };
 }
 
@@ -116,23 +136,93 @@ const READERS: Record<string, Reader> = {
   lstat: stat('lstat'),
 };
 
+type Writer = (api: string, path: unknown, ...rest: never[]) => unknown;
+type WriteOptions = string | { encoding?: string; flag?: string; recursive?: boolean; force?: boolean } | undefined;
+
+function change(api: string, given: unknown, syscall: string, work: (stored: string) => string | undefined): void {
+  const { path, stored } = placeOf(api, given);
+  const code = work(stored);
+  if (code) throw failure(code, syscall, path);
+}
+
+const fieldsOf = (options: WriteOptions): Exclude<WriteOptions, string | undefined> =>
+  typeof options === 'string' ? { encoding: options } : (options ?? {});
+
+function writing(usualFlag: string): Writer {
+  return (api, path, data: string | ArrayBufferView, options: WriteOptions) => {
+    const { encoding, flag = usualFlag } = fieldsOf(options);
+    if (typeof data !== 'string' && !ArrayBuffer.isView(data))
+      throw codedError('TypeError', 'The "data" argument must be of type string or a view.', 'ERR_INVALID_ARG_TYPE');
+    const bytes = typeof data === 'string' ? Buffer.from(data, encoding as 'utf8') : bytesOf(data);
+    change(api, path, 'open', (stored) => memory().writeFile(stored, bytes, flag));
+  };
+}
+
+const WRITERS: Record<string, Writer> = {
+  writeFile: writing('w'),
+  appendFile: writing('a'),
+  mkdir: (api, path, options: WriteOptions) =>
+    change(api, path, 'mkdir', (stored) => memory().makeFolder(stored, !!fieldsOf(options).recursive)),
+  unlink: (api, path) => change(api, path, 'unlink', (stored) => memory().remove(stored, 'file')),
+  rmdir: (api, path) => change(api, path, 'rmdir', (stored) => memory().remove(stored, 'folder')),
+  rm(api, path, options: WriteOptions) {
+    const { force, recursive } = fieldsOf(options);
+    if (force && !exists(api, path)) return;
+    change(api, path, 'rm', (stored) => memory().remove(stored, recursive ? 'tree' : 'file'));
+  },
+  copyFile: (api, from, to: unknown) =>
+    change(api, from, 'copyfile', (stored) => memory().copy(stored, placeOf(api, to).stored)),
+  rename: (api, from, to: unknown) =>
+    change(
+      api,
+      from,
+      'rename',
+      (stored) => memory().copy(stored, placeOf(api, to).stored) ?? memory().remove(stored, 'file'),
+    ),
+};
+
+function createReadStream(
+  path: unknown,
+  options: string | { start?: number; end?: number; encoding?: string } = {},
+): unknown {
+  const {
+    start = 0,
+    end = Number.POSITIVE_INFINITY,
+    encoding,
+  } = typeof options === 'string' ? { encoding: options } : options;
+  const { Readable } = later<typeof import('node:stream')>('stream', 'default')();
+  return new Readable({
+    encoding: encoding as 'utf8',
+    read() {
+      try {
+        this.push(bytesOfContent(ask('fs.createReadStream', 'file', path, 'open')).subarray(start, end + 1));
+        this.push(null);
+      } catch (error) {
+        this.destroy(error as Error);
+      }
+    },
+  });
+}
+
+const isInMemory = !!environment.effects.tape;
 const fs: Record<string, unknown> = {
+  ...(isInMemory && { createReadStream }),
   existsSync: fakeable('existsSync', (path: unknown) => exists('fs.existsSync', path)),
 };
 const promises: Record<string, unknown> = {};
 
-for (const [name, read] of Object.entries(READERS)) {
-  fs[`${name}Sync`] = fakeable(`${name}Sync`, (path: unknown, options: Options) =>
-    read(`fs.${name}Sync`, path, options),
+for (const [name, work] of Object.entries<Writer>({ ...READERS, ...(isInMemory && WRITERS) })) {
+  fs[`${name}Sync`] = fakeable(`${name}Sync`, (path: unknown, ...rest: never[]) =>
+    work(`fs.${name}Sync`, path, ...rest),
   );
-  promises[name] = fakeable(name, async (path: unknown, options: Options) =>
-    read(`fs.promises.${name}`, path, options),
+  promises[name] = fakeable(name, async (path: unknown, ...rest: never[]) =>
+    work(`fs.promises.${name}`, path, ...rest),
   );
   fs[name] = fakeable(name, (path: unknown, ...rest: unknown[]) => {
     const callback = rest.pop() as (error: unknown, value?: unknown) => void;
     let reply: Parameters<typeof callback>;
     try {
-      reply = [null, read(`fs.${name}`, path, rest[0] as Options)];
+      reply = [null, work(`fs.${name}`, path, ...(rest as never[]))];
     } catch (error) {
       reply = [error];
     }

@@ -1,7 +1,7 @@
 // The server's half of node:http, with no socket behind it. `$request` is its only client.
 
 import { node } from './bridge.js';
-import { codedError, environment, type Fn, soon } from './current.js';
+import { codedError, environment, type Fn, later, soon } from './current.js';
 import { IncomingMessage, ServerResponse } from './http-messages.js';
 import { EventEmitter, provideDefaults } from './socket.js';
 import { completed, completedClass } from './stubs.js';
@@ -9,8 +9,12 @@ import { completed, completedClass } from './stubs.js';
 /** Each server that was told to listen, by the fault that this raised. */
 const listeners = new WeakMap<object, Server>();
 
+/** In a recorded case a server listens, though on no port. These do, in the order in which they were told to. */
+export const listening: Server[] = [];
+
 export class Server extends EventEmitter {
-  readonly listening = false;
+  listening = false;
+  #port = 0;
   timeout = 0;
 
   constructor(...args: unknown[]) {
@@ -19,14 +23,23 @@ export class Server extends EventEmitter {
     if (listener) this.on('request', listener as Fn);
   }
 
-  listen(): never {
+  listen(...args: unknown[]): this {
+    if (environment.mainFile()) {
+      const [place] = args as [{ port?: unknown } | undefined];
+      this.#port = Number(place?.port ?? place) || 49_151;
+      this.listening = true;
+      listening.push(this);
+      if (typeof args.at(-1) === 'function') this.once('listening', args.at(-1) as Fn);
+      soon(() => this.emit('listening'));
+      return this;
+    }
     const fault = { kind: 'blocked', api: 'server.listen' } as const;
     listeners.set(fault, this);
     return environment.raise(fault);
   }
 
-  address(): null {
-    return null;
+  address(): object | null {
+    return this.listening ? { address: '127.0.0.1', family: 'IPv4', port: this.#port } : null;
   }
 
   setTimeout(timeout: number, listener?: Fn): this {
@@ -79,6 +92,7 @@ export class Agent extends EventEmitter {
 }
 
 const provided = {
+  ...(environment.effects.tape && later<(protocol: string) => object>('http-client', 'clientFor')()('http:')),
   Agent,
   Server: completedClass('http.Server', Server),
   IncomingMessage,

@@ -1,5 +1,5 @@
 import { bridged } from './bridge.js';
-import { codedError, defineLater, environment, later } from './current.js';
+import { codedError, defineLater, environment, type Fn, later, soon } from './current.js';
 import { completed, fakeable, stub } from './stubs.js';
 
 /** These reach outside the process. Any other module without a file here only computes, and is merely absent. */
@@ -19,7 +19,7 @@ const NOMINAL_MACHINE = {
 /** A package that notes the machine's name or size while a module loads must not fail for that. Otherwise it is an effect. */
 function forLoadingPackages(name: string, answer: unknown): () => unknown {
   return fakeable(name, () =>
-    environment.format.servesApplications && environment.isPackageSettingUp()
+    environment.effects.tape || (environment.format.servesApplications && environment.isPackageSettingUp())
       ? answer
       : environment.raise({ kind: 'blocked', api: `os.${name}` }),
   );
@@ -78,7 +78,22 @@ const HARMLESS: Record<string, () => object> = {
   },
 };
 
+/** What a recorded case has besides. Drivers and servers make these on the way to a seam, and none leads outside. */
+const FOR_RECORDED: Record<string, () => object> = {
+  https: () => later<(protocol: string) => object>('http-client', 'clientFor')()('https:'),
+  net: () => ({ Socket: later('socket', 'Socket')() }),
+  os: () => ({ networkInterfaces: () => ({}) }),
+  dns: () => ({
+    lookup(host: string, ...rest: unknown[]) {
+      if (host !== 'localhost') environment.raise({ kind: 'blocked', api: 'dns.lookup' });
+      const [done, found] = [rest.pop() as Fn, { address: '127.0.0.1', family: 4 }];
+      soon(() => (Object(rest[0]).all ? done(null, [found]) : done(null, found.address, found.family)));
+    },
+  }),
+};
+
 export function moduleNamed(name: string): object {
   const provided = Object.hasOwn(HARMLESS, name) ? HARMLESS[name]?.() : undefined;
-  return completed(name, provided ?? {}, EFFECTFUL.test(name) ? 'blocked' : 'absent');
+  const more = environment.effects.tape && Object.hasOwn(FOR_RECORDED, name) ? FOR_RECORDED[name]?.() : undefined;
+  return completed(name, Object.assign(provided ?? {}, more), EFFECTFUL.test(name) ? 'blocked' : 'absent');
 }

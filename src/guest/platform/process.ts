@@ -9,8 +9,11 @@ const NODE_VERSION = '20.19.0';
 
 function createEnv(): Record<string, string | undefined> {
   const deleted = new Set<PropertyKey>();
+  const { tape } = effects;
+  const outer = (name: string): unknown => (tape ? tape.env(name, environment.isAskedByProject) : effects.env(name));
+  const recorded = Object.entries(tape?.saved.env ?? {}).flatMap(([name, value]) => (value === null ? [] : name));
   const read = (own: Record<string, string>, key: string | symbol): unknown =>
-    typeof key === 'symbol' || key in own || deleted.has(key) ? Reflect.get(own, key) : effects.env(key);
+    typeof key === 'symbol' || key in own || deleted.has(key) ? Reflect.get(own, key) : outer(key);
   return new Proxy(
     { ...settings.env },
     {
@@ -19,7 +22,11 @@ function createEnv(): Record<string, string | undefined> {
       ownKeys: (own) =>
         effects.reaches('env') && !environment.isLoading()
           ? environment.raise({ kind: 'absent', name: 'Listing all of the real process.env' })
-          : Reflect.ownKeys(own),
+          : [...new Set([...Reflect.ownKeys(own), ...recorded.filter((name) => !deleted.has(name))])],
+      getOwnPropertyDescriptor: (own, key) =>
+        !Object.hasOwn(own, key) && recorded.includes(key as string) && !deleted.has(key)
+          ? { value: read(own, key), writable: true, enumerable: true, configurable: true }
+          : Reflect.getOwnPropertyDescriptor(own, key),
       has: (own, key) => read(own, key) !== undefined,
       set: (own, key, value) => Reflect.set(own, key, String(value)),
       deleteProperty: (own, key) => deleted.add(key) && Reflect.deleteProperty(own, key),
@@ -79,7 +86,7 @@ export const process: Record<PropertyKey, unknown> = {
   },
   stdin: createInput(),
   env: createEnv(),
-  argv: ['node', 'jinsta'],
+  argv: ['node', environment.mainFile() ? `${VIRTUAL_ROOT}/${environment.mainFile()}` : 'jinsta'],
   argv0: 'node',
   execArgv: [],
   execPath: 'node',

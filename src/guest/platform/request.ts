@@ -1,10 +1,11 @@
 // What `$request` does, without the recording.
 
-import { environment } from './current.js';
+import { environment, soon } from './current.js';
 import type { App, Init, Send } from './frameworks/framework.js';
 import { Request, type Response, received } from './messages.js';
 
 const ORIGIN = 'http://localhost';
+const MOST_LATE_TURNS = 200;
 const METHOD = /^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS)$/;
 const has = (app: App, ...methods: string[]): boolean => methods.every((name) => typeof app[name] === 'function');
 
@@ -35,7 +36,22 @@ function refuse(error: string): never {
   return environment.raise({ kind: 'setUp', what: '$request', cause: { kind: 'threw', error } });
 }
 
-export async function request(given: unknown, path: unknown, init?: Init): Promise<Response> {
+/** A recorded service's case names the file that has started the server. */
+function startedBy(entry: unknown): unknown {
+  const index = environment.effects.tape?.saved.server;
+  const isEntry = typeof entry === 'string' && index !== undefined;
+  return isEntry ? (environment.exportOf('http', 'listening') as unknown[])[index] : entry;
+}
+
+/** What a handler goes on to do after it has answered, such as a write to a log's table, belongs to its request. */
+async function cameToRest(): Promise<void> {
+  let turns = 0;
+  do await new Promise<void>(soon);
+  while (environment.clock.hasDue && ++turns < MOST_LATE_TURNS);
+}
+
+export async function request(target: unknown, path: unknown, init?: Init): Promise<Response> {
+  const given = startedBy(target);
   const behind = environment.behindStandIn(given);
   const app = (
     behind ? (environment.exportOf('http', 'serverBehind') as (value: unknown) => unknown)(given) : given
@@ -55,6 +71,11 @@ export async function request(given: unknown, path: unknown, init?: Init): Promi
   if (!has(Object(response), 'arrayBuffer', 'json')) refuse('The handler returned no Response');
   // A body that is a stream is read to its end, so that it is part of the result.
   const bytes = response.body && sent.method !== 'HEAD' ? new Uint8Array(await response.arrayBuffer()) : null;
-  const { status, statusText = '' } = response;
+  const [{ status, statusText = '' }, { tape }] = [response, environment.effects];
+  if (tape) await cameToRest();
+  if (tape?.saved.trial) {
+    const body = { base64: Buffer.from(bytes ?? []).toString('base64') };
+    tape.noteResponse({ status, headers: Object.fromEntries(response.headers), body });
+  }
   return received(bytes, [...response.headers], { status, statusText });
 }

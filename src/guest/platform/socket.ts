@@ -87,7 +87,7 @@ export class Socket extends EventEmitter {
   #restartTimer(): void {
     const { clock } = environment;
     if (this.#timer) clock.cancel(this.#timer);
-    const ms = this.destroyed ? 0 : this.timeout;
+    const ms = this.destroyed || !environment.format.firesTimeouts ? 0 : this.timeout;
     this.#timer = ms ? clock.add(() => this.emit('timeout'), Math.max(1, Math.trunc(ms)), false, false).id : undefined;
   }
 }

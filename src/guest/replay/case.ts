@@ -18,6 +18,7 @@ import { unusedFakes } from './fake.js';
 import { Preload } from './preload.js';
 import { fakeModules, runSetup, setGlobals } from './prepare.js';
 import type { RuntimeFactory } from './runtime-factory.js';
+import { skippedIn, startProgram } from './serve.js';
 
 function* openInFile(loader: Loader, file: string, compiled: CompiledModule, hasDom: boolean): Steps<Module | Fault> {
   const { runtime } = loader;
@@ -41,6 +42,8 @@ function* loadProbe(
   const hasDom = dom || runtime.settings.dom;
   const obstacle = (moduleFakes && fakeModules(loader, file, moduleFakes)) ?? (yield* runSetup(loader));
   if (obstacle) return obstacle;
+  const unstarted = written?.outside?.server !== undefined && (yield* startProgram(loader, file, written.outside));
+  if (unstarted) return unstarted;
   const module = written ? loader.openDetached(file, compiled) : yield* openInFile(loader, file, compiled, hasDom);
   if ('kind' in module) return module;
   const fault = yield* runtime.loaded(module);
@@ -51,7 +54,11 @@ function* loadProbe(
 
 function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask, compiled: CompiledModule): Steps<CaseReport> {
   const loaded = yield* loadProbe(loader, task, compiled);
-  if ('kind' in loaded) return { ...NO_CASE_REPORT, stopped: loaded };
+  const { tape } = loader.runtime.effects;
+  if ('kind' in loaded) return { ...NO_CASE_REPORT, stopped: loaded, departures: tape?.departures };
+  // What modules have begun as they loaded, such as a first query, is no part of the first call.
+  const isAtRest = (): boolean => !loader.runtime.clock.hasDue;
+  if (tape) yield* loader.runtime.settle(isAtRest, () => true);
   if (factory.begin(PHASE.fresh, 0)) yield* factory.pause();
   const { runtime } = loader;
   const { recorder } = runtime;
@@ -68,6 +75,7 @@ function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask, compil
   });
   const onDirect = (position: number): Fault | undefined => {
     runtime.progress[PROGRESS.directSince] = Date.now();
+    tape?.enter(position);
     if (task.announces) runtime.hostCache.host.announce(position);
     return task.skip.find(({ at }) => at === position)?.fault;
   };
@@ -93,9 +101,15 @@ function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask, compil
   for (const { observation } of [...recorder.open]) observation.abandon();
   for (const name of stopped ? [] : unusedFakes(loader, file, compiled))
     runtime.hostCache.host.warn({ kind: 'unusedFake', file, error: name });
+  tape?.finish();
 
   return {
     ...log.report(),
+    departures: tape?.departures,
+    ...(tape?.saved.trial && {
+      used: { ...tape.used, reads: [...tape.ownPaths].sort(), skipped: skippedIn(loader).length },
+      responses: tape.responses,
+    }),
     ...(stopped && { stopped }),
     faults: recorder.faults,
     stray: runtime.stray,

@@ -83,7 +83,7 @@ function fakeExport(loader: Loader, fn: Fn, replacement: Fn): boolean {
       found = true;
     }
   }
-  if (found && !isRedirected) fakeVariables(loader, fn, faked);
+  if (found && !isRedirected && loader.runtime.format.fakesRequired) fakeVariables(loader, fn, faked);
   return found;
 }
 

@@ -34,9 +34,12 @@ export class Preload {
       { file: task.written ? `${file}#case` : file, info: probe.info },
     ];
     this.hasDom = task.dom || settings.dom;
-    this.packages = probe.info.moduleFakes || task.written?.globals ? new Map() : leadingPackages(hostCache, roots);
+    this.packages =
+      probe.info.moduleFakes || task.written?.globals || task.written?.outside
+        ? new Map()
+        : leadingPackages(hostCache, roots);
     const dom = this.hasDom && domLibrary(hostCache, file)?.file;
-    const hasEffects = allow.length + Object.keys(answers).length > 0;
+    const hasEffects = allow.length + Object.keys(answers).length > 0 || !!task.written?.outside;
     this.key =
       hasEffects || (!dom && this.packages.size === 0)
         ? undefined

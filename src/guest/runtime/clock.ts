@@ -99,6 +99,11 @@ export class Clock {
     return this.ticks.splice(0);
   }
 
+  /** Whether anything is left to do before time passes. */
+  get hasDue(): boolean {
+    return this.hasTicks || this.timers.some(({ due }) => due <= this.time);
+  }
+
   get hasTicks(): boolean {
     return this.ticks.length > 0;
   }

@@ -3,6 +3,7 @@ import type { Answers, Host, HttpRequest } from '../../protocol/guest.js';
 import type { Fields, Value } from '../../values/value.js';
 import type { Clock } from './clock.js';
 import type { Faults } from './faults.js';
+import type { Tape } from './tape.js';
 
 /** Something that the host works on. `start` tells whether a step must wait for it. */
 interface Pending {
@@ -28,6 +29,8 @@ export class Effects {
     private readonly allow: readonly Effect[],
     private readonly saved: Answers,
     private readonly onUse: () => void,
+    /** Set for a case that was recorded with what the outside world answered. */
+    readonly tape: Tape | undefined,
   ) {}
 
   /** Whether the case may have this effect, for real or from its record. */
@@ -58,6 +61,14 @@ export class Effects {
     if (!this.reaches('env')) return void this.unset.add(name);
     const answer = this.allow.includes('env') ? this.host.env(name) : this.recall(key, 'env', 'process.env');
     return (this.keep(key, answer) as string | null) ?? undefined;
+  }
+
+  /** For a recorded case: a file or a folder of the project's own, as it is now. */
+  readOwn(operation: string, path: string): Value | undefined {
+    const answer = this.host.readOwn(operation, path);
+    if (answer === undefined) return undefined;
+    this.tape?.ownPaths.add(path);
+    return this.withinLimit(answer);
   }
 
   /** A package's own files are as fixed as its code, so reading them is no effect. */

@@ -38,6 +38,9 @@ export interface Environment extends ProbeApi {
   random(): number;
   isLoading(): boolean;
   isPackageSettingUp(): boolean;
+  isAskedByProject(): boolean;
+  /** The file that runs as the program, in a recorded service's case. */
+  mainFile(): string | undefined;
   /** What kept the value from being made, if it is a stand-in. */
   behindStandIn(value: unknown): Fault | undefined;
   raise(fault: Fault): never;

@@ -44,6 +44,8 @@ function summary(fault: Fault): string {
 /** Turns faults into errors for the user's code, and back, and makes the stand-ins for values that were never made. */
 export class Faults {
   readonly standIns: StandIns;
+  /** The first that was raised. While modules load, code may catch it and nothing else takes note. */
+  first: Fault | undefined;
   private readonly realm: Realm;
   private blockedConnection: Fault | undefined;
   private readonly byError = new WeakMap<object, Fault>();
@@ -72,6 +74,7 @@ export class Faults {
   raise(given: Fault): never {
     const fault =
       given.kind === 'blocked' && this.scene.user() === 'call' ? { ...given, use: this.scene.blockedUse() } : given;
+    this.first ??= fault;
     if (isBlockedConnection(fault)) this.blockedConnection ??= fault;
     this.scene.notice(fault);
     throw this.errorFor(fault);

@@ -21,6 +21,7 @@ import type { HostCache } from './host-cache.js';
 import { Random, SEEDS } from './random.js';
 import { repeatSaved } from './saved-results.js';
 import { PROBE_URL, userFrames } from './stack.js';
+import { Tape } from './tape.js';
 
 export interface Surroundings {
   hostCache: HostCache;
@@ -74,6 +75,8 @@ export class Runtime implements RecorderHost {
   readonly format: Format;
   /** The file whose top-level code is running. */
   loadingFile: string | undefined;
+  /** The file that runs as the program, in a recorded service's case. */
+  mainFile: string | undefined;
   /** Set by the loader, which knows the modules' variables. */
   finder!: Pick<FaultScene, 'locate' | 'blockedUse'>;
   private loadedAt: number | undefined;
@@ -83,7 +86,7 @@ export class Runtime implements RecorderHost {
     readonly context: Context,
     /** Whether its code has the recorder's hooks. */
     readonly hooked: boolean,
-    { format, allow = [], answers = {} }: Partial<CaseTask> & { format: Format },
+    { format, allow = [], answers = {}, written }: Partial<CaseTask> & { format: Format },
   ) {
     this.format = format;
     this.hostCache = hostCache;
@@ -96,7 +99,7 @@ export class Runtime implements RecorderHost {
     this.bridge = context.bridge;
 
     this.asyncContext = new AsyncContext(context.realm);
-    this.clock = new Clock(settings.now, this.asyncContext);
+    this.clock = new Clock(written?.outside?.now ?? settings.now, this.asyncContext);
     context.realm.unrecorded = (work) => this.recorder.whileLoading(work);
     this.faults = new Faults({
       realm: context.realm,
@@ -106,8 +109,14 @@ export class Runtime implements RecorderHost {
       locate: (value) => this.advice(() => this.finder.locate(value)) ?? { home: this.recorder.session?.file ?? '' },
       blockedUse: () => this.advice(() => this.finder.blockedUse()),
     });
-    this.effects = new Effects(hostCache.host, this.faults, this.clock, allow, answers, () =>
-      this.recorder.noteDependency(),
+    this.effects = new Effects(
+      hostCache.host,
+      this.faults,
+      this.clock,
+      allow,
+      answers,
+      () => this.recorder.noteDependency(),
+      written?.outside && new Tape(written.outside),
     );
   }
 
@@ -158,6 +167,12 @@ export class Runtime implements RecorderHost {
   isCallerInPackage(): boolean {
     const [, caller] = userFrames(this.context.prelude.callSites(6));
     return caller !== undefined && isPackageFile(caller.url);
+  }
+
+  /** Whether the code that is calling the platform is the project's own. */
+  isAskedByProject(): boolean {
+    const [caller] = userFrames(this.context.prelude.callSites(8));
+    return caller !== undefined && !isPackageFile(caller.url);
   }
 
   nowRunning(direct: number): void {

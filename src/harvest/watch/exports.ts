@@ -83,6 +83,18 @@ export class Exports {
     return entry?.number;
   }
 
+  /** The exports, one level deep, that pass `test`. It looks anew, since an app is often exported last. */
+  waysTo(test: (value: object) => boolean): Way[] {
+    return [...this.modules.values()].flatMap(({ file, read, isNamespace }) => {
+      const exports = read();
+      if (!isObject(exports) || isProxy(exports)) return [];
+      const named = Object.keys(exports).map((key): [string, unknown] => [key, exportUnder(exports, key)]);
+      return [...(isNamespace ? [] : [['default', exports] as const]), ...named]
+        .filter(([, value]) => isObject(value) && !isProxy(value) && test(value))
+        .map(([key]) => ({ file, path: [key] }));
+    });
+  }
+
   /** For what comes from one of Node's own modules. */
   adopt(value: object, way: Way): void {
     if (!this.entries.has(value)) this.entries.set(value, { ways: [way] });

@@ -27,6 +27,10 @@ import { TurnLog } from './turn-log.js';
 export class Harvester implements OutsideScene {
   continuations = 0;
   seesCallers = false;
+  /** The project's file that Node was started on. */
+  script: string | undefined;
+  /** Hears of each call from outside that has become a step. */
+  onStep: ((id: number) => void) | undefined;
   private lastId = 0;
   readonly nextId = (): number => ++this.lastId;
   readonly stack = new Stack();
@@ -139,6 +143,7 @@ export class Harvester implements OutsideScene {
     if (isForProject && this.stubs.mayBeAt(site) && this.hearStub(frame, entry, caller)) return;
     if (site.role === 'caller') return;
     const isStep = site.role === 'source' && isOutside && !isOnTimer && this.outsideCalls.hear(frame, entry, caller);
+    if (frame.own) this.onStep?.(frame.own.step.id);
     if (!isStep && !entry.newTarget) frame.inner = this.inner.begin(entry, caller);
   }
 

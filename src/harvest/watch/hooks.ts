@@ -38,6 +38,7 @@ export class LiveHooks {
     this.quiet = new Uint8Array(info.functions.length);
     this.sites = harvester.sites.add(id, info, this.quiet);
     if (info.role === 'source') return;
+    if (info.role === 'script') harvester.script = info.file;
     harvester.seesCallers = true;
     harvester.log.write({ caller: info.file, reads: info.reads });
   }

@@ -1,4 +1,5 @@
 import type { Problem } from '../../../problem.js';
+import type { Departure } from '../../../resources/exchange.js';
 import type { Status } from '../../../results.js';
 import type { Difference } from '../../../values/compare.js';
 import { showPath } from '../../../values/display.js';
@@ -27,6 +28,8 @@ export interface Details {
   /** Set where a recorded call is retired because an instance among its inputs no longer fits its class. */
   outdated?: true;
   problem?: Problem;
+  /** For a recorded call: how its dealings with the outside world differ. */
+  departure?: Departure;
 }
 
 export interface Ruling extends Details {

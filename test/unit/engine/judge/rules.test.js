@@ -4,6 +4,7 @@ import { changesOf, innerFacts, outerFacts } from '../../../../src/engine/judge/
 import { INNER_RULES } from '../../../../src/engine/judge/rules/inner.ts';
 import { RULE_LISTS } from '../../../../src/engine/judge/rules/lists.ts';
 import { OUTER_RULES } from '../../../../src/engine/judge/rules/outer.ts';
+import { OUTSIDE_RULES } from '../../../../src/engine/judge/rules/outside.ts';
 import { PROBE_RULES } from '../../../../src/engine/judge/rules/probe.ts';
 import { firstThatApplies, ruling } from '../../../../src/engine/judge/rules/rule.ts';
 import { UNMADE_RULES } from '../../../../src/engine/judge/rules/unmade.ts';
@@ -173,6 +174,17 @@ const CALLS = new Map([
       ['inner-not-made', 'retired', { kind: 'inner' }],
       ['not-made', 'missing', { kind: 'callback' }],
     ],
+  ],
+  [
+    OUTSIDE_RULES,
+    Object.entries({
+      changed: 'write-changed',
+      added: 'write-added',
+      lost: 'write-lost',
+      order: 'write-order',
+      crossed: 'read-crossed-write',
+      unanswered: 'no-saved-answer',
+    }).map(([kind, name]) => [name, 'regressed', { at: 0, kind }, { departure: { at: 0, kind } }]),
   ],
   [
     PROBE_RULES,

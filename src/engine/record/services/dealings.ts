@@ -1,0 +1,62 @@
+// Reads what one thread of the command had to do with the world outside it.
+
+import { getOrCreate } from '../../../collections.js';
+import type { HarvestLine, LoggedRequest, LoggedServer } from '../../../protocol/harvest.js';
+import { type Exchange, isChance, isOfFiles } from '../../../resources/exchange.js';
+import type { Value } from '../../../values/value.js';
+import type { Secrets } from '../../secrets/secrets.js';
+
+/** Past this many characters, a thread's later answers are passed over. */
+const MOST_HELD = 64 * 1024 * 1024;
+
+export class Dealings {
+  readonly requests: LoggedRequest[] = [];
+  readonly servers = new Map<number, LoggedServer>();
+  readonly written = new Set<string>();
+  readonly clients = new Set<string>();
+  /** By request or step, when it first asked. */
+  readonly times = new Map<number, number>();
+  env: Record<string, string> = {};
+  startedAt = 0;
+  private readonly exchanges = new Map<number, Exchange[]>();
+  private readonly open = new Map<number, Exchange>();
+  private held = 0;
+
+  constructor(private readonly secrets: Secrets) {}
+
+  /** What a request or a step was told. 0 stands for loading. */
+  of(asker: number): Exchange[] {
+    return this.exchanges.get(asker)?.filter(({ answer }) => answer !== undefined) ?? [];
+  }
+
+  /** Tells whether the line is of this kind. */
+  take(line: HarvestLine): boolean {
+    if ('asked' in line) {
+      const exchange = { ...line.question };
+      this.open.set(line.asked, exchange);
+      getOrCreate(this.exchanges, line.by, () => []).push(exchange);
+      getOrCreate(this.times, line.by, () => line.now);
+    } else if ('answered' in line) this.answer(line.answered, line.answer);
+    else if ('served' in line) {
+      this.requests.push(line.served);
+      this.secrets.learn(line.served as unknown as Value);
+    } else if ('env' in line) {
+      ({ env: this.env, startedAt: this.startedAt } = line);
+      for (const [name, value] of Object.entries(line.env)) this.secrets.learnVariable(name, value);
+    } else if ('listens' in line) this.servers.set(line.listens.server, line.listens);
+    else if ('wrote' in line) this.written.add(line.wrote);
+    else if ('client' in line) this.clients.add(line.client);
+    else return false;
+    return true;
+  }
+
+  private answer(id: number, answer: Value): void {
+    const exchange = this.open.get(id);
+    this.open.delete(id);
+    this.held += JSON.stringify(answer).length;
+    if (!exchange || this.held > MOST_HELD) return;
+    exchange.answer = answer;
+    // The files that hold secrets have been read already, and a template's words are none.
+    if (!isOfFiles(exchange) && !isChance(exchange)) this.secrets.learn(exchange as unknown as Value);
+  }
+}

@@ -1,0 +1,165 @@
+// Tries takes in the sandbox with the answers that the command got, and writes a case of those that repeat.
+
+import type { CaseSource, Writing } from '../../../protocol/compiled.js';
+import type { CaseReport, Fault } from '../../../protocol/guest.js';
+import { type Departure, type Exchange, isChance, LOADING, type Outside } from '../../../resources/exchange.js';
+import { type Saved, SavedCall, SavedCase } from '../../../store/records.js';
+import { NEWEST_FORMAT } from '../../../values/format.js';
+import type { Value } from '../../../values/value.js';
+import { evidenceIn } from '../../choose/evidence.js';
+import type { Project } from '../../project.js';
+import { caseJob, replayCase } from '../../replay/replay.js';
+import { recordOf } from '../../save/decisions.js';
+import type { Secrets } from '../../secrets/secrets.js';
+import { type Printed, RECORDED, type Script, type Take } from './script.js';
+
+/** Why a take is in no case. */
+export type Miss =
+  { fault: Fault } | { departure: Departure } | { is: 'different' | 'secret' | 'large' | 'unreached' | 'budget' };
+
+/** What all the takes of one thread share. */
+export interface Stage {
+  project: Project;
+  secrets: Secrets;
+  env: Record<string, string>;
+  startedAt: number;
+  loading: Exchange[];
+  /** What any take was told, other than writes. */
+  spare: Exchange[];
+  callerReads: ReadonlySet<string>;
+}
+
+interface Form {
+  setsClock: boolean;
+  draws: boolean;
+}
+
+export interface Trial {
+  script: Script;
+  form: Form;
+  printed: Printed;
+  report: CaseReport;
+  misses: Map<Take, Miss>;
+  repeated: Take[];
+}
+
+const AS_RECORDED: Form = { setsClock: true, draws: true };
+/** What a case doesn't need would only make its bytes differ from one recording to the next. */
+const PLAINER: Form[] = [
+  { setsClock: false, draws: false },
+  { setsClock: true, draws: false },
+];
+/** Dropping a take may spoil those that needed it. */
+const MOST_ROUNDS = 8;
+/** A program's start is not timed step by step. */
+const LOADING_SLACK_MS = 30_000;
+/** The server's name is no secret, though a development database's password is often that very word. */
+const BANNER = /^\w+ select version\(\)/i;
+
+/** The takes that didn't run because an earlier one hung. They get another turn. */
+function heldUp({ printed, report }: Trial): Take[] {
+  const begun = [...report.calls, ...report.faulted].flatMap(({ kind, at }) => (kind === 'direct' ? at : []));
+  return begun.length > 0 ? printed.takes.slice(Math.max(...begun) + 1) : [];
+}
+
+export class Rehearsal {
+  constructor(private readonly stage: Stage) {}
+
+  async try(script: Script, takes: Take[], form = AS_RECORDED): Promise<Trial | undefined> {
+    const { env, startedAt, loading, spare } = this.stage;
+    const printed = takes.length > 0 ? script.print(takes, form.setsClock) : undefined;
+    if (!printed) return undefined;
+    const offered = (exchanges: Exchange[]): Exchange[] => exchanges.filter((each) => form.draws || !isChance(each));
+    const report = await this.run(printed, {
+      outside: {
+        server: script.server,
+        now: form.setsClock ? startedAt : undefined,
+        env,
+        loading: offered(loading),
+        steps: printed.takes.map(({ exchanges }) => offered(exchanges)),
+        trial: { slackMs: [LOADING_SLACK_MS, ...printed.takes.map(({ slackMs }) => slackMs)], spare },
+      },
+    });
+    const misses = new Map<Take, Miss>(
+      takes.filter((take) => !printed.takes.includes(take)).map((take) => [take, { is: 'unreached' }]),
+    );
+    const repeated: Take[] = [];
+    for (const [at, take] of printed.takes.entries()) {
+      const miss = this.missOf(take, at, report);
+      if (miss) misses.set(take, miss);
+      else repeated.push(take);
+    }
+    return { script, form, printed, report, misses, repeated };
+  }
+
+  /** Drops takes until all that are left repeat, and gives their case. `lose` hears of each that is dropped. */
+  async finish(first: Trial, lose: (take: Take, miss: Miss) => void): Promise<Saved[]> {
+    let trial: Trial | undefined = first;
+    for (let round = 1; trial && trial.misses.size > 0; round++) {
+      const { misses } = trial;
+      const repeated: Take[] = trial.repeated;
+      const waiting: Take[] = round < MOST_ROUNDS ? heldUp(trial) : [];
+      for (const [take, miss] of misses) if (!waiting.includes(take)) lose(take, miss);
+      if (round > MOST_ROUNDS) for (const take of repeated) lose(take, { is: 'different' });
+      trial = round > MOST_ROUNDS ? undefined : await this.try(first.script, [...repeated, ...waiting]);
+    }
+    if (!trial) return [];
+    for (const form of [...PLAINER, AS_RECORDED]) {
+      const hasDraws = [trial.report.used?.loading ?? [], ...(trial.report.used?.steps ?? [])].flat().some(isChance);
+      const isTried = form === AS_RECORDED || (form.setsClock && !hasDraws);
+      const plainer = isTried ? trial : await this.try(trial.script, trial.repeated, form);
+      const saved = plainer?.misses.size === 0 ? await this.write(plainer) : undefined;
+      if (saved) return saved;
+      if (isTried) break;
+    }
+    for (const take of trial.repeated) lose(take, { is: 'different' });
+    return [];
+  }
+
+  private async run({ file, imports, code, written, takes }: Printed, more: Writing): Promise<CaseReport> {
+    const job = caseJob(file, { name: RECORDED, imports, code, written: { ...written, ...more } }, NEWEST_FORMAT, []);
+    const labels = takes.map(({ label }) => label ?? null);
+    return (await this.stage.project.run({ ...job, sought: { ...job.sought, labels } })).case as CaseReport;
+  }
+
+  private missOf(take: Take, at: number, report: CaseReport): Miss | undefined {
+    const { calls, faulted, departures = [], stopped, faults, used } = report;
+    const isHere = (call: { kind: string; at: number[] }): boolean => call.kind === 'direct' && call.at.includes(at);
+    const departure = departures.find((each) => each.at === LOADING || each.at === at);
+    const call = calls.find(isHere);
+    const fault = faulted.find(isHere)?.fault ?? faults[0] ?? (call ? undefined : stopped);
+    if (fault || departure) return departure ? { departure } : { fault: fault as Fault };
+    if (!call || !take.repeats(call, report, at)) return { is: take.lacksSecret ? 'secret' : 'different' };
+    const exchanges = [...(used?.loading ?? []), ...(used?.steps[at] ?? [])].filter(({ ask }) => !BANNER.test(ask));
+    const values = [call.this ?? null, call.args, call.result, exchanges] as unknown as Value;
+    return this.stage.secrets.findIn(values) ? { is: 'secret' } : undefined;
+  }
+
+  /** Runs the case as any later check will, with just the answers that the trial used. */
+  private async write({ script, form, printed, report: tried }: Trial): Promise<Saved[] | undefined> {
+    const { project, startedAt, callerReads } = this.stage;
+    const { env = {}, loading = [], steps = [], reads = [], skipped } = tried.used ?? {};
+    const outside: Outside = {
+      server: script.server,
+      now: form.setsClock ? startedAt : undefined,
+      skipped: (script.server !== undefined && skipped) || undefined,
+      env: Object.keys(env).length > 0 ? Object.fromEntries(Object.entries(env).sort()) : undefined,
+      reads: reads.length > 0 ? reads : undefined,
+      loading: loading.length > 0 ? loading : undefined,
+      steps,
+    };
+    const evidence = evidenceIn(tried.calls, { lastReads: {}, callerReads, looksFrom: printed.takes.length });
+    const report = await this.run(printed, { ...evidence, outside });
+    const { file, imports, code } = printed;
+    const written = JSON.parse(JSON.stringify({ ...printed.written, ...evidence, outside }));
+    const source: CaseSource = { name: RECORDED, imports, code, written };
+    const saved = SavedCase.from(file, source, report.callbacks, {}, NEWEST_FORMAT);
+    const calls = report.calls.map((call) => SavedCall.from({ ...recordOf(call), via: saved.id, at: call.at }));
+    const { verdicts, problems } = await replayCase(project, saved, calls);
+    const isWhole =
+      report.calls.flatMap(({ kind, at }) => (kind === 'direct' ? at : [])).length === printed.takes.length;
+    return isWhole && problems.length === 0 && verdicts.every(({ status }) => status === 'same')
+      ? [saved, ...calls]
+      : undefined;
+  }
+}

@@ -1,0 +1,108 @@
+// Turns the requests that a server answered into calls of `$request`.
+
+import { posix } from 'node:path';
+import type { LoggedRequest, Way } from '../../../protocol/harvest.js';
+import { type Exchange, isAlike, isChance, sortedJson } from '../../../resources/exchange.js';
+import { bytesOfContent, type Content } from '../../../resources/packing.js';
+import { bodyAsData } from '../../../resources/web-requests.js';
+import { quoted } from '../../../steps/literal.js';
+import { RECORDED, type Script, type Take } from './script.js';
+
+export interface RequestTake extends Take {
+  request: LoggedRequest;
+  /** The arguments of `$request` after the app. */
+  text: string;
+  /** Equal for requests that took the same way, as far as that shows from outside. */
+  shape: string;
+}
+
+/** What a client sends whatever it asks. Where an app does answer by one of these, the request won't repeat. */
+const INCIDENTAL =
+  /^(host|connection|keep-alive|content-length|transfer-encoding|user-agent|accept-encoding|sec-.*|upgrade-insecure-requests|priority|dnt|pragma|postman-token)$/;
+const COMPARED_HEADERS = ['content-type', 'location'];
+/** A time that is kept in whole seconds may be one off. */
+const LEAST_SLACK_MS = 1000;
+
+function initOf({ method, body }: LoggedRequest, headers: Record<string, string>): string {
+  const isSaid = ([name, value]: [string, string]): boolean => !INCIDENTAL.test(name) && !/^(\*|\*\/\*)$/.test(value);
+  const lines = Object.entries(headers)
+    .filter(isSaid)
+    .sort()
+    .map(([name, value]) => `${quoted(name)}: ${quoted(`${value}`)}`);
+  const bytes = body && 'base64' in body && `Buffer.from(${quoted(body.base64)}, "base64")`;
+  const content = bytes || (body && 'text' in body && body.text && bodyText(body.text));
+  const fields = [
+    method !== 'GET' && `method: ${quoted(method)}`,
+    lines.length > 0 && `headers: { ${lines.join(', ')} }`,
+    content && `body: ${content}`,
+  ].filter(Boolean);
+  return fields.length > 0 ? `, { ${fields.join(', ')} }` : '';
+}
+
+/** Single quotes spare JSON its backslashes. */
+const bodyText = (text: string): string => (/^[ -&(-[\]-~]*$/.test(text) ? `'${text}'` : quoted(text));
+
+function answerText(status: number, headers: Record<string, string>, body: Content): string {
+  return sortedJson([status, COMPARED_HEADERS.map((name) => headers[name] ?? ''), bodyAsData(bytesOfContent(body))]);
+}
+
+function shapeOf({ method, url, response }: LoggedRequest, exchanges: Exchange[]): string {
+  const [path = '', query = ''] = url.split('?');
+  const route = path.replace(/[^/]*\d[^/]*/g, ':id');
+  const asked = exchanges.filter((each) => !isChance(each)).map(({ ask }) => ask.replace(/\d+/g, ''));
+  return JSON.stringify([method, route, query.replace(/=[^&]*/g, ''), response.status, [...new Set(asked)]]);
+}
+
+/** `headers` are the request's, less any that are secrets. */
+export function requestTake(
+  request: LoggedRequest,
+  headers: Record<string, string>,
+  exchanges: Exchange[],
+): RequestTake {
+  const { id, method, url, response, tookMs } = request;
+  const slackMs = tookMs + LEAST_SLACK_MS;
+  const hasBody = method !== 'HEAD' && ![204, 304].includes(response.status);
+  const seen = answerText(response.status, response.headers, (hasBody && response.body) || { text: '' });
+  return {
+    id,
+    request,
+    exchanges,
+    slackMs,
+    title: `${method} ${url.split('?')[0]}`,
+    text: `${quoted(url)}${initOf(request, headers)}`,
+    shape: shapeOf(request, exchanges),
+    mayChange: !/^(GET|HEAD|OPTIONS)$/.test(method),
+    lacksSecret: Object.keys(headers).length < Object.keys(request.headers).length,
+    repeats(_, { responses }, at) {
+      const now = responses?.[at];
+      const atLocalhost = seen.replaceAll(request.headers.host ?? 'localhost', 'localhost');
+      const given = now && answerText(now.status, now.headers, now.body);
+      return !!given && [seen, atLocalhost].some((each) => isAlike(each, given, slackMs));
+    },
+  };
+}
+
+function scriptFor(file: string, app: string, imports: string[], server?: number): Script {
+  return {
+    server,
+    print(takes, setsClock) {
+      const lines = (takes as RequestTake[]).flatMap(({ request, text }) => [
+        ...(setsClock ? [`  $fake.now(${quoted(new Date(request.now).toISOString())});`] : []),
+        `  await $request(${app}, ${text});`,
+      ]);
+      const code = [`async function $save(name = ${quoted(RECORDED)}) {`, ...lines, '}'].join('\n');
+      return { file, imports, code, takes };
+    },
+  };
+}
+
+const specifierOf = (file: string): string => quoted(`./${posix.basename(file)}`);
+
+/** The requests go to the server that `file` starts when it is run. */
+export const programScript = (file: string, server: number): Script => scriptFor(file, specifierOf(file), [], server);
+
+/** The requests go to an app that a file exports. */
+export function appScript({ file, path: [name] }: Way): Script {
+  const clause = name === 'default' ? 'app' : `{ ${name === 'app' ? name : `${name} as app`} }`;
+  return scriptFor(file, 'app', [`import ${clause} from ${specifierOf(file)};`]);
+}

@@ -1,0 +1,47 @@
+// The environment variables that a recorded case may read.
+
+import { join } from 'node:path';
+import { VIRTUAL_ROOT } from '../../../protocol/compiled.js';
+import { readText } from '../../../source/text.js';
+import type { Project } from '../../project.js';
+import type { Secrets } from '../../secrets/secrets.js';
+
+const MADE_UP = 'made-up';
+/** These describe the machine or the shell, and are words that any source may have. */
+const MACHINES = /^(PATH|PWD|OLDPWD|SHELL|SHLVL|TERM|LANG|USER|LOGNAME|HOSTNAME|NODE|NODE_OPTIONS|JINSTA_\w+|_)$/;
+
+export function wordsInSource({ root, files }: Project): Set<string> {
+  return new Set(files.list().flatMap((file) => readText(join(root, file))?.match(/\w+/g) ?? []));
+}
+
+/** A credential only opens a connection, and a replay opens none. Where a result depends on one, its call won't repeat. */
+function withoutCredential(name: string, value: string, secrets: Secrets): string {
+  const isSecret = (text: string, called = ''): boolean => !!secrets.findIn(text, called);
+  if (!isSecret(value, name)) return value;
+  const [, scheme, place = '', query = ''] = /^([\w+]+:\/\/)(?:[^\s/:@]*:\S+@)([^@?\s]*)(\?\S*)?$/.exec(value) ?? [];
+  if (scheme) {
+    const [host = ''] = place.split('/');
+    const path = isSecret(place) ? `${isSecret(host) ? 'localhost' : host}/${MADE_UP}` : place;
+    return `${scheme}user:${MADE_UP}@${path}${isSecret(query) ? '' : query}`;
+  }
+  // Code may check a key's length, or that it is hexadecimal.
+  if (/^[\da-f]+$/i.test(value)) return '0'.repeat(value.length);
+  return URL.canParse(value)
+    ? `${new URL(value).protocol}//${MADE_UP}.invalid/`
+    : MADE_UP.padEnd(value.length > 16 ? 32 : 0, '-');
+}
+
+/** Only those that the project's source names, since packages look at many that tell of the machine and its user. */
+export function offeredVariables(
+  { root }: Project,
+  env: Record<string, string>,
+  words: Set<string>,
+  secrets: Secrets,
+): Record<string, string> {
+  const named = Object.entries(env).filter(
+    ([name]) => (words.has(name) || name === 'NODE_ENV') && !MACHINES.test(name),
+  );
+  return Object.fromEntries(
+    named.map(([name, value]) => [name, withoutCredential(name, value.replaceAll(root, VIRTUAL_ROOT), secrets)]),
+  );
+}

@@ -1,0 +1,86 @@
+// The requests that the program's servers answer.
+
+import http from 'node:http';
+import type { LoggedRequest } from '../../protocol/harvest.js';
+import { contentOfBytes } from '../../resources/packing.js';
+import { type Driver, wrap } from '../../resources/seam.js';
+import type { Harvester } from '../watch/harvester.js';
+import { ownValue } from '../watch/inspect.js';
+import type { Askers } from './askers.js';
+import { Body } from './bodies.js';
+import { watchMathRandom } from './chance.js';
+
+const MOST_REQUESTS = 5000;
+
+const contentOf = (bytes: Uint8Array | undefined): LoggedRequest['body'] => bytes && contentOfBytes(bytes);
+
+/** Headers that were handed to `writeHead` are only in the text that Node has made of them. */
+function headersOf(response: Driver): Record<string, string> {
+  const lines = [...`${response._header}`.matchAll(/\r\n([^:]+): (.*)/g)];
+  return Object.fromEntries(lines.map(([, name = '', value = '']) => [name.toLowerCase(), value]));
+}
+
+/** Koa and Hono hand the server a function that doesn't lead back to the app, so any app of theirs may be the one. */
+function mayServe(value: Driver, server: http.Server): boolean {
+  const isKoa = Array.isArray(ownValue(value, 'middleware')) && !!ownValue(value, 'context');
+  const isHono = !!ownValue(value, 'fetch') && Array.isArray(ownValue(value, 'routes'));
+  return (
+    [value, ownValue(value, 'server')].includes(server) ||
+    server.listeners('request').includes(value) ||
+    isKoa ||
+    isHono
+  );
+}
+
+export function watchServers(harvester: Harvester, askers: Askers): void {
+  const numbers = new WeakMap<object, number>();
+  const described = new WeakSet<object>();
+  let [servers, requests] = [0, 0];
+
+  function describe(server: http.Server): void {
+    if (described.has(server)) return;
+    described.add(server);
+    const apps = harvester.exports.waysTo((value) => mayServe(value, server));
+    askers.write({ listens: { server: numbers.get(server) ?? 0, entry: harvester.script, apps } });
+  }
+
+  function watchRequest(server: http.Server, request: Driver, response: Driver, id: number): void {
+    if (requests++ === 0) watchMathRandom(askers);
+    askers.noteEnv();
+    describe(server);
+    // A framework changes these as it routes.
+    const [now, { method, url }, headers] = [Date.now(), request, { ...request.headers }];
+    const [sent, answer] = [Body.through(request, ['push']), Body.through(response, ['write', 'end'])];
+    const write = (): void => {
+      const given = headersOf(response);
+      const head = { id, server: numbers.get(server) ?? 0, now, tookMs: Date.now() - now, method, url, headers };
+      const result = {
+        status: response.statusCode,
+        headers: given,
+        body: contentOf(answer.bytes(given['content-encoding'])),
+      };
+      askers.write({ served: { ...head, body: contentOf(sent.bytes()), response: result } });
+    };
+    // The client may have its answer, and end the program, before `finish`.
+    wrap(response, 'end', (_, __, call) => {
+      const hasEnded = response.writableEnded;
+      const result = call();
+      if (!hasEnded) askers.quietly(write);
+      return result;
+    });
+  }
+
+  wrap(http.Server.prototype, 'listen', (server, _, call) => {
+    if (!numbers.has(server)) numbers.set(server, servers++);
+    return call();
+  });
+  wrap(http.Server.prototype, 'emit', (server, [event, request, response], call) => {
+    if (event !== 'request' || requests >= MOST_REQUESTS || !(response instanceof http.ServerResponse)) return call();
+    const id = harvester.nextId();
+    const asker = askers.askerFor({ id, isRequest: true });
+    askers.quietly(() => watchRequest(server, request, response, id));
+    // A body's events come from the connection, which knows of no request.
+    for (const stream of [request, response]) wrap(stream, 'emit', (_, __, emit) => asker.bind(emit)());
+    return asker.bind(call)();
+  });
+}

@@ -1,0 +1,39 @@
+// Which file of which package is a seam. It is apart from the adapters, which the sandbox loads only when it needs one.
+
+export type SeamName = 'postgres' | 'sqlite';
+
+interface DriverFile {
+  seam: SeamName;
+  /** Its path below node_modules. */
+  path: RegExp;
+  /** Set where it can't run in the sandbox at all. */
+  isNative?: true;
+}
+
+const DRIVER_FILES: DriverFile[] = [
+  { seam: 'postgres', path: /^pg\/lib\/index\.js$/ },
+  { seam: 'sqlite', path: /^(better-sqlite3(-multiple-ciphers)?|libsql)\/(lib\/)?index\.js$/, isNative: true },
+];
+
+/** Clients that get to their seam some promises after they were called. */
+const LATE_CLIENTS = /^(axios|got|ky|node-fetch|superagent|ofetch|fs-extra)\//;
+
+/** Clients that reach their resource by no seam. */
+const OTHER_CLIENTS =
+  /^(mysql2?|mariadb|postgres|pg-native|sqlite3|ioredis|redis|mongodb|tedious|oracledb|cassandra-driver|amqplib|kafkajs|nats|memcached|nodemailer|@grpc\/grpc-js)(?=\/)/;
+
+function belowPackages(file: string): string {
+  const at = file.lastIndexOf('node_modules');
+  return at === -1 ? '' : file.slice(at + 'node_modules/'.length).replaceAll('\\', '/');
+}
+
+export function driverAt(file: string): DriverFile | undefined {
+  const below = belowPackages(file);
+  return DRIVER_FILES.find(({ path }) => path.test(below));
+}
+
+export function otherClientAt(file: string): string | undefined {
+  return OTHER_CLIENTS.exec(belowPackages(file))?.[0];
+}
+
+export const isLateClient = (file: string): boolean => LATE_CLIENTS.test(belowPackages(file));
