@@ -1,6 +1,6 @@
 // Which file of which package is a seam. It is apart from the adapters, which the sandbox loads only when it needs one.
 
-export type SeamName = 'postgres' | 'sqlite';
+export type SeamName = 'postgres' | 'sqlite' | 'mysql' | 'ioredis' | 'redis' | 'mongo';
 
 interface DriverFile {
   seam: SeamName;
@@ -13,6 +13,10 @@ interface DriverFile {
 const DRIVER_FILES: DriverFile[] = [
   { seam: 'postgres', path: /^pg\/lib\/index\.js$/ },
   { seam: 'sqlite', path: /^(better-sqlite3(-multiple-ciphers)?|libsql)\/(lib\/)?index\.js$/, isNative: true },
+  { seam: 'mysql', path: /^mysql2\/lib\/(base\/)?(connection|pool)\.js$/ },
+  { seam: 'ioredis', path: /^ioredis\/built\/Redis\.js$/ },
+  { seam: 'redis', path: /^@redis\/client\/dist\/lib\/client\/commands-queue\.js$/ },
+  { seam: 'mongo', path: /^mongodb\/lib\/index\.js$/ },
 ];
 
 /** Clients that get to their seam some promises after they were called. */
@@ -20,7 +24,7 @@ const LATE_CLIENTS = /^(axios|got|ky|node-fetch|superagent|ofetch|fs-extra)\//;
 
 /** Clients that reach their resource by no seam. */
 const OTHER_CLIENTS =
-  /^(mysql2?|mariadb|postgres|pg-native|sqlite3|ioredis|redis|mongodb|tedious|oracledb|cassandra-driver|amqplib|kafkajs|nats|memcached|nodemailer|@grpc\/grpc-js)(?=\/)/;
+  /^(mysql|mariadb|postgres|pg-native|sqlite3|tedious|oracledb|cassandra-driver|amqplib|kafkajs|nats|memcached|nodemailer|@grpc\/grpc-js)(?=\/)/;
 
 function belowPackages(file: string): string {
   const at = file.lastIndexOf('node_modules');

@@ -73,9 +73,12 @@ export function textOfQuestion({ ask, args }: Question): string {
   return args === undefined ? ask : `${ask} ${sortedJson(args)}`;
 }
 
-const TIME = /(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?: ?(?:Z|[+-]\d\d:\d\d))?|(?<![\d.])\d{10}(?:\d{3})?(?!\d))/;
+/** MongoDB's ids start with the second in which they were made. */
+const TIME =
+  /(\b[\da-f]{24}\b|\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?: ?(?:Z|[+-]\d\d:\d\d))?|(?<![\d.])\d{10}(?:\d{3})?(?!\d))/;
 
 function msOf(time: string): number {
+  if (/^[\da-f]{24}$/.test(time)) return Number.parseInt(time.slice(0, 8), 16) * 1000;
   if (/^\d+$/.test(time)) return Number(time.padEnd(13, '0'));
   const iso = time.replace(' ', 'T').replace(' ', '');
   return Date.parse(/(Z|[+-]\d\d:\d\d)$/.test(iso) ? iso : `${iso}Z`);

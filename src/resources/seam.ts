@@ -27,6 +27,8 @@ export interface Answerer {
   ask(question: Question, fits?: (answer: Driver) => boolean): Driver;
   /** Runs `work` in a later turn of the event loop. */
   soon(work: () => void): void;
+  /** A connection that leads nowhere. `hear` is told of what is written to it. */
+  socket(hear?: (chunk: Uint8Array) => void): Driver;
   /** Stops at a part of the driver that can't be replayed. */
   lack(what: string): never;
 }

@@ -69,6 +69,38 @@ export function postgres(t) {
   });
 }
 
+export function mariadb(t) {
+  return withData(t, async (data, port, user) => {
+    const common = ['--no-defaults', `--datadir=${data}`, '--innodb-log-file-size=4M'];
+    execFileSync(pathOf('mariadb-install-db'), common, { ...user, stdio: 'ignore' });
+    const args = [
+      ...common,
+      '--bind-address=127.0.0.1',
+      `--port=${port}`,
+      `--socket=${data}/socket`,
+      '--skip-grant-tables',
+    ];
+    const stop = await started(t, pathOf('mariadbd'), args, 'ready for connections', user, 'SIGTERM');
+    return { url: `mysql://shop:${PASSWORD}@127.0.0.1:${port}/test`, stop };
+  });
+}
+
+export function redis(t) {
+  return withData(t, async (data, port, user) => {
+    const args = ['--bind', '127.0.0.1', '--port', port, '--dir', data, '--save', '', '--requirepass', PASSWORD];
+    const stop = await started(t, pathOf('redis-server'), args, 'Ready to accept', user);
+    return { url: `redis://:${PASSWORD}@127.0.0.1:${port}`, stop };
+  });
+}
+
+export function mongodb(t) {
+  return withData(t, async (data, port) => {
+    const args = ['--bind_ip', '127.0.0.1', '--port', port, '--dbpath', data, '--nounixsocket'];
+    const stop = await started(t, pathOf('mongod'), args, 'Waiting for connections', {});
+    return { url: `mongodb://127.0.0.1:${port}/shop`, stop };
+  });
+}
+
 /** An API that answers with `answer(method, url, body)` as JSON. */
 export async function partner(t, answer) {
   const server = createServer(async (request, response) => {

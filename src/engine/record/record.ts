@@ -108,7 +108,7 @@ async function chosenFrom(
   });
   const candidates = await survey.candidatesIn(overview.logs);
   for (const log of overview.logs) await services.save(log, overview.dealings.get(log) as Dealings);
-  for (const { take, miss } of services.misses)
+  for (const { take, miss } of services.misses.filter((each) => each.take.exchanges.length > 0))
     losses.noteLive(take.label, { reason: 'outside', detail: reasonFor(miss, project.settings, secrets) });
   for (const site of services.startUp) losses.forget(site);
   guarded.bytes += services.add.reduce((sum, { line }) => sum + line.length + 1, 0);

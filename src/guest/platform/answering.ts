@@ -3,11 +3,13 @@
 import type { SeamName } from '../../resources/drivers.js';
 import type { Answerer, Loaded } from '../../resources/seam.js';
 import { SEAMS } from '../../resources/seams.js';
-import { askTape, environment, soon } from './current.js';
+import { askTape, environment, later, soon } from './current.js';
+import type { DeadEnd } from './dead-end.js';
 
 const answerer: Answerer = {
   ask: askTape,
   soon,
+  socket: (hear) => new (later<typeof DeadEnd>('dead-end', 'DeadEnd')())(hear),
   lack: (name) => environment.raise({ kind: 'absent', name }),
 };
 

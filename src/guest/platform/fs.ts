@@ -3,8 +3,8 @@ import { VIRTUAL_ROOT } from '../../protocol/compiled.js';
 import { bytesOfContent } from '../../resources/packing.js';
 import { node } from './bridge.js';
 import { codedError, environment, later, soon } from './current.js';
-import type { MemoryFiles } from './memory-files.js';
 import { descriptorFunctions } from './file-descriptors.js';
+import type { MemoryFiles } from './memory-files.js';
 import { completed, fakeable, lackData } from './stubs.js';
 
 type Options =

@@ -11,8 +11,8 @@ type Listing = { entries: [name: string, kind: string][] } | { error: string };
 const { effects } = environment;
 const tape = effects.tape as Tape;
 const ABSENT = { error: 'ENOENT' };
-/** Its variables are saved one by one, as they are read. */
-const DOT_ENV = /(^|\/)\.env(\.(?!example$)[\w.-]+)?$/;
+/** The variables of .env are saved one by one, as they are read. Drivers look for .dockerenv to describe the machine. */
+const NEVER_THERE = /(^|\/)\.env(\.(?!example$)[\w.-]+)?$|^\/\.dockerenv$/;
 
 /** By path, what the running call has put there. */
 const written = new Map<string, Entry>();
@@ -44,7 +44,7 @@ function isInNewFolder(path: string): boolean {
 
 function entryAt(path: string): Entry {
   const entry =
-    written.get(path) ?? (DOT_ENV.test(path) || isInNewFolder(path) ? ABSENT : original<Entry>('file', path));
+    written.get(path) ?? (NEVER_THERE.test(path) || isInNewFolder(path) ? ABSENT : original<Entry>('file', path));
   return 'error' in entry && entry.error === 'EISDIR' ? { folder: true } : entry;
 }
 

@@ -156,7 +156,8 @@ export class Tape {
     const isAsked = (entry: Entry): boolean =>
       isAlike(entry.text, text, this.saved.trial?.slackMs[this.at + 1] ?? 0) && isFit(entry);
     const alike = this.entries.filter(isAsked);
-    const fresh = alike.find(({ isUsed }) => !isUsed);
+    const unused = alike.filter(({ isUsed }) => !isUsed);
+    const fresh = unused.find((entry) => entry.text === text) ?? unused[0];
     return fresh ?? (is === 'write' ? undefined : (alike.at(-1) ?? this.spare.find(isAsked)));
   }
 

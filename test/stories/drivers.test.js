@@ -1,0 +1,88 @@
+import { test } from 'node:test';
+import { Project } from '../support/project.js';
+import { assertEdits, assertSaved, mariadb, mongodb, needing, recordServer, redis } from '../support/services.js';
+
+/** `code` declares `start`, `add` and `find`. An error is a response too. */
+const serverWith = (code) => `const url = process.env.DATABASE_URL;
+${code}
+const server = require('node:http').createServer(async (req, res) => {
+  const result = await (req.method === 'POST' ? add : find)(req.url.slice(1)).catch((error) => [error.name, error.code, error.message]);
+  res.end(JSON.stringify(result ?? null));
+});
+start().then(() => server.listen(process.env.PORT, '127.0.0.1', () => console.log('listening')));`;
+
+const DRIVERS = {
+  mysql2: {
+    needs: ['mariadbd', mariadb],
+    code: `const pool = require('mysql2/promise').createPool({ uri: url, connectionLimit: 1 });
+const start = () => pool.query('CREATE TABLE pets (id INT AUTO_INCREMENT PRIMARY KEY, name VARCHAR(9) UNIQUE, born DATETIME)');
+const find = async (name) => (await pool.query('SELECT * FROM pets WHERE name = ?', [name]))[0];
+async function add(name) {
+  const connection = await pool.getConnection();
+  try {
+    await connection.beginTransaction();
+    const [{ insertId }] = await connection.execute('INSERT INTO pets (name, born) VALUES (?, ?)', [name, new Date()]);
+    await connection.commit();
+    return insertId;
+  } finally {
+    connection.release();
+  }
+}`,
+    edits: [
+      ['await connection.commit();', '', 'write-lost'],
+      ['connectionLimit: 1', 'dateStrings: true', 'problem', 'write-changed'],
+      ['connectionLimit: 1', 'connectionLimit: 5'],
+    ],
+  },
+  ioredis: {
+    needs: ['redis-server', redis],
+    code: `const redis = new (require('ioredis'))(url);
+const start = () => redis.set('rex', 'no hash');
+const find = async (name) => [await redis.hgetall(name), await redis.getBuffer('count')];
+const add = (name) => redis.multi().hset(name, 'legs', 4).incr('count').exec();`,
+    edits: [
+      ["'legs', 4", "'legs', 3", 'write-changed'],
+      ["await redis.getBuffer('count')", "(await redis.pipeline().getBuffer('count').exec())[0][1]"],
+    ],
+  },
+  redis: {
+    needs: ['redis-server', redis],
+    code: `const redis = require('redis').createClient({ url });
+const start = async () => (await redis.connect()).set('rex', 'no hash');
+const find = async (name) => [await redis.hGetAll(name), await redis.get('count')];
+const add = (name) => redis.multi().hSet(name, 'legs', 4).incr('count').exec();`,
+    edits: [["'legs', 4", "'legs', 3", 'write-changed']],
+  },
+  mongodb: {
+    needs: ['mongod', mongodb],
+    code: `const pets = new (require('mongodb').MongoClient)(url).db().collection('pets');
+const start = () => pets.createIndex({ name: 1 }, { unique: true });
+const find = (name) => pets.find({ name }).sort({ born: 1, name: 1 }).toArray();
+const add = (name) => pets.insertOne({ name, born: new Date(), kg: 2.5 });`,
+    edits: [
+      ['kg: 2.5', 'kg: 3', 'write-changed'],
+      ['{ born: 1, name: 1 }', '{ name: 1, born: 1 }', 'no-saved-answer'],
+      ['{ name, born: new Date(), kg: 2.5 }', '{ kg: 2.5, born: new Date(), name }'],
+    ],
+  },
+};
+
+for (const [name, { needs, code, edits }] of Object.entries(DRIVERS)) {
+  const [program, start] = needs;
+  test(
+    `${name}: a service replays without its server, errors and overlapping requests included`,
+    needing(program),
+    async (t) => {
+      const [project, database] = [new Project(t, { 'server.js': serverWith(code) }), await start(t)];
+      project.link(name);
+      const drive = async (send) => {
+        for (const pet of ['tom', 'tom']) await send('POST', `/${pet}`);
+        await Promise.all(['tom', 'rex', 'kit'].map((pet) => send('GET', `/${pet}`)));
+      };
+      const summary = await recordServer(t, project, drive, { env: { DATABASE_URL: database.url } });
+      await database.stop();
+      assertSaved(project, summary, 5);
+      assertEdits(project, 'server.js', edits);
+    },
+  );
+}
