@@ -12,6 +12,9 @@ interface Result {
   done?: string;
 }
 
+/** What a server says of itself as a connection opens. Sequelize chooses its first statements by these. */
+const SERVER = { ask: 'pg (server)', parameters: ['server_version', 'standard_conforming_strings'] };
+
 function questionOf(module: Loaded, { text, name, values }: Driver): Question {
   const { prepareValue } = module.require('./utils');
   const parameters = Array.isArray(values) ? values.map((value) => pack(prepareValue(value))) : [];
@@ -42,7 +45,16 @@ export const postgres: Seam = {
     const bindCallback = (_: Driver, [callback, ...rest]: Driver[], call: Driver): unknown =>
       callback ? call([asker().bind(callback), ...rest]) : call();
     wrap(Object.getPrototypeOf(Pool.prototype), 'connect', bindCallback);
-    wrap(Client.prototype, 'connect', bindCallback);
+    wrap(Client.prototype, 'connect', (client, args, call) => {
+      quietly(() => {
+        const [answer, said] = [asker().note({ ask: SERVER.ask }), {} as Record<string, string>];
+        client.connection.once('readyForQuery', () => answer(said));
+        client.connection.on('parameterStatus', ({ parameterName, parameterValue }: Driver) => {
+          if (SERVER.parameters.includes(parameterName)) said[parameterName] = parameterValue;
+        });
+      });
+      return bindCallback(client, args, call);
+    });
     // `query` calls this at once, and a query may be sent much later, when another has ended.
     wrap(Client.prototype, '_pulseQueryQueue', (client, _, call) => {
       const query = (client._queryQueue ?? client.queryQueue)?.at(-1);
@@ -81,7 +93,7 @@ export const postgres: Seam = {
     hear('handleReadyForQuery', (results, _, answer) => answer(results));
   },
 
-  replay(module, { ask, soon, lack }) {
+  replay(module, { ask, recall, soon, lack }) {
     const { Connection, Query, DatabaseError } = module.exports;
     const ready = (connection: Driver): void => connection.emit('readyForQuery', { status: 'I' });
     const cursors = (): never => lack('A cursor or a stream of pg');
@@ -91,7 +103,13 @@ export const postgres: Seam = {
         soon(() => this.emit(this.ssl ? 'sslconnect' : 'connect'));
       },
       startup(this: Driver) {
-        soon(() => ready(this));
+        // Most clients don't listen, and their cases needn't hold the server's version.
+        const said = this.listenerCount('parameterStatus') > 0 ? recall(SERVER.ask) : null;
+        soon(() => {
+          for (const [parameterName, parameterValue] of Object.entries(said ?? {}))
+            this.emit('parameterStatus', { parameterName, parameterValue });
+          ready(this);
+        });
       },
       end(this: Driver) {
         soon(() => this.emit('end'));

@@ -25,6 +25,8 @@ export interface Witness {
 export interface Answerer {
   /** Throws where there is no saved answer, or none that `fits`. */
   ask(question: Question, fits?: (answer: Driver) => boolean): Driver;
+  /** What this call or an earlier one was told, where the code can do without. */
+  recall(ask: string): Driver;
   /** Runs `work` in a later turn of the event loop. */
   soon(work: () => void): void;
   /** A connection that leads nowhere. `hear` is told of what is written to it. */

@@ -182,3 +182,14 @@ exports.double = async function double(n) { return (await pool.query('SELECT $1:
   assert.deepEqual(project.report('check').results().sort(), ['15', 'resolves 2', 'resolves 4']);
   assertEdits(project, 'stock.js', [['* 2', '* 3', 'no-saved-answer']]);
 });
+
+test('a server that a script without an extension starts', async (t) => {
+  const files = {
+    'app.js': `${EXPRESS}\napp.get('/', (req, res) => res.json(app.get('title')));\nmodule.exports = app;`,
+    'bin/www': `#!/usr/bin/env node\nconst app = require('../app.js');\napp.set('title', process.env.TITLE);\n${LISTEN}`,
+  };
+  const project = service(t, files);
+  const options = { file: 'bin/www', env: { TITLE: 'Shop' } };
+  assertSaved(project, await recordServer(t, project, (send) => send('GET', '/'), options), 1);
+  assert.equal(rulesAfter(project, 'bin/www', "'title'", "'name'").length, 1);
+});

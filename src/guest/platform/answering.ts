@@ -8,6 +8,7 @@ import type { DeadEnd } from './dead-end.js';
 
 const answerer: Answerer = {
   ask: askTape,
+  recall: (ask) => JSON.parse(JSON.stringify(environment.effects.tape?.recall(ask) ?? null)),
   soon,
   socket: (hear) => new (later<typeof DeadEnd>('dead-end', 'DeadEnd')())(hear),
   lack: (name) => environment.raise({ kind: 'absent', name }),

@@ -102,6 +102,8 @@ export class ClientRequest extends Writable {
 /** What `node:http` or `node:https` exports to send requests. */
 export function clientFor(protocol: string): object {
   return {
+    // Clients read its settings, and nothing passes through it.
+    globalAgent: { protocol, options: {}, destroy() {} },
     request: (...args: unknown[]) => new ClientRequest(protocol, args),
     get: (...args: unknown[]) => new ClientRequest(protocol, args).end(),
   };

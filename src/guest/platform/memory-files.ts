@@ -33,7 +33,7 @@ const kindOf = (entry: Entry): string => ('folder' in entry ? 'folder' : 'file')
 
 function original<T>(operation: 'file' | 'folder', path: string): T {
   const ask = `${operation} ${path}`;
-  const answer = tape.file(ask) ?? effects.readOwn(operation, path);
+  const answer = tape.recall(ask) ?? effects.readOwn(operation, path);
   return answer === undefined ? askTape({ ask }) : JSON.parse(JSON.stringify(answer));
 }
 

@@ -100,8 +100,8 @@ export class Tape {
     return entry && this.take(entry, { ask });
   }
 
-  /** What a path held when this call first looked, if that was saved. Any call may have seen it first. */
-  file(ask: string): Value | undefined {
+  /** What a path held, or a server said of itself, if that was saved. An earlier call may have been the one to look. */
+  recall(ask: string): Value | undefined {
     const earlier = [...this.calls].filter(([at]) => at < this.at).flatMap(([, entries]) => entries);
     const isAsked = ({ text }: Entry): boolean => text === ask;
     const own = this.entries.find(isAsked) ?? this.spare.find(isAsked);

@@ -1,5 +1,7 @@
 // The requests that the program's servers answer.
 
+import { extname } from 'node:path';
+import { fileOf, isOutside } from '../../source/paths.js';
 import http from 'node:http';
 import type { LoggedRequest } from '../../protocol/harvest.js';
 import { contentOfBytes } from '../../resources/packing.js';
@@ -32,6 +34,13 @@ function mayServe(value: Driver, server: http.Server): boolean {
   );
 }
 
+/** A script without an extension, such as Express's `bin/www`, is no source to jinsta, and gets no hooks. */
+function bareScript(root: string): string | undefined {
+  const path = process.mainModule?.filename ?? process.argv[1];
+  const file = path && fileOf(root, path);
+  return file && !extname(file) && !isOutside(file) && !file.includes('node_modules/') ? file : undefined;
+}
+
 export function watchServers(harvester: Harvester, askers: Askers): void {
   const numbers = new WeakMap<object, number>();
   const described = new WeakSet<object>();
@@ -41,7 +50,7 @@ export function watchServers(harvester: Harvester, askers: Askers): void {
     if (described.has(server)) return;
     described.add(server);
     const apps = harvester.exports.waysTo((value) => mayServe(value, server));
-    askers.write({ listens: { server: numbers.get(server) ?? 0, entry: harvester.script, apps } });
+    askers.write({ listens: { server: numbers.get(server) ?? 0, entry: harvester.script ?? bareScript(harvester.log.order.root), apps } });
   }
 
   function watchRequest(server: http.Server, request: Driver, response: Driver, id: number): void {

@@ -128,7 +128,9 @@ export class Rehearsal {
     const departure = departures.find((each) => each.at === LOADING || each.at === at);
     const call = calls.find(isHere);
     const fault = faulted.find(isHere)?.fault ?? faults[0] ?? (call ? undefined : stopped);
-    if (fault || departure) return departure ? { departure } : { fault: fault as Fault };
+    // A missing answer is what makes code fail, and a failure is what keeps it from sending a write.
+    if (departure && !(fault && departure.kind === 'lost')) return { departure };
+    if (fault) return { fault };
     if (!call || !take.repeats(call, report, at)) return { is: take.lacksSecret ? 'secret' : 'different' };
     const exchanges = [...(used?.loading ?? []), ...(used?.steps[at] ?? [])].filter(({ ask }) => !BANNER.test(ask));
     const values = [call.this ?? null, call.args, call.result, exchanges] as unknown as Value;

@@ -17,7 +17,7 @@ import { historyScript, isReplayable, oneAfterAnother, stepTake } from './histor
 import { type Miss, Rehearsal, type Trial } from './rehearsal.js';
 import { appScript, programScript, type RequestTake, requestTake } from './requests.js';
 import type { Script, Take } from './script.js';
-import { offeredVariables, wordsInSource } from './settings.js';
+import { offeredVariables, wordsIn } from './settings.js';
 
 export interface ServiceScene {
   project: Project;
@@ -65,7 +65,9 @@ export class Services {
     const misfits = this.misfits.get(log) ?? [];
     if (dealings.requests.length + misfits.length === 0) return;
     const { project, secrets, callerReads } = this.scene;
-    this.words ??= wordsInSource(project);
+    this.words ??= wordsIn(project, project.files.list());
+    const entries = [...dealings.servers.values()].flatMap(({ entry }) => entry ?? []);
+    for (const word of wordsIn(project, [...new Set(entries)])) this.words.add(word);
     this.known ??= savedStatements(project.workingStore.store);
     const env = offeredVariables(project, dealings.env, this.words, secrets);
     const askers = [...dealings.times.keys()];

@@ -10,8 +10,8 @@ const MADE_UP = 'made-up';
 /** These describe the machine or the shell, and are words that any source may have. */
 const MACHINES = /^(PATH|PWD|OLDPWD|SHELL|SHLVL|TERM|LANG|USER|LOGNAME|HOSTNAME|NODE|NODE_OPTIONS|JINSTA_\w+|_)$/;
 
-export function wordsInSource({ root, files }: Project): Set<string> {
-  return new Set(files.list().flatMap((file) => readText(join(root, file))?.match(/\w+/g) ?? []));
+export function wordsIn({ root }: Project, files: string[]): Set<string> {
+  return new Set(files.flatMap((file) => readText(join(root, file))?.match(/\w+/g) ?? []));
 }
 
 /** A credential only opens a connection, and a replay opens none. Where a result depends on one, its call won't repeat. */
