@@ -193,3 +193,27 @@ test('a server that a script without an extension starts', async (t) => {
   assertSaved(project, await recordServer(t, project, (send) => send('GET', '/'), options), 1);
   assert.equal(rulesAfter(project, 'bin/www', "'title'", "'name'").length, 1);
 });
+
+test('child processes give what they gave, and never run again', (t) => {
+  const project = service(t, {
+    'shell.js': `const { execFile, execSync, spawn } = require('node:child_process');
+exports.say = async (word) => (await require('node:util').promisify(execFile)('echo', [word])).stdout;
+exports.mark = () => execSync('mkdir var && echo made', { encoding: 'utf8' });
+exports.fail = () => new Promise((done) => {
+  let text = '';
+  const child = spawn('echo no; exit 3', { shell: true }).on('close', (code) => done([text, code]));
+  child.stdout.on('data', (chunk) => (text += chunk));
+});`,
+    'main.js':
+      "const shell = require('./shell.js'); shell.mark(); shell.say('hi').then(() => shell.fail()).then(console.log);",
+  });
+  const summary = project.jinsta('record -- node main.js');
+  project.remove('var');
+  assert.deepEqual(
+    project.report('check').results().sort(),
+    ['"made\\n"', 'resolves "hi\\n"', 'resolves ["no\\n",3]'],
+    summary,
+  );
+  assertEdits(project, 'shell.js', [['mkdir var', 'mkdir -p var', 'write-changed']]);
+  assert.ok(!project.has('var'));
+});

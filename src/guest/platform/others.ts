@@ -81,6 +81,7 @@ const HARMLESS: Record<string, () => object> = {
 /** What a recorded case has besides. Drivers and servers make these on the way to a seam, and none leads outside. */
 const FOR_RECORDED: Record<string, () => object> = {
   https: () => later<(protocol: string) => object>('http-client', 'clientFor')()('https:'),
+  child_process: later<object>('child-processes', 'recordedProcesses'),
   net: () => ({ Socket: later('socket', 'Socket')() }),
   os: () => ({ networkInterfaces: () => ({}) }),
   dns: () => ({

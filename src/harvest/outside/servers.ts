@@ -1,11 +1,11 @@
 // The requests that the program's servers answer.
 
-import { extname } from 'node:path';
-import { fileOf, isOutside } from '../../source/paths.js';
 import http from 'node:http';
+import { extname } from 'node:path';
 import type { LoggedRequest } from '../../protocol/harvest.js';
 import { contentOfBytes } from '../../resources/packing.js';
 import { type Driver, wrap } from '../../resources/seam.js';
+import { fileOf, isOutside } from '../../source/paths.js';
 import type { Harvester } from '../watch/harvester.js';
 import { ownValue } from '../watch/inspect.js';
 import type { Askers } from './askers.js';
@@ -50,7 +50,13 @@ export function watchServers(harvester: Harvester, askers: Askers): void {
     if (described.has(server)) return;
     described.add(server);
     const apps = harvester.exports.waysTo((value) => mayServe(value, server));
-    askers.write({ listens: { server: numbers.get(server) ?? 0, entry: harvester.script ?? bareScript(harvester.log.order.root), apps } });
+    askers.write({
+      listens: {
+        server: numbers.get(server) ?? 0,
+        entry: harvester.script ?? bareScript(harvester.log.order.root),
+        apps,
+      },
+    });
   }
 
   function watchRequest(server: http.Server, request: Driver, response: Driver, id: number): void {

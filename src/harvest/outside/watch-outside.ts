@@ -8,6 +8,7 @@ import type { Harvester } from '../watch/harvester.js';
 import { Askers } from './askers.js';
 import { watchCrypto } from './chance.js';
 import { watchFiles } from './files.js';
+import { watchProcesses } from './processes.js';
 import { watchServers } from './servers.js';
 import { watchFetch, watchHttpClient } from './web-clients.js';
 
@@ -27,5 +28,6 @@ export function watchOutside(harvester: Harvester): void {
   watchFetch(askers);
   watchHttpClient(askers);
   watchFiles(harvester, askers);
+  watchProcesses(askers);
   watchCrypto(askers);
 }
