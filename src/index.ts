@@ -1,14 +1,15 @@
+import { explore as exploreProject } from './engine/explore/explore.js';
 import type { Run } from './engine/judge/verdict.js';
 import { mutate as tryFaults } from './engine/mutate/mutate.js';
 import { checkOnce, runOnce } from './engine/once.js';
 import { firstSteps } from './engine/plan/find-probes.js';
 import { type Project, withProject } from './engine/project.js';
-import type { CheckOptions, MutateOptions, RunOptions, WatchOptions } from './options.js';
+import type { CheckOptions, ExploreOptions, MutateOptions, RunOptions, WatchOptions } from './options.js';
 import { reportOf } from './report/json.js';
 import { mutationReport } from './report/mutation.js';
 import { mutationPrinter } from './report/mutation-text.js';
 import { Printer } from './report/printer.js';
-import type { MutationReport, Report } from './results.js';
+import type { Exploration, MutationReport, Report } from './results.js';
 import { startWatching } from './watch/start.js';
 
 export type * from './options.js';
@@ -54,6 +55,11 @@ export function mutate(options: MutateOptions = {}): Promise<MutationReport> {
     print(report);
     return report;
   });
+}
+
+/** Searches for inputs to the exported functions and classes, and saves a few calls that guard them as they are. */
+export function explore(options: ExploreOptions = {}): Promise<Exploration> {
+  return withProject(options, (project) => exploreProject(project, options));
 }
 
 /** Runs everything once, and then whatever each change affects. Resolves when it is watching. */

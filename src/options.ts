@@ -69,6 +69,15 @@ export interface RunOptions extends ProjectOptions, Filters, PrintOptions {
   dryRun?: boolean;
 }
 
+export interface ExploreOptions extends ProjectOptions, Filters {
+  /** The most executions for one exported function or class. */
+  budget?: number;
+  /** Write nothing. */
+  dryRun?: boolean;
+  /** Ends the search early. What was found by then is saved. */
+  signal?: AbortSignal;
+}
+
 export interface CheckOptions extends ProjectOptions, Filters, PrintOptions {
   /** Also fail on a leftover probe. */
   noProbes?: boolean;

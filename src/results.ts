@@ -80,3 +80,43 @@ export interface MutationReport {
   /** Whether the share is at least `min`, and there is no problem. */
   ok: boolean;
 }
+
+/** An input that the declared types allow, and on which the code crashes or never ends. */
+export interface Finding {
+  file: string;
+  line: number;
+  name: string;
+  /** The statements that show it. */
+  code: string;
+  /** `null` for an endless loop. */
+  error: string | null;
+}
+
+/** A function that no saved call reaches, and what was in the way. */
+export interface LeftOut {
+  file: string;
+  name: string;
+  line: number;
+  reason: string;
+  detail?: string;
+}
+
+export interface Exploration {
+  /** The selected functions and classes. Those that are neither `searched` nor `unsearched` were guarded already. */
+  exports: number;
+  searched: number;
+  /** Those that an interruption came before. */
+  unsearched: number;
+  executions: number;
+  /** With `dryRun`, how many calls would be. */
+  saved: number;
+  /** Saved calls that give another result on today's code. They stay as they are. */
+  contradicted: number;
+  functions: { reached: number; total: number };
+  branches: { reached: number; total: number };
+  findings: Finding[];
+  leftOut: LeftOut[];
+  /** The files that don't compile or load. */
+  problems: Problem[];
+  isInterrupted: boolean;
+}

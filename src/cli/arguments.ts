@@ -54,6 +54,7 @@ function optionsFrom(given: Given, paths: string[], command: string[]): CliOptio
     shard: shard && { index: Number(shard[1]), count: Number(shard[2]) },
     settings: { allow, timeout, fake: 'fake' in given || undefined },
     min: numberOf('min', given.min, /^(100(\.0+)?|\d\d?(\.\d+)?)%?$/, 'a percentage from 0 to 100'),
+    budget: numberOf('budget', given.budget, /^[1-9]\d*$/, 'a number of executions'),
     reporter: (given.reporter ?? 'pretty') as ReporterName,
     verbose: 'verbose' in given,
     dryRun: 'dry-run' in given,

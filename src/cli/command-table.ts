@@ -37,6 +37,11 @@ export const COMMANDS: Record<string, Command> = {
     flags: ['name', 'dry-run', 'allow-secrets', 'timeout', 'reporter', 'verbose'],
     load: () => import('./commands/record.js'),
   },
+  explore: {
+    summary: 'find inputs for the exported functions, and save the calls',
+    flags: [...SELECT, 'budget', 'dry-run', 'allow-secrets', 'timeout', 'reporter', 'verbose'],
+    load: () => import('./commands/explore.js'),
+  },
   review: {
     summary: 'go through the regressions one at a time',
     flags: [...SELECT, 'dry-run', 'allow-secrets', 'fake', 'timeout', 'verbose'],

@@ -5,6 +5,7 @@ export type CliOptions = RunOptions &
   CheckOptions &
   WatchOptions & {
     min?: number;
+    budget?: number;
     /** For `record`: the words after `--`. */
     command: string[];
   };
@@ -26,6 +27,7 @@ export const FLAGS = {
   'no-probes': { help: 'also fail on a leftover probe' },
   strict: { help: 'also fail on a leftover probe, a retired call or a change inside' },
   min: { value: 'PERCENT', help: 'fail if fewer functions are reached, or faults caught' },
+  budget: { value: 'N', help: 'the most executions for one export (default 20000)' },
   allow: { value: 'read,net,env', help: 'let probes have these effects, and save the answers' },
   'allow-secrets': { help: 'save values that look like credentials' },
   fake: { help: 'let saved results stand in for callees in other files' },

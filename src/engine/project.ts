@@ -89,6 +89,12 @@ export class Project {
     this.pool.tell({ type: 'refresh', layout });
   }
 
+  /** Has the progress line name the work that follows, and count its jobs from none. */
+  phase(doing: string): void {
+    this.jobs = { done: 0, total: 0 };
+    this.progress?.start(doing);
+  }
+
   async run(job: Job): Promise<JobResult> {
     const { jobs } = this;
     this.progress?.update(jobs.done, ++jobs.total);

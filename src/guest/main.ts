@@ -9,6 +9,7 @@ import { Contexts } from './replay/contexts.js';
 import { RuntimeFactory } from './replay/runtime-factory.js';
 import { HostCache } from './runtime/host-cache.js';
 import type { Steps } from './runtime/runtime.js';
+import { Searches } from './search/searches.js';
 
 export interface Guest {
   start(task: Task, settings: GuestSettings, mutation: Mutation | undefined): void;
@@ -31,6 +32,7 @@ export function createGuest(call: (name: string, ...args: unknown[]) => unknown,
       switchboard.start(mutation);
       const factory = new RuntimeFactory(new HostCache(host), settings, progress, contexts, switchboard);
       if (task.kind === 'case') steps = runCase(factory, task);
+      else if (task.kind === 'search') steps = new Searches(factory, task).run();
       else steps = (task.kind === 'play' ? new Plays(factory, task) : new AloneReplay(factory, task)).run();
     },
     step() {

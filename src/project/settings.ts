@@ -95,7 +95,7 @@ export const SETTINGS: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     256 * MiB,
     "Bytes for all of a probe's inner calls. They are spread over as many functions as possible, smallest first.",
   ),
-  recordBytes: whole(240 * 1024, 1, 256 * MiB, 'Bytes of calls that `jinsta record` keeps.'),
+  recordBytes: whole(240 * 1024, 1, 256 * MiB, 'Bytes of calls that `jinsta record` or `jinsta explore` keeps.'),
   now: text(
     '2020-01-01T00:00:00Z',
     'a date such as "2020-01-01T00:00:00Z"',

@@ -6,6 +6,7 @@ import type { Format } from '../values/format.js';
 import type { Value } from '../values/value.js';
 import type { How, ModuleInfo, Resolution, StatementInfo, Variant, Writing } from './compiled.js';
 import type { Played, Questions } from './play.js';
+import type { Searched } from './search.js';
 
 // What crosses the isolate's border. All of it is plain data, except the functions that `Host` hands in.
 
@@ -155,7 +156,14 @@ export interface PlayTask extends Pick<AloneTask, 'calls' | 'from' | 'until'> {
   questions: Questions;
 }
 
-export type Task = AloneTask | PlayTask | CaseTask;
+/** Carries out each of `calls`, which are SearchOrders as JSON. */
+export interface SearchTask extends Pick<AloneTask, 'calls' | 'from' | 'until'> {
+  kind: 'search';
+  /** A Brief, as JSON. */
+  brief: string;
+}
+
+export type Task = AloneTask | PlayTask | SearchTask | CaseTask;
 
 /** What became of a call made alone that didn't give exactly its saved result. */
 export type AloneOutcome =
@@ -166,6 +174,7 @@ export type AloneOutcome =
   /** An instance among its inputs no longer fits its class, so the call says nothing about the code as it is now. */
   | { outcome: 'outdated' }
   | ({ outcome: 'played' } & Played<Fault>)
+  | ({ outcome: 'searched' } & Searched<Fault>)
   /** The sought inner calls that it made. Its own outcome comes in another report. */
   | { outcome: 'witnessed'; calls: Observed[] }
   | { outcome: 'fault'; fault: Fault };

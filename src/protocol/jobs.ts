@@ -34,6 +34,8 @@ export interface AloneJob {
   witness?: Witnessing;
   /** Set where `calls` are orders to play histories. */
   plays?: Questions;
+  /** Set where they are orders to search: their Brief, as JSON. */
+  brief?: string;
 }
 
 export interface CaseJob extends CaseTask {

@@ -1,8 +1,9 @@
 import { groupBy } from '../collections.js';
 import { MOST_BYTES, MOST_STEPS } from '../engine/choose/shorten.js';
-import type { LeftOutFunction, Reason } from '../engine/record/left-out.js';
+import type { Reason } from '../engine/record/left-out.js';
 import type { Recording } from '../engine/record/record.js';
 import { MOST_LOGGED_STEPS } from '../protocol/harvest.js';
+import type { LeftOut } from '../results.js';
 import { counted, some } from '../words.js';
 import { clickable } from './place.js';
 import type { Style } from './style.js';
@@ -12,7 +13,7 @@ const MOST_NAMED = 8;
 const MOST_PROBES = 3;
 const MOST_REASONS = 8;
 
-const REASONS: Record<Reason, (detail: string) => string> = {
+export const REASONS: Record<Reason, (detail: string) => string> = {
   silent: () => 'No call of it gives or changes anything that shows, so none would catch a fault.',
   secret: () => 'The values look like secrets, which --allow-secrets saves.',
   budget: () => 'There was no room. "recordBytes" in jinsta.json gives more.',
@@ -30,7 +31,19 @@ const REASONS: Record<Reason, (detail: string) => string> = {
       : `It takes what a case can't make${detail && `: ${detail}`}.`,
 };
 
-const titleOf = ({ name, file }: LeftOutFunction): string => (name === 'default' ? file : name);
+const titleOf = ({ name, file }: LeftOut): string => (name === 'default' ? file : name);
+
+export function leftOutLines(leftOut: LeftOut[], why: typeof REASONS, verbose: boolean): string[] {
+  const lines = [...groupBy(leftOut, ({ reason, detail = '' }) => why[reason as Reason](detail))].map(
+    ([reason, group]) => {
+      const names = some([...new Set(group.map(titleOf))], verbose ? group.length : MOST_NAMED);
+      return `left out ${counted(group.length, 'function')} (${names}). ${reason}`;
+    },
+  );
+  if (verbose || lines.length <= MOST_REASONS) return lines;
+  const more = `left out more for ${counted(lines.length - MOST_REASONS, 'other reason')} (--verbose lists them)`;
+  return [...lines.slice(0, MOST_REASONS), more];
+}
 
 function nothingSeen({ hasRun }: Recording): string {
   return hasRun
@@ -49,10 +62,6 @@ export function recordingLines(root: string, recording: Recording, { cwd, verbos
           `saw ${counted(seen, 'distinct call')}, and ${dryRun ? 'would save' : 'saved'} ${saved} to calls.jin`,
           `saved calls ${dryRun ? 'would' : 'now'} guard ${functions.reached} of ${counted(functions.total, 'function')} and ${branches.reached} of ${branches.total} branches; \`jinsta coverage\` shows the rest`,
         ];
-  const reasons = [...groupBy(leftOut, ({ reason, detail = '' }) => REASONS[reason](detail))].map(([reason, group]) => {
-    const names = some([...new Set(group.map(titleOf))], verbose ? group.length : MOST_NAMED);
-    return `left out ${counted(group.length, 'function')} (${names}). ${reason}`;
-  });
   const probes = leftOut.filter(({ probe }) => probe).slice(0, MOST_PROBES);
   return [
     ...outcome,
@@ -64,10 +73,7 @@ export function recordingLines(root: string, recording: Recording, { cwd, verbos
       (name) =>
         `jinsta can't record what ${name} is asked. To guard code that uses it, stand in for it in a probe or the setup file: $fake.module('${name}', () => ({ /* what the code uses */ }))`,
     ),
-    ...(verbose ? reasons : reasons.slice(0, MOST_REASONS)),
-    !verbose &&
-      reasons.length > MOST_REASONS &&
-      `left out more for ${counted(reasons.length - MOST_REASONS, 'other reason')} (--verbose lists them)`,
+    ...leftOutLines(leftOut, REASONS, verbose),
     ...probes.map(
       (each) =>
         `to guard ${titleOf(each)}, start from this probe in ${clickable(root, cwd, { file: each.probeFile as string, line: null })}: ${each.probe}`,

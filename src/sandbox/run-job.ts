@@ -31,7 +31,11 @@ function trialOf(direct: number): Trial {
 }
 
 /** Once calls hang, further ones get less time: the run fails already, and must not take calls × time-out. */
-function allowanceFor({ setup, hungJobs }: Workspace, hungFunctions: number, ownStops: number): Allowance {
+function allowanceFor(
+  { setup, hungJobs }: Pick<Workspace, 'setup' | 'hungJobs'>,
+  hungFunctions: number,
+  ownStops: number,
+): Allowance {
   const { timeout } = setup.settings;
   const widespread = hungJobs >= 3;
   const share = ownStops > 0 ? 1 / 40 : hungFunctions >= 2 || widespread ? 1 / 8 : 1;
@@ -42,7 +46,7 @@ function allowanceFor({ setup, hungJobs }: Workspace, hungFunctions: number, own
 async function runAlone(
   driver: Driver,
   workspace: Workspace,
-  { calls, trial, traces, witness, plays }: AloneJob,
+  { calls, trial, traces, witness, plays, brief }: AloneJob,
   reports: AloneReport[],
 ): Promise<void> {
   const { settings } = workspace.setup;
@@ -70,11 +74,14 @@ async function runAlone(
       from = fail(from, until, { kind: 'notRun' });
       continue;
     }
-    const allowance = allowanceFor(workspace, stops.size, own);
+    // What a search finds must not depend on which jobs its process had before.
+    const allowance = allowanceFor(brief ? { ...workspace, hungJobs: 0 } : workspace, stops.size, own);
     const stop = await driver.run(
-      plays
-        ? { kind: 'play', calls, from, until, questions: plays }
-        : { kind: 'alone', calls, from, until, exact, trial: budgets, witness },
+      brief
+        ? { kind: 'search', calls, from, until, brief }
+        : plays
+          ? { kind: 'play', calls, from, until, questions: plays }
+          : { kind: 'alone', calls, from, until, exact, trial: budgets, witness },
       settings,
       allowance,
     );
@@ -91,7 +98,7 @@ async function runAlone(
       );
     }
   }
-  if (stops.size > 0 && !trial && !plays) workspace.hungJobs++;
+  if (stops.size > 0 && !trial && !plays && !brief) workspace.hungJobs++;
 }
 
 async function runCase(

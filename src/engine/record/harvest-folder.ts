@@ -57,7 +57,7 @@ function makeFolder(): string {
     const code = errorCode(error);
     const trouble = code === 'ENOENT' ? "doesn't exist" : `can't be written to (${code ?? errorMessage(error)})`;
     throw new JinstaError(
-      `The temporary folder ${parent} ${trouble}, so the command was not run. Set TMPDIR to a folder that you can write to.`,
+      `The temporary folder ${parent} ${trouble}, so nothing was run. Set TMPDIR to a folder that you can write to.`,
     );
   }
 }

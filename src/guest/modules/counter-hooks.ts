@@ -13,6 +13,7 @@ export class CounterHooks extends ProbeHooks {
     this.counts ??= new FileCounts(this.file, this.info);
     this.runtime.counts.add(this.counts);
     this.counts.add(point, arm);
+    this.runtime.watcher?.ran();
   }
 
   test<T>(point: number, value: T): T {
@@ -44,6 +45,7 @@ export class CounterHooks extends ProbeHooks {
   /** Counts the operands that are equal, or one apart either way, since only those show an off-by-one. */
   right<T>(point: number, left: unknown, value: T): T {
     const distance = typeof left === 'number' && typeof value === 'number' ? left - value : Number.NaN;
+    this.runtime.watcher?.compared(point, distance);
     if (left === value) this.hit(point, 0);
     else if (Math.abs(distance) <= 1) this.hit(point, distance > 0 ? 1 : 2);
     return value;
