@@ -79,7 +79,8 @@ export interface Crash {
 }
 
 /** Why the calls of a function led nowhere. */
-export type Obstacle<Fault> = FunctionRef & ({ fault: Fault } | { threw: string } | { unmakeable: string });
+export type Obstacle<Fault> = FunctionRef &
+  ({ fault: Fault } | { threw: string } | { unmakeable: string } | { pollutes: true });
 
 export interface Searched<Fault> {
   /** For a `list`. */

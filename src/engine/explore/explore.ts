@@ -33,10 +33,11 @@ function briefsFor(project: Project, files: string[]): Map<string, Brief> {
 }
 
 function noteObstacle(losses: Losses, obstacle: Obstacle<Fault>): void {
-  const loss: Loss | undefined =
-    'unmakeable' in obstacle
-      ? { reason: 'inputs', detail: obstacle.unmakeable }
-      : losses.lossOf(NO_STEPS, { id: 0, ...obstacle });
+  let loss: Loss | undefined;
+  if ('unmakeable' in obstacle) loss = { reason: 'inputs', detail: obstacle.unmakeable };
+  else if ('pollutes' in obstacle)
+    loss = { reason: 'effect', detail: 'it adds a global, or changes a built-in prototype' };
+  else loss = losses.lossOf(NO_STEPS, { id: 0, ...obstacle });
   if (loss) losses.noteLive(obstacle, { ...loss, history: undefined });
 }
 

@@ -26,6 +26,12 @@ export interface Appraisal {
   hasObjects: boolean;
 }
 
+/** An earlier step that is likely to have changed its object. */
+interface Effect {
+  member: number;
+  way: number;
+}
+
 const ODD_COST = 25;
 const UNSHOWN_COST = 60;
 const MOST_KEYS = 40;
@@ -102,14 +108,14 @@ export class Appraiser {
       gaps: [...gaps.values()],
       hasObjects: objects.length > 0,
     };
-    const [effects, inputs] = [[] as number[], new Set<string>()];
+    const [effects, inputs] = [[] as Effect[], new Set<string>()];
     let hasRepeated = false;
     for (const each of kept) {
       // Once the same value has been stored twice, a wrong order may not show.
-      this.mark(each, hasRepeated ? [] : effects, appraisal);
+      const way = this.mark(each, hasRepeated ? [] : effects, appraisal);
       if (!hasEffect(each)) continue;
       const { offer, args } = each.move;
-      effects.push(this.hash(offer.name));
+      effects.push({ member: this.hash(offer.name), way });
       hasRepeated ||= args.length > 0 && inputs.size === inputs.add(offer.name + JSON.stringify(args)).size;
     }
     if (endsUnshown) Object.assign(appraisal, { isOdd: true, cost: appraisal.cost + UNSHOWN_COST });
@@ -123,8 +129,8 @@ export class Appraiser {
     return known;
   }
 
-  /** `effects` stand for the earlier steps that had one. */
-  private mark(taken: Taken, effects: number[], { arms, details, isOdd }: Appraisal): void {
+  /** Gives a number for the way that the step took. */
+  private mark(taken: Taken, effects: Effect[], { arms, details, isOdd }: Appraisal): number {
     const { move, step, counts } = taken;
     const fn = this.hash(move.offer.site?.key ?? move.offer.name);
     const outcome = this.hash(`${step.seen?.ending} ${kindOf(step.seen?.value)}`);
@@ -148,9 +154,9 @@ export class Appraiser {
     for (const { steps } of step.turns ?? [])
       for (const deed of steps) details.add(mix(fn, this.hash(`${deed.target?.path}`)));
     // State shows in what follows what: an undo, then a push, then a redo.
-    const after = (count: number): number => effects.slice(-count).reduce(mix, fn);
+    const after = (count: number): number => effects.slice(-count).reduce((sum, { member }) => mix(sum, member), fn);
     if (effects.length > 0 && shows(taken)) {
-      details.add(mix(after(1), outcome)).add(mix(after(2), way));
+      details.add(mix(mix(effects.at(-1)?.way ?? 0, fn), outcome)).add(mix(after(2), way));
       if (typeof step.seen?.value === 'object' && !hasEffect(taken)) details.add(after(3)).add(mix(after(3), outcome));
     }
     const { usual, tokens } = this.scene.words;
@@ -170,6 +176,7 @@ export class Appraiser {
     // A list of equal items hides a wrong order or a wrong limit.
     for (const [name, { size }] of texts)
       if (size > 1) note(name, `${Math.min(size, MOST_DISTINCT)} of ${move.args.length}`);
+    return way;
   }
 
   private reading(plan: Plan, taken: Taken[]): { cost: number; isOdd: boolean } {

@@ -127,7 +127,9 @@ export class Search {
     yield* execution.run();
     this.executions++;
     stage.spent += execution.hits / FUEL.perExecution + execution.taken.length / 8;
-    return stage.isPolluted() ? undefined : execution;
+    if (!stage.isPolluted()) return execution;
+    this.hinder(this.entry, { pollutes: true });
+    return undefined;
   }
 
   private *appraised(plan: Plan): Steps<Appraisal | undefined> {
@@ -170,7 +172,10 @@ export class Search {
     return isReal && !moves.some(isGuessed) && !hasOddStub && !(mayRunLong && largest > LARGEST_LOOPING);
   }
 
-  private hinder({ site }: Offer, why: { fault: Fault } | { threw: string } | { unmakeable: string }): void {
+  private hinder(
+    { site }: Offer,
+    why: { fault: Fault } | { threw: string } | { unmakeable: string } | { pollutes: true },
+  ): void {
     const known = site && this.obstacles.get(site.key);
     if (site && (!known || ('fault' in why && !('fault' in known))))
       this.obstacles.set(site.key, { file: site.file, fn: site.info.fn, ...why });
