@@ -4,12 +4,12 @@ import { mutate as tryFaults } from './engine/mutate/mutate.js';
 import { checkOnce, runOnce } from './engine/once.js';
 import { firstSteps } from './engine/plan/find-probes.js';
 import { type Project, withProject } from './engine/project.js';
-import type { CheckOptions, ExploreOptions, MutateOptions, RunOptions, WatchOptions } from './options.js';
+import type { CheckOptions, DiffOptions, ExploreOptions, MutateOptions, RunOptions, WatchOptions } from './options.js';
 import { reportOf } from './report/json.js';
 import { mutationReport } from './report/mutation.js';
 import { mutationPrinter } from './report/mutation-text.js';
 import { Printer } from './report/printer.js';
-import type { Exploration, MutationReport, Report } from './results.js';
+import type { DiffReport, Exploration, MutationReport, Report } from './results.js';
 import { startWatching } from './watch/start.js';
 
 export type * from './options.js';
@@ -60,6 +60,18 @@ export function mutate(options: MutateOptions = {}): Promise<MutationReport> {
 /** Searches for inputs to the exported functions and classes, and saves a few calls that guard them as they are. */
 export function explore(options: ExploreOptions = {}): Promise<Exploration> {
   return withProject(options, (project) => exploreProject(project, options));
+}
+
+/** Searches for inputs on which the work tree and an earlier commit differ. It needs no calls.jin. */
+export async function diff(options: DiffOptions = {}): Promise<DiffReport> {
+  const [{ diffOnce }, { printComparison }] = await Promise.all([
+    import('./engine/diff/diff.js'),
+    import('./report/comparison.js'),
+  ]);
+  return withProject(options, async (project) => {
+    const printer = new Printer(project, options);
+    return printComparison(printer, await diffOnce(project, options), options.reporter);
+  });
 }
 
 /** Runs everything once, and then whatever each change affects. Resolves when it is watching. */

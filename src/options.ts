@@ -85,6 +85,17 @@ export interface CheckOptions extends ProjectOptions, Filters, PrintOptions {
   strict?: boolean;
 }
 
+export interface DiffOptions extends ProjectOptions, Pick<Filters, 'paths' | 'name'>, PrintOptions {
+  /** The work tree is compared with the commit where its branch left this git ref. `HEAD` by default. */
+  ref?: string;
+  /** The most executions for one export, on each side. */
+  budget?: number;
+  /** Also fail on changed code that no input reached. */
+  strict?: boolean;
+  /** Store the inputs that differ in calls.jin, with the new results. */
+  save?: boolean;
+}
+
 export interface WatchOptions extends ProjectOptions, Pick<Filters, 'paths' | 'name'>, PrintOptions {
   /** Look for changes by polling, where the system's own watching fails or runs out. */
   poll?: boolean;

@@ -32,6 +32,8 @@ export interface ReportedCall {
   cause?: { file: string; name: string; line: number | null };
   /** For a problem: its message, which is among the report's problems too. */
   message?: string;
+  /** From `diff`, where one call of plain data can't show it: the steps as a probe, and the file to paste that into. */
+  probe?: { file: string; code: string };
 }
 
 /** What `--reporter json` prints for a run, and what the API gives. */
@@ -119,4 +121,34 @@ export interface Exploration {
   /** The files that don't compile or load. */
   problems: Problem[];
   isInterrupted: boolean;
+}
+
+/** A function, a constant or an imported data file that `diff` found changed. */
+export interface ReportedChange {
+  file: string;
+  /** Its first changed line. */
+  line: number | null;
+  name: string;
+  kind: 'function' | 'constant' | 'file';
+  /** `compared`: inputs ran it, and none was found to differ because of it. */
+  status: 'differs' | 'compared' | 'unreached';
+  /** The ways through its changed lines, and how many of them an input took. */
+  branches: { reached: number; total: number };
+  /** Its changed lines that have a way which no input took. */
+  unreachedLines: number[];
+  /** Why it is `unreached`. */
+  reason?: string;
+}
+
+export interface DiffSummary {
+  /** The commit that the work tree was compared with. */
+  base: string;
+  /** How many inputs ran to a result on both sides. */
+  inputs: number;
+  changes: ReportedChange[];
+}
+
+/** Each difference is a `regressed` call, whose `file` and `line` are the changed line that it goes back to. */
+export interface DiffReport extends Report {
+  diff: DiffSummary;
 }

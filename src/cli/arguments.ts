@@ -60,6 +60,7 @@ function optionsFrom(given: Given, paths: string[], command: string[]): CliOptio
     dryRun: 'dry-run' in given,
     strict: 'strict' in given,
     noProbes: 'no-probes' in given,
+    save: 'save' in given,
     poll: 'poll' in given,
     allowSecrets: 'allow-secrets' in given,
   };
@@ -76,7 +77,7 @@ function commandNamed(word: string | undefined): string | undefined {
 
 /** Throws a JinstaError for words that mean nothing. */
 export function parseArguments(all: string[]): Invocation {
-  const split = all[0] === 'record' && all.includes('--') ? all.indexOf('--') : all.length;
+  const split = (all[0] === 'record' || all[0] === 'diff') && all.includes('--') ? all.indexOf('--') : all.length;
   const [argv, userCommand] = [all.slice(0, split), all.slice(split + 1)];
   const types = Object.entries(FLAGS).map(([name, { value }]: [string, Flag]) => [
     name,

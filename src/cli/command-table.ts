@@ -42,6 +42,12 @@ export const COMMANDS: Record<string, Command> = {
     flags: [...SELECT, 'budget', 'dry-run', 'allow-secrets', 'timeout', 'reporter', 'verbose'],
     load: () => import('./commands/explore.js'),
   },
+  diff: {
+    summary: 'search for inputs on which your change alters behaviour',
+    flags: ['name', 'budget', 'strict', 'save', 'allow-secrets', 'timeout', 'reporter', 'verbose'],
+    reporters: FOR_RUNS,
+    load: () => import('./commands/diff.js'),
+  },
   review: {
     summary: 'go through the regressions one at a time',
     flags: [...SELECT, 'dry-run', 'allow-secrets', 'fake', 'timeout', 'verbose'],

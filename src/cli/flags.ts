@@ -6,7 +6,8 @@ export type CliOptions = RunOptions &
   WatchOptions & {
     min?: number;
     budget?: number;
-    /** For `record`: the words after `--`. */
+    save?: boolean;
+    /** For `record` and `diff`: the words after `--`. */
     command: string[];
   };
 
@@ -25,9 +26,10 @@ export const FLAGS = {
   shard: { value: 'I/N', help: 'only part I of N, for a CI matrix' },
   'dry-run': { help: 'show what would be written, and write nothing' },
   'no-probes': { help: 'also fail on a leftover probe' },
-  strict: { help: 'also fail on a leftover probe, a retired call or a change inside' },
+  strict: { help: 'also fail on a leftover probe, a retired call or a change inside; for diff, on unreached code' },
+  save: { help: 'store the inputs that diff found, with the new results' },
   min: { value: 'PERCENT', help: 'fail if fewer functions are reached, or faults caught' },
-  budget: { value: 'N', help: 'the most executions for one export (default 20000)' },
+  budget: { value: 'N', help: 'the most executions for one export (default 20000; for diff, 2000 at most)' },
   allow: { value: 'read,net,env', help: 'let probes have these effects, and save the answers' },
   'allow-secrets': { help: 'save values that look like credentials' },
   fake: { help: 'let saved results stand in for callees in other files' },

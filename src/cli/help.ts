@@ -2,6 +2,12 @@ import { COMMANDS } from './command-table.js';
 import type { Flag, FlagName } from './flags.js';
 import { FLAGS } from './flags.js';
 
+const USAGE: Record<string, string> = {
+  resolve: ' [flags]',
+  record: ' [paths] [flags] -- <command>',
+  diff: ' [REF] [flags] [-- paths]',
+};
+
 const rows = (pairs: [string, string][]): string =>
   pairs.map(([left, right]) => `  ${left.padEnd(22)}${right}`).join('\n');
 
@@ -16,7 +22,7 @@ function flagRows(names: FlagName[]): string {
 export function help(name: string | undefined): string {
   const command = name === undefined ? undefined : COMMANDS[name];
   if (command)
-    return `jinsta ${name}: ${command.summary}\n\nUsage: jinsta ${name}${name === 'resolve' ? '' : ' [paths]'} [flags]${name === 'record' ? ' -- <command>' : ''}\n\n${flagRows(command.flags)}\n`;
+    return `jinsta ${name}: ${command.summary}\n\nUsage: jinsta ${name}${USAGE[name as string] ?? ' [paths] [flags]'}\n\n${flagRows(command.flags)}\n`;
   return `jinsta: regression tests without test code
 
 Write function $test() { foo(1) } in a source file to see the calls it makes.

@@ -2,6 +2,7 @@
 
 import type { History, Step } from '../steps/history.js';
 import type { FunctionRef } from '../values/call.js';
+import type { ExportedName, Observed } from './observed.js';
 
 /** A smaller field that the callers read is kept with every call, and needs no question. */
 export const SMALL_FIELD_BYTES = 200;
@@ -24,6 +25,10 @@ export type PlayOrder = FunctionRef & { history: History } & (
      * The steps of `prelude` came before it, and those are kept whose traces in the modules it needs.
      */
     | { task: 'finish'; prelude?: History }
+    /** Plays it whatever was seen, and tells what its caller could see. */
+    | { task: 'observe'; isFresh: boolean }
+    /** Loads `file`, and tells what it exports. The history only names the file. */
+    | { task: 'exports' }
   );
 
 /** A step outside any stub. */
@@ -58,4 +63,6 @@ export interface Played<Fault> {
   throwing?: number[];
   /** For a finish: by property name, the position of the last direct call that reads it. */
   lastReads?: Record<string, number>;
+  observed?: Observed<Fault>;
+  exports?: ExportedName[];
 }

@@ -61,6 +61,8 @@ export type SearchOrder = FunctionRef &
         budget: number;
         /** Keeps numbers small, after a try that ran out of time or memory. */
         isCareful?: boolean;
+        /** The traits of changed branches. Such a search spends its whole budget, and gives `tried` in place of finds. */
+        aim?: number[];
       }
   );
 
@@ -90,4 +92,6 @@ export interface Searched<Fault> {
   obstacles: Obstacle<Fault>[];
   questions: Questions['members'];
   executions: number;
+  /** For a search with an aim: each distinct history that it ran. */
+  tried?: History[];
 }

@@ -29,6 +29,7 @@ export function explanation(verdict: Verdict, run: Run, verbose: boolean): strin
   if (verdict.departure) lines.push(recordAnew(verdict));
   else if (verdict.status === 'regressed' && needsDiff(shown)) lines.push(...diffLines(verdict, run.criteria, verbose));
   if (verdict.status === 'inside') lines.push(`Changed inside: ${verdict.inside?.join(', ')}`);
+  if (verdict.probe) lines.push(oneLine(`To see it, paste into ${verdict.probe.file}: ${verdict.probe.code}`));
   const cause = run.causes.get(verdict);
   if (cause) lines.push(causeLine(cause));
   if (verbose && isChange(verdict)) lines.push(ruleLine(verdict));

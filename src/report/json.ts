@@ -36,6 +36,7 @@ function reportedCall(verdict: Verdict, run: Run): ReportedCall {
   }
   const cause = run.causes.get(verdict);
   if (cause) call.cause = { file: cause.file, name: labelOf(cause.fn), line: cause.line };
+  if (verdict.probe) call.probe = verdict.probe;
   if (problem) call.message = problem.message;
   return call;
 }

@@ -60,7 +60,11 @@ function reparsed(lowered: Lowered): Parsed {
 }
 
 /** JavaScript that Node could run is left as it is, to the letter. */
-function toJavaScript(source: string, languages: Dialect['lang'][], options: CompileOptions): Parsed {
+export function toJavaScript(
+  source: string,
+  languages: Dialect['lang'][],
+  options: Pick<CompileOptions, 'compilerOptions'>,
+): Parsed {
   const parsed = languages[0] === 'js' ? parse(source, languages) : undefined;
   if (parsed?.dialect.lang === 'js' && !hasNewSyntax(source, parsed.program)) return { code: source, parsed };
   const lowered = reparsed(lower(source, languages, options.compilerOptions));

@@ -49,7 +49,7 @@ test("the CI page's commands pass a clean commit, and refuse a regression", (t) 
   const project = new Project(t);
   project.save('a.js', 'const f = () => 1;', 'f();');
   project.git('init -q', 'add .', 'commit -qm base');
-  const commands = [...read('docs/ci.md').matchAll(/npx jinsta (.*)/g)].map(([, words]) =>
+  const commands = [...read('docs/ci.md').matchAll(/npx jinsta (check .*)/g)].map(([, words]) =>
     words.replace(/\$\{\{.*\}\}/, '1'),
   );
   assert.equal(commands.length, 2);

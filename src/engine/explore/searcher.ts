@@ -19,6 +19,8 @@ export interface Searching {
   budget: number;
   /** Once it is aborted, no further export is searched. */
   signal?: AbortSignal;
+  /** The traits of the changed branches, for a search that is to give all that it tries. */
+  aim?: number[];
 }
 
 async function carryOut(project: Project, brief: Brief, orders: SearchOrder[]): Promise<Outcome[]> {
@@ -63,7 +65,7 @@ export async function searchEntries(
   project: Project,
   briefs: Map<string, Brief>,
   entries: Entry[],
-  { budget, signal }: Searching,
+  { budget, signal, aim }: Searching,
 ): Promise<Map<Entry, Outcome>> {
   const jobs = [...groupBy(entries, ({ file }) => file).values()].flatMap((group) => {
     const count = Math.ceil(group.length / ENTRIES_PER_JOB);
@@ -73,7 +75,7 @@ export async function searchEntries(
     carryOut(
       project,
       briefs.get(group[0]?.file as string) as Brief,
-      group.map(({ file, path }) => ({ file, fn: path.join('.'), task: 'search', path, budget, isCareful })),
+      group.map(({ file, path }) => ({ file, fn: path.join('.'), task: 'search', path, budget, isCareful, aim })),
     );
   const done = await inTurn(jobs, signal, async (group) => {
     const outcomes: [Entry, Outcome][] = [];

@@ -22,6 +22,8 @@ export interface Subject extends FunctionRef {
   callees?: string[];
   /** The run of the case that it came from. */
   match?: CaseMatch;
+  /** For a difference that takes several steps to show: those steps as a probe, and the file to paste it into. */
+  probe?: { file: string; code: string };
 }
 
 /** What became of one call. It is made once, from a rule, and nothing changes it. */

@@ -3,6 +3,7 @@
 import { getOrCreate } from '../../collections.js';
 import type { Fault } from '../../protocol/guest.js';
 import type { Misfit, Played, PlayedStep } from '../../protocol/play.js';
+import type { EffectWatch } from '../../recorder/effect-watch.js';
 import type { Site } from '../../recorder/frame.js';
 import { followPromise } from '../../recorder/promises.js';
 import {
@@ -32,6 +33,15 @@ export interface Outcome {
   value: unknown;
 }
 
+/** Hears of all that a play shows, whether or not it is what was seen. */
+export interface Witness {
+  /** Takes what the code prints. */
+  effects: EffectWatch;
+  ended(step: Step, outcome: Outcome, args: unknown[]): void;
+  called(step: number, stub: number, args: unknown[], turn: Turn | undefined): void;
+  faulted(step: number, fault: Fault): void;
+}
+
 const LIMITS = { bytes: 48 * 1024, levels: 40 };
 /** The calls that a frame with this site makes are heard, however quiet their functions are. */
 const CALLER: Site = {
@@ -59,6 +69,7 @@ export class Player {
   mayHaveChanged = false;
   /** Whether to note which properties each call reads, which only a case needs. */
   notesReads = false;
+  witness: Witness | undefined;
   /** By step, the position of its direct call. */
   private readonly positions = new Map<number, number>();
   private readonly queues = new Map<number, TurnQueue>();
@@ -90,7 +101,12 @@ export class Player {
   /** Call once `values` has loaded the history's files. */
   *play(): Steps<Played<Fault>> {
     const { runtime, history, played } = this;
-    runtime.begin({ file: '', format: CURRENT_FORMAT, onCall: (site) => this.entered.push(site) });
+    runtime.begin({
+      file: '',
+      format: CURRENT_FORMAT,
+      onCall: (site) => this.entered.push(site),
+      effects: this.witness?.effects,
+    });
     let isOver = false;
     this.takeAll(history.steps, true, () => {
       isOver = true;
@@ -143,6 +159,7 @@ export class Player {
       const end = (ended: Outcome): void => {
         if (!hasFailed(ended)) this.values.bind(step.op === 'await' ? (step.target as Made).id : step.id, ended.value);
         this.check(step, ended, args, owner);
+        this.witness?.ended(step, ended, args);
         if (areOuter) this.endOuter(step, this.labelOf(step));
       };
       const resume = (ended: Outcome): void => {
@@ -223,6 +240,7 @@ export class Player {
   }
 
   private noteMisfit(misfit: Misfit<Fault>): void {
+    if ('fault' in misfit) this.witness?.faulted(misfit.id, misfit.fault);
     if (!this.misfits.has(misfit.id) || 'fault' in misfit) this.misfits.set(misfit.id, misfit);
   }
 
@@ -249,6 +267,7 @@ export class Player {
     const isLike = ({ args }: Turn): boolean => fits(trimmed(args), trimmed(seen), settings);
     const { turn, isExpected } = getOrCreate(this.queues, id, () => new TurnQueue()).take(isLike);
     this.turnsTaken++;
+    this.witness?.called(this.current, id, [...given].slice(0, seenBy(params)), turn);
     if (!isExpected && !isBlind) this.noteMisfit({ id: this.current, differs: 'callbacks' });
     if (!turn) return undefined;
     const bound: Record<string, unknown> = { ...given, [TURN.self]: self };

@@ -9,6 +9,7 @@ import type { Loader } from '../modules/loader.js';
 import { runSetup } from '../replay/prepare.js';
 import type { RuntimeFactory } from '../replay/runtime-factory.js';
 import type { Steps } from '../runtime/runtime.js';
+import { exportsOf, Observer } from './observer.js';
 import { Player } from './player.js';
 import { questionsFor } from './questions.js';
 
@@ -33,6 +34,7 @@ function formsOf(history: History): History[] {
 export class Plays {
   private shared: Loader | undefined;
   private index = 0;
+  private readonly spokenFor = new Set<string>();
 
   constructor(
     private readonly factory: RuntimeFactory,
@@ -51,12 +53,17 @@ export class Plays {
   private *carryOut(order: PlayOrder): Steps<Result> {
     if (order.task === 'cut') return yield* this.cut(order.history, new Map(order.keep), false);
     if (order.task === 'finish') return yield* this.finish(order.history, order.prelude);
+    if (order.task === 'observe') return yield* this.observe(order.history, order.isFresh);
+    if (order.task === 'exports') {
+      const [{ misfit }, player] = yield* this.play(order.history, true);
+      return player ? { steps: [], exports: exportsOf(this.shared as Loader, order.file) } : { steps: [], misfit };
+    }
     const [{ steps, misfit }] = yield* this.play(order.history, false);
     return { steps, misfit };
   }
 
   /** A runtime that is not `isFresh` has what the job's earlier histories left in its modules, as the program's had. */
-  private *play(history: History, isFresh: boolean): Steps<[Result, Player?]> {
+  private *play(history: History, isFresh: boolean, watch?: (player: Player) => void): Steps<[Result, Player?]> {
     const { factory } = this;
     if (factory.begin(PHASE.loading, this.index)) yield* factory.pause();
     if (isFresh || !this.shared) {
@@ -70,7 +77,17 @@ export class Plays {
     const fault = yield* player.values.load(history);
     if (fault) return [{ steps: [], misfit: { id: history.steps[0]?.id ?? 0, fault } }];
     if (factory.begin(PHASE.fresh, this.index)) yield* factory.pause();
+    watch?.(player);
     return [yield* player.play(), player];
+  }
+
+  private *observe(history: History, isFresh: boolean): Steps<Result> {
+    let observer: Observer | undefined;
+    const [{ steps, misfit }] = yield* this.play(history, isFresh, (player) => {
+      observer = new Observer(player, history, this.spokenFor, isFresh);
+      player.witness = observer;
+    });
+    return observer ? { steps: [], observed: observer.result(steps) } : { steps: [], misfit };
   }
 
   private *cut(whole: History, keep: Map<number, number[]>, isFresh: boolean): Steps<Result> {

@@ -23,7 +23,7 @@ const SPELLED_OUT = /"[^"]*(undefined|NaN)[^"]*"/;
 const TAGS = /\{"\$":"(undefined|number)"(,"value":"NaN")?}/g;
 
 /** Whether an error's message is V8's or Node's, and not one that the code has written. */
-export function isForeignText(message: string, { messages }: Tokens): boolean {
+export function isForeignText(message: string, { messages }: Pick<Tokens, 'messages'>): boolean {
   const found = V8_TEXT.exec(message)?.[0];
   return !!found && !messages.some((own) => own.includes(found.trim()));
 }

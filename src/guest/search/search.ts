@@ -6,6 +6,7 @@ import { memberOf } from '../../steps/history.js';
 import { hasBlank } from '../../steps/sketch.js';
 import { Player } from '../play/player.js';
 import type { Steps } from '../runtime/runtime.js';
+import type { Aim } from './aim.js';
 import { Corpus, type Pick } from './corpus.js';
 import { type Ending, Execution, FUEL, type Scene } from './execution.js';
 import { historyOf } from './history-of.js';
@@ -51,12 +52,24 @@ export class Search {
     private readonly entry: Offer,
     /** The file's other exports. */
     private readonly peers: Offer[],
+    private readonly aim?: Aim,
   ) {
     this.appraiser = new Appraiser(scene);
   }
 
   *run(budget: number): Steps<Omit<Searched<Fault>, 'entries'>> {
     yield* this.roam(budget);
+    if (this.aim) {
+      const { obstacles, executions, aim } = this;
+      return {
+        finds: [],
+        crashes: [],
+        obstacles: [...obstacles.values()],
+        questions: [],
+        executions,
+        tried: aim.tried,
+      };
+    }
     const picks = this.corpus.picks(this.mostSteps());
     const finds: Find[] = [];
     for (const pick of picks) finds.push(...(yield* this.confirmed(yield* this.plainest(pick))));
@@ -74,8 +87,11 @@ export class Search {
     const takesNothing = entry.signatures.every(({ params }) => params.length === 0);
     let hasObjects = false;
     stage.spent = 0;
-    for (let end = PATIENCE.least; stage.spent < Math.min(end, budget); ) {
-      const parent = seeds.length === 0 && !corpus.isEmpty && dice.chance(0.75) ? corpus.parent(dice) : undefined;
+    for (let end = PATIENCE.least; stage.spent < (this.aim ? budget : Math.min(end, budget)); ) {
+      const parent =
+        seeds.length === 0 && !corpus.isEmpty && dice.chance(0.75)
+          ? (this.aim?.parent(dice) ?? corpus.parent(dice))
+          : undefined;
       const mayGrow = scene.asides.some(({ target }) => target);
       const plan = this.planned(() =>
         parent ? varied(parent.plan, scene, parent.gaps, parent.hasObjects || mayGrow) : this.fresh(seeds.shift()),
@@ -129,6 +145,7 @@ export class Search {
     stage.spent += execution.hits / FUEL.perExecution + execution.taken.length / 8;
     if (!stage.isPolluted()) return execution;
     this.hinder(this.entry, { pollutes: true });
+    this.aim?.note(execution);
     return undefined;
   }
 
@@ -143,6 +160,7 @@ export class Search {
       if (name && step.seen && !hasBlank(step.seen.value)) this.questions.set(name, [step.op, name]);
     }
     const appraisal = this.appraiser.appraise(execution, (arm) => this.corpus.arms.has(arm));
+    this.aim?.note(execution, appraisal);
     return appraisal.steps.length > 0 ? appraisal : undefined;
   }
 

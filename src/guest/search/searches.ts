@@ -10,6 +10,7 @@ import { CURRENT_FORMAT } from '../../values/format.js';
 import { pathOf } from '../../values/function-path.js';
 import type { RuntimeFactory } from '../replay/runtime-factory.js';
 import type { Steps } from '../runtime/runtime.js';
+import { Aim } from './aim.js';
 import { Dice } from './dice.js';
 import type { Scene } from './execution.js';
 import { alternativesOf, objectIn } from './fitting.js';
@@ -78,7 +79,7 @@ export class Searches {
     if (this.shapes.declared.length === 0)
       for (const [offer, keys] of yield* productsOf(scene, [...(yield* this.offersOfMain(entry)), entry, ...peers]))
         products.set(offer, keys);
-    const search = new Search(scene, entry, peers);
+    const search = new Search(scene, entry, peers, order.aim && new Aim(order.aim));
     return { ...NOTHING, outcome: 'searched', ...(yield* search.run(order.budget)) };
   }
 

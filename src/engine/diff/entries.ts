@@ -1,0 +1,103 @@
+// Which files a caller starts from. In a package that names its entries, a file that only its siblings import is inside.
+
+import { posix } from 'node:path';
+import { getOrCreate } from '../../collections.js';
+import { isTestFile } from '../../project/test-files.js';
+import { withoutExtension } from '../../source/paths.js';
+import type { Outlines } from './outline.js';
+
+const BUILD_FOLDERS = /^((dist|lib|build|out|output|distribution|esm|cjs|es|types|node|commonjs|umd)\/)+/;
+const SOURCE_FOLDERS = ['src/', 'source/', 'lib/', ''];
+
+interface Manifest {
+  main?: unknown;
+  module?: unknown;
+  exports?: unknown;
+}
+
+function pathsIn(value: unknown): string[] {
+  if (typeof value === 'string') return /\.(json|css|d\.[cm]?ts)$/.test(value) ? [] : [posix.normalize(value)];
+  return typeof value === 'object' && value !== null ? Object.values(value).flatMap(pathsIn) : [];
+}
+
+function matcher(stem: string): RegExp {
+  const parts = stem.split('*').map((part) => part.replace(/[^\w/]/g, '\\$&'));
+  return new RegExp(`^${parts.join('.*')}(/index)?$`);
+}
+
+export class Entries {
+  private readonly byPackage = new Map<string, Set<string> | undefined>();
+  private readonly packages = new Map<string, string | undefined>();
+
+  constructor(
+    private readonly outlines: Outlines,
+    private readonly files: string[],
+  ) {}
+
+  /** Whether its package promises it to other packages. */
+  isNamed(file: string): boolean {
+    return !!this.namedBy(this.packageOf(posix.dirname(file)))?.has(file);
+  }
+
+  has(file: string): boolean {
+    if (isTestFile(file) || file === this.outlines.project.settings.setup) return false;
+    return this.namedBy(this.packageOf(posix.dirname(file)))?.has(file) ?? true;
+  }
+
+  private packageOf(folder: string): string | undefined {
+    return getOrCreate(this.packages, folder, () => {
+      if (this.outlines.text(posix.join(folder, 'package.json')) !== undefined) return folder;
+      return folder === '.' || folder.endsWith('..') ? undefined : this.packageOf(posix.dirname(folder));
+    });
+  }
+
+  /** Gives nothing where the entries can't all be told, since one that is overlooked would hide its changes. */
+  private namedBy(folder: string | undefined): Set<string> | undefined {
+    if (folder === undefined) return undefined;
+    return getOrCreate(this.byPackage, folder, () => {
+      const { main, module, exports } = this.manifestIn(folder);
+      const groups =
+        exports && typeof exports === 'object' && Object.keys(exports)[0]?.startsWith('.')
+          ? Object.values(exports)
+          : [[exports, main, module]];
+      const found = groups
+        .map(pathsIn)
+        .filter((paths) => paths.length > 0)
+        .map((paths) => paths.flatMap((path) => this.sourcesOf(folder, path)));
+      const isLibrary =
+        found.length > 0 &&
+        found.every((files) => files.length > 0) &&
+        found.flat().some((file) => this.offersFunctions(file));
+      return isLibrary ? new Set(found.flat()) : undefined;
+    });
+  }
+
+  /** An application's `main` starts it, and exports nothing or only the app. */
+  private offersFunctions(file: string): boolean {
+    const text = this.outlines.text(file) ?? '';
+    return (
+      /\bexports?\b/.test(text) &&
+      !/\.listen\(|\bexpress\(\)|\bcreateServer\(|\bnew (Hono|Koa)\b/.test(text.replace(/\/\*.*?\*\/|\/\/[^\n]*/gs, ''))
+    );
+  }
+
+  private manifestIn(folder: string): Manifest {
+    try {
+      return Object(JSON.parse(this.outlines.text(posix.join(folder, 'package.json')) ?? ''));
+    } catch {
+      return {};
+    }
+  }
+
+  /** An entry is often built: `dist/esm/index.js` from `src/index.ts`. */
+  private sourcesOf(folder: string, path: string): string[] {
+    const stem = withoutExtension(path).replace(/\/$/, '');
+    const unbuilt = stem.replace(BUILD_FOLDERS, '').replace(/\.(esm|cjs|es|min|umd|modern|module)$/, '');
+    for (const candidate of [stem, ...SOURCE_FOLDERS.map((source) => source + unbuilt)]) {
+      const pattern = matcher(posix.join(folder, candidate));
+      const found = this.files.filter((file) => pattern.test(withoutExtension(file)));
+      if (found.length > 0) return found;
+    }
+    return [];
+  }
+}

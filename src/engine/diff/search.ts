@@ -1,0 +1,139 @@
+// Runs the search of `explore` on each side, seeded with what changed, and tells which inputs fit both sides' types.
+
+import { getOrCreate } from '../../collections.js';
+import type { Brief, Entry, Tokens } from '../../protocol/search.js';
+import { type Part, unpackShapes } from '../../protocol/shapes.js';
+import { samplesOf } from '../../source/types/pattern-samples.js';
+import { Study } from '../../source/types/study.js';
+import type { History } from '../../steps/history.js';
+import { listEntries, searchEntries } from '../explore/searcher.js';
+import { savedExamples } from '../explore/targets.js';
+import type { Project } from '../project.js';
+import type { Changes, Sides } from './changes.js';
+import { type Fit, fitOf } from './fitting.js';
+import type { Plan } from './plan.js';
+import type { Scope } from './scope.js';
+import type { Pair } from './surface.js';
+import type { Input } from './trials.js';
+
+type Side = keyof Sides<unknown>;
+
+const MOST_SEEDS = 40;
+const LONGEST_SEED = 40;
+
+/** The changed lines' literals go in front, and often enough to be drawn in every other choice. */
+function seeded(tokens: Tokens, seeds: Changes['seeds']): Tokens {
+  const favoured = <T>(own: T[], others: T[]): T[] => {
+    const few = [...new Set(own)].slice(0, MOST_SEEDS);
+    return [...Array.from({ length: Math.ceil(others.length / (few.length || 1)) || 1 }, () => few).flat(), ...others];
+  };
+  const texts = seeds.filter(
+    (seed): seed is string => typeof seed === 'string' && !!seed && seed.length <= LONGEST_SEED,
+  );
+  const samples = seeds.flatMap((seed) => (seed instanceof RegExp ? samplesOf(seed.source) : []));
+  return {
+    ...tokens,
+    texts: favoured([...texts, ...samples.filter(({ length }) => length <= 3)], tokens.texts),
+    phrases: favoured(samples, tokens.phrases),
+    numbers: favoured(
+      seeds.filter((seed) => typeof seed === 'number'),
+      tokens.numbers,
+    ),
+  };
+}
+
+export class Search {
+  private readonly briefs: Sides<Map<string, Brief>> = { old: new Map(), new: new Map() };
+  private readonly declared = new Map<Brief | undefined, Part[]>();
+  /** What can be searched on each side, with the export that it belongs to. */
+  private entries: Promise<Sides<Map<Entry, Pair>>> | undefined;
+  private readonly known = new Set<string>();
+
+  constructor(
+    private readonly projects: Sides<Project>,
+    private readonly scope: Scope,
+    private readonly plan: Plan,
+  ) {}
+
+  async countEntries(subjects: Pair[]): Promise<number> {
+    return [...(await this.listed()).new.values()].filter((pair) => subjects.includes(pair)).length;
+  }
+
+  /** Those that it has not given before, in today's names. `aim` has the traits of the changed branches. */
+  async inputs(subjects: Pair[], aim: number[], budget: number): Promise<Input[]> {
+    const reads = subjects
+      .filter((pair) => pair.old.kind === 'data' || pair.new.kind === 'data')
+      .map(({ new: { file, name } }): Input => {
+        const history: History = {
+          steps: [{ id: 1, op: 'get', target: { $: 'export', file, path: [name] }, args: [] }],
+          stubs: {},
+        };
+        return { history, origin: 'old' };
+      });
+    const found = await Promise.all([
+      this.search('old', subjects, [], budget),
+      this.search('new', subjects, aim, budget),
+    ]);
+    return [...reads, ...found.flat()].filter(
+      ({ history }) => this.known.size < this.known.add(JSON.stringify(history)).size,
+    );
+  }
+
+  /** Callers in the project have been changed along with the types. Those of a package's entry have not. */
+  fitOf(history: History): Fit {
+    const inOldNames = this.plan.surface.translated(history, 'new');
+    const declaredIn = (side: Side) => (file: string) => {
+      const brief = this.briefs[side].get(file);
+      return getOrCreate(this.declared, brief, () => (brief ? unpackShapes(brief.shapes).declared : []));
+    };
+    const [before, now] = [inOldNames ? fitOf(inOldNames, declaredIn('old')) : 'no', fitOf(history, declaredIn('new'))];
+    const isPromised = history.steps.some(
+      ({ target }) => target?.$ === 'export' && this.scope.entries.new.isNamed(target.file),
+    );
+    if (before === 'no' || (now === 'no' && !isPromised)) return 'no';
+    return now === 'no' ? 'guessed' : before;
+  }
+
+  private listed(): Promise<Sides<Map<Entry, Pair>>> {
+    this.entries ??= Promise.all([this.list('old'), this.list('new')]).then(([old, now]) => ({ old, new: now }));
+    return this.entries;
+  }
+
+  private async list(side: Side): Promise<Map<Entry, Pair>> {
+    const [{ plan, scope }, project, briefs] = [this, this.projects[side], this.briefs[side]];
+    const pairs = [...plan.subjects.keys()].filter((pair) => pair[side].kind !== 'data');
+    if (pairs.length === 0) return new Map();
+    const study = new Study(project.sources, [...new Set(pairs.map((pair) => pair[side].file))]);
+    for (const pair of pairs)
+      getOrCreate(briefs, pair[side].file, () => {
+        const brief = study.briefFor(pair[side].file);
+        const examples = [...savedExamples(this.projects.new, pair.new.file), ...brief.examples];
+        return { ...brief, examples, tokens: seeded(brief.tokens, scope.seeds) };
+      });
+    // A function of several names is listed under one, and what hangs on a CommonJS export may be listed under that.
+    const pairOf = ({ file, path }: Entry) =>
+      pairs.find((pair) => pair[side].file === file && path.includes(pair[side].name));
+    const entries = [...(await listEntries(project, [...briefs.values()])).values()].flatMap((list) =>
+      Array.isArray(list) ? list : [],
+    );
+    return new Map(entries.filter(pairOf).map((entry) => [entry, pairOf(entry) as Pair]));
+  }
+
+  private async search(side: Side, subjects: Pair[], aim: number[], budget: number): Promise<Input[]> {
+    const [{ plan }, pairs] = [this, (await this.listed())[side]];
+    const entries = [...pairs].filter(([, pair]) => subjects.includes(pair)).map(([entry]) => entry);
+    const outcomes = await searchEntries(this.projects[side], this.briefs[side], entries, { budget, aim });
+    return [...outcomes].flatMap(([entry, outcome]) => {
+      const subject = (pairs.get(entry) as Pair).new;
+      for (const obstacle of 'fault' in outcome ? [outcome] : outcome.obstacles) {
+        if ('fault' in obstacle) plan.blame(subject, plan.words(obstacle.fault));
+        else if ('unmakeable' in obstacle)
+          plan.blame(subject, `no input of the type ${obstacle.unmakeable} can be made`);
+      }
+      return ('fault' in outcome ? [] : (outcome.tried ?? [])).flatMap((tried) => {
+        const history = side === 'new' ? tried : plan.surface.translated(tried, 'old');
+        return history ? { history, origin: side } : [];
+      });
+    });
+  }
+}
