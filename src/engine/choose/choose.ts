@@ -95,7 +95,7 @@ const resultOf = ({ step: { seen, turns = [] } }: Call): string =>
 const inputsOf = ({ step }: Call): string => JSON.stringify(step.args).replace(/"id":[\d.]+/g, '');
 
 /** In the order of their worth. Only what runs new code may take more than the saved calls have left of `bytes`. */
-export function choose<T extends Candidate>(candidates: T[], guarded: Guarded, bytes: number): T[] {
+export function choose<T extends Candidate>(candidates: T[], guarded: Guarded, bytes: number, arePicked = false): T[] {
   const bySize = candidates.toSorted((a, b) => a.bytes - b.bytes || byCodeUnit(a.text, b.text));
   const choice = new Choice<T>(bytes);
   const [direct, inner] = [true, false].map((isDirect) => bySize.filter((each) => each.isDirect === isDirect)) as [
@@ -137,5 +137,11 @@ export function choose<T extends Candidate>(candidates: T[], guarded: Guarded, b
     isOpen,
   );
   choice.spread(open, (call) => inputsOf(call) + resultOf(call), varied, isOpen);
+  // A search has picked each of its candidates for something finer than these stages see, such as the order of steps.
+  if (arePicked)
+    choice.cover(
+      open,
+      ofOpen((call) => [call]),
+    );
   return [...choice.chosen];
 }

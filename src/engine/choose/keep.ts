@@ -21,6 +21,8 @@ export interface Keeping<Origin> {
   name: string;
   questions: Questions;
   guarded: Guarded;
+  /** Set where the candidates are few already, and each is worth its room. */
+  arePicked?: boolean;
   /** For each candidate, the steps before it that may have left something in the modules. */
   preludesOf(candidates: Candidate<Origin>[]): (History | undefined)[];
   /** Whether records may be saved as far as secrets go. */
@@ -51,7 +53,7 @@ class Keeper<Origin> {
   async keep(): Promise<Saved[]> {
     const { candidates, keeping, finished, failed } = this;
     const choice = (among: Candidate<Origin>[]): Candidate<Origin>[] =>
-      choose(among, keeping.guarded, this.project.settings.recordBytes);
+      choose(among, keeping.guarded, this.project.settings.recordBytes, keeping.arePicked);
     for (let round = 0; round < MOST_ROUNDS; round++) {
       const untried = choice(candidates.filter((each) => !failed.has(each))).filter((each) => !finished.has(each));
       if (untried.length === 0) break;

@@ -61,6 +61,7 @@ async function keptFrom(
       : null;
   return keepFew(project, candidates, {
     name: EXPLORED,
+    arePicked: true,
     questions: { members: [...members.values()].sort(), fields: [] },
     guarded,
     preludesOf: (unfit) => unfit.map(() => undefined),

@@ -16,12 +16,14 @@ import { copyOf, emptyPlan, forEachInput, movesOf, type Offer, OPEN, type Plan }
 import { simplified, varied } from './vary.js';
 
 /** A search ends after so many executions without a new arm, and more for each arm that it has found. */
-const PATIENCE = { least: 250, perArm: 14, perDetail: 6 };
+const PATIENCE = { least: 250, perArm: 14, perDetail: 6, perDetailOfSequence: 40 };
 /** How many steps are kept: of lone calls, and of sequences. */
 const KEPT = { calls: { least: 4, perArm: 0.55 }, sequences: { least: 24, perArm: 1.3 } };
 /** And more for each member that changes an object, since their order matters. */
 const KEPT_PER_CHANGER = 14;
 const SIMPLIFYING_TRIES = { least: 12, perStep: 4, ofCrash: 60 };
+/** An object's arms are soon reached, and the orders of its steps take longer. */
+const MOST_AWAITED_DETAILS = 70;
 const MOST_EXAMPLES = 60;
 const MOST_PEERS = 12;
 const LARGEST_LOOPING = 1000;
@@ -85,7 +87,7 @@ export class Search {
     const { stage, dice } = scene;
     const seeds = scene.examples.filter(({ name }) => name === entry.name).slice(0, MOST_EXAMPLES);
     const takesNothing = entry.signatures.every(({ params }) => params.length === 0);
-    let hasObjects = false;
+    let [hasObjects, sequenceDetails] = [false, 0];
     stage.spent = 0;
     for (let end = PATIENCE.least; stage.spent < (this.aim ? budget : Math.min(end, budget)); ) {
       const parent =
@@ -99,7 +101,8 @@ export class Search {
       const appraisal = plan && (yield* this.appraised(plan));
       const news = appraisal && corpus.add(appraisal);
       if (news === 'arms') end = stage.spent + PATIENCE.least + PATIENCE.perArm * corpus.arms.size;
-      else if (news) end += PATIENCE.perDetail * Number(end < stage.spent + PATIENCE.least);
+      else if (news && hasObjects && sequenceDetails++ < MOST_AWAITED_DETAILS) end += PATIENCE.perDetailOfSequence;
+      else if (news && end < stage.spent + PATIENCE.least) end += PATIENCE.perDetail;
       if (!plan) stage.spent++;
       hasObjects ||= !!appraisal?.hasObjects;
       if (stage.trace === 'modules' && !mayGrow) scene.asides.push(entry, ...this.statefulPeers());
