@@ -2,7 +2,7 @@ import type { Report } from './results.js';
 
 // What a caller can ask for. These types are published, so they depend on nothing internal.
 
-export type Effect = 'read' | 'net' | 'env';
+export type Effect = 'read' | 'write' | 'net' | 'env';
 
 /** What jinsta.json sets. Its schema describes each. */
 export interface Settings {

@@ -43,7 +43,7 @@ function optionsFrom(given: Given, paths: string[], command: string[]): CliOptio
   const unknown = allow?.find((each) => !EFFECTS.includes(each));
   if (unknown !== undefined)
     refuse(
-      `--allow takes read, net and env, not "${unknown}". Writes and processes are never allowed; fake them in the probe.`,
+      `--allow takes read, write, net and env, not "${unknown}". Real writes and processes are never allowed; fake them in the probe.`,
     );
   const timeout = numberOf('timeout', given.timeout, /^[1-9]\d*$/, 'a number of milliseconds');
   return {

@@ -30,7 +30,7 @@ export const FLAGS = {
   save: { help: 'store the inputs that diff found, with the new results' },
   min: { value: 'PERCENT', help: 'fail if fewer functions are reached, or faults caught' },
   budget: { value: 'N', help: 'the most executions for one export (default 20000; for diff, 2000 at most)' },
-  allow: { value: 'read,net,env', help: 'let probes have these effects, and save the answers' },
+  allow: { value: 'read,write,net,env', help: 'let probes have these effects, and save the answers' },
   'allow-secrets': { help: 'save values that look like credentials' },
   fake: { help: 'let saved results stand in for callees in other files' },
   timeout: { value: 'MS', help: 'processor time for one call or probe (default 2000)' },

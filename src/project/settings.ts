@@ -10,7 +10,7 @@ export interface Setting<T> {
   accepts: (value: unknown) => boolean;
 }
 
-export const EFFECTS: readonly Effect[] = ['read', 'net', 'env'];
+export const EFFECTS: readonly Effect[] = ['read', 'write', 'net', 'env'];
 
 const isText = (value: unknown): value is string => typeof value === 'string';
 
@@ -133,7 +133,7 @@ export const SETTINGS: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     default: [],
     description: 'Effects that a probe may have for real. Their answers are saved with its case.',
     schema: { type: 'array', items: { enum: EFFECTS } },
-    expected: 'a list of "read", "net" and "env"',
+    expected: 'a list of "read", "write", "net" and "env"',
     accepts: (given) => Array.isArray(given) && given.every((each) => EFFECTS.includes(each)),
   },
   fake: toggle('Let saved results stand in for callees in other files.'),

@@ -219,7 +219,9 @@ export class JobHost implements Served {
   read(operation: string, path: string): Value | undefined {
     const { root, settings } = this.workspace.setup;
     this.needsPath(operation, path);
-    return this.allows('read') ? readInProject(root, operation, path, settings.valueBytes) : undefined;
+    return this.allows('read') || this.allows('write')
+      ? readInProject(root, operation, path, settings.valueBytes)
+      : undefined;
   }
 
   readOwn(operation: string, path: string): Value | undefined {
@@ -292,7 +294,7 @@ export class JobHost implements Served {
   }
 
   /** The isolate checks this too, but the user's code runs there, so the check that counts is this one. */
-  private allows(effect: 'read' | 'net' | 'env'): boolean {
+  private allows(effect: 'read' | 'write' | 'net' | 'env'): boolean {
     return this.job.kind === 'case' && this.job.allow.includes(effect);
   }
 

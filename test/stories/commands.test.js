@@ -23,7 +23,7 @@ test('bad words are exit 2, with the way on', (t) => {
     'check --timeout soon': /number of milliseconds/,
     'check --name': /needs a value/,
     'check --shard 4/3': /count from 1/,
-    'run --allow write': /never allowed/,
+    'run --allow processes': /never allowed/,
     'check --reporter xml': /pretty, json, tap/,
     'check nope.js': /nope\.js selects no/,
     'check src/add.js nope': /nope selects no/,

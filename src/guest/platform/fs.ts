@@ -24,6 +24,7 @@ const REASONS: Record<string, string> = {
   ENOTEMPTY: 'directory not empty',
 };
 
+const isInMemory = !!environment.effects.tape || environment.effects.reaches('write');
 const memory = later<MemoryFiles>('memory-files', 'default');
 
 /** Paths are saved relative to the project. */
@@ -50,7 +51,8 @@ function ask<T>(
   const { path, absolute, stored } = placeOf(api, given);
   const { effects, format } = environment;
   const own = format.servesApplications && operation !== 'real' ? effects.readPackage(operation, absolute) : undefined;
-  const read = (): unknown => (effects.tape ? memory().read(operation, stored) : effects.read(api, operation, stored));
+  const read = (): unknown =>
+    (isInMemory ? memory().read(operation, stored) : undefined) ?? effects.read(api, operation, stored);
   const answer = JSON.parse(JSON.stringify(own ? effects.withinLimit(own) : read()));
   if (answer.error) throw failure(answer.error, syscall, path);
   return answer;
@@ -141,6 +143,7 @@ type WriteOptions = string | { encoding?: string; flag?: string; recursive?: boo
 
 function change(api: string, given: unknown, syscall: string, work: (stored: string) => string | undefined): void {
   const { path, stored } = placeOf(api, given);
+  if (!environment.effects.tape) environment.effects.noteWrite();
   const code = work(stored);
   if (code) throw failure(code, syscall, path);
 }
@@ -204,9 +207,8 @@ function createReadStream(
   });
 }
 
-const isInMemory = !!environment.effects.tape;
 const fs: Record<string, unknown> = {
-  ...(isInMemory && { createReadStream }),
+  ...(environment.effects.tape && { createReadStream }),
   existsSync: fakeable('existsSync', (path: unknown) => exists('fs.existsSync', path)),
 };
 const promises: Record<string, unknown> = {};

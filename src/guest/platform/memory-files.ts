@@ -2,14 +2,13 @@
 
 import type { Question } from '../../resources/exchange.js';
 import { bytesOfContent, type Content, contentOfBytes } from '../../resources/packing.js';
-import type { Tape } from '../runtime/tape.js';
 import { askTape, environment } from './current.js';
 
 type Entry = Content | { folder: true } | { error: string };
 type Listing = { entries: [name: string, kind: string][] } | { error: string };
 
 const { effects } = environment;
-const tape = effects.tape as Tape;
+const { tape } = effects;
 const ABSENT = { error: 'ENOENT' };
 /** The variables of .env are saved one by one, as they are read. Drivers look for .dockerenv to describe the machine. */
 const NEVER_THERE = /(^|\/)\.env(\.(?!example$)[\w.-]+)?$|^\/\.dockerenv$/;
@@ -19,21 +18,28 @@ const written = new Map<string, Entry>();
 /** The paths that the running call made, so that a temporary file which it removes again leaves no trace. */
 const made = new Set<string>();
 
-tape.finalFiles = () => {
+function finalFiles(): Question[] {
   const kept = [...written].filter(([path, entry]) => !('error' in entry && made.has(path)));
   written.clear();
   made.clear();
   return kept
     .sort(([a], [b]) => (a < b ? -1 : 1))
     .map(([path, entry]): Question => ({ ask: `write ${path}`, args: 'error' in entry ? null : entry, is: 'write' }));
-};
+}
+if (tape) tape.finalFiles = finalFiles;
+
+/** For a probe: by path, what it has left there. `null` stands for what it has removed. */
+export function finalContents(): object {
+  const contents = finalFiles().map(({ ask, args }) => [ask.slice('write '.length), Object(args).text ?? args]);
+  return Object.fromEntries(contents);
+}
 
 const parentOf = (path: string): string => (path.includes('/') ? path.replace(/\/[^/]*$/, '') || '/' : '.');
 const kindOf = (entry: Entry): string => ('folder' in entry ? 'folder' : 'file');
 
 function original<T>(operation: 'file' | 'folder', path: string): T {
   const ask = `${operation} ${path}`;
-  const answer = tape.recall(ask) ?? effects.readOwn(operation, path);
+  const answer = tape ? (tape.recall(ask) ?? effects.readOwn(operation, path)) : effects.read('fs', operation, path);
   return answer === undefined ? askTape({ ask }) : JSON.parse(JSON.stringify(answer));
 }
 
@@ -61,8 +67,11 @@ function listing(path: string): Listing {
   return { entries: [...entries].sort() };
 }
 
-/** Answers as the host does where reading is allowed. */
-function read(operation: string, path: string): object {
+/** Answers as the host does where reading is allowed. A probe's own host answers for what the probe hasn't touched. */
+function read(operation: string, path: string): object | undefined {
+  const isTouched =
+    written.has(path) || isInNewFolder(path) || [...written.keys()].some((each) => parentOf(each) === path);
+  if (!tape && !isTouched) return undefined;
   if (operation === 'folder') return listing(path);
   const entry = entryAt(path);
   if ('error' in entry) return entry;

@@ -10,6 +10,7 @@ import {
 } from '../../protocol/guest.js';
 import { CallLog } from '../../recorder/call-log.js';
 import { Evidence } from '../../recorder/evidence.js';
+import { Expressions } from '../../recorder/expressions.js';
 import { followPromise } from '../../recorder/promises.js';
 import type { Loader } from '../modules/loader.js';
 import type { Module } from '../modules/module.js';
@@ -102,6 +103,10 @@ function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask, compil
   for (const name of stopped ? [] : unusedFakes(loader, file, compiled))
     runtime.hostCache.host.warn({ kind: 'unusedFake', file, error: name });
   tape?.finish();
+  if (runtime.effects.writesFiles) {
+    const contents = loader.platform.environment.exportOf('memory-files', 'finalContents') as () => unknown;
+    new Expressions(recorder, file).record('(written files)', contents(), undefined);
+  }
 
   return {
     ...log.report(),

@@ -13,6 +13,8 @@ interface Pending {
 
 /** A quicker answer counts as coming at once, so that the network's jitter doesn't change what is saved. */
 const SLOW_MS = 50;
+/** Stands among the answers of a case that wrote files. */
+const WRITES = 'write files';
 
 /** The effects that a case may have: done for real where they are allowed, and otherwise answered from its record. */
 export class Effects {
@@ -40,13 +42,13 @@ export class Effects {
 
   /** Format 1 answered `lstat` with what `stat` gives. */
   get answersLstat(): boolean {
-    return this.allow.includes('read') || Object.keys(this.saved).some((key) => key.startsWith('read lstat '));
+    return this.readsForReal || Object.keys(this.saved).some((key) => key.startsWith('read lstat '));
   }
 
   read(api: string, operation: string, path: string): Value {
     const key = `read ${operation} ${path}`;
     this.onUse();
-    if (!this.allow.includes('read')) {
+    if (!this.readsForReal) {
       const present = this.wasAllowed('read') ? this.host.readOwn(operation, path) : undefined;
       return this.keep(key, present === undefined ? this.recall(key, 'read', api) : this.withinLimit(present));
     }
@@ -54,6 +56,17 @@ export class Effects {
     return answer === undefined
       ? this.faults.raise({ kind: 'outside', path })
       : this.keep(key, this.withinLimit(answer));
+  }
+
+  /** Whether the probe has written a file, now or when its case was saved. */
+  get writesFiles(): boolean {
+    return WRITES in this.given || WRITES in this.saved;
+  }
+
+  /** A probe writes to the file system in memory. Its case says so, and may then do the same in a replay. */
+  noteWrite(): void {
+    this.onUse();
+    this.given[WRITES] = [true];
   }
 
   env(name: string): string | undefined {
@@ -134,6 +147,11 @@ export class Effects {
       return [key, answers.slice(0, answers.findLastIndex((answer) => JSON.stringify(answer) !== last) + 2)];
     });
     return Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)));
+  }
+
+  /** Files in memory start as those on the disk are. */
+  private get readsForReal(): boolean {
+    return this.allow.includes('read') || this.allow.includes('write');
   }
 
   private wasAllowed(effect: Effect): boolean {

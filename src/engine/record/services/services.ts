@@ -172,8 +172,8 @@ export class Services {
   private async saveRequests(rehearsal: Rehearsal, dealings: Dealings, requests: LoggedRequest[]): Promise<void> {
     const scripts = this.scriptsFor(dealings, requests);
     const all = requests.filter(this.scene.selects).map((request) => this.takeOf(request, dealings));
-    const textOf = ({ text, request: { response } }: RequestTake): string =>
-      JSON.stringify([text, response.status, response.body]);
+    const textOf = ({ text, shape, request: { response } }: RequestTake): string =>
+      JSON.stringify([text, shape, response.body]);
     const distinct = [...groupBy(all, textOf).values()].map(([first]) => first as RequestTake);
     this.requests += distinct.length;
     const fresh = distinct.filter(({ text, request }) => !this.known?.has(`${text} ${request.response.status}`));
