@@ -110,6 +110,8 @@ export interface LoggedServer {
   entry?: string;
   /** The exports that are the server, or may be its app. */
   apps: Way[];
+  /** The step that made its app. */
+  madeBy?: number;
 }
 
 /** What the code asked of the outside world. `by` is a request or a step, or 0 for loading. */

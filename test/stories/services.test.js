@@ -217,3 +217,17 @@ exports.fail = () => new Promise((done) => {
   assertEdits(project, 'shell.js', [['mkdir var', 'mkdir -p var', 'write-changed']]);
   assert.ok(!project.has('var'));
 });
+
+test('an app that a test gets from a factory is set-up', (t) => {
+  const project = service(t, {
+    'app.js':
+      "exports.createApp = function createApp() { return require('express')().get('/', (req, res) => res.json(7)); };",
+    'app.test.js': `const server = require('./app.js').createApp().listen(0, '127.0.0.1', async () => {
+  await (await fetch('http://127.0.0.1:' + server.address().port)).text();
+  server.close().closeAllConnections();
+});`,
+  });
+  assertSaved(project, project.jinsta('record -- node app.test.js'), 1);
+  assertEdits(project, 'app.js', [[".get('/',", ".get('/health', () => {}).get('/',"]]);
+  assert.equal(rulesAfter(project, 'app.js', '7', '8').length, 1);
+});

@@ -50,8 +50,13 @@ export function watchServers(harvester: Harvester, askers: Askers): void {
     if (described.has(server)) return;
     described.add(server);
     const apps = harvester.exports.waysTo((value) => mayServe(value, server));
+    const [made] = [server, ...server.listeners('request')].flatMap(
+      (each) => harvester.known.handleOf(each)?.made ?? [],
+    );
+    const madeBy = made?.path.length === 0 ? made.id : undefined;
     askers.write({
       listens: {
+        madeBy,
         server: numbers.get(server) ?? 0,
         entry: harvester.script ?? bareScript(harvester.log.order.root),
         apps,

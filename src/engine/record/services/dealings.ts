@@ -1,7 +1,7 @@
 // Reads what one thread of the command had to do with the world outside it.
 
 import { getOrCreate } from '../../../collections.js';
-import type { HarvestLine, LoggedRequest, LoggedServer } from '../../../protocol/harvest.js';
+import type { HarvestLine, LoggedRequest, LoggedServer, LoggedToken, Way } from '../../../protocol/harvest.js';
 import { type Exchange, isChance, isOfFiles } from '../../../resources/exchange.js';
 import type { Value } from '../../../values/value.js';
 import type { Secrets } from '../../secrets/secrets.js';
@@ -20,6 +20,9 @@ export class Dealings {
   startedAt = 0;
   private readonly exchanges = new Map<number, Exchange[]>();
   private readonly open = new Map<number, Exchange>();
+  /** By step, the export that it called with no arguments. */
+  private readonly factories = new Map<number, Way>();
+  private readonly ways = new Map<number, Way | undefined>();
   private held = 0;
 
   constructor(private readonly secrets: Secrets) {}
@@ -29,8 +32,14 @@ export class Dealings {
     return this.exchanges.get(asker)?.filter(({ answer }) => answer !== undefined) ?? [];
   }
 
+  /** The exported function that made a server's app. */
+  factoryOf(server: number): Way | undefined {
+    return this.factories.get(this.servers.get(server)?.madeBy ?? -1);
+  }
+
   /** Tells whether the line is of this kind. */
   take(line: HarvestLine): boolean {
+    this.noteFactory(line);
     if ('asked' in line) {
       const exchange = { ...line.question };
       this.open.set(line.asked, exchange);
@@ -48,6 +57,18 @@ export class Dealings {
     else if ('client' in line) this.clients.add(line.client);
     else return false;
     return true;
+  }
+
+  private noteFactory(line: HarvestLine): void {
+    if ('ways' in line)
+      this.ways.set(
+        line.ways,
+        line.are.find(({ path }) => path.length === 1),
+      );
+    if (!('step' in line) || line.step.op !== 'call' || line.step.args.length > 0) return;
+    const target = line.step.target as unknown as LoggedToken | undefined;
+    const way = target?.$ === 'exported' && target.path.length === 0 && this.ways.get(target.id);
+    if (way) this.factories.set(line.step.id, way);
   }
 
   private answer(id: number, answer: Value): void {

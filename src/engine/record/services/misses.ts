@@ -24,7 +24,7 @@ const REASONS = {
   secret: 'a secret is among its values, its answers or those at the start; --allow-secrets saves such calls',
   large: `a body or an answer is larger than ${MOST_ANSWER_BYTES / 1024} KiB`,
   unreached:
-    'no case can get at its server, which is neither started by the file that Node ran nor made from an exported app',
+    'no case can get at its server, which is neither started by the file that Node ran nor made from an exported app, or by an exported function without arguments',
   budget: 'there was no room; "recordBytes" in jinsta.json gives more',
 };
 

@@ -82,7 +82,7 @@ export function requestTake(
   };
 }
 
-function scriptFor(file: string, app: string, imports: string[], server?: number): Script {
+function scriptFor(file: string, app: string, imports: string[], server?: number, setUp: string[] = []): Script {
   return {
     server,
     print(takes, setsClock) {
@@ -90,7 +90,7 @@ function scriptFor(file: string, app: string, imports: string[], server?: number
         ...(setsClock ? [`  $fake.now(${quoted(new Date(request.now).toISOString())});`] : []),
         `  await $request(${app}, ${text});`,
       ]);
-      const code = [`async function $save(name = ${quoted(RECORDED)}) {`, ...lines, '}'].join('\n');
+      const code = [`async function $save(name = ${quoted(RECORDED)}) {`, ...setUp, ...lines, '}'].join('\n');
       return { file, imports, code, takes };
     },
   };
@@ -101,8 +101,16 @@ const specifierOf = (file: string): string => quoted(`./${posix.basename(file)}`
 /** The requests go to the server that `file` starts when it is run. */
 export const programScript = (file: string, server: number): Script => scriptFor(file, specifierOf(file), [], server);
 
+function importOf({ file, path: [name] }: Way, local: string): string {
+  const clause = name === 'default' ? local : `{ ${name === local ? name : `${name} as ${local}`} }`;
+  return `import ${clause} from ${specifierOf(file)};`;
+}
+
 /** The requests go to an app that a file exports. */
-export function appScript({ file, path: [name] }: Way): Script {
-  const clause = name === 'default' ? 'app' : `{ ${name === 'app' ? name : `${name} as app`} }`;
-  return scriptFor(file, 'app', [`import ${clause} from ${specifierOf(file)};`]);
+export const appScript = (way: Way): Script => scriptFor(way.file, 'app', [importOf(way, 'app')]);
+
+/** The requests go to an app that an exported function makes. Called through a promise, that is set-up and no step. */
+export function factoryScript(way: Way): Script {
+  const setUp = ['  const app = await Promise.resolve().then(() => makeApp());'];
+  return scriptFor(way.file, 'app', [importOf(way, 'makeApp')], undefined, setUp);
 }

@@ -15,7 +15,7 @@ import { chosen, savedStatements } from './choice.js';
 import type { Dealings } from './dealings.js';
 import { historyScript, isReplayable, oneAfterAnother, stepTake } from './histories.js';
 import { type Miss, Rehearsal, type Trial } from './rehearsal.js';
-import { appScript, programScript, type RequestTake, requestTake } from './requests.js';
+import { appScript, factoryScript, programScript, type RequestTake, requestTake } from './requests.js';
 import type { Script, Take } from './script.js';
 import { offeredVariables, wordsIn } from './settings.js';
 
@@ -98,7 +98,7 @@ export class Services {
     });
 
     const byApp = groupBy(dealings.requests, ({ server }) =>
-      JSON.stringify(dealings.servers.get(server)?.apps[0] ?? server),
+      JSON.stringify(dealings.servers.get(server)?.apps[0] ?? dealings.factoryOf(server) ?? server),
     );
     for (const requests of byApp.values())
       await this.saveRequests(
@@ -166,7 +166,9 @@ export class Services {
     const program = entry ? [programScript(entry, server)] : [];
     // A script that drives its own server would send its requests again as it starts.
     const drivesItself = dealings.of(0).some(({ ask }) => ask.includes(`//${first?.headers.host}/`));
-    return [...(drivesItself && apps.length > 0 ? [] : program), ...apps.map(appScript)];
+    const factory = dealings.factoryOf(server);
+    const imported = [...apps.map(appScript), ...(factory ? [factoryScript(factory)] : [])];
+    return [...(drivesItself && imported.length > 0 ? [] : program), ...imported];
   }
 
   private async saveRequests(rehearsal: Rehearsal, dealings: Dealings, requests: LoggedRequest[]): Promise<void> {
