@@ -62,7 +62,7 @@ test('an unusable calls.jin is refused by every command, with its line', (t) => 
   const damaged = {
     '': /calls\.jin:1: .*empty/,
     [whole.slice(0, -9)]: /calls\.jin:7: .*damaged/,
-    '{"jinsta":3}': /Upgrade jinsta/,
+    '{"jinsta":99}': /Upgrade jinsta/,
     [whole.replace('src/add', '../add')]: /calls\.jin:2: .*outside/,
   };
   for (const [content, message] of Object.entries(damaged)) {
