@@ -73,8 +73,10 @@ export class Search {
       };
     }
     const picks = this.corpus.picks(this.mostSteps());
+    // Simplifying gets as much as the search took, so that the budget bounds both.
+    const share = Math.max(this.scene.stage.spent, PATIENCE.least) / picks.length;
     const finds: Find[] = [];
-    for (const pick of picks) finds.push(...(yield* this.confirmed(yield* this.plainest(pick))));
+    for (const pick of picks) finds.push(...(yield* this.confirmed(yield* this.plainest(pick, share))));
     const crashes: Crash[] = [];
     for (const [key, failure] of this.failures)
       if (this.working.has(key)) crashes.push(...(yield* this.shrunk(failure)));
@@ -213,10 +215,12 @@ export class Search {
   }
 
   /** The plainest history to be found that still has the marks that it was picked for. */
-  private *plainest({ appraisal, arms, details }: Pick): Steps<Appraisal> {
+  private *plainest({ appraisal, arms, details }: Pick, budget: number): Steps<Appraisal> {
+    const { stage } = this.scene;
+    const end = stage.spent + budget;
     let best = appraisal;
     const { least, perStep } = SIMPLIFYING_TRIES;
-    for (let left = least + perStep * best.steps.length + best.cost / 2; left > 0; left--) {
+    for (let left = least + perStep * best.steps.length + best.cost / 2; left > 0 && stage.spent < end; left--) {
       const plan = this.planned(() => simplified(best.plan, this.scene));
       const next = plan && (yield* this.appraised(plan));
       if (!next || next.cost >= best.cost) continue;
