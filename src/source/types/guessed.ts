@@ -6,6 +6,8 @@ import type { UsedFunction } from './uses.js';
 
 const MOST_LEVELS = 4;
 const MOST_FIELDS = 24;
+/** Shapes multiply with each level, so a value with many parts gets fewer levels. */
+const MOST_PARTS = 150;
 const MOST_SAMPLES = 60;
 const NO_FIELD = /^([[#$]|\d+$|(prototype|constructor|__proto__|call|apply)$)/;
 const TEXT_NAME = /^(s|a|b|str\w*|\w*([tT]ext|[sS]tring|[nN]ame|[wW]ord|[pP]ath|[lL]ine)|input|source|src|url|header)$/;
@@ -104,11 +106,30 @@ function partOf(own: Slot[], name: string, level: number): Part {
   return { name, shape: shapeOf(slots, name, level), isOptional: slots.some(({ isOptional }) => isOptional) };
 }
 
+/** How many levels can be followed from a slot before its parts are too many. */
+function levelsWithin(slot: Slot): number {
+  let [layer, count] = [[[slot]], 0];
+  for (let level = 0; level < MOST_LEVELS; level++) {
+    layer = layer.flatMap((own) => {
+      const slots = reachedFrom(own);
+      const names = new Set(slots.flatMap(({ parts }) => [...parts.keys()]));
+      return [...names].map((name) => partsOf(slots, name));
+    });
+    count += layer.length;
+    if (count > MOST_PARTS) return Math.max(level, 1);
+  }
+  return MOST_LEVELS;
+}
+
 export function guessedSignature({ node, params, more }: UsedFunction): Signature {
   const parts = params.map((slot, i) => ({
-    ...partOf([slot], slot.name, 0),
+    ...partOf([slot], slot.name, MOST_LEVELS - levelsWithin(slot)),
     isRest: node.params[i]?.type === 'RestElement',
   }));
-  const rest = more && { name: 'value', shape: shapeOf(reachedFrom([more.part(ITEM)]), '', 1), isRest: true };
+  const rest = more && {
+    name: 'value',
+    shape: shapeOf(reachedFrom([more.part(ITEM)]), '', MOST_LEVELS - 1),
+    isRest: true,
+  };
   return { params: rest ? [...parts, rest] : parts, returns: UNKNOWN };
 }
