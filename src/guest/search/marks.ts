@@ -30,6 +30,8 @@ export interface Appraisal {
 interface Effect {
   member: number;
   way: number;
+  /** Its first argument, which is mostly a key. */
+  subject: Value | undefined;
 }
 
 const ODD_COST = 25;
@@ -109,14 +111,15 @@ export class Appraiser {
       hasObjects: objects.length > 0,
     };
     const [effects, inputs] = [[] as Effect[], new Set<string>()];
-    let hasRepeated = false;
+    let isBlunted = false;
     for (const each of kept) {
-      // Once the same value has been stored twice, a wrong order may not show.
-      const way = this.mark(each, hasRepeated ? [] : effects, appraisal);
+      // Once a value has been stored twice, or 0 been added, a wrong order or sign may not show.
+      const way = this.mark(each, isBlunted ? [] : effects, appraisal);
       if (!hasEffect(each)) continue;
       const { offer, args } = each.move;
-      effects.push({ member: this.hash(offer.name), way });
-      hasRepeated ||= args.length > 0 && inputs.size === inputs.add(offer.name + JSON.stringify(args)).size;
+      effects.push({ member: this.hash(offer.name), way, subject: args[0] });
+      const isRepeat = args.length > 0 && inputs.size === inputs.add(offer.name + JSON.stringify(args)).size;
+      isBlunted ||= isRepeat || args.includes(0);
     }
     if (endsUnshown) Object.assign(appraisal, { isOdd: true, cost: appraisal.cost + UNSHOWN_COST });
     if (appraisal.isOdd) appraisal.details.clear();
@@ -157,6 +160,9 @@ export class Appraiser {
     const after = (count: number): number => effects.slice(-count).reduce((sum, { member }) => mix(sum, member), fn);
     if (effects.length > 0 && shows(taken)) {
       details.add(mix(mix(effects.at(-1)?.way ?? 0, fn), outcome)).add(mix(after(2), way));
+      // What was done under one key shows only to a question about that key.
+      const cause = effects.findLast(({ subject }) => subject !== undefined && subject === move.args[0]);
+      if (cause) details.add(mix(mix(fn, cause.way), outcome + 1));
       if (typeof step.seen?.value === 'object' && !hasEffect(taken)) details.add(after(3)).add(mix(after(3), outcome));
     }
     const { usual, tokens } = this.scene.words;
