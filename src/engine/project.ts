@@ -11,6 +11,7 @@ import { Sources } from '../source/sources.js';
 import { WorkingStore } from '../store/working-store.js';
 import { pathOf } from '../values/function-path.js';
 import type { Criteria } from './judge/verdict.js';
+import { PackageEntries } from './match/package-entries.js';
 
 /** A project's settings, files and saved calls, and the sandbox that runs its code. Close it when done. */
 export class Project {
@@ -45,7 +46,9 @@ export class Project {
 
   get criteria(): Criteria {
     const { ignoreKeys, tolerance } = this.settings;
+    const entries = new PackageEntries(this.sources, (file) => this.files.list().includes(file));
     return {
+      isPublished: (file, name) => entries.leadTo(file, name),
       ignoreKeys,
       tolerance,
       declares: (name) => this.index.declares(name),

@@ -19,6 +19,8 @@ export interface Format {
   fakesRequired: boolean;
   /** A time-out that is set on a request, its response or its server fires under `$request`. */
   firesTimeouts: boolean;
+  /** An inner call's function counts as exported only where its package's entry leads to it. */
+  followsEntries: boolean;
 }
 
 export const FORMAT_1: Format = {
@@ -31,6 +33,7 @@ export const FORMAT_1: Format = {
   servesApplications: false,
   fakesRequired: false,
   firesTimeouts: false,
+  followsEntries: false,
 };
 
 export const FORMAT_2: Format = {
@@ -50,6 +53,7 @@ export const FORMAT_3: Format = {
   number: 3,
   fakesRequired: true,
   firesTimeouts: true,
+  followsEntries: true,
 };
 
 /** What a probe is saved in. */

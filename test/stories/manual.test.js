@@ -45,6 +45,23 @@ for (const page of PAGES.filter((each) => read(each).includes('```console'))) {
   });
 }
 
+test('each edit in the table of what passes and what fails gets its mark', (t) => {
+  const page = read('docs/workflow.md');
+  const [, code, probe] = /^```js file=till\.js\n([\s\S]*?)(function \$save[\s\S]*?)^```/m.exec(page);
+  const project = new Project(t, { 'till.js': code + probe });
+  project.jinsta('run');
+  const edits = [...page.matchAll(/^\| `(.+?)` \| `(.+?)` \| `(.)` \|/gm)];
+  assert.ok(edits.length > 5);
+  for (const [, from, to, mark] of edits) {
+    project.write({ 'till.js': code.replaceAll(from, to) });
+    const lines = project.jinsta('check', Number('!?'.includes(mark))).split('\n');
+    assert.ok(
+      lines.some((line) => line.startsWith(`${mark} `)),
+      `${to}\n${lines.join('\n')}`,
+    );
+  }
+});
+
 test("the CI page's commands pass a clean commit, and refuse a regression", (t) => {
   const project = new Project(t);
   project.save('a.js', 'const f = () => 1;', 'f();');
@@ -120,4 +137,15 @@ test("calls.jin.example is the cart's, and jinsta's own calls.jin is green", (t)
   for (const name of ['src', 'calls.jin', 'jinsta.json'])
     cpSync(join(ROOT, name), project.path(name), { recursive: true });
   assert.ok(project.report('check --strict').of('same').length > 20);
+});
+
+test('each message in the troubleshooting page is one that jinsta has', () => {
+  const sources = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((name) => name.endsWith('.ts'));
+  const code = sources.map((name) => read(`src/${name}`)).join('\n');
+  const messages = [...read('docs/troubleshooting.md').matchAll(/^\| `(.+?)` \|/gm)].map(([, message]) => message);
+  assert.ok(messages.length > 5);
+  assert.deepEqual(
+    messages.filter((message) => !code.includes(message)),
+    [],
+  );
 });

@@ -3,6 +3,8 @@ import type { Boundary } from '../../values/boundary.js';
 import { type Call, type CallKind, givesNothingBack, outcomeOf } from '../../values/call.js';
 import type { Difference } from '../../values/compare.js';
 import { inputDifferences, resultDifferences } from '../../values/compare-calls.js';
+import { formatOf } from '../../values/format.js';
+import { pathOf } from '../../values/function-path.js';
 import { isMarkup } from '../../values/value.js';
 import { keepsNextState } from './next-state.js';
 import type { InnerFacts } from './rules/inner.js';
@@ -48,13 +50,19 @@ export function outerFacts(saved: Call, now: Present, kind: CallKind, criteria: 
   };
 }
 
+function isExported(saved: Call, { file, fn, exported }: Present, criteria: Criteria): boolean {
+  if (!exported || !formatOf(saved).followsEntries) return !!exported;
+  return criteria.isPublished(file, exported === true ? pathOf(fn).top : exported);
+}
+
 export function innerFacts(saved: Call, now: Present, callers: Caller[], criteria: Criteria): InnerFacts {
+  const found = changesOf(saved, now, 'inner', criteria);
   return {
-    found: changesOf(saved, now, 'inner', criteria),
+    found,
     wouldFailIfDirect: changesOf(saved, now, 'direct', criteria).some(isOutside),
     keepsNextState: !!now.reduces && keepsNextState(saved, now, criteria),
     givesMarkup: isMarkup(outcomeOf(saved.result).value),
-    isExported: !!now.exported,
+    isExported: found.length > 0 && isExported(saved, now, criteria),
     callerFails: callers.some((caller) => caller.fails),
     callerShowsNothing: callers.some((caller) => caller.showsNothing),
   };

@@ -39,6 +39,8 @@ export type Finding = Verdict | Suspect;
 export interface Criteria extends Leniency, Declarations {
   /** The problem of a file that doesn't parse, and to which a function that is gone may have moved. */
   mayHide(call: FunctionRef & { kind: CallKind }): Problem | undefined;
+  /** Whether the users of a file's package can get at this export of it. */
+  isPublished(file: string, name: string): boolean;
 }
 
 export interface BlockProblem {
