@@ -88,6 +88,15 @@ const APART = [
   'markup-comment',
   'inner-markup',
 ];
+/** These need a recorded service. services.test.js has an edit for each but `write-order`, which has only its unit test. */
+const OF_SERVICES = [
+  'write-changed',
+  'write-added',
+  'write-lost',
+  'write-order',
+  'read-crossed-write',
+  'no-saved-answer',
+];
 /** No report names these: they pass a value's rule on, or find nothing changed. */
 const UNREPORTED = ['differs-outside', 'differs-inside', 'same', 'already-saved', 'new-call'];
 
@@ -95,7 +104,7 @@ const rulesOf = (report, name) => report.calls.filter((call) => call.name === na
 
 test('every rule has an edit', () => {
   const names = Object.values(RULE_LISTS).flatMap((rules) => rules.map(({ name }) => name));
-  assert.deepEqual(names.sort(), [...Object.keys(EDITS), ...APART, ...UNREPORTED].sort());
+  assert.deepEqual(names.sort(), [...Object.keys(EDITS), ...APART, ...OF_SERVICES, ...UNREPORTED].sort());
 });
 
 test('each edit is judged by its rule, which the reports name', async (t) => {
