@@ -113,7 +113,7 @@ export async function makePass(project: Project, plan: Plan): Promise<Pass> {
     return loaded ? loaded.some((file) => files.has(file)) : !!plan.isPart;
   });
   // Plain passes of calls made alone are nearly all there is, and tell a probe nothing.
-  const telling = verdicts.filter(({ status, match, current }) => status !== 'same' || match || current);
+  const telling = verdicts.filter(({ status, saved, current }) => status !== 'same' || saved?.via || current);
   const probes = await Promise.all(
     ran.map(async (each) => judgeProbe(project, each, telling.concat(await replayContested(project, each, telling)))),
   );

@@ -26,6 +26,7 @@ export class Project {
   /** The files that `jinsta mutate` seeds faults in. Set it before the sandbox starts. */
   mutated: string[] | undefined;
   private functions: FunctionIndex | undefined;
+  private knownEntries: PackageEntries | undefined;
   private jobs = { done: 0, total: 0 };
 
   constructor(readonly options: ProjectOptions) {
@@ -44,11 +45,15 @@ export class Project {
     return this.functions;
   }
 
+  private get entries(): PackageEntries {
+    this.knownEntries ??= new PackageEntries(this.sources, (file) => this.files.list().includes(file));
+    return this.knownEntries;
+  }
+
   get criteria(): Criteria {
     const { ignoreKeys, tolerance } = this.settings;
-    const entries = new PackageEntries(this.sources, (file) => this.files.list().includes(file));
     return {
-      isPublished: (file, name) => entries.leadTo(file, name),
+      isPublished: (file, name) => this.entries.leadTo(file, name),
       ignoreKeys,
       tolerance,
       declares: (name) => this.index.declares(name),
@@ -87,6 +92,7 @@ export class Project {
   /** Forgets what was read of the source. `layout`: files came or went, or a configuration changed. */
   refresh(layout: boolean): void {
     this.functions = undefined;
+    this.knownEntries = undefined;
     this.jobs = { done: 0, total: 0 };
     this.sources.refresh(layout);
     this.pool.tell({ type: 'refresh', layout });
@@ -108,7 +114,11 @@ export class Project {
 
   /** The same project, whose jobs go another way. */
   runningBy(run: Project['run']): Project {
-    return Object.create(this, { run: { value: run }, index: { get: () => this.index } });
+    return Object.create(this, {
+      run: { value: run },
+      index: { get: () => this.index },
+      criteria: { get: () => this.criteria },
+    });
   }
 
   close(): void {

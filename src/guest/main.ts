@@ -4,6 +4,7 @@ import type { Mutation } from '../protocol/mutation.js';
 import { Switchboard } from './mutate/switchboard.js';
 import { Plays } from './play/plays.js';
 import { AloneReplay } from './replay/alone.js';
+import { runBatch } from './replay/batch.js';
 import { runCase } from './replay/case.js';
 import { Contexts } from './replay/contexts.js';
 import { RuntimeFactory } from './replay/runtime-factory.js';
@@ -32,6 +33,7 @@ export function createGuest(call: (name: string, ...args: unknown[]) => unknown,
       switchboard.start(mutation);
       const factory = new RuntimeFactory(new HostCache(host), settings, progress, contexts, switchboard);
       if (task.kind === 'case') steps = runCase(factory, task);
+      else if (task.kind === 'batch') steps = runBatch(factory, task);
       else if (task.kind === 'search') steps = new Searches(factory, task).run();
       else steps = (task.kind === 'play' ? new Plays(factory, task) : new AloneReplay(factory, task)).run();
     },

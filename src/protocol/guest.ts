@@ -163,7 +163,23 @@ export interface SearchTask extends Pick<AloneTask, 'calls' | 'from' | 'until'> 
   brief: string;
 }
 
-export type Task = AloneTask | PlayTask | SearchTask | CaseTask;
+/** Replays several saved cases of one file. */
+export interface BatchTask {
+  kind: 'batch';
+  file: string;
+  /** Their lines of calls.jin. */
+  cases: string[];
+  /** For each, its calls' lines as one JSON array. */
+  calls: string[];
+  shares: boolean;
+  /** Has it end with the first case that doesn't repeat exactly. */
+  stopsAtDifference?: boolean;
+}
+
+/** For each case that has run: `null` where it gave exactly what was saved. */
+export type BatchReport = (CaseReport | null)[];
+
+export type Task = AloneTask | PlayTask | SearchTask | CaseTask | BatchTask;
 
 /** What became of a call made alone that didn't give exactly its saved result. */
 export type AloneOutcome =
@@ -262,8 +278,8 @@ export interface Host {
   keepComponent(file: string, json: string): void;
   /** For the variant `rewindable`, a function from the checkpoint to the factory. A Problem where V8 refuses the code. */
   factory(file: string, variant: Variant): ModuleFactory | Problem;
-  /** The running case's compiled module, as JSON. */
-  caseModule(): string;
+  /** The compiled module of each of the task's cases, or the Fault that it has, as one JSON array. */
+  caseModules(): string;
   text(file: string): string | undefined;
   platformFactory(name: string, isRewindable: boolean): (...args: unknown[]) => unknown;
   declaring(name: string): string[];
@@ -283,7 +299,7 @@ export interface Host {
   /** Starts a request; `fetched` has its answer once the next step begins. */
   fetch(request: HttpRequest): void;
   fetched(): Value;
-  /** An `AloneReport` or a `CaseReport`, as JSON. */
+  /** An `AloneReport`, a `CaseReport` or a `BatchReport`, as JSON. */
   report(json: string): void;
   /** jinsta's own code in the isolate threw. */
   failed(description: string): void;

@@ -1,6 +1,15 @@
 import type { Problem } from '../problem.js';
 import type { CaseSource } from './compiled.js';
-import type { AloneReport, CaseReport, CaseTask, GuestSettings, Warning, Witnessing } from './guest.js';
+import type {
+  AloneReport,
+  BatchReport,
+  BatchTask,
+  CaseReport,
+  CaseTask,
+  GuestSettings,
+  Warning,
+  Witnessing,
+} from './guest.js';
 import type { Mutation, Survey } from './mutation.js';
 import type { Questions } from './play.js';
 
@@ -43,7 +52,7 @@ export interface CaseJob extends CaseTask {
 }
 
 /** `files` are those whose functions the daemon wants listed, besides the files of a case's calls. */
-export type Job = (AloneJob | CaseJob) & { files: string[]; mutation?: Mutation };
+export type Job = (AloneJob | CaseJob | BatchTask) & { files: string[]; mutation?: Mutation };
 
 /** A file's functions, each with its line. For a case, its top-level names too. */
 export type FileState =
@@ -66,6 +75,10 @@ export interface Needs {
 export interface JobResult {
   alone: AloneReport[];
   case?: CaseReport;
+  /** Absent where a case has kept the batch from running to its end. Each must then be run by itself. */
+  batch?: BatchReport;
+  /** The positions of those of a batch's cases that must be run by themselves in any event. */
+  doubted?: number[];
   files: Map<string, FileState>;
   needs: Needs;
   /** The function keys of all that ran. */

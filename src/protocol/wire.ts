@@ -12,7 +12,7 @@ const frame = (text: string): Buffer => Buffer.concat([Buffer.from(text), Buffer
 
 /** Lines of calls.jin follow the request as they are, which spares escaping each of their quotes. */
 export function writeRequest(request: Request): Buffer {
-  if (request.type !== 'job' || request.job.kind !== 'alone') return frame(JSON.stringify(request));
+  if (request.type !== 'job' || request.job.kind === 'case') return frame(JSON.stringify(request));
   const { calls, ...job } = request.job;
   return frame([JSON.stringify({ ...request, job })].concat(calls).join('\n'));
 }
@@ -20,7 +20,7 @@ export function writeRequest(request: Request): Buffer {
 export function readRequest(text: string): Request {
   const lines = text.split('\n');
   const request: Request = JSON.parse(lines.shift() as string);
-  if (request.type === 'job' && request.job.kind === 'alone') request.job.calls = lines;
+  if (request.type === 'job' && request.job.kind !== 'case') request.job.calls = lines;
   return request;
 }
 

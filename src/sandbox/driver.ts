@@ -98,7 +98,7 @@ export class Driver {
       isolate.abandon();
       const wasCutShort = step === 'timeout' && phase !== PHASE.shared && reading.counted < limit * NEARLY_ALL;
       if (wasCutShort) {
-        const rest = task.kind === 'case' ? task : { ...task, from: index };
+        const rest = task.kind === 'case' || task.kind === 'batch' ? task : { ...task, from: index };
         return this.run(rest, settings, allowance, Math.max(slack, slackFor(reading, limit)));
       }
       const fault: Fault =

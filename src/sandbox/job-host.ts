@@ -9,7 +9,7 @@ import {
   type Variant,
   virtualPath,
 } from '../protocol/compiled.js';
-import type { Fault, Host, HttpRequest, Loaded } from '../protocol/guest.js';
+import type { Host, HttpRequest, Loaded } from '../protocol/guest.js';
 import { PROGRESS, pathsRead, type Warning } from '../protocol/guest.js';
 import type { Job, JobResult } from '../protocol/jobs.js';
 import { ANY_FILE } from '../protocol/jobs.js';
@@ -24,6 +24,7 @@ import { readText } from '../source/text.js';
 import { isDirect } from '../values/call.js';
 import type { Value } from '../values/value.js';
 import type { Channel } from './channel.js';
+import { lineFor } from './compiled-cases.js';
 import { importsSvelteToMount } from './components.js';
 import { fetchAnswer, readInProject } from './effects.js';
 import type { GuestIsolate } from './guest-isolate.js';
@@ -59,6 +60,8 @@ export class JobHost implements Served {
   /** A task that starts again must not send its requests again. */
   private readonly answers = new Map<string, Promise<Value>>();
   private requests = 0;
+  /** A batch's cases in which a promise was rejected and not handled. */
+  private readonly withRejections = new Set<number>();
 
   constructor(
     private readonly workspace: Workspace,
@@ -80,10 +83,11 @@ export class JobHost implements Served {
   }
 
   finish(): JobResult {
-    const { calls = [], faulted = [] } = this.result.case ?? {};
+    const reports = [this.result.case, ...(this.result.batch ?? [])].filter((report) => !!report);
+    const [calls, faulted] = [reports.flatMap((each) => each.calls), reports.flatMap((each) => each.faulted)];
     const files = new Set([...this.job.files, ...[...calls, ...faulted].map(({ file }) => file)]);
     for (const file of files)
-      this.result.files.set(file, this.workspace.stateOf(file, this.job.kind === 'case', this.mutation));
+      this.result.files.set(file, this.workspace.stateOf(file, reports.length > 0, this.mutation));
     const { configuration, brokenConfiguration } = this.workspace.sources.resolver;
     this.result.needs.files = [...this.needs, ...configuration];
     for (const [file, error] of brokenConfiguration) this.warn({ kind: 'tsconfig', file, error });
@@ -94,6 +98,7 @@ export class JobHost implements Served {
     return {
       ...this.result,
       reached: [...this.ran],
+      ...(this.withRejections.size > 0 && { doubted: [...this.withRejections] }),
       warnings: [...this.warnings.values()].filter((each) => !isResult(each)),
     };
   }
@@ -104,7 +109,10 @@ export class JobHost implements Served {
 
   /** Hears of a rejection that nothing has handled, while a call or a probe ran. */
   unhandled(error: string): void {
-    const file = this.job.kind === 'case' ? this.job.file : this.job.files[0];
+    const { job, driver } = this;
+    // Whether it is worth a word depends on what the case's calls gave, which a batch doesn't report.
+    if (job.kind === 'batch') return void this.withRejections.add(driver.isolate().progress[PROGRESS.index] as number);
+    const file = job.kind === 'case' ? job.file : job.files[0];
     if (file && !error.includes('jinsta')) this.warn({ kind: 'unhandled', file, error });
   }
 
@@ -177,14 +185,11 @@ export class JobHost implements Served {
     }
   }
 
-  caseModule(): string {
-    const { file, source, format } = this.job as Job & { kind: 'case' };
-    try {
-      const { info } = this.modules.get(file) as CompiledModule;
-      return JSON.stringify(this.timed(() => this.workspace.sources.compileCase(file, source, info, format)));
-    } catch (error) {
-      return JSON.stringify({ kind: 'threw', error: `SyntaxError: ${errorMessage(error)}` } satisfies Fault);
-    }
+  caseModules(): string {
+    const job = this.job as Job & { kind: 'case' | 'batch' };
+    const { info } = this.modules.get(job.file) as CompiledModule;
+    const lines = job.kind === 'batch' ? job.cases : [lineFor(job.file, job.source, job.format)];
+    return this.timed(() => this.workspace.cases.compiled(job.file, info, lines));
   }
 
   text(file: string): string | undefined {
@@ -265,6 +270,7 @@ export class JobHost implements Served {
   report(json: string): void {
     if (this.overrun) return;
     if (this.job.kind === 'case') this.result.case = JSON.parse(json);
+    else if (this.job.kind === 'batch') this.result.batch = JSON.parse(json);
     else this.result.alone.push(JSON.parse(json));
   }
 

@@ -19,7 +19,7 @@ class Sandbox {
     private readonly channel: Channel,
     setup: Setup,
   ) {
-    this.workspace = new Workspace(setup, channel.announceLongWork);
+    this.workspace = new Workspace(setup, channel.announceLongWork, channel.pulse);
     this.driver = new Driver(loadIsolatedVm(), this.workspace.cache, channel);
     if (setup.settings.timeout > LEAST_LOADING_MS) channel.startWatchdog();
     this.driver.isolate(setup.settings.memoryMiB);

@@ -1,5 +1,6 @@
 import {
   type AloneReport,
+  type BatchTask,
   type CaseTask,
   type Fault,
   NO_CASE_REPORT,
@@ -128,12 +129,19 @@ async function runCase(
   }
 }
 
+/** A case that is stopped here runs again by itself, where it has its whole time and the call to blame is found. */
+async function runBatch(driver: Driver, workspace: Workspace, task: BatchTask): Promise<void> {
+  const { call, loading } = allowanceFor(workspace, 0, 0);
+  await driver.run(task, workspace.setup.settings, { call: call / 2, loading });
+}
+
 export async function runJob(driver: Driver, workspace: Workspace, job: Job): Promise<JobResult> {
   const host = new JobHost(workspace, job, driver);
   driver.host = host;
   // What earlier mutants did must not shorten this one's time.
   if (job.mutation) workspace.forgetStops();
   if (job.kind === 'case') await runCase(driver, workspace, job, host.result);
+  else if (job.kind === 'batch') await runBatch(driver, workspace, job);
   else await runAlone(driver, workspace, job, host.result.alone);
   return host.finish();
 }

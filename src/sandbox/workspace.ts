@@ -7,6 +7,7 @@ import type { Mutation } from '../protocol/mutation.js';
 import { Copies } from '../source/mutate/copies.js';
 import { Sources } from '../source/sources.js';
 import { StoreFile } from '../store/file.js';
+import { CompiledCases } from './compiled-cases.js';
 import { Components } from './components.js';
 import { OwnFiles } from './own-files.js';
 
@@ -15,6 +16,7 @@ export class Workspace {
   readonly cache: Cache;
   readonly sources: Sources;
   readonly copies: Copies;
+  readonly cases: CompiledCases;
   readonly components: Components;
   /** How many jobs have run out of time since files last changed. */
   hungJobs = 0;
@@ -29,6 +31,7 @@ export class Workspace {
   constructor(
     readonly setup: Setup,
     private readonly beforeLongWork: () => void,
+    pulse: () => void,
   ) {
     this.cache = new Cache(cacheHome(), setup.root);
     this.sources = new Sources(setup.root, this.cache, beforeLongWork);
@@ -36,6 +39,7 @@ export class Workspace {
     this.sources.counts = setup.counts;
     this.sources.countsTurns = !!setup.mutated;
     this.copies = new Copies(this.sources, setup.mutated ?? []);
+    this.cases = new CompiledCases(this.sources, this.cache, pulse);
     this.components = new Components(this.sources, this.cache);
     this.store = new StoreFile(setup.root);
   }

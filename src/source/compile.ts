@@ -80,7 +80,8 @@ function wrap(
 ): string {
   const kind = linkage && (linkage.async ? 'async function' : 'function*');
   const inner = kind ? `${kind}(){${body}\n}` : `function(${COMMONJS}){${body}\n}`;
-  if (role === 'case') return `(function(__jinsta){return ${inner}})`;
+  // V8 compiles a function in brackets at once, where it would else parse it twice.
+  if (role === 'case') return `(function(__jinsta){return (${inner})})`;
   const provided = linkage && (usesCommonJs || !moduleByName) ? `,${COMMONJS}` : '';
   return `(function(__jinsta,eval${provided}){return ${inner}})`;
 }

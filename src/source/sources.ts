@@ -1,7 +1,6 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Cache } from '../cache/cache.js';
-import { checksum } from '../cache/checksum.js';
 import { errorMessage, type Problem } from '../problem.js';
 import type { CaseSource, CompiledModule, ModuleInfo } from '../protocol/compiled.js';
 import { isPackageFile } from '../protocol/compiled.js';
@@ -125,10 +124,7 @@ export class Sources {
 
   /** Throws a SourceSyntaxError. */
   compileCase(file: string, source: CaseSource, host: ModuleInfo, format: Format): CompiledModule {
-    const options = this.optionsFor(file);
-    const key = JSON.stringify([file, source.name, format.number, checksum(Buffer.from(source.code))]);
-    const input = JSON.stringify([options, source, host.names, host.linkage?.native]);
-    return this.cached(key, input, () => compileCase(file, source, host, options, format));
+    return compileCase(file, source, host, this.optionsFor(file), format);
   }
 
   /** Compiled code with the hooks for its scopes. `name` tells it from others in the cache. */
@@ -146,7 +142,7 @@ export class Sources {
     return known;
   }
 
-  private optionsFor(file: string): CompileOptions {
+  optionsFor(file: string): CompileOptions {
     const isPackage = isPackageFile(file) || isOutside(file);
     return {
       role: isPackage ? 'package' : 'project',

@@ -1,46 +1,17 @@
 import { lazy, nodeCrypto } from '../installation.js';
-import type { CaseSource, Writing } from '../protocol/compiled.js';
+import type { CaseSource } from '../protocol/compiled.js';
 import type { Answers } from '../protocol/guest.js';
-import { type Call, type CallKind, keyOf } from '../values/call.js';
-import type { Format, FormatMark } from '../values/format.js';
+import { type CallRecord, type CaseRecord, sourceOf } from '../protocol/records.js';
+import { type CallKind, keyOf } from '../values/call.js';
+import type { Format } from '../values/format.js';
 import { FORMAT_1, FORMAT_2, FORMAT_3, formatMark, formatOf } from '../values/format.js';
 
 const stableStringify = lazy<(value: unknown) => string>('fast-json-stable-stringify');
 
+export type { CallRecord, CaseRecord };
+
 export const STORE_NAME = 'calls.jin';
 export const headerOf = (format: Format): string => `{"jinsta":${format.number}}`;
-
-export interface CallRecord extends Call {
-  /** Absent for a direct call. */
-  kind?: Exclude<CallKind, 'direct'>;
-  faked?: true;
-  /**
-   * For a recorded inner call that no saved direct call leads to: its function's parameters. While those stay, its
-   * callers are taken to pass what they passed.
-   */
-  params?: string[];
-  /** For a call that is replayed alone: the names of the cases that saved it, `""` for a nameless one beside others. */
-  cases?: string[];
-  /** For any other call: the id of the case that replays it. */
-  via?: string;
-  /** Its positions among that case's direct calls, or among its callback calls. */
-  at?: number[];
-}
-
-export interface CaseRecord extends FormatMark {
-  file: string;
-  /** A hash of the file, name, imports and code. */
-  case: string;
-  name?: string;
-  imports?: string[];
-  /** The probe, line by line. */
-  code: string[];
-  dom?: true;
-  written?: Writing;
-  /** How many callback calls it made. */
-  callbacks?: number;
-  answers?: Answers;
-}
 
 /** A line of calls.jin that holds a call. A project may have very many, so the values stay text until they are needed. */
 export class SavedCall {
@@ -140,8 +111,7 @@ export class SavedCase {
   }
 
   get source(): CaseSource {
-    const { name = null, imports = [], code, dom, written } = this.record;
-    return { name, imports, code: code.join('\n'), ...(dom && { dom }), ...(written && { written }) };
+    return sourceOf(this.record);
   }
 }
 

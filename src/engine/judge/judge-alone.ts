@@ -30,9 +30,9 @@ export interface Hearing {
 const caseNameOf = (saved: SavedCall): string | null => saved.cases?.find(Boolean) ?? null;
 
 /** Nearly every call of a large project ends here, so it is one plain literal. */
-function same(saved: SavedCall, line: number | null): Verdict {
+export function same(saved: SavedCall, line: number | null, caseName = caseNameOf(saved)): Verdict {
   const { file, fn, kind } = saved;
-  return { status: 'same', rule: SAME.rule, block: 'replay', file, fn, kind, line, caseName: caseNameOf(saved), saved };
+  return { status: 'same', rule: SAME.rule, block: 'replay', file, fn, kind, line, caseName, saved };
 }
 
 /** Judges calls that were made alone. The job reports only those that didn't give exactly their saved results. */

@@ -4,7 +4,7 @@ import { isSourceFile } from '../../source/paths.js';
 import type { SavedCall } from '../../store/records.js';
 import type { Finding } from '../judge/verdict.js';
 import type { Project } from '../project.js';
-import type { Judged } from '../replay/replay.js';
+import type { Judged } from '../replay/run-case.js';
 import { type Baseline, type Batch, failsCheck, isSuspect, judgeSuspects, type Reach, replayBatch } from './survey.js';
 import type { Seeded } from './targets.js';
 

@@ -10,7 +10,9 @@ import { type Finding, fails, type Suspect } from '../judge/verdict.js';
 import { replayWithMoves } from '../match/find-moves.js';
 import type { Project } from '../project.js';
 import { askCallers } from '../replay/callers.js';
-import { type Judged, replayAlone, replayCase } from '../replay/replay.js';
+import { replayAlone } from '../replay/replay.js';
+import { replayByItself } from '../replay/replay-cases.js';
+import type { Judged } from '../replay/run-case.js';
 import { Trace } from '../replay/trace.js';
 
 /** What `check` replays in one go: a case, or one file's calls that are made alone. */
@@ -53,7 +55,7 @@ export async function replayBatch(
   batch: Pick<Batch, 'case'>,
   calls: SavedCall[],
 ): Promise<Judged<Finding>> {
-  if (batch.case) return replayCase(project, batch.case, calls, { shares: true });
+  if (batch.case) return replayByItself(project, { saved: batch.case, calls }, { shares: true });
   return { verdicts: (await replayAlone(project, calls)).verdicts, problems: [] };
 }
 

@@ -1,4 +1,5 @@
 import { groupBy } from '../../collections.js';
+import { soughtIn } from '../../protocol/records.js';
 import type { SavedCall } from '../../store/records.js';
 import type { Store } from '../../store/store.js';
 import { keyOf } from '../../values/call.js';
@@ -6,7 +7,8 @@ import { showsNothing } from '../judge/facts.js';
 import { judgeSuspect, type Sighting } from '../judge/judge-alone.js';
 import { type Finding, fails, type Suspect, type Verdict } from '../judge/verdict.js';
 import type { Project } from '../project.js';
-import { replayAlone, runCase, soughtIn } from './replay.js';
+import { replayAlone } from './replay.js';
+import { runCase } from './run-case.js';
 
 // An inner call that is replayed alone knows nothing of its callers. So when it differs, or can't be made alone, the
 // direct calls are run again to see whether they still make it, and what comes of it.
@@ -21,7 +23,7 @@ interface Search {
 export type MayReach = (home: string, files: Set<string>) => boolean;
 
 async function searchAlone(project: Project, calls: SavedCall[], inner: SavedCall[]): Promise<Search> {
-  const witness = { sought: soughtIn(inner), format: (inner[0] as SavedCall).format };
+  const witness = { sought: soughtIn(inner.map(({ record }) => record)), format: (inner[0] as SavedCall).format };
   const { verdicts, witnessed } = await replayAlone(project, calls, { witness });
   const sightings = [...witnessed].flatMap(([verdict, made]) => {
     const caller = { fails: fails(verdict), showsNothing: showsNothing((verdict.saved as SavedCall).record) };
@@ -37,7 +39,11 @@ function searchHome(project: Project, store: Store, home: string, inner: SavedCa
   return [
     ...byFormat.map((group) => searchAlone(project, direct, group)),
     ...cases.map(async (saved): Promise<Search> => {
-      const { report, judge } = await runCase(project, saved, store.callsVia(saved.id), { real: true, others: inner });
+      const { report, judge } = await runCase(
+        project,
+        { saved, calls: store.callsVia(saved.id) },
+        { real: true, others: inner },
+      );
       const sightings = report.calls.map((call) => ({ call, callers: judge.callersOf(call) }));
       return { sightings, isPartial: judge.obstacle !== undefined };
     }),

@@ -15,7 +15,8 @@ import type { Verdict } from '../judge/verdict.js';
 import type { FileProbe } from '../plan/find-probes.js';
 import type { Project } from '../project.js';
 import { askCallers } from './callers.js';
-import { caseJob, replay } from './replay.js';
+import { replay } from './replay.js';
+import { caseJob } from './run-case.js';
 import type { Trace } from './trace.js';
 
 /** Packages ask for many variables that are seldom set, such as DEBUG. Only those that the project names are its own. */

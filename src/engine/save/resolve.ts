@@ -11,7 +11,8 @@ import { showResult } from '../../values/display.js';
 import { labelOf } from '../../values/function-path.js';
 import { type Finding, fails } from '../judge/verdict.js';
 import type { Project } from '../project.js';
-import { replay, replayCase } from '../replay/replay.js';
+import { replay } from '../replay/replay.js';
+import { replayCase } from '../replay/replay-cases.js';
 
 export interface Resolution {
   /** How many calls the mended file holds. */

@@ -119,6 +119,7 @@ export class Platform {
     const require = (request: string): unknown =>
       request.startsWith('./') ? this.load(request.slice(2)) : this.builtin(request);
     this.starting.add(name);
+    this.runtime.hasRunCode = true;
     try {
       const { recorder, hostCache, checkpoint } = this.runtime;
       const start = (): void => {

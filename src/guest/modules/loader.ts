@@ -193,6 +193,7 @@ export class Loader implements ModuleRegistry {
 
   private data(key: string, make: () => unknown): Module {
     return getOrCreate(this.modules, key, () => {
+      this.runtime.hasRunCode = true;
       const module = this.create(key);
       this.guard(module, () => {
         module.commonJs.exports = make();
@@ -231,6 +232,7 @@ export class Loader implements ModuleRegistry {
 
   private start(module: Module, info: ModuleInfo, factory: () => ModuleFactory, isCase: boolean): void {
     const { runtime } = this;
+    runtime.hasRunCode ||= !info.onlyDeclares;
     const filename = virtualPath(module.file);
     const dirname = filename.slice(0, filename.lastIndexOf('/')) || '/';
     const require = createRequire(this, module.file);

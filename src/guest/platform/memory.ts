@@ -1,12 +1,11 @@
 // Past the memory limit, V8 refuses a buffer with an ordinary RangeError, which code could catch and turn into a result.
 
 import { isRefusedAllocation } from '../../protocol/guest.js';
-import { define } from './intercept.js';
+import { define, proxyFor } from './intercept.js';
 
 type Fn = (...args: unknown[]) => unknown;
 
 const { apply, construct } = Reflect;
-const NativeProxy = Proxy;
 
 const KINDS = 'Int8 Uint8 Uint8Clamped Int16 Uint16 Int32 Uint32 Float16 Float32 Float64 BigInt64 BigUint64';
 const CONSTRUCTORS = ['ArrayBuffer', 'SharedArrayBuffer', ...KINDS.split(' ').map((kind) => `${kind}Array`)];
@@ -34,7 +33,7 @@ export function guardAllocations(raise: () => never): void {
         }
       },
     };
-    const proxy: Fn = new NativeProxy(original, Object.setPrototypeOf(traps, null));
+    const proxy: Fn = proxyFor(original, traps);
     return proxy;
   };
   const guard = (holder: object, keys: string[]): void => {

@@ -3,7 +3,7 @@ import type { Realm } from '../../values/realm.js';
 import type { Environment, Prelude } from '../runtime/environment.js';
 import type { CallSite } from '../runtime/stack.js';
 import { pinLocale, pinTimeAndChance } from './determinism.js';
-import { define, replace } from './intercept.js';
+import { define, replace, targets } from './intercept.js';
 import { guardAllocations } from './memory.js';
 
 /** The globals that each module of this folder provides. */
@@ -199,9 +199,10 @@ export function install(slot: { current: Environment }, realm: Realm, locale: st
     new Map().keys(),
     new Set().keys(),
     ''[Symbol.iterator](),
-    Uint8Array.prototype,
+    ''.matchAll(/(?:)/g),
   ];
-  const hidden = [...iterators, function* () {}.prototype].map(Object.getPrototypeOf);
+  const functions = [function* () {}, async () => {}, async function* () {}];
+  const hiddenPrototypes = [...iterators, ...functions].map(Object.getPrototypeOf);
   return {
     eval,
     within: (work) => (value) => work(value),
@@ -212,7 +213,9 @@ export function install(slot: { current: Environment }, realm: Realm, locale: st
         {},
         { get: (_, key) => (typeof key === 'string' && key !== '__esModule' && key !== 'then' ? key : undefined) },
       ),
-    hiddenPrototypes: [...hidden, Object.getPrototypeOf(hidden[0])],
+    hiddenPrototypes,
+    targetOf: (object) => targets.get(object) ?? object,
+    forgetLastMatch: () => void /(?:)/.test(''),
     reflect: {
       get,
       getOwnPropertyDescriptor,

@@ -1,13 +1,5 @@
 import type { CompiledModule } from '../../protocol/compiled.js';
-import {
-  type CaseReport,
-  type CaseTask,
-  type Fault,
-  type Loaded,
-  NO_CASE_REPORT,
-  PHASE,
-  PROGRESS,
-} from '../../protocol/guest.js';
+import { type CaseReport, type CaseTask, type Fault, NO_CASE_REPORT, PHASE, PROGRESS } from '../../protocol/guest.js';
 import { CallLog } from '../../recorder/call-log.js';
 import { Evidence } from '../../recorder/evidence.js';
 import { Expressions } from '../../recorder/expressions.js';
@@ -60,7 +52,7 @@ function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask, compil
   // What modules have begun as they loaded, such as a first query, is no part of the first call.
   const isAtRest = (): boolean => !loader.runtime.clock.hasDue;
   if (tape) yield* loader.runtime.settle(isAtRest, () => true);
-  if (factory.begin(PHASE.fresh, 0)) yield* factory.pause();
+  if (factory.begin(PHASE.fresh, factory.index)) yield* factory.pause();
   const { runtime } = loader;
   const { recorder } = runtime;
   const { file, format, sought, isProbe, written } = task;
@@ -108,39 +100,50 @@ function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask, compil
     new Expressions(recorder, file).record('(written files)', contents(), undefined);
   }
 
-  return {
-    ...log.report(),
+  const report: CaseReport = Object.assign(log.report(), {
     departures: tape?.departures,
-    ...(tape?.saved.trial && {
-      used: { ...tape.used, reads: [...tape.ownPaths].sort(), skipped: skippedIn(loader).length },
-      responses: tape.responses,
-    }),
-    ...(stopped && { stopped }),
+    stopped,
     faults: recorder.faults,
     stray: runtime.stray,
     answers: runtime.effects.stored(),
     output: loader.platform.output,
     unset: isProbe ? [...runtime.effects.unset] : [],
-  };
+  });
+  if (tape?.saved.trial) {
+    report.used = { ...tape.used, reads: [...tape.ownPaths].sort(), skipped: skippedIn(loader).length };
+    report.responses = tape.responses;
+  }
+  return report;
+}
+
+/** The compiled code of the task's cases, or the fault that stops them all. */
+export function compiledCases({ hostCache }: RuntimeFactory, file: string): (CompiledModule | Fault)[] | Fault {
+  const loaded = hostCache.load(file, true);
+  if (loaded.state === 'broken') return { kind: 'broken', problem: loaded.problem };
+  return JSON.parse(hostCache.host.caseModules());
 }
 
 /** Runs a probe, or a saved case, which is the same thing, in a runtime of its own. */
+export function* reportOn(
+  factory: RuntimeFactory,
+  task: CaseTask,
+  compiled: CompiledModule | Fault,
+): Steps<CaseReport> {
+  if ('kind' in compiled) return { ...NO_CASE_REPORT, stopped: compiled };
+  const preload = new Preload(factory, task, compiled);
+  const ready = yield* preload.obtain();
+  if ('kind' in ready) return { ...NO_CASE_REPORT, stopped: ready };
+  const report = yield* record(factory, ready.loader, task, compiled);
+  if (ready.isUsed) report.isShared = true;
+  factory.hostCache.host.reached(ready.loader.runtime.reached());
+  preload.handBack(ready.loader);
+  return report;
+}
+
 export function* runCase(factory: RuntimeFactory, task: CaseTask): Steps {
   if (factory.begin(PHASE.loading, 0)) yield* factory.pause();
-  const { hostCache } = factory;
-  const { host } = hostCache;
-  const stop = (stopped: Fault): void => host.report(JSON.stringify({ ...NO_CASE_REPORT, stopped }));
-  const file = hostCache.load(task.file, true);
-  if (file.state === 'broken') return stop({ kind: 'broken', problem: file.problem });
-  const compiled: CompiledModule | Fault = JSON.parse(host.caseModule());
-  if ('kind' in compiled) return stop(compiled);
-
-  const preload = new Preload(factory, task, (file as Loaded & { state: 'compiled' }).info, compiled);
-  if (task.spares) return yield* preload.makeSpare(task.spares);
-  const ready = yield* preload.obtain();
-  if ('kind' in ready) return stop(ready);
-  const report = yield* record(factory, ready.loader, task, compiled);
-  host.report(JSON.stringify({ ...report, ...(ready.isUsed && { isShared: true }) }));
-  host.reached(ready.loader.runtime.reached());
-  preload.handBack(ready.loader);
+  const all = compiledCases(factory, task.file);
+  const compiled = Array.isArray(all) ? (all[0] as CompiledModule | Fault) : all;
+  if (!task.spares) factory.hostCache.host.report(JSON.stringify(yield* reportOn(factory, task, compiled)));
+  else if (!('kind' in compiled)) yield* new Preload(factory, task, compiled).makeSpare(task.spares);
 }

@@ -10,6 +10,7 @@ export interface Preloaded {
   isUsed: boolean;
 }
 
+const [TRIES_PER_ROUND, MISSES_PER_ROUND] = [3, 24];
 const MOST_PRELOADED = 10;
 /** In characters loaded, for each MiB that the tested code may use. It comes to about a quarter of that memory. */
 const WEIGHT_PER_MIB = 80_000;
@@ -17,24 +18,39 @@ const WEIGHT_PER_MIB = 80_000;
 /** The contexts that last from one task to the next. */
 export class Contexts {
   current: Context | undefined;
-  /** The context for calls made alone, which serves for as long as nothing changes its built-ins. */
-  forCallsAlone: Context | undefined;
+  /** The context that serves one runtime after another, for as long as nothing changes its built-ins. */
+  kept: Context | undefined;
   /** The one that was added last comes last. */
   preloaded: Preloaded[] = [];
   /** The keys whose packages have turned out too small to be worth sharing. */
   readonly unshared = new Set<string | undefined>();
 
+  /** How many cases in a row have had no use of the kept context. */
+  private misses = 0;
+
   constructor(private readonly host: Host) {}
 
-  create(locale: string, isForCallsAlone: boolean): Context {
-    const context = new Context(this.host, locale, isForCallsAlone);
-    if (isForCallsAlone) this.forCallsAlone = context;
+  /** Hears whether the kept context was fit to serve a case. */
+  noteKeeping(hasServed: boolean): void {
+    this.misses = hasServed ? 0 : this.misses + 1;
+  }
+
+  /** Where every case sets a global, as a polyfill does, a context's fingerprint is wasted. It is tried again now and then. */
+  isKeepingFutile(): boolean {
+    const isFutile = this.misses % MISSES_PER_ROUND >= TRIES_PER_ROUND;
+    if (isFutile) this.misses++;
+    return isFutile;
+  }
+
+  create(locale: string, isToBeKept: boolean): Context {
+    const context = new Context(this.host, locale, isToBeKept);
+    if (isToBeKept) this.kept = context;
     this.enter(context);
     return context;
   }
 
   enter(context: Context): void {
-    const kept = [this.forCallsAlone, ...this.preloaded.map(({ loader }) => loader.runtime.context)];
+    const kept = [this.kept, ...this.preloaded.map(({ loader }) => loader.runtime.context)];
     this.current = context;
     this.host.useContext(
       context.id,

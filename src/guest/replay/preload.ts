@@ -1,7 +1,7 @@
 // Loading packages takes longer than most cases do, so a runtime that has them loaded is made ahead, or used again.
 
-import { type CompiledModule, isPackageFile, type ModuleInfo } from '../../protocol/compiled.js';
-import type { CaseTask, Fault } from '../../protocol/guest.js';
+import { type CompiledModule, isPackageFile } from '../../protocol/compiled.js';
+import type { CaseTask, Fault, Loaded } from '../../protocol/guest.js';
 import type { Loader } from '../modules/loader.js';
 import { Checkpoint } from '../runtime/checkpoint.js';
 import type { Steps } from '../runtime/runtime.js';
@@ -23,11 +23,11 @@ export class Preload {
   constructor(
     private readonly factory: RuntimeFactory,
     private readonly task: CaseTask,
-    host: ModuleInfo,
     probe: CompiledModule,
   ) {
     const { hostCache, settings } = factory;
     const { file, format, allow, answers } = task;
+    const { info: host } = hostCache.load(file, true) as Loaded & { state: 'compiled' };
     const roots = [
       ...(settings.setup ? [{ file: settings.setup }] : []),
       ...(task.written ? [] : [{ file, info: host }]),

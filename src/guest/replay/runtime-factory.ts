@@ -11,6 +11,8 @@ import { probeApi } from './probe-api.js';
 /** Makes a task's runtimes, each with its loader, and tells the host how far the task has come. */
 export class RuntimeFactory implements Surroundings {
   private stepStartedAt = Date.now();
+  /** While cases run on trust: how many each context has served since the last thorough look at it. */
+  private trusted: Map<Context, number> | undefined;
 
   constructor(
     readonly hostCache: HostCache,
@@ -20,14 +22,30 @@ export class RuntimeFactory implements Surroundings {
     readonly switchboard: Switchboard,
   ) {}
 
-  /**
-   * A runtime in a context of its own. Making that is most of what a small case costs, and mutants run each case very
-   * often, so they get the kept context, unless the runtime is to be kept itself.
-   */
+  /** The call or the case that the task is at. */
+  get index(): number {
+    return this.progress[PROGRESS.index] as number;
+  }
+
+  /** Making a context is most of what a small case would cost, so it gets the kept one, unless it is to be kept itself. */
   *forCase(task: CaseTask, isToBeKept: boolean): Steps<Loader> {
-    const borrows = this.switchboard.mutation && !isToBeKept;
-    const context = yield* borrows ? this.keptContext(true) : this.newContext(false);
+    const context = yield* isToBeKept || this.contexts.isKeepingFutile()
+      ? this.newContext(false)
+      : this.contextForCase();
     return new Loader(new Runtime(this, context, true, task), probeApi);
+  }
+
+  /**
+   * A thorough look at the kept context takes as long as a small case, so `work` gets only a glance between its cases.
+   * If the look afterwards finds a change, one case may have seen what another left, and it is all done again.
+   */
+  *onTrust<T>(work: () => Steps<T>): Steps<T> {
+    const trusted = new Map<Context, number>();
+    this.trusted = trusted;
+    const result = yield* work();
+    this.trusted = undefined;
+    const wasJustified = [...trusted].every(([context, cases]) => cases === 1 || context.vacate());
+    return wasJustified ? result : yield* work();
   }
 
   /**
@@ -60,19 +78,30 @@ export class RuntimeFactory implements Surroundings {
     this.stepStartedAt = Date.now();
   }
 
+  private *contextForCase(): Steps<Context> {
+    const { trusted, contexts } = this;
+    const before = contexts.kept;
+    const context = yield* this.keptContext(!(before && trusted?.has(before)));
+    trusted?.set(context, (trusted.get(context) ?? 0) + 1);
+    contexts.noteKeeping(context === before);
+    return context;
+  }
+
   private *keptContext(thorough: boolean): Steps<Context> {
-    const { forCallsAlone: kept, current } = this.contexts;
+    const { kept, current } = this.contexts;
     if (!kept?.isAsNew(thorough)) return yield* this.newContext(true);
     if (kept !== current) {
       this.contexts.enter(kept);
       yield;
     }
+    kept.use();
     return kept;
   }
 
   private *newContext(reusable: boolean): Steps<Context> {
     const context = this.contexts.create(this.settings.locale, reusable);
     yield;
+    context.use();
     return context;
   }
 }

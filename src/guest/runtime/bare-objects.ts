@@ -4,10 +4,13 @@ import { ObjectState, type State } from './object-state.js';
 /** The keys that the language gives a function, or its prototype. */
 const INBORN = new Set<PropertyKey>(['length', 'name', 'arguments', 'caller', 'prototype']);
 
-const hasEnumerable = (object: object): boolean => {
+export const hasEnumerable = (object: object): boolean => {
   for (const _ in object) return true;
   return false;
 };
+
+export const isBareFunction = (object: object): boolean =>
+  typeof object === 'function' && Reflect.ownKeys(object).every((key) => INBORN.has(key)) && !hasEnumerable(object);
 
 /**
  * The functions and the prototypes that have no property but those they were made with. They are most of what a package
@@ -27,8 +30,8 @@ export class BareObjects {
   add(object: object): unknown[] | undefined {
     const [keys, base] = [Reflect.ownKeys(object), Object.getPrototypeOf(object)];
     const isFunction = typeof object === 'function';
-    const isBare = isFunction ? keys.every((key) => INBORN.has(key)) : keys.length === 1 && keys[0] === 'constructor';
-    if (!isBare || hasEnumerable(object)) return undefined;
+    const isBarePrototype = (): boolean => keys.length === 1 && keys[0] === 'constructor' && !hasEnumerable(object);
+    if (!(isFunction ? isBareFunction(object) : isBarePrototype())) return undefined;
     const key = isFunction ? 'prototype' : 'constructor';
     const value: unknown = Object.getOwnPropertyDescriptor(object, key)?.value;
     this.keys.set(object, keys);

@@ -16,6 +16,8 @@ export class Context {
   /** The environment of the runtime that lives here now. */
   readonly slot: { current: Environment | undefined } = { current: undefined };
   private readonly fingerprint: Fingerprint | undefined;
+  /** Whether no code has run here since a thorough look found it as new. */
+  private isUnused = false;
 
   constructor(
     host: Host,
@@ -34,6 +36,18 @@ export class Context {
 
   /** Whether a new runtime here can't tell that there was an earlier one. */
   isAsNew(thorough: boolean): boolean {
-    return this.fingerprint?.matches(thorough) ?? false;
+    return this.isUnused || (this.fingerprint?.matches(thorough) ?? false);
+  }
+
+  /** A thorough look, for when the runtimes here will run no more. The next one is then spared its own. */
+  vacate(): boolean {
+    this.isUnused = this.isAsNew(true);
+    return this.isUnused;
+  }
+
+  /** Call before a new runtime starts here. */
+  use(): void {
+    this.isUnused = false;
+    this.prelude.forgetLastMatch();
   }
 }

@@ -69,6 +69,10 @@ export interface Prelude {
   classNames(): object;
   /** Prototypes that no global leads to. */
   hiddenPrototypes: object[];
+  /** The built-in behind a proxy that jinsta has put in its place. Any other object is given back. */
+  targetOf(object: object): object;
+  /** Empties `RegExp.$1` and its kin, which hold the context's last match. */
+  forgetLastMatch(): void;
   /** Being of the user's context, these may read its global object. */
   reflect: Omit<typeof Reflect, 'apply' | 'construct' | 'has' | 'set' | 'preventExtensions'>;
   /** Has `hear` told of each `bind`, each write to a weak collection, and each change to an object that is no assignment. */

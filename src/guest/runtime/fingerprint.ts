@@ -1,29 +1,38 @@
+import { hasEnumerable, isBareFunction } from './bare-objects.js';
 import type { Prelude } from './environment.js';
 import { ObjectState } from './object-state.js';
 
-/** Tells whether any code has changed a context's globals, its built-ins or their prototypes since it was taken. */
+/** Tells whether any code has changed a context's globals, or any built-in that they lead to, since it was taken. */
 export class Fingerprint {
-  private readonly entries: ObjectState[];
+  private readonly holders: ObjectState[] = [];
+  /** Most built-ins are methods with nothing but a name. Only an assignment to them is looked for, which is far quicker. */
+  private readonly methods: object[] = [];
   private readonly likeliest: ObjectState[];
 
-  constructor(global: object, { hiddenPrototypes, reflect }: Prelude) {
+  constructor(global: object, { hiddenPrototypes, reflect, targetOf }: Prelude) {
     const objects = new Set<object>([global, ...hiddenPrototypes]);
-    const valueAt = (object: object, key: PropertyKey): object => reflect.getOwnPropertyDescriptor(object, key)?.value;
-    for (const key of reflect.ownKeys(global)) {
-      const value = valueAt(global, key);
-      if (value !== global && Object(value) === value) objects.add(value).add(valueAt(value, 'prototype') ?? value);
+    for (const found of objects) {
+      const object = targetOf(found);
+      if (isBareFunction(object) && !Object.hasOwn(object, 'prototype')) {
+        this.methods.push(object);
+        continue;
+      }
+      const state = new ObjectState(object, reflect);
+      this.holders.push(state);
+      for (const next of [state.prototype, ...state.descriptors.map(({ value }) => value)])
+        if (Object(next) === next) objects.add(next);
     }
-    this.entries = [...objects].map((object) => new ObjectState(object, reflect));
+    const valueAt = (object: object, key: PropertyKey): object => reflect.getOwnPropertyDescriptor(object, key)?.value;
     const prototypes = ['Object', 'Array', 'String'].map((name) => valueAt(valueAt(global, name), 'prototype'));
-    this.likeliest = this.entries.filter(({ object }) => object === global || prototypes.includes(object));
+    this.likeliest = this.holders.filter(({ object }) => object === global || prototypes.includes(object));
   }
 
   /** Without `thorough`, it sees only what polyfills and leaked variables do: a property that was added. */
   matches(thorough: boolean): boolean {
     try {
       return thorough
-        ? this.entries.every((entry) => entry.isSame())
-        : this.likeliest.every((entry) => entry.hasSameSize());
+        ? this.holders.every((holder) => holder.isSame()) && !this.methods.some(hasEnumerable)
+        : this.likeliest.every((holder) => holder.hasSameSize());
     } catch {
       // A getter that the code put in a value's place has thrown.
       return false;

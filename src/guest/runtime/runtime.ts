@@ -68,6 +68,8 @@ export class Runtime implements RecorderHost {
   /** The probe's fakes, each with the compiled text of its replacement. */
   readonly fakes: { name: string; code: string }[] = [];
   caseLines: number[] | undefined;
+  /** Until it is set, modules have only made their declarations, and so no promise job can be waiting. */
+  hasRunCode = false;
   hasPackages = false;
   hasComponents = false;
   /** Its context's, unless another runtime is using that. */
@@ -129,6 +131,7 @@ export class Runtime implements RecorderHost {
 
   /** Starts a probe or a call, at the same time and with the same random numbers as every other. */
   begin(session: Session): void {
+    this.hasRunCode = true;
     this.loadedAt ??= this.clock.read();
     this.clock.restart(this.loadedAt);
     this.random.seed = SEEDS.running;
@@ -219,10 +222,12 @@ export class Runtime implements RecorderHost {
 
   /** Runs the event loop until a module and its imports have loaded, and tells why they didn't. */
   *loaded(module: { state: string; failure?: { fault: Fault } | undefined }): Steps<Fault | undefined> {
-    yield* this.settle(
-      () => module.state === 'done',
-      () => true,
-    );
+    if (this.hasRunCode || module.state !== 'done') {
+      yield* this.settle(
+        () => module.state === 'done',
+        () => true,
+      );
+    }
     return module.state === 'done' ? module.failure?.fault : { kind: 'unsettled', loading: true };
   }
 
