@@ -36,7 +36,9 @@ function compilerVersion() {
     .digest('hex');
 }
 
-const forNode = { ...common, platform: 'node', packages: 'external' };
+// Node 20 defines a class's fields several times more slowly than it assigns them.
+const own = { ...common, tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } } };
+const forNode = { ...own, platform: 'node', packages: 'external' };
 const define = { COMPILER_VERSION: JSON.stringify(compilerVersion()) };
 
 // CommonJS starts sooner than an ES module does, and start-up is most of a small project's check.
@@ -69,7 +71,7 @@ const modules = () =>
 // The neutral platform makes any import of Node's own modules a build error.
 const guest = () =>
   build({
-    ...common,
+    ...own,
     entryPoints: ['src/guest/main.ts'],
     outfile: 'dist/guest.js',
     platform: 'neutral',

@@ -181,7 +181,8 @@ export class CallHooks {
   private site(index: number): Site {
     const known = this.sites[index];
     if (known) return known;
-    const [{ file }, info] = [this, this.functions[index] as FunctionInfo];
+    const { file } = this;
+    const info = this.functions[index] as FunctionInfo;
     const quieten = (quiet: boolean): void => {
       this.quiet[index] = Number(quiet);
     };

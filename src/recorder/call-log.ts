@@ -99,7 +99,7 @@ export class CallLog {
   add(recording: Recording, plain: boolean): void {
     const { site, kind, at, observation, under } = recording;
     const { inputs, result, fault } = observation;
-    const identity = { file: site.file, fn: site.info.fn, ...inputs, kind, at: at === undefined ? [] : [at] };
+    const positions = at === undefined ? [] : [at];
     if (kind === 'direct') this.options.evidence?.noteGiven(observation.given?.value, at as number);
     if (kind === 'callback') this.callbackBytes += observation.size;
     if (recording.byPackage) this.byPackage.add(at as number);
@@ -108,7 +108,7 @@ export class CallLog {
     const isOptional = kind === 'inner' || kind === 'callback';
     if (fault?.kind === 'tooBig' && isOptional) this.budget.takes(site, Number.POSITIVE_INFINITY);
     else if (fault && kind !== 'inner') {
-      const faulted = { ...identity, fault };
+      const faulted = { file: site.file, fn: site.info.fn, ...inputs, kind, at: positions, fault };
       this.faulted.push(faulted);
       if (fault.kind === 'tooBig') this.noteHandling(faulted, observation);
     }
@@ -120,7 +120,7 @@ export class CallLog {
     if (kind === 'inner' && key.includes('{"$":"HTTP"')) return;
     const known = this.calls.get(key);
     if (known) {
-      known.at.push(...identity.at);
+      known.at.push(...positions);
       if (known.under.at(-1) !== under) known.under.push(under);
       known.plain &&= plain;
       if (kind === 'direct') known.kind = kind;
@@ -131,17 +131,23 @@ export class CallLog {
     const isCandidate = kind === 'inner' && !isSought;
     const { faked, callees } = recording;
     if (isCandidate && !((this.options.gathers || faked) && this.budget.takes(site, key.length))) return;
+    // One shape for all, since a spread here would cost as much as copying the call's values. JSON drops what is undefined.
     const call: Observed = {
-      ...identity,
+      file: site.file,
+      fn: site.info.fn,
+      this: inputs.this,
+      args: inputs.args,
+      kind,
+      at: positions,
       result,
-      ...formatMark(this.options.format),
+      v: formatMark(this.options.format).v,
       plain,
       under: [under],
       callees: [...callees],
-      ...(faked && { faked }),
-      ...(site.info.exported && { exported: site.info.exported }),
-      ...(recording.reduces && { reduces: true }),
-      ...(site.info.ignoresThis && { ignoresThis: true }),
+      faked,
+      exported: site.info.exported,
+      reduces: recording.reduces || undefined,
+      ignoresThis: site.info.ignoresThis,
     };
     this.calls.set(key, call);
     this.noteHandling(call, observation);
@@ -155,13 +161,15 @@ export class CallLog {
     const failed = this.faulted.filter((call) => !setUp.has(call));
     const { demoted, faulted } = demoteRendering(all, failed, this.byPackage, this.reducers === 'checked');
     const candidates = [...this.candidates, ...demoted].filter(({ kind }) => kind === 'inner');
-    const chosen = this.options.gathers
-      ? this.budget.choose(candidates.filter(({ fn }) => !pathOf(fn).isAnonymous))
-      : new Set(candidates);
-    const dropped = new Set(candidates.filter((call) => !chosen.has(call)));
-    for (const call of all) call.at.sort((a, b) => a - b);
-    const calls = all.filter((call) => !dropped.has(call));
+    for (const { at } of all) if (at.length > 1) at.sort((a, b) => a - b);
+    const calls = this.options.gathers && candidates.length > 0 ? this.withinBudget(all, candidates) : all;
     return { calls, faulted, leftOut: this.budget.report(), callbacks: this.positions.callback };
+  }
+
+  private withinBudget(all: Observed[], candidates: Observed[]): Observed[] {
+    const chosen = this.budget.choose(candidates.filter(({ fn }) => !pathOf(fn).isAnonymous));
+    const dropped = new Set(candidates.filter((call) => !chosen.has(call)));
+    return all.filter((call) => !dropped.has(call));
   }
 
   private noteHandling(call: Observed | Faulted, { given, args }: Observation): void {

@@ -25,7 +25,8 @@ export class Expressions {
     const { recorder, file } = this;
     const log = recorder.session?.log;
     if (!log || recorder.loading) return;
-    const [fn, at] = [expressionPath(text), this.counts.get(text) ?? 0];
+    const fn = expressionPath(text);
+    const at = this.counts.get(text) ?? 0;
     this.counts.set(text, at + 1);
     const isSaved = log.options.sought.expressions[fn]?.includes(at);
     const isWorthKeeping = (): boolean =>

@@ -71,8 +71,10 @@ export class Observation {
     this.attempt(() => {
       if (known) this.inputs = known;
       else {
-        const [encoder, [first, ...rest]] = this.encodeInputs(limits.inputBytes);
-        this.inputs = self === undefined ? { args: rest } : { this: first as Value, args: rest };
+        const encoder = this.encoder(false, limits.inputBytes);
+        const copies = this.encodeInputs(encoder);
+        const first = copies.shift() as Value;
+        this.inputs = self === undefined ? { args: copies } : { this: first, args: copies };
         this.plain = encoder.plain;
       }
       this.key = inputsKey(this.inputs);
@@ -158,42 +160,43 @@ export class Observation {
     const before = this.size;
     // Looking for a change is no part of the record, so it has the whole limit to itself.
     this.size = 0;
-    const same = JSON.stringify(this.encodeInputs()[1]) === this.key;
+    const same = JSON.stringify(this.encodeInputs(this.encoder(false))) === this.key;
     this.size = before;
     if (same) return undefined;
     const changes: Partial<Inputs> = {};
     const self = this.self === undefined ? undefined : this.encode(this.self, false);
     if (self !== undefined && !equal(inputOf(this.inputs, 'this'), rooted(self))) changes.this = self;
-    const args = this.encodeAll(this.args)[1];
+    const args = this.encodeAll(this.encoder(false), this.args);
     if (!equal(inputOf(this.inputs, 'args'), rooted(args))) changes.args = args;
     return changes;
   }
 
-  private encodeInputs(bytes?: number): [Encoder, Value[]] {
-    return this.encodeAll([this.self ?? null, ...this.args], false, bytes);
+  private encodeInputs(encoder: Encoder): Value[] {
+    return this.encodeAll(encoder, [this.self ?? null, ...this.args]);
   }
 
   private encode(value: unknown, isOutcome = true): Value {
-    return this.encodeAll([value], isOutcome)[1][0] as Value;
+    return this.encodeAll(this.encoder(isOutcome), [value])[0] as Value;
   }
 
-  private encodeAll(values: unknown[], isOutcome = false, bytes = this.limits.bytes): [Encoder, Value[]] {
+  private encodeAll(encoder: Encoder, values: unknown[]): Value[] {
+    try {
+      return encoder.encodeAll(values);
+    } finally {
+      this.size += encoder.size;
+    }
+  }
+
+  private encoder(isOutcome: boolean, bytes = this.limits.bytes): Encoder {
     const { realm, faults } = this.scene;
+    const { levels, format, encoding } = this.limits;
     const visit = (value: object): void => {
       const fault = faults.lacking(value);
       if (fault) throw new Unusable(fault);
       if (isOutcome) this.functions?.add(value);
     };
-    const encoder = new Encoder(
-      realm,
-      { bytes, levels: this.limits.levels },
-      { visit, format: this.limits.format, ...this.limits.encoding?.(isOutcome) },
-    );
-    try {
-      return [encoder, encoder.encodeAll(values)];
-    } finally {
-      this.size += encoder.size;
-    }
+    const options = { visit, format };
+    return new Encoder(realm, { bytes, levels }, encoding ? Object.assign(options, encoding(isOutcome)) : options);
   }
 
   private attempt(work: () => void): void {

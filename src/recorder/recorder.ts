@@ -276,9 +276,13 @@ export class Recorder extends CallStack {
     observation.onEnd = () => this.close(recording, log);
     for (let above = frame.parent; above && !above.recording?.callees.has(site.key); above = above.parent)
       above.recording?.callees.add(site.key);
+    if (this.resting.size > 0) this.wake();
+    if (kind === 'direct') this.startDirect(frame, recording, session);
+  }
+
+  private wake(): void {
     for (const each of this.resting) each.quieten(false);
     this.resting.clear();
-    if (kind === 'direct') this.startDirect(frame, recording, session);
   }
 
   private startDirect(frame: Frame, recording: Recording, session: Session): void {

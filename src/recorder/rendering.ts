@@ -21,8 +21,8 @@ export function demoteRendering(
   byPackage: Set<number>,
   checksState: boolean,
 ): { demoted: Observed[]; faulted: Faulted[] } {
-  const sendsRequests = calls.some(({ fn }) => fn === REQUEST_FN);
-  if (byPackage.size === 0 || !(sendsRequests || checksState || checksMarkup(calls, byPackage)))
+  const sendsRequests = (): boolean => calls.some(({ fn }) => fn === REQUEST_FN);
+  if (byPackage.size === 0 || !(sendsRequests() || checksState || checksMarkup(calls, byPackage)))
     return { demoted: [], faulted };
   const gaps = [...byPackage];
   const renumbered = (positions: number[]): number[] =>

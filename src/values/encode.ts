@@ -89,6 +89,7 @@ export class Encoder {
 
   encodeAll(values: ArrayLike<unknown>): Value[] {
     const list = this.list(values, values.length);
+    if (this.shared.length === 0) return list;
     for (const { holder, key, id } of this.shared.splice(0)) {
       const slots = holder as Fields;
       slots[key] = { $: 'shared', id, value: slots[key] as Value };
@@ -213,7 +214,8 @@ export class Encoder {
   private array(array: unknown[], prototype: object | null): Value {
     const keys = Object.keys(array);
     const items: Value[] = [];
-    let [next, taken] = [0, 0];
+    let next = 0;
+    let taken = 0;
     const dense = keys[array.length - 1] === String(array.length - 1);
     for (; taken < keys.length && next < array.length; taken++) {
       const index = dense ? next : Number(keys[taken]);
@@ -253,13 +255,14 @@ export class Encoder {
     const pattern =
       tagged.$ === 'RegExp' && this.instances > 0 && this.format.describesValues && (tagged.value as Fields);
     if (pattern) pattern.source = abridged(pattern.source as string, LONGEST_PATTERN);
-    const [isInstance, isHeld] = [typeof tagged.class === 'string', own === true && this.instances > 0];
-    this.heldPackages += Number(isHeld);
-    this.instances += Number(isInstance);
+    const instances = typeof tagged.class === 'string' ? 1 : 0;
+    const heldPackages = own === true && this.instances > 0 ? 1 : 0;
+    this.heldPackages += heldPackages;
+    this.instances += instances;
     // The platform's own symbols serve its deep comparisons.
     this.withProperties(tagged, value, propertyKeys(tagged.$, value), kind?.read && internals ? [] : symbols);
-    this.instances -= Number(isInstance);
-    this.heldPackages -= Number(isHeld);
+    this.instances -= instances;
+    this.heldPackages -= heldPackages;
     return fromTagged(tagged);
   }
 
