@@ -28,6 +28,9 @@ import { replayContested, runProbe } from './replay/probe.js';
 import { Trace } from './replay/trace.js';
 import { planSave, type Saving } from './save/plan-save.js';
 
+/** So many take longer than another sandbox process takes to start. */
+const LEAST_PROBES_TO_WIDEN = 50;
+
 /** A run, and all that deciding what to write needs. Making one writes nothing. */
 export interface Pass {
   run: Run;
@@ -104,6 +107,7 @@ function notesOn(judged: JudgedProbe, saving: Saving | undefined, settings: Sett
 /** Replays the plan's calls, runs its probes, and works out what its `$save`s would add. */
 export async function makePass(project: Project, plan: Plan): Promise<Pass> {
   const [trace, run] = [new Trace(), emptyRun(project)];
+  if (plan.probes.length >= LEAST_PROBES_TO_WIDEN) project.pool.widen();
   const [replayed, ran] = await Promise.all([
     replayWithMoves(project, plan.calls, trace, run.notes),
     Promise.all(plan.probes.map((probe) => runProbe(project, probe, trace))),

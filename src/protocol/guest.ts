@@ -163,7 +163,7 @@ export interface SearchTask extends Pick<AloneTask, 'calls' | 'from' | 'until'> 
   brief: string;
 }
 
-/** Replays several saved cases of one file. */
+/** Runs several cases of one file. */
 export interface BatchTask {
   kind: 'batch';
   file: string;
@@ -172,6 +172,8 @@ export interface BatchTask {
   /** For each, its calls' lines as one JSON array. */
   calls: string[];
   shares: boolean;
+  /** Set for probes in the source, each of which gets its report. */
+  areProbes?: boolean;
   /** Has it end with the first case that doesn't repeat exactly. */
   stopsAtDifference?: boolean;
 }

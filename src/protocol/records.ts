@@ -2,9 +2,9 @@
 
 import { getOrCreate } from '../collections.js';
 import { type Call, type CallKind, type FunctionRef, functionKey, inputsKey } from '../values/call.js';
-import type { FormatMark } from '../values/format.js';
+import { type Format, type FormatMark, formatMark, formatOf } from '../values/format.js';
 import type { CaseSource, Writing } from './compiled.js';
-import type { Answers, Sought } from './guest.js';
+import type { Answers, CaseTask, Sought } from './guest.js';
 
 export interface CallRecord extends Call {
   /** Absent for a direct call. */
@@ -38,6 +38,22 @@ export interface CaseRecord extends FormatMark {
   answers?: Answers;
 }
 
+/** A case that has no id yet, and has not run. */
+export function unsavedRecord(file: string, source: CaseSource, format: Format): CaseRecord {
+  const { name, imports, code, dom, written } = source;
+  const kept = imports.length > 0 ? imports : undefined;
+  return {
+    file,
+    case: '',
+    name: name ?? undefined,
+    imports: kept,
+    code: code.split('\n'),
+    dom,
+    written,
+    ...formatMark(format),
+  };
+}
+
 export function sourceOf({ name, imports = [], code, dom, written }: CaseRecord): CaseSource {
   return { name: name ?? null, imports, code: code.join('\n'), ...(dom && { dom }), ...(written && { written }) };
 }
@@ -56,4 +72,24 @@ export function soughtIn(records: CallRecord[], isWritten = false): Sought {
   const sought: Sought = { inner: Object.fromEntries(inner), expressions: Object.fromEntries(expressions) };
   if (isWritten) sought.labels = labels;
   return sought;
+}
+
+/** The task that replays a case, with no effect allowed, and looks out for its saved `calls`. */
+export function plainTask(record: CaseRecord, calls: CallRecord[]): CaseTask {
+  const { file, written, dom } = record;
+  return {
+    kind: 'case',
+    file,
+    format: formatOf(record),
+    sought: soughtIn(calls, !!written),
+    isProbe: false,
+    written,
+    dom: !!dom,
+    allow: [],
+    answers: {},
+    skip: [],
+    announces: false,
+    real: false,
+    shares: false,
+  };
 }

@@ -1,27 +1,14 @@
 import type { Cache } from '../cache/cache.js';
 import { checksum } from '../cache/checksum.js';
 import { errorMessage } from '../problem.js';
-import type { CaseSource, ModuleInfo } from '../protocol/compiled.js';
+import type { ModuleInfo } from '../protocol/compiled.js';
 import type { Fault } from '../protocol/guest.js';
 import { type CaseRecord, sourceOf } from '../protocol/records.js';
 import type { Sources } from '../source/sources.js';
-import { type Format, formatMark, formatOf } from '../values/format.js';
+import { formatOf } from '../values/format.js';
 
 /** In characters. It comes to some thousands of cases. */
 const MOST_REMEMBERED = 16 * 1024 * 1024;
-
-/** A case that isn't saved, in the form that saved ones come in. */
-export function lineFor(file: string, { imports, code, written }: CaseSource, format: Format): string {
-  const record: CaseRecord = {
-    file,
-    case: '',
-    imports,
-    code: code.split('\n'),
-    written: written && {},
-    ...formatMark(format),
-  };
-  return JSON.stringify(record);
-}
 
 /** Compiles cases. Reading a cache entry costs as much as running a small case, so those of one job share an entry. */
 export class CompiledCases {

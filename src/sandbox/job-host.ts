@@ -14,6 +14,7 @@ import { PROGRESS, pathsRead, type Warning } from '../protocol/guest.js';
 import type { Job, JobResult } from '../protocol/jobs.js';
 import { ANY_FILE } from '../protocol/jobs.js';
 import type { Mutation } from '../protocol/mutation.js';
+import { unsavedRecord } from '../protocol/records.js';
 import { NO_INFO } from '../source/compile.js';
 import { isOutside } from '../source/paths.js';
 import { globImports } from '../source/resolve/glob.js';
@@ -24,7 +25,6 @@ import { readText } from '../source/text.js';
 import { isDirect } from '../values/call.js';
 import type { Value } from '../values/value.js';
 import type { Channel } from './channel.js';
-import { lineFor } from './compiled-cases.js';
 import { importsSvelteToMount } from './components.js';
 import { fetchAnswer, readInProject } from './effects.js';
 import type { GuestIsolate } from './guest-isolate.js';
@@ -188,7 +188,7 @@ export class JobHost implements Served {
   caseModules(): string {
     const job = this.job as Job & { kind: 'case' | 'batch' };
     const { info } = this.modules.get(job.file) as CompiledModule;
-    const lines = job.kind === 'batch' ? job.cases : [lineFor(job.file, job.source, job.format)];
+    const lines = job.kind === 'batch' ? job.cases : [JSON.stringify(unsavedRecord(job.file, job.source, job.format))];
     return this.timed(() => this.workspace.cases.compiled(job.file, info, lines));
   }
 

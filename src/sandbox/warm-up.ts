@@ -1,5 +1,7 @@
 import { groupBy } from '../collections.js';
 import type { CaseJob, Job } from '../protocol/jobs.js';
+import type { CaseRecord } from '../protocol/records.js';
+import { plainTask, sourceOf } from '../protocol/records.js';
 import { compileModule } from '../source/compile.js';
 
 const SAMPLE = 'export function f({ a }: { a: number[] }, b = 1) { for (const n of a) b += n; return { b }; }';
@@ -7,6 +9,14 @@ const COMPILES = 20;
 const CALLS = 100;
 const QUICK_MS = 20;
 const MOST_SPARES = 8;
+
+function casesOf(job: Job): (Job & CaseJob)[] {
+  if (job.kind !== 'batch') return job.kind === 'case' ? [job] : [];
+  return job.cases.slice(-MOST_SPARES).map((line) => {
+    const record: CaseRecord = JSON.parse(line);
+    return { ...plainTask(record, []), source: sourceOf(record), files: [] };
+  });
+}
 
 /** A first run seldom compiles anything or confirms a regression, so the first change would find that code cold. */
 export class WarmUp {
@@ -27,14 +37,15 @@ export class WarmUp {
 
   /** Call when a run is over. */
   planSpares(): void {
-    const byFile = [...groupBy(this.cases.slice(-MOST_SPARES), ({ file }) => file).values()];
+    const byFile = [...groupBy(this.cases, ({ file }) => file).values()];
     this.spares = byFile.flatMap((jobs) => jobs.map((job, i) => ({ ...job, spares: i + 1 })));
   }
 
   /** Keeps a job that is known to be quick, as something to practise on. */
   note(job: Job, ms: number): void {
-    if (job.kind === 'case') this.cases = [...(this.isNewRun ? [] : this.cases.slice(-MOST_SPARES)), job];
-    this.isNewRun &&= job.kind !== 'case';
+    const cases = casesOf(job);
+    if (cases.length > 0) this.cases = [...(this.isNewRun ? [] : this.cases), ...cases].slice(-MOST_SPARES);
+    this.isNewRun &&= cases.length === 0;
     if (job.kind !== 'alone' || ms > QUICK_MS || job.calls.length === 0) return;
     this.quickJob = { kind: 'alone', calls: job.calls.slice(0, CALLS), trial: { direct: 0 }, files: [] };
   }

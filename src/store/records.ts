@@ -1,10 +1,10 @@
 import { lazy, nodeCrypto } from '../installation.js';
 import type { CaseSource } from '../protocol/compiled.js';
 import type { Answers } from '../protocol/guest.js';
-import { type CallRecord, type CaseRecord, sourceOf } from '../protocol/records.js';
+import { type CallRecord, type CaseRecord, sourceOf, unsavedRecord } from '../protocol/records.js';
 import { type CallKind, keyOf } from '../values/call.js';
 import type { Format } from '../values/format.js';
-import { FORMAT_1, FORMAT_2, FORMAT_3, formatMark, formatOf } from '../values/format.js';
+import { FORMAT_1, FORMAT_2, FORMAT_3, formatOf } from '../values/format.js';
 
 const stableStringify = lazy<(value: unknown) => string>('fast-json-stable-stringify');
 
@@ -83,17 +83,13 @@ export class SavedCase {
   ) {}
 
   static from(file: string, source: CaseSource, callbacks: number, answers: Answers, format: Format): SavedCase {
+    const { v, ...unsaved } = unsavedRecord(file, source, format);
     const record: CaseRecord = {
-      file,
+      ...unsaved,
       case: caseId(file, source),
-      name: source.name ?? undefined,
-      imports: source.imports.length > 0 ? source.imports : undefined,
-      code: source.code.split('\n'),
-      dom: source.dom,
-      written: source.written,
       callbacks: callbacks || undefined,
       answers: Object.keys(answers).length > 0 ? answers : undefined,
-      ...formatMark(format),
+      v,
     };
     return new SavedCase(JSON.stringify(record), record);
   }

@@ -11,7 +11,7 @@ import { NEWEST_FORMAT } from '../../values/format.js';
 import { asTagged } from '../../values/value.js';
 import { realStop } from '../judge/judge-case.js';
 import type { Project } from '../project.js';
-import { replayCase } from '../replay/replay-cases.js';
+import { replayCase } from '../replay/replay-case.js';
 import { caseJob } from '../replay/run-case.js';
 import { recordOf } from '../save/decisions.js';
 import { evidenceIn } from './evidence.js';

@@ -10,7 +10,7 @@ import type { Edit } from '../../store/edit.js';
 import { SavedCall, SavedCase } from '../../store/records.js';
 import { type Finding, fails } from '../judge/verdict.js';
 import type { Project } from '../project.js';
-import { replayCase } from '../replay/replay-cases.js';
+import { replayCase } from '../replay/replay-case.js';
 
 const MOST_CANDIDATES = 6;
 const RELATIVE_IMPORT = /(?:from|import|require|\$fake\.module)\s*\(?\s*["'](\.\.?\/[^"']+)["']/g;

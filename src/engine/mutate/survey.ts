@@ -11,7 +11,7 @@ import { replayWithMoves } from '../match/find-moves.js';
 import type { Project } from '../project.js';
 import { askCallers } from '../replay/callers.js';
 import { replayAlone } from '../replay/replay.js';
-import { replayByItself } from '../replay/replay-cases.js';
+import { replayByItself } from '../replay/replay-case.js';
 import type { Judged } from '../replay/run-case.js';
 import { Trace } from '../replay/trace.js';
 

@@ -3,6 +3,8 @@ import { groupBy } from '../../collections.js';
 import type { Settings } from '../../options.js';
 import { isPackageFile } from '../../protocol/compiled.js';
 import type { Answers, CaseReport, Observed } from '../../protocol/guest.js';
+import type { JobResult } from '../../protocol/jobs.js';
+import { unsavedRecord } from '../../protocol/records.js';
 import { isSourceFile } from '../../source/paths.js';
 import { readText } from '../../source/text.js';
 import { caseId, type SavedCall } from '../../store/records.js';
@@ -14,6 +16,7 @@ import type { ProbeRun } from '../judge/judge-probe.js';
 import type { Verdict } from '../judge/verdict.js';
 import type { FileProbe } from '../plan/find-probes.js';
 import type { Project } from '../project.js';
+import { fitsInBatch, joinBatch } from './batches.js';
 import { askCallers } from './callers.js';
 import { replay } from './replay.js';
 import { caseJob } from './run-case.js';
@@ -27,14 +30,32 @@ function namedIn({ root }: Project, files: string[], variables: string[]): strin
   return asked.filter((name) => words.has(name));
 }
 
+async function runAsProbe(
+  project: Project,
+  { file, source }: FileProbe,
+  { format, calls, answers, allow }: { format: Format; calls: SavedCall[]; answers: Answers; allow: Settings['allow'] },
+): Promise<{ report: CaseReport; result: JobResult }> {
+  const record = unsavedRecord(file, source, format);
+  const hasEffects = allow.length + Object.keys(answers).length > 0;
+  if (!hasEffects && fitsInBatch(project, record)) {
+    const outcome = await joinBatch(
+      project,
+      { line: JSON.stringify(record), calls },
+      { file, shares: false, areProbes: true },
+    );
+    if (outcome?.report) return { report: outcome.report, result: outcome.result };
+  }
+  const result = await project.run({ ...caseJob(file, source, format, calls), isProbe: true, allow, answers });
+  return { report: result.case as CaseReport, result };
+}
+
 export async function runProbe(project: Project, probe: FileProbe, trace: Trace): Promise<ProbeRun> {
   const { store } = project.workingStore;
   const own = store.case(caseId(probe.file, probe.source));
   const runIn = async (format: Format, answers: Answers, allow: Settings['allow']): Promise<ProbeRun> => {
-    const job = caseJob(probe.file, probe.source, format, own?.format === format ? store.callsVia(own.id) : []);
-    const result = await project.run({ ...job, isProbe: true, allow, answers });
+    const calls = own?.format === format ? store.callsVia(own.id) : [];
+    const { report, result } = await runAsProbe(project, probe, { format, calls, answers, allow });
     trace.add(probe.file, { ...result, reached: [] });
-    const report = result.case as CaseReport;
     return { probe, report, files: result.files, format, unset: namedIn(project, result.needs.files, report.unset) };
   };
   const run = await runIn(own?.format ?? CURRENT_FORMAT, own?.record.answers ?? {}, project.settings.allow);

@@ -5,7 +5,7 @@ import type { Store } from '../../store/store.js';
 import { judgeAlone, judgeCaseless } from '../judge/judge-alone.js';
 import type { Finding } from '../judge/verdict.js';
 import type { Project } from '../project.js';
-import { replayCase } from './replay-cases.js';
+import { replayCase } from './replay-case.js';
 import type { Judged } from './run-case.js';
 import type { Trace } from './trace.js';
 

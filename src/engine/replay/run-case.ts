@@ -1,8 +1,8 @@
 import type { Problem } from '../../problem.js';
 import type { CaseSource } from '../../protocol/compiled.js';
 import type { CaseReport } from '../../protocol/guest.js';
-import { type CaseJob, type JobResult, joinNeeds } from '../../protocol/jobs.js';
-import { soughtIn } from '../../protocol/records.js';
+import type { CaseJob } from '../../protocol/jobs.js';
+import { plainTask, unsavedRecord } from '../../protocol/records.js';
 import type { SavedCall, SavedCase } from '../../store/records.js';
 import type { Format } from '../../values/format.js';
 import { CaseJudge, type Files, variableOf } from '../judge/judge-case.js';
@@ -50,17 +50,12 @@ export function caseJob(
   format: Format,
   calls: SavedCall[],
 ): CaseJob & { files: string[] } {
-  const options = { isProbe: false, allow: [], answers: {}, skip: [], announces: false, real: false, shares: false };
-  const sought = soughtIn(
+  const task = plainTask(
+    unsavedRecord(file, source, format),
     calls.map(({ record }) => record),
-    !!source.written,
   );
-  return { kind: 'case', file, source, format, dom: !!source.dom, sought, files: filesOf(calls), ...options };
-}
-
-/** A case depends on the files of its saved calls, even where it no longer loads them. */
-export function traceCases(trace: Trace | undefined, home: string, files: string[], result: JobResult): void {
-  trace?.add(home, { ...result, needs: joinNeeds(result.needs, { files, specifiers: [], names: [] }) });
+  // What was written with the case comes with its source, and may be large.
+  return { ...task, written: undefined, source, files: filesOf(calls) };
 }
 
 /** Judges a run. Only a pass is taken on trust from packages that another case has used, and all else runs again. */
@@ -84,6 +79,6 @@ export async function runCase(project: Project, subject: CaseWithCalls, options:
   const { trace, real = false, others = [], shares = false } = options;
   const job = caseJob(saved.file, saved.source, saved.format, [...calls, ...others]);
   const result = await project.run({ ...job, answers: saved.record.answers ?? {}, real, shares });
-  traceCases(trace, saved.file, job.files, result);
+  trace?.addCases(saved.file, result);
   return judgeRun(project, subject, { report: result.case as CaseReport, files: result.files }, options);
 }

@@ -13,7 +13,7 @@ import { REFUSALS } from '../explain/notes.js';
 import type { JudgedProbe } from '../judge/judge-probe.js';
 import { fails, type Verdict } from '../judge/verdict.js';
 import type { Project } from '../project.js';
-import { replayCase } from '../replay/replay-cases.js';
+import { replayCase } from '../replay/replay-case.js';
 import { recordOf, rewriteCase } from './decisions.js';
 import { actionFor } from './policy.js';
 import { secretInAnswers } from './secret-answers.js';

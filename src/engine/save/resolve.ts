@@ -12,7 +12,7 @@ import { labelOf } from '../../values/function-path.js';
 import { type Finding, fails } from '../judge/verdict.js';
 import type { Project } from '../project.js';
 import { replay } from '../replay/replay.js';
-import { replayCase } from '../replay/replay-cases.js';
+import { replayCase } from '../replay/replay-case.js';
 
 export interface Resolution {
   /** How many calls the mended file holds. */

@@ -1,17 +1,9 @@
-// Replays a file's saved cases in one go. Each gets new modules, in a context that is kept while no code changes it.
+// Runs a file's cases in one go. Each gets new modules, in a context that is kept while no code changes it.
 
 import type { CompiledModule } from '../../protocol/compiled.js';
-import {
-  type BatchReport,
-  type BatchTask,
-  type CaseReport,
-  type CaseTask,
-  type Fault,
-  PHASE,
-} from '../../protocol/guest.js';
-import { type CallRecord, type CaseRecord, soughtIn } from '../../protocol/records.js';
+import { type BatchReport, type BatchTask, type CaseReport, type Fault, PHASE } from '../../protocol/guest.js';
+import { type CallRecord, type CaseRecord, plainTask } from '../../protocol/records.js';
 import type { Call, CallKind } from '../../values/call.js';
-import { formatOf } from '../../values/format.js';
 import type { Steps } from '../runtime/runtime.js';
 import { compiledCases, reportOn } from './case.js';
 import type { RuntimeFactory } from './runtime-factory.js';
@@ -28,25 +20,6 @@ function repeatsExactly({ callbacks = 0 }: CaseRecord, saved: CallRecord[], repo
   return saved.every((call) => made.has(identityOf(call)));
 }
 
-function taskFor(record: CaseRecord, saved: CallRecord[], shares: boolean): CaseTask {
-  const { file, written } = record;
-  return {
-    kind: 'case',
-    file,
-    format: formatOf(record),
-    sought: soughtIn(saved, !!written),
-    isProbe: false,
-    written,
-    dom: false,
-    allow: [],
-    answers: {},
-    skip: [],
-    announces: false,
-    real: false,
-    shares,
-  };
-}
-
 function* replayEach(
   factory: RuntimeFactory,
   task: BatchTask,
@@ -59,8 +32,9 @@ function* replayEach(
     const record: CaseRecord = JSON.parse(line);
     const saved: CallRecord[] = JSON.parse(task.calls[index] as string);
     const compiled = Array.isArray(modules) ? (modules[index] as CompiledModule | Fault) : modules;
-    const report = yield* reportOn(factory, taskFor(record, saved, task.shares), compiled);
-    const repeats = repeatsExactly(record, saved, report);
+    const own = Object.assign(plainTask(record, saved), { shares: task.shares, isProbe: !!task.areProbes });
+    const report = yield* reportOn(factory, own, compiled);
+    const repeats = !task.areProbes && repeatsExactly(record, saved, report);
     reports.push(repeats ? null : report);
     if (!repeats && task.stopsAtDifference) break;
   }

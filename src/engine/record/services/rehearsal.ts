@@ -8,7 +8,7 @@ import { NEWEST_FORMAT } from '../../../values/format.js';
 import type { Value } from '../../../values/value.js';
 import { evidenceIn } from '../../choose/evidence.js';
 import type { Project } from '../../project.js';
-import { replayCase } from '../../replay/replay-cases.js';
+import { replayCase } from '../../replay/replay-case.js';
 import { caseJob } from '../../replay/run-case.js';
 import { recordOf } from '../../save/decisions.js';
 import type { Secrets } from '../../secrets/secrets.js';
