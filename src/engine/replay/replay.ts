@@ -11,6 +11,8 @@ import type { Trace } from './trace.js';
 
 /** Making packages fit to be shared costs about as much as loading them a few times. */
 const LEAST_CASES_TO_SHARE = 8;
+/** So many take longer than another sandbox process takes to start. */
+const LEAST_CASES_TO_WIDEN = 200;
 
 /** Replays calls of one file from their records. `witnessed` has the sought calls that each of them made. */
 export async function replayAlone(
@@ -59,8 +61,9 @@ export async function replay(
   trace?: Trace,
 ): Promise<Judged<Finding>> {
   const groups = [...groupBy(calls, ({ via, file }) => (via ? `\n${via}` : file)).values()];
-  const shares = groups.filter(([call]) => call?.via).length >= LEAST_CASES_TO_SHARE;
-  if (shares) project.pool.widen();
+  const cases = groups.filter(([call]) => call?.via).length;
+  const shares = cases >= LEAST_CASES_TO_SHARE;
+  if (cases >= LEAST_CASES_TO_WIDEN) project.pool.widen();
   const parts = await Promise.all(
     groups.map(async (group): Promise<Judged<Finding>> => {
       const { via } = group[0] as SavedCall;
