@@ -22,10 +22,13 @@ export function formatsIn(text: string): { kind: string; secret: string }[] {
   );
 }
 
+const MAY_BE_ENCODED = /\\|"value":|"base64":/;
+
 const fromHex = (hex: string): string => Buffer.from(hex, 'hex').toString('latin1');
 
 /** What kind of credential a line of calls.jin seems to hold, if any. Bytes are read as text. */
 export function secretIn(line: string): string | undefined {
+  if (!MAY_BE_ENCODED.test(line)) return formatsIn(line)[0]?.kind;
   const text = line
     .replace(/\\[nrt]/g, ' ')
     .replace(/(?<="value":")(?:[0-9a-f]{2}){20,}(?=")/g, fromHex)

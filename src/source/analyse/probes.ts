@@ -62,7 +62,7 @@ function candidatesIn(statement: Node): Node[] {
 function caseOf(identifier: string, fn: AnyFunction, source: string, imports: ImportStatement[]): CaseSource {
   const [first] = fn.params;
   const named = first?.type === 'AssignmentPattern' ? stringLiteral(first.right) : undefined;
-  const mentioned = mentionedNames([fn]);
+  const mentioned = mentionedNames(imports.length > 0 ? [fn] : []);
   const needed = imports
     .flatMap(({ bindings }) => bindings)
     .filter(({ names }) => names.some((name) => mentioned.has(name)));

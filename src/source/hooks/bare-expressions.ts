@@ -20,7 +20,7 @@ function bareExpressionsIn(probe: Node): Node[] {
   walk(probe.body, (node) => {
     if (node.type === 'ExpressionStatement' && !node.directive) found.push(node.expression);
     if (node.type === 'ReturnStatement' && node.argument) found.push(node.argument);
-    return !isFunction(node) && node.type !== 'ClassBody';
+    return !isFunction(node) && node.type !== 'ClassBody' && node.type !== 'ExpressionStatement';
   });
   return found;
 }

@@ -9,7 +9,15 @@ import { directiveAbove, functionName, numberTwins, replacedName } from '../anal
 import { propertyReads } from '../analyse/property-reads.js';
 import type { ModuleState } from '../analyse/state.js';
 import { changesObjects } from '../analyse/state.js';
-import { type AnyFunction, forEachChild, isFunction, isRequire, stringLiteral, unwrap } from '../syntax/ast.js';
+import {
+  type AnyFunction,
+  forEachChild,
+  isFunction,
+  isPlainData,
+  isRequire,
+  stringLiteral,
+  unwrap,
+} from '../syntax/ast.js';
 import { assignedNames, boundNames } from '../syntax/bindings.js';
 import type { Editor } from '../syntax/editor.js';
 import { awaitingLoop, loopWrapping } from './awaiting-loops.js';
@@ -200,7 +208,7 @@ export class Instrumenter {
     // What is awaited carries AsyncLocalStorage's stores across.
     const carried = node.type === 'AwaitExpression';
     if (carried) this.editor.hide(node.start + 'await'.length, `${NEEDED}__jinsta.carry(`);
-    if (!this.visitFlow(node)) forEachChild(node, this.visit);
+    if (!this.visitFlow(node) && !isPlainData(node)) forEachChild(node, this.visit);
     if (carried) this.editor.hide(node.end, `${NEEDED})`);
     if (close) this.editor.hide(node.end, needed ? NEEDED + close : close);
     if (iterated) this.editor.hide(node.end, `${NEEDED})`);

@@ -8,12 +8,31 @@ export function isFunction(node: Node | null | undefined): node is AnyFunction {
   return type === 'FunctionDeclaration' || type === 'FunctionExpression' || type === 'ArrowFunctionExpression';
 }
 
+let childKeys: Map<string, string[]> | undefined;
+
+/** Every pass over the code goes through here, for every node, and counting loops are the quickest before V8 optimises. */
 export function forEachChild(node: Node, visit: (child: Node) => void): void {
-  for (const key of oxcParser().visitorKeys[node.type] ?? []) {
-    const child = (node as unknown as Record<string, Node | (Node | null)[] | null | undefined>)[key];
-    if (!Array.isArray(child)) {
-      if (child) visit(child);
-    } else for (const item of child) if (item) visit(item);
+  childKeys ??= new Map(Object.entries(oxcParser().visitorKeys));
+  const keys = childKeys.get(node.type) ?? [];
+  for (let k = 0; k < keys.length; k++) {
+    const child = (node as unknown as Record<string, Node | (Node | null)[] | null | undefined>)[keys[k] as string];
+    if (!child) continue;
+    if (!Array.isArray(child)) visit(child);
+    else for (let i = 0; i < child.length; i++) if (child[i]) visit(child[i] as Node);
+  }
+}
+
+/** A literal, or an array or object of such. It names no variable and runs no code, and is most of a large probe. */
+export function isPlainData(node: Node | null): boolean {
+  switch (node?.type) {
+    case 'Literal':
+      return true;
+    case 'ArrayExpression':
+      return node.elements.every(isPlainData);
+    case 'ObjectExpression':
+      return node.properties.every((each) => each.type === 'Property' && !each.computed && isPlainData(each.value));
+    default:
+      return false;
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Node } from 'oxc-parser';
-import { declarationOf, forEachChild, isFunction, walk } from './ast.js';
+import { declarationOf, forEachChild, isFunction, isPlainData, walk } from './ast.js';
 
 /** The variables that a pattern declares or assigns. */
 export function boundNames(pattern: Node | null): string[] {
@@ -82,7 +82,8 @@ export function undeclaredNames(scope: Node): Set<string> {
   undeclared.set(scope, used);
   const declared = isFunction(scope) ? ['arguments', ...[scope.id, ...scope.params].flatMap(boundNames)] : [];
   const visit = (node: Node, parent: Node | undefined): boolean => {
-    declared.push(...declaredNames(node));
+    if (isPlainData(node)) return false;
+    if (node.type.endsWith('Declaration')) declared.push(...declaredNames(node));
     if (node.type === 'CatchClause') declared.push(...boundNames(node.param));
     if (node.type === 'Identifier' && !isPropertyName(node, parent)) used.add(node.name);
     if (isFunction(node)) for (const name of undeclaredNames(node)) used.add(name);
