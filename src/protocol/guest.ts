@@ -92,8 +92,8 @@ interface Budget {
 
 /** The saved calls that a run looks out for. */
 export interface Sought {
-  /** By function key, the inputs of inner calls. */
-  inner: Record<string, string[]>;
+  /** By function key, the inputs and the result of each inner call, as JSON. */
+  inner: Record<string, [inputs: string, result: string][]>;
   /** By `fn`, which of an expression's evaluations were saved. */
   expressions: Record<string, number[]>;
   /** For a case that jinsta wrote: by position, the function that each direct call goes by. */

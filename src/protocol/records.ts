@@ -60,12 +60,13 @@ export function sourceOf({ name, imports = [], code, dom, written }: CaseRecord)
 
 /** What a run must look out for, in order to judge these calls. */
 export function soughtIn(records: CallRecord[], isWritten = false): Sought {
-  const inner = new Map<string, string[]>();
+  const inner = new Map<string, Sought['inner'][string]>();
   const expressions = new Map<string, number[]>();
   const labels: FunctionRef[] = [];
   for (const record of records) {
     const { file, fn, kind, at = [] } = record;
-    if (kind === 'inner') getOrCreate(inner, functionKey(record), () => []).push(inputsKey(record));
+    if (kind === 'inner')
+      getOrCreate(inner, functionKey(record), () => []).push([inputsKey(record), JSON.stringify(record.result)]);
     else if (kind === 'expression') expressions.set(fn, (expressions.get(fn) ?? []).concat(at));
     else if (!kind && isWritten) for (const position of at) labels[position] = { file, fn };
   }

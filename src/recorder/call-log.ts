@@ -28,6 +28,8 @@ export interface LogOptions {
 /** The search for one function's saved inner calls. */
 interface Search {
   inputs: Set<string>;
+  /** The inputs, each followed by its result, that have not turned up yet. Once all have, no other call could matter. */
+  unseen: Set<string>;
   longest: number;
   looks: number;
 }
@@ -61,9 +63,15 @@ export class CallLog {
     this.setUp = new SetUp(options.realm);
     this.afterwards =
       options.format.recordsEffects && !options.evidence ? new EffectWatch(options.realm, options.file) : undefined;
-    for (const [key, inputs] of Object.entries(options.sought.inner)) {
+    for (const [key, calls] of Object.entries(options.sought.inner)) {
+      const inputs = calls.map(([each]) => each);
       const longest = inputs.reduce((most, each) => Math.max(most, each.length), 0);
-      this.searches.set(key, { inputs: new Set(inputs), longest, looks: 0 });
+      this.searches.set(key, {
+        inputs: new Set(inputs),
+        unseen: new Set(calls.map((call) => call.join('\n'))),
+        longest,
+        looks: 0,
+      });
     }
   }
 
@@ -88,12 +96,17 @@ export class CallLog {
     if (kind === 'callback') return this.admitsCallback(site) ? within(CALLBACK_BYTES) : undefined;
     if (kind !== 'inner') return within(limits.valueBytes);
     const search = this.searches.get(site.key);
-    const searches = search !== undefined && ++search.looks <= MOST_SEARCH_LOOKS;
+    const searches = search !== undefined && (gathers || search.unseen.size > 0) && ++search.looks <= MOST_SEARCH_LOOKS;
     const isGathered = (gathers || isFaked) && this.budget.admits(site);
     if (!searches) return isGathered ? within(this.budget.callBytes) : undefined;
     // The encoder's estimate of a size can be several times the JSON's length.
     const inputBytes = isGathered ? undefined : 8 * search.longest + 100;
     return { ...within(Math.max(limits.innerCallBytes, inputBytes ?? 0)), inputBytes };
+  }
+
+  /** Whether an inner call's result is worth copying, now that its inputs are known. */
+  wantsResult(site: Site, { key }: Observation): boolean {
+    return this.options.gathers || !!this.searches.get(site.key)?.inputs.has(key);
   }
 
   add(recording: Recording, plain: boolean): void {
@@ -115,7 +128,10 @@ export class CallLog {
     // A call that merely passes a skipped value along doesn't need it, and one that met a fault has passed that upward.
     if (fault || !result) return;
 
-    const key = `${site.key}\n${kind === 'callback'}\n${observation.key}\n${JSON.stringify(result)}`;
+    const values = `${observation.key}\n${JSON.stringify(result)}`;
+    const key = `${site.key}\n${kind === 'callback'}\n${values}`;
+    const search = this.searches.get(site.key);
+    search?.unseen.delete(values);
     // What a handler does with its request and response shows in what `$request` gives.
     if (kind === 'inner' && key.includes('{"$":"HTTP"')) return;
     const known = this.calls.get(key);
@@ -127,7 +143,7 @@ export class CallLog {
       this.noteHandling(known, observation);
       return;
     }
-    const isSought = this.searches.get(site.key)?.inputs.has(observation.key);
+    const isSought = search?.inputs.has(observation.key);
     const isCandidate = kind === 'inner' && !isSought;
     const { faked, callees } = recording;
     if (isCandidate && !((this.options.gathers || faked) && this.budget.takes(site, key.length))) return;

@@ -167,12 +167,13 @@ export class Recorder extends CallStack {
     if (site.replacement) frame.fake = () => Reflect.apply(site.replacement as () => unknown, given, entry.args);
     else if (!byProbe && !isRoot) frame.fake = this.savedResultFor(entry, session);
 
-    if (session.log && site.origin !== 'probe' && !isRoot) this.record(frame, session, session.log, entry);
+    const isWatched =
+      !!session.log && site.origin !== 'probe' && !isRoot && this.record(frame, session, session.log, entry);
     if (site.replacement || site.origin === 'inProbe' || site.info.stateful) this.dependencies++;
     if (site.info.variables && !session.log?.options.evidence) this.watchVariables(site, frame.recording);
 
     const countsDepth = !!session.log && !!this.host.depth;
-    const isFollowed = frame.recording || frame.fake || site.lacks || site.origin !== 'project';
+    const isFollowed = isWatched || frame.fake || site.lacks || site.origin !== 'project';
     if (!isFollowed && !byProbe && !countsDepth) return this.rest(site);
     this.run(frame);
     if (site.lacks && !frame.fake) this.notice(site.lacks);
@@ -238,24 +239,30 @@ export class Recorder extends CallStack {
     return [dropsThis ? undefined : self, dropsArguments ? args.slice(0, site.info.sees) : args];
   }
 
-  private record(frame: Frame, session: Session, log: CallLog, entry: Entry): void {
+  /** Begins the call's recording, if it is to have one. Tells whether its function's calls are still of interest. */
+  private record(frame: Frame, session: Session, log: CallLog, entry: Entry): boolean {
     const { site, constructs } = entry;
     const { format } = session;
     const kind = this.kindOf(entry, format);
     const isTooDeep = frame.depth > (this.host.depth ?? frame.depth);
-    if (kind === 'inner' && (!site.info.named || isTooDeep || this.host.depth === 0)) return;
+    if (kind === 'inner' && (!site.info.named || isTooDeep || this.host.depth === 0)) return false;
     if (site.info.directive === 'ignore') {
       if (kind === 'direct') this.directs.push(null);
-      return;
+      return false;
     }
     const at = log.nextPosition(kind);
     const limits = log.admit(site, kind, !!frame.fake);
-    if (!limits) return;
+    if (!limits) return false;
     const watchesEffects = format.recordsEffects && kind === 'direct' && site.origin === 'project';
     const byPackage = watchesEffects && !site.isStep && this.host.isCalledByPackage();
     const [self, args] = format.trimsInputs ? this.visibleInputs(entry, kind, byPackage) : [entry.self, entry.args];
     if (kind === 'direct') log.options.evidence?.handedIn.note(args);
     const observation = new Observation(this.host, limits, self, args);
+    for (let above = frame.parent; above && !above.recording?.callees.has(site.key); above = above.parent)
+      above.recording?.callees.add(site.key);
+    // An open async call also keeps the case's timers going, as it did when it was saved.
+    const isOptional = kind === 'inner' && !frame.fake && site.info.form === 'sync';
+    if (isOptional && !log.wantsResult(site, observation)) return true;
     const recording: Recording = {
       site,
       kind,
@@ -274,10 +281,9 @@ export class Recorder extends CallStack {
     frame.recording = recording;
     this.open.add(recording);
     observation.onEnd = () => this.close(recording, log);
-    for (let above = frame.parent; above && !above.recording?.callees.has(site.key); above = above.parent)
-      above.recording?.callees.add(site.key);
     if (this.resting.size > 0) this.wake();
     if (kind === 'direct') this.startDirect(frame, recording, session);
+    return true;
   }
 
   private wake(): void {

@@ -20,6 +20,8 @@ export class SavedCall {
   readonly kind: CallKind;
   readonly via: string | undefined;
   readonly cases: string[] | undefined;
+  private parsed: CallRecord | undefined;
+  private knownKey: string | undefined;
 
   constructor(
     readonly line: string,
@@ -58,7 +60,10 @@ export class SavedCall {
   }
 
   get record(): CallRecord {
-    return JSON.parse(this.line);
+    if (!this.via) return JSON.parse(this.line);
+    // Judging a case reads each of its records many times.
+    this.parsed ??= JSON.parse(this.line) as CallRecord;
+    return this.parsed;
   }
 
   /** The mark is a line's last key, so this needs no parsing. */
@@ -72,7 +77,9 @@ export class SavedCall {
   }
 
   get key(): string {
-    return keyOf(this.record);
+    if (!this.via) return keyOf(this.record);
+    this.knownKey ??= keyOf(this.record);
+    return this.knownKey;
   }
 }
 

@@ -1,11 +1,13 @@
 import { runToEnd } from '../../pool/recover.js';
 import { WHILE_LOADING, type Work } from '../../protocol/mutation.js';
 import { isSourceFile } from '../../source/paths.js';
-import type { SavedCall } from '../../store/records.js';
+import type { SavedCall, SavedCase } from '../../store/records.js';
 import type { Finding } from '../judge/verdict.js';
 import type { Project } from '../project.js';
+import { fitsInBatch, MOST_IN_A_BATCH, runBatch } from '../replay/batches.js';
+import { judgeOutcome } from '../replay/replay-case.js';
 import type { Judged } from '../replay/run-case.js';
-import { type Baseline, type Batch, failsCheck, isSuspect, judgeSuspects, type Reach, replayBatch } from './survey.js';
+import { type Baseline, failsCheck, isSuspect, judgeSuspects, type Reach, replayUnit, type Unit } from './survey.js';
 import type { Seeded } from './targets.js';
 
 /** What starting a case costs, in steps. */
@@ -39,47 +41,81 @@ export class Attempt {
 
   /** Whether `check` would fail with the mutant in the source. */
   async isCaught(): Promise<boolean> {
-    const batches = this.cheapestFirst();
-    for (const batch of batches) {
-      for (const calls of this.partsOf(batch))
-        if (await this.fails([batch], (project) => replayBatch(project, batch, calls))) return true;
+    const units = this.cheapestFirst();
+    for (const waiting = [...units]; waiting.length > 0; ) {
+      const together = this.casesAtHead(waiting);
+      if (together.length > 0) {
+        const { isCaught, tried } = await this.tryTogether(together);
+        if (isCaught) return true;
+        waiting.splice(0, tried);
+        continue;
+      }
+      const unit = waiting.shift() as Unit;
+      for (const calls of this.partsOf(unit))
+        if (await this.fails([unit], (project) => replayUnit(project, unit, calls))) return true;
     }
-    if (batches.length === 0 || this.suspects.size === 0) return false;
-    return this.fails(this.baseline.batches, async (project) => ({
+    if (units.length === 0 || this.suspects.size === 0) return false;
+    return this.fails(this.baseline.units, async (project) => ({
       verdicts: await judgeSuspects(project, [...this.suspects.values()], this.baseline.trace),
       problems: [],
     }));
   }
 
-  private mayReachUnseen(batch: Batch): boolean {
-    return (batch.seesSwitches || this.mutant.dropsImport) && batch.files.includes(this.mutant.file);
+  /** The first of the units, as far as they are cases that can go in one batch. */
+  private casesAtHead(units: Unit[]): Unit[] {
+    const fits = ({ case: saved, seesSwitches }: Unit): boolean =>
+      !!saved && saved.file === units[0]?.case?.file && !seesSwitches && fitsInBatch(this.project, saved.record);
+    const end = units.findIndex((unit, i) => i >= MOST_IN_A_BATCH || !fits(unit));
+    return end === -1 ? [...units] : units.slice(0, end);
   }
 
-  private cheapestFirst(): Batch[] {
-    const costOf = (batch: Batch): number => {
-      if (batch.seesSwitches) return Number.MAX_VALUE;
-      return batch.case ? STEPS_OF_A_CASE + batch.work.steps : (batch.steps[this.positionsIn(batch)[0] ?? 0] ?? 0);
+  /** Runs cases up to the first that differs, and judges that one. Tells how many have been `tried`. */
+  private async tryTogether(units: Unit[]): Promise<{ isCaught: boolean; tried: number }> {
+    const subjects = units.map(({ case: saved, calls }) => ({ saved: saved as SavedCase, calls }));
+    const members = subjects.map(({ saved, calls }) => ({ line: saved.line, calls }));
+    const terms = { file: subjects[0]?.saved.file as string, shares: true, stopsAtDifference: true };
+    let tried = units.length;
+    const isCaught = await this.fails(units, async (project) => {
+      const outcomes = await runBatch(project, members, terms);
+      const first = outcomes.findIndex(({ report }) => report !== null);
+      tried = first + 1 || units.length;
+      const subject = subjects[first];
+      return subject
+        ? judgeOutcome(project, subject, outcomes[first], { shares: true })
+        : { verdicts: [], problems: [] };
+    });
+    return { isCaught, tried };
+  }
+
+  private mayReachUnseen(unit: Unit): boolean {
+    return (unit.seesSwitches || this.mutant.dropsImport) && unit.files.includes(this.mutant.file);
+  }
+
+  private cheapestFirst(): Unit[] {
+    const costOf = (unit: Unit): number => {
+      if (unit.seesSwitches) return Number.MAX_VALUE;
+      return unit.case ? STEPS_OF_A_CASE + unit.work.steps : (unit.steps[this.positionsIn(unit)[0] ?? 0] ?? 0);
     };
-    return this.baseline.batches
-      .filter((batch) => this.reach.has(batch) || this.mayReachUnseen(batch))
-      .map((batch) => ({ batch, cost: costOf(batch) }))
+    return this.baseline.units
+      .filter((unit) => this.reach.has(unit) || this.mayReachUnseen(unit))
+      .map((unit) => ({ unit, cost: costOf(unit) }))
       .sort((a, b) => a.cost - b.cost)
-      .map(({ batch }) => batch);
+      .map(({ unit }) => unit);
   }
 
   /** The positions of the calls that reach the mutant, cheapest first. */
-  private positionsIn(batch: Batch): number[] {
-    const { calls, steps } = batch;
-    const seen = this.reach.get(batch);
-    const positions = !seen || seen.has(WHILE_LOADING) || this.mayReachUnseen(batch) ? calls.keys() : seen;
+  private positionsIn(unit: Unit): number[] {
+    const { calls, steps } = unit;
+    const seen = this.reach.get(unit);
+    const positions = !seen || seen.has(WHILE_LOADING) || this.mayReachUnseen(unit) ? calls.keys() : seen;
     return [...positions].sort((a, b) => (steps[a] ?? 0) - (steps[b] ?? 0) || a - b);
   }
 
   /** The calls of each job in turn. */
-  private *partsOf(batch: Batch): Generator<SavedCall[]> {
-    const { calls, files } = batch;
-    if (batch.case) return yield calls;
-    const positions = this.positionsIn(batch);
+  private *partsOf(unit: Unit): Generator<SavedCall[]> {
+    const { calls, files } = unit;
+    if (unit.case) return yield calls;
+    const positions = this.positionsIn(unit);
     const areIndependent = files.every((file) => !isSourceFile(file) || this.project.sources.info(file)?.keepsNoData);
     if (areIndependent) {
       for (let from = 0; from < positions.length; from = from * GROWTH + 1)
@@ -95,14 +131,14 @@ export class Attempt {
     yield calls;
   }
 
-  /** Runs `replay`, which stays within `batches`, with the mutant in place. */
+  /** Runs `replay`, which stays within `units`, with the mutant in place. */
   private async fails(
-    batches: Batch[],
+    units: Unit[],
     replay: (project: Project) => Promise<Judged<Finding>>,
-    isEdited = this.mutant.needsCopy || batches.some((batch) => batch.seesSwitches),
+    isEdited = this.mutant.needsCopy || units.some((unit) => unit.seesSwitches),
   ): Promise<boolean> {
     const { project } = this;
-    const most = (measure: keyof Work): number => batches.reduce((max, { work }) => Math.max(max, work[measure]), 0);
+    const most = (measure: keyof Work): number => units.reduce((max, { work }) => Math.max(max, work[measure]), 0);
     const mutation = {
       kind: isEdited ? 'edited' : 'switched',
       mutant: { file: this.mutant.file, index: this.mutant.index },
@@ -117,7 +153,7 @@ export class Attempt {
       }),
     );
     // Switches take time of their own, which the edit would have had to spare.
-    if (isLate && !isEdited) return this.fails(batches, replay, true);
+    if (isLate && !isEdited) return this.fails(units, replay, true);
     for (const finding of verdicts) {
       if (isSuspect(finding)) this.suspects.set(finding.saved.line, finding);
       else if (finding.saved) this.suspects.delete(finding.saved.line);

@@ -16,7 +16,7 @@ import type { Judged } from '../replay/run-case.js';
 import { Trace } from '../replay/trace.js';
 
 /** What `check` replays in one go: a case, or one file's calls that are made alone. */
-export interface Batch {
+export interface Unit {
   calls: SavedCall[];
   case: SavedCase | undefined;
   /** The project's files that it may load. */
@@ -31,11 +31,11 @@ export interface Batch {
   seesSwitches: boolean;
 }
 
-/** The positions of those of a batch's calls that reach a mutant. */
-export type Reach = Map<Batch, Set<number>>;
+/** The positions of those of a unit's calls that reach a mutant. */
+export type Reach = Map<Unit, Set<number>>;
 
 export interface Baseline {
-  batches: Batch[];
+  units: Unit[];
   /** By file and index. */
   reaches: Map<string, Map<number, Reach>>;
   /** The inner calls that differ when they are made alone, and that pass by their callers. */
@@ -50,12 +50,12 @@ export function failsCheck({ settings }: Project, finding: Finding): boolean {
   return !isSuspect(finding) && (fails(finding) || (settings.inside === 'fail' && finding.status === 'inside'));
 }
 
-export async function replayBatch(
+export async function replayUnit(
   project: Project,
-  batch: Pick<Batch, 'case'>,
+  unit: Pick<Unit, 'case'>,
   calls: SavedCall[],
 ): Promise<Judged<Finding>> {
-  if (batch.case) return replayByItself(project, { saved: batch.case, calls }, { shares: true });
+  if (unit.case) return replayByItself(project, { saved: unit.case, calls }, { shares: true });
   return { verdicts: (await replayAlone(project, calls)).verdicts, problems: [] };
 }
 
@@ -85,9 +85,9 @@ export async function survey(project: Project): Promise<Baseline> {
   const reaches: Baseline['reaches'] = new Map();
   let jobs = 0;
 
-  const surveyBatch = async (calls: SavedCall[]): Promise<Batch> => {
+  const surveyUnit = async (calls: SavedCall[]): Promise<Unit> => {
     const first = calls[0] as SavedCall;
-    const batch: Batch = {
+    const unit: Unit = {
       calls,
       case: first.via ? store.case(first.via) : undefined,
       files: trace.needs.get(store.homeOf(first))?.files ?? [],
@@ -96,15 +96,15 @@ export async function survey(project: Project): Promise<Baseline> {
       seesSwitches: false,
     };
     const note = ({ reached, work, steps }: Survey): void => {
-      batch.steps = steps;
-      batch.work = { steps: Math.max(batch.work.steps, work.steps), turns: Math.max(batch.work.turns, work.turns) };
+      unit.steps = steps;
+      unit.work = { steps: Math.max(unit.work.steps, work.steps), turns: Math.max(unit.work.turns, work.turns) };
       for (const { file, index, by } of reached) {
         const reach = getOrCreate(
           getOrCreate(reaches, file, () => new Map()),
           index,
           (): Reach => new Map(),
         );
-        for (const position of by) getOrCreate(reach, batch, () => new Set()).add(position);
+        for (const position of by) getOrCreate(reach, unit, () => new Set()).add(position);
       }
     };
     const surveying = project.runningBy(async (job) => {
@@ -112,13 +112,13 @@ export async function survey(project: Project): Promise<Baseline> {
       if (result.survey) note(result.survey);
       return result;
     });
-    const { verdicts, problems } = await replayBatch(surveying, batch, calls);
-    batch.seesSwitches =
+    const { verdicts, problems } = await replayUnit(surveying, unit, calls);
+    unit.seesSwitches =
       problems.length > 0 || verdicts.some(({ saved, status }) => statuses.get(saved?.line) !== status);
-    return batch;
+    return unit;
   };
 
   const groups = groupBy(store.calls(), ({ via, file }) => (via ? `\n${via}` : file));
-  const batches = await Promise.all([...groups.values()].map(surveyBatch));
-  return { batches, reaches, suspects: findings.filter(isSuspect), trace };
+  const units = await Promise.all([...groups.values()].map(surveyUnit));
+  return { units, reaches, suspects: findings.filter(isSuspect), trace };
 }

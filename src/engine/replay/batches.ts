@@ -9,7 +9,7 @@ import type { Project } from '../project.js';
 import { filesOf } from './run-case.js';
 
 /** So that one large file still gives every process work, and the progress line moves. */
-const MOST_IN_A_BATCH = 40;
+export const MOST_IN_A_BATCH = 40;
 
 /** A case as its line of calls.jin, and its saved calls. */
 export interface Member {
