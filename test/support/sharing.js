@@ -10,7 +10,7 @@ export function inProcess(t, { root: cwd, env }) {
   const { run } = Project.prototype;
   t.mock.method(Project.prototype, 'run', async function (job) {
     const result = await run.call(this, job);
-    if (result.case?.isShared) shared++;
+    shared += [result.case, ...(result.batch ?? [])].filter((report) => report?.isShared).length;
     return result;
   });
   const counted = ({ calls }) => {

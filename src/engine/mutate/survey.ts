@@ -4,8 +4,10 @@ import { getOrCreate, groupBy } from '../../collections.js';
 import { JinstaError, placeOf } from '../../problem.js';
 import type { Survey, Work } from '../../protocol/mutation.js';
 import type { SavedCall, SavedCase } from '../../store/records.js';
+import { functionKey } from '../../values/call.js';
 import { labelOf } from '../../values/function-path.js';
 import { counted, some } from '../../words.js';
+import { showsNothing } from '../judge/facts.js';
 import { type Finding, fails, type Suspect } from '../judge/verdict.js';
 import { replayWithMoves } from '../match/find-moves.js';
 import type { Project } from '../project.js';
@@ -77,6 +79,17 @@ async function replayUnchanged(project: Project, trace: Trace): Promise<Finding[
   );
 }
 
+/**
+ * Recording a case's inner calls is most of its cost, and most can only explain a failure of their direct call. By
+ * rules/inner.ts, one fails by itself only if its function is exported or a direct call shows nothing.
+ */
+function decisive(calls: SavedCall[], verdicts: Finding[]): SavedCall[] {
+  const made = verdicts[0]?.match?.report.calls ?? [];
+  if (made.some((call) => call.faked || (call.kind === 'direct' && showsNothing(call)))) return calls;
+  const unexported = new Set(made.filter(({ exported }) => !exported).map(functionKey));
+  return calls.filter((call) => call.kind !== 'inner' || !unexported.has(functionKey(call)));
+}
+
 export async function survey(project: Project): Promise<Baseline> {
   const trace = new Trace();
   const findings = await replayUnchanged(project, trace);
@@ -115,6 +128,7 @@ export async function survey(project: Project): Promise<Baseline> {
     const { verdicts, problems } = await replayUnit(surveying, unit, calls);
     unit.seesSwitches =
       problems.length > 0 || verdicts.some(({ saved, status }) => statuses.get(saved?.line) !== status);
+    if (unit.case && !unit.seesSwitches && project.settings.inside !== 'fail') unit.calls = decisive(calls, verdicts);
     return unit;
   };
 

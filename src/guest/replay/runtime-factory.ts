@@ -3,6 +3,7 @@ import type { Format } from '../../values/format.js';
 import { Loader } from '../modules/loader.js';
 import type { Switchboard } from '../mutate/switchboard.js';
 import type { Context } from '../runtime/context.js';
+import type { Look } from '../runtime/fingerprint.js';
 import type { HostCache } from '../runtime/host-cache.js';
 import { Runtime, type Steps, type Surroundings } from '../runtime/runtime.js';
 import type { Contexts } from './contexts.js';
@@ -11,7 +12,7 @@ import { probeApi } from './probe-api.js';
 /** Makes a task's runtimes, each with its loader, and tells the host how far the task has come. */
 export class RuntimeFactory implements Surroundings {
   private stepStartedAt = Date.now();
-  /** While cases run on trust: how many each context has served since the last thorough look at it. */
+  /** While cases run on trust: how many each context has served since the last whole look at it. */
   private trusted: Map<Context, number> | undefined;
 
   constructor(
@@ -36,7 +37,7 @@ export class RuntimeFactory implements Surroundings {
   }
 
   /**
-   * A thorough look at the kept context takes as long as a small case, so `work` gets only a glance between its cases.
+   * A whole look at the kept context takes as long as a small case, so `work` gets only a glance between its cases.
    * If the look afterwards finds a change, one case may have seen what another left, and it is all done again.
    */
   *onTrust<T>(work: () => Steps<T>): Steps<T> {
@@ -54,7 +55,7 @@ export class RuntimeFactory implements Surroundings {
    */
   *forCallsAlone(exact: boolean, real: boolean, format: Format): Steps<Loader> {
     // An earlier mutant may have changed anything.
-    const context = yield* this.keptContext(exact || !!this.switchboard.mutation);
+    const context = yield* this.keptContext(exact || this.switchboard.mutation ? 'thorough' : 'glance');
     const runtime = new Runtime(this, context, exact, { format });
     runtime.serve(this.hostCache, { real });
     return new Loader(runtime, probeApi);
@@ -81,15 +82,15 @@ export class RuntimeFactory implements Surroundings {
   private *contextForCase(): Steps<Context> {
     const { trusted, contexts } = this;
     const before = contexts.kept;
-    const context = yield* this.keptContext(!(before && trusted?.has(before)));
+    const context = yield* this.keptContext(before && trusted?.has(before) ? 'glance' : 'whole');
     trusted?.set(context, (trusted.get(context) ?? 0) + 1);
     contexts.noteKeeping(context === before);
     return context;
   }
 
-  private *keptContext(thorough: boolean): Steps<Context> {
+  private *keptContext(look: Look): Steps<Context> {
     const { kept, current } = this.contexts;
-    if (!kept?.isAsNew(thorough)) return yield* this.newContext(true);
+    if (!kept?.isAsNew(look)) return yield* this.newContext(true);
     if (kept !== current) {
       this.contexts.enter(kept);
       yield;

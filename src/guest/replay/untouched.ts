@@ -27,5 +27,5 @@ export function untouchedTest(loader: Loader): (() => boolean) | undefined {
     loader.weight === weight &&
     variables().every((value, i) => Object.is(value, values[i])) &&
     states.every((state) => state.isSame()) &&
-    runtime.context.isAsNew(true);
+    runtime.context.isAsNew('whole');
 }

@@ -4,7 +4,7 @@ import { ObjectState, type State } from './object-state.js';
 /** The keys that the language gives a function, or its prototype. */
 const INBORN = new Set<PropertyKey>(['length', 'name', 'arguments', 'caller', 'prototype']);
 
-export const hasEnumerable = (object: object): boolean => {
+const hasEnumerable = (object: object): boolean => {
   for (const _ in object) return true;
   return false;
 };

@@ -1,7 +1,7 @@
 import type { Host } from '../../protocol/guest.js';
 import { Realm } from '../../values/realm.js';
 import type { Environment, Prelude } from './environment.js';
-import { Fingerprint } from './fingerprint.js';
+import { Fingerprint, type Look } from './fingerprint.js';
 
 /**
  * A global scope for the user's code. The rest of this folder runs in a scope of its own, with its own built-ins,
@@ -16,7 +16,7 @@ export class Context {
   /** The environment of the runtime that lives here now. */
   readonly slot: { current: Environment | undefined } = { current: undefined };
   private readonly fingerprint: Fingerprint | undefined;
-  /** Whether no code has run here since a thorough look found it as new. */
+  /** Whether no code has run here since a whole look found it as new. */
   private isUnused = false;
 
   constructor(
@@ -35,13 +35,13 @@ export class Context {
   }
 
   /** Whether a new runtime here can't tell that there was an earlier one. */
-  isAsNew(thorough: boolean): boolean {
-    return this.isUnused || (this.fingerprint?.matches(thorough) ?? false);
+  isAsNew(look: Look): boolean {
+    return this.isUnused || (this.fingerprint?.matches(look) ?? false);
   }
 
-  /** A thorough look, for when the runtimes here will run no more. The next one is then spared its own. */
+  /** A whole look, for when the runtimes here will run no more. The next one is then spared its own. */
   vacate(): boolean {
-    this.isUnused = this.isAsNew(true);
+    this.isUnused = this.isAsNew('whole');
     return this.isUnused;
   }
 

@@ -1,12 +1,19 @@
-import { hasEnumerable, isBareFunction } from './bare-objects.js';
+import { isBareFunction } from './bare-objects.js';
 import type { Prelude } from './environment.js';
 import { ObjectState } from './object-state.js';
 
-/** Tells whether any code has changed a context's globals, or any built-in that they lead to, since it was taken. */
+/**
+ * How closely to look, from the quickest to the slowest. A `glance` sees what polyfills and leaked variables do: a
+ * property that was added. `thorough` sees each change to an object that holds built-ins, and `whole` also what was
+ * hung on a built-in method.
+ */
+export type Look = 'glance' | 'thorough' | 'whole';
+
+/** Tells whether any code has changed a context's globals, or a built-in that they lead to, since it was taken. */
 export class Fingerprint {
   private readonly holders: ObjectState[] = [];
-  /** Most built-ins are methods with nothing but a name. Only an assignment to them is looked for, which is far quicker. */
-  private readonly methods: object[] = [];
+  /** Each with its number of keys. */
+  private readonly methods = new Map<object, number>();
   private readonly likeliest: ObjectState[];
 
   constructor(global: object, { hiddenPrototypes, reflect, targetOf }: Prelude) {
@@ -14,7 +21,7 @@ export class Fingerprint {
     for (const found of objects) {
       const object = targetOf(found);
       if (isBareFunction(object) && !Object.hasOwn(object, 'prototype')) {
-        this.methods.push(object);
+        this.methods.set(object, Reflect.ownKeys(object).length);
         continue;
       }
       const state = new ObjectState(object, reflect);
@@ -27,15 +34,21 @@ export class Fingerprint {
     this.likeliest = this.holders.filter(({ object }) => object === global || prototypes.includes(object));
   }
 
-  /** Without `thorough`, it sees only what polyfills and leaked variables do: a property that was added. */
-  matches(thorough: boolean): boolean {
+  matches(look: Look): boolean {
     try {
-      return thorough
-        ? this.holders.every((holder) => holder.isSame()) && !this.methods.some(hasEnumerable)
-        : this.likeliest.every((holder) => holder.hasSameSize());
+      if (look === 'glance') return this.likeliest.every((holder) => holder.hasSameSize());
+      return this.holders.every((holder) => holder.isSame()) && (look === 'thorough' || this.areMethodsBare());
     } catch {
       // A getter that the code put in a value's place has thrown.
       return false;
     }
+  }
+
+  private areMethodsBare(): boolean {
+    let areBare = true;
+    this.methods.forEach((keys, method) => {
+      areBare &&= Reflect.ownKeys(method).length === keys;
+    });
+    return areBare;
   }
 }
