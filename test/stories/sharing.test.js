@@ -122,10 +122,11 @@ test('the watcher does not run a case on a package that has been edited since it
   const source = "import { n } from 'kit';\nexport class A { run(i) { return n + i; } }\n";
   project.write({ 'a.js': source + probes((i) => `new A().run(${i});`) });
   project.jinsta('run');
-  project.write({ 'a.js': source });
+  // Only a case that differs tells whether it ran on used packages.
+  project.write({ 'a.js': source.replace('n + i', 'n - i') });
   const next = await inProcess(t, project).watch();
   assert.ok((await next()).shared > 0);
   project.replace('node_modules/kit/index.js', '1', '2');
-  project.write({ 'a.js': `${source}\n` });
+  project.write({ 'a.js': source });
   assert.equal((await next()).regressed.length, CASES);
 });

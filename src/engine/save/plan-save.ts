@@ -5,17 +5,19 @@ import { type Edit, joinEdits } from '../../store/edit.js';
 import { type CallRecord, type Saved, SavedCall, SavedCase } from '../../store/records.js';
 import { SavedIndex } from '../../store/saved-index.js';
 import { secretIn } from '../../store/secrets.js';
-import { keyOf, keyWithResult } from '../../values/call.js';
+import { type Call, type CallKind, keyOf, keyWithResult } from '../../values/call.js';
 import { sameResult } from '../../values/compare-calls.js';
 import { formatOf } from '../../values/format.js';
 import { pathOf } from '../../values/function-path.js';
 import { REFUSALS } from '../explain/notes.js';
 import type { JudgedProbe } from '../judge/judge-probe.js';
 import { fails, type Verdict } from '../judge/verdict.js';
+import type { FileProbe } from '../plan/find-probes.js';
 import type { Project } from '../project.js';
 import { replayCase } from '../replay/replay-case.js';
 import { recordOf, rewriteCase } from './decisions.js';
 import { actionFor } from './policy.js';
+import { ProbeEntries } from './probe-entries.js';
 import { secretInAnswers } from './secret-answers.js';
 
 /** What one `$save` adds. Every call in it has been replayed, in the way that it will be from now on. */
@@ -45,26 +47,42 @@ function countUnsaved({ workingStore: { store } }: Project, calls: Observed[]): 
 }
 
 /** A call's record for when it is replayed alone. `home` is the probe's file. */
-function aloneRecord(call: Observed, home: string): CallRecord {
-  const isImported =
-    formatOf(call).callsMembers &&
-    call.kind === 'direct' &&
-    call.exported &&
-    call.file !== home &&
-    pathOf(call.fn).isTopLevel;
-  return { ...recordOf(call), ...(isImported && { imported: call.exported }) };
+function aloneRecord(call: Observed, home: string, entry?: Call['entry']): CallRecord {
+  const record = recordOf(call);
+  const isImported = formatOf(call).callsMembers && call.kind === 'direct' && call.file !== home;
+  if (entry) record.entry = entry;
+  else if (isImported && call.exported && pathOf(call.fn).isTopLevel) record.imported = call.exported;
+  return record;
 }
 
-/** The calls that give the same result when made alone, each in a new runtime. */
-async function tryAlone(project: Project, candidates: Observed[], home: string): Promise<Observed[]> {
-  const byFile = (calls: Observed[]): Observed[] => [...groupBy(calls, ({ file }) => file).values()].flat();
-  const direct = byFile(candidates.filter(({ kind }) => kind === 'direct'));
-  const calls = [...direct, ...byFile(candidates.filter(({ kind }) => kind === 'inner'))];
-  if (calls.length === 0) return [];
-  const lines = calls.map((call) => SavedCall.from(aloneRecord(call, home)).line);
-  const { alone } = await project.run({ kind: 'alone', calls: lines, trial: { direct: direct.length }, files: [] });
-  const failed = new Set(alone.filter(({ outcome }) => outcome !== 'alike').map(({ index }) => index));
-  return calls.filter((_, index) => !failed.has(index));
+/** The records of those calls that give the same result when made alone, each in a new runtime. */
+async function tryAlone(
+  project: Project,
+  candidates: Observed[],
+  probe: FileProbe,
+): Promise<Map<Observed, CallRecord>> {
+  const entries = new ProbeEntries(project, probe);
+  const records = new Map<Observed, CallRecord>();
+  for (const call of candidates) {
+    const entry = entries.of(call);
+    if (entry !== 'unknown') records.set(call, aloneRecord(call, probe.file, entry));
+  }
+  const tryTogether = async (group: Observed[]): Promise<void> => {
+    const byFile = (kind: CallKind): Observed[] =>
+      [
+        ...groupBy(
+          group.filter((call) => call.kind === kind),
+          ({ file }) => file,
+        ).values(),
+      ].flat();
+    const direct = byFile('direct');
+    const calls = [...direct, ...byFile('inner')];
+    const lines = calls.map((call) => SavedCall.from(records.get(call) as CallRecord).line);
+    const { alone } = await project.run({ kind: 'alone', calls: lines, trial: { direct: direct.length }, files: [] });
+    for (const { index, outcome } of alone) if (outcome !== 'alike') records.delete(calls[index] as Observed);
+  };
+  await Promise.all([...groupBy(records.keys(), (call) => records.get(call)?.entry?.file).values()].map(tryTogether));
+  return records;
 }
 
 /** Sets a new case against the others of its file: it replaces those that it covers, and isn't needed if one covers it. */
@@ -165,16 +183,14 @@ export async function planSave(project: Project, judged: JudgedProbe, neighbours
       (call) => stateless(call) && savedAlone(call).some(({ record }) => sameResult(record, call, settings)),
     ),
   );
-  const proven = new Set(
-    await tryAlone(
-      project,
-      wanted.filter((call) => stateless(call) && savedAlone(call).length === 0),
-      probe.file,
-    ),
-  );
+  const isUntried = (call: Observed): boolean =>
+    (call.kind === 'direct' || call.kind === 'inner') && stateless(call) && savedAlone(call).length === 0;
+  const proven = await tryAlone(project, wanted.filter(isUntried), probe);
   const problems: Problem[] = [];
-  const alone = [...known, ...proven].flatMap((call) => {
-    const saved = SavedCall.from({ ...aloneRecord(call, probe.file), cases: [probe.source.name ?? ''] });
+  const alone = [...known, ...proven.keys()].flatMap((call) => {
+    const saved = SavedCall.from(
+      Object.assign(proven.get(call) ?? aloneRecord(call, probe.file), { cases: [probe.source.name ?? ''] }),
+    );
     const secret = proven.has(call) && !options.allowSecrets && secretIn(saved.line);
     if (secret)
       problems.push({ file: call.file, line: (verdicts.get(call) as Verdict).line, message: REFUSALS.secret(secret) });
@@ -189,7 +205,7 @@ export async function planSave(project: Project, judged: JudgedProbe, neighbours
   return {
     edit: joinEdits([{ remove: [], add: alone }, bound.edit]),
     count: alone.length - known.size + bound.count,
-    unsaved: countUnsaved(project, [...proven]) + bound.unsaved,
+    unsaved: countUnsaved(project, [...proven.keys()]) + bound.unsaved,
     problems: [...problems, ...bound.problems],
   };
 }

@@ -14,10 +14,13 @@ class UnreadableProxies extends WeakMap<object, object> {
   }
 }
 
+/** The recorder's own context, which has just the language's built-ins. Here `globalThis` is the program's. */
+export const OWN_GLOBALS: Record<string, object> = new Function('return this')();
+
 export function liveRealm(): Realm {
   const realm = new Realm(globalThis);
   // The recorder's own lists come from a context of its own.
-  realm.learn(new Function('return this')());
+  realm.learn(OWN_GLOBALS);
   realm.proxies = new UnreadableProxies();
   realm.adopt('Buffer', Buffer.prototype, (value) => value);
   for (const { name, prototype } of [URL, URLSearchParams])

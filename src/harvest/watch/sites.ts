@@ -19,6 +19,7 @@ export interface Site extends LiveFunction {
 }
 
 const HOOK = /(__jinsta_\w+)\(\)\.(?:enter\((\d+),)?/g;
+const FIRST_HOOK = new RegExp(HOOK.source);
 
 // The program's own `toString` hides the hooks, and this one belongs to the recorder's context.
 const { toString: sourceOf } = Function.prototype;
@@ -27,6 +28,7 @@ const { toString: sourceOf } = Function.prototype;
 export class Sites {
   private readonly files = new Map<string, { role: LiveFile['role']; sites: Site[] }>();
   private readonly known = new WeakMap<object, Site | undefined>();
+  private readonly hookIds = new WeakMap<object, string>();
 
   add(id: string, { file, role, functions }: LiveFile, quiet: Uint8Array): Site[] {
     const sites = functions.map((info, index): Site => {
@@ -52,8 +54,9 @@ export class Sites {
 
   /** Whose function or class it is. Absent for a package's, a bound one, and Node's own. */
   roleOf(fn: unknown): LiveFile['role'] | undefined {
-    const [first] = typeof fn === 'function' ? sourceOf.call(fn).matchAll(HOOK) : [];
-    return this.files.get(first?.[1] ?? '')?.role;
+    if (typeof fn !== 'function') return undefined;
+    if (!this.hookIds.has(fn)) this.hookIds.set(fn, FIRST_HOOK.exec(sourceOf.call(fn))?.[1] ?? '');
+    return this.files.get(this.hookIds.get(fn) as string)?.role;
   }
 
   private find(text: string): Site | undefined {

@@ -12,6 +12,7 @@ import type { Fields, Value } from '../../values/value.js';
 import type { Exports } from './exports.js';
 import { chainOf, childrenOf, isObject, isProxy, ownValue } from './inspect.js';
 import type { Known } from './known.js';
+import { OWN_GLOBALS } from './live-realm.js';
 import { isClass, type Sites, textOf } from './sites.js';
 import type { Strand } from './strand.js';
 import type { LiveStub, Stubs } from './stubs.js';
@@ -177,13 +178,11 @@ export class Terms {
     return asTerm({ $: 'stub', id: stub.id });
   }
 
-  /** The recorder's own context has just the language's built-ins. */
   private builtinName(fn: object): string | undefined {
     const name = isProxy(fn) ? undefined : ownValue(fn, 'name');
     if (typeof name !== 'string' || !textOf(fn).endsWith(`${name}() { [native code] }`)) return undefined;
-    const globals = new Function('return this')() as Record<string, object>;
     const holder = BUILTIN_HOLDERS.find(
-      (each) => typeof ownValue(each ? (globals[each] as object) : globals, name) === 'function',
+      (each) => typeof ownValue(each ? (OWN_GLOBALS[each] as object) : OWN_GLOBALS, name) === 'function',
     );
     return holder === undefined ? undefined : holder ? `${holder}.${name}` : name;
   }

@@ -73,6 +73,17 @@ export function nameImportedBy(statement: string): string | undefined {
   return /([\p{ID_Continue}$]+)(?: \})? (?:from "|= require\()/u.exec(statement)?.[1];
 }
 
+/** Where one of those statements takes its name from: the specifier, and the keys that lead from that module to it. */
+export function originOf(statement: string): { specifier: string; path: string[]; isRequired: boolean } | undefined {
+  const [, specifier, after = ''] = /(?:from |require\()("(?:[^"\\]|\\.)*")\)?([^;]*);$/.exec(statement) ?? [];
+  if (!specifier) return undefined;
+  const isRequired = !statement.startsWith('import');
+  const [, named] = /^\w+ \{ ([\p{ID_Continue}$]+)/u.exec(statement) ?? [];
+  const taken = named ?? (isRequired || statement.startsWith('import *') ? undefined : 'default');
+  const path = [...after.split('.').slice(1), ...(taken ? [taken] : [])];
+  return { specifier: JSON.parse(specifier), path, isRequired };
+}
+
 /** The top-level variables that hold what a call other than `require` gave. */
 export function madeNames(body: Node[]): string[] {
   const declarators = body
