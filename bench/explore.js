@@ -1,7 +1,8 @@
 // Measures `jinsta explore` on published code, without its tests.
 //   node bench/explore.js [branches] [alarms] [project] [--keep] [package ...]
 // branches: the share that the saved calls reach. alarms: `check` after a version step that changed no behaviour.
-// project: time and peak memory on a half and on the whole of a TypeScript library.
+// project: time and peak memory on a half and on the whole of a TypeScript library, each with an empty cache. Processor time
+// is that of jinsta and its sandboxes, sampled five times a second.
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -67,28 +68,39 @@ async function inCopyOf(spec, work) {
   return result;
 }
 
-/** The resident memory of a process and of those below it, on Linux. */
-function residentMiB(pid) {
+/** The resident memory and processor time of a process and of those below it, on Linux. */
+function usageOf(pid) {
   try {
-    const own = Number(/VmRSS:\s*(\d+)/.exec(fs.readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
+    const MiB = Number(/VmRSS:\s*(\d+)/.exec(fs.readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
+    const [user, system] = fs.readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').slice(11).map(Number);
     const children = fs.readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean);
-    return children.reduce((sum, child) => sum + residentMiB(child), own);
+    return [{ pid, MiB, seconds: (user + system) / 100 }, ...children.flatMap(usageOf)];
   } catch {
-    return 0;
+    return [];
   }
 }
+
+const sum = (numbers) => Math.round(numbers.reduce((all, each) => all + each, 0));
 
 async function explore(cwd, args) {
   const start = performance.now();
   const command = [JINSTA[1], 'explore', '--reporter', 'json', ...args];
   const child = spawn(process.execPath, command, { cwd, env, stdio: ['ignore', 'pipe', 'inherit'] });
   let MiB = 0;
+  const secondsByProcess = new Map();
   const sampling = setInterval(() => {
-    MiB = Math.max(MiB, Math.round(residentMiB(child.pid)));
+    const usages = usageOf(child.pid);
+    MiB = Math.max(MiB, sum(usages.map((each) => each.MiB)));
+    for (const { pid, seconds } of usages) secondsByProcess.set(pid, seconds);
   }, 200);
   const report = JSON.parse(Buffer.concat(await child.stdout.toArray()));
   clearInterval(sampling);
-  return { ...report, MiB, seconds: Math.round((performance.now() - start) / 1000) };
+  return {
+    ...report,
+    MiB,
+    processor: sum([...secondsByProcess.values()]),
+    seconds: Math.round((performance.now() - start) / 1000),
+  };
 }
 
 const check = (cwd) => spawnSync(process.execPath, [JINSTA[1], 'check'], { cwd, env, encoding: 'utf8' });
@@ -131,9 +143,13 @@ async function project() {
   let peak = 0;
   for (const part of [['--shard', '1/2'], []])
     await inCopyOf(PROJECT.spec, async (root) => {
-      const { functions, branches, seconds, MiB } = await explore(root, [...PROJECT.paths, ...part]);
+      fs.rmSync(env.JINSTA_CACHE_DIR, { recursive: true, force: true });
+      const { functions, branches, seconds, processor, MiB } = await explore(root, [...PROJECT.paths, ...part]);
       const reached = `${functions.reached} of ${functions.total} functions, ${percent(branches.reached / branches.total)} of branches`;
       console.log(`${PROJECT.spec}: ${reached}, ${seconds} s, ${MiB} MiB`);
+      console.log(
+        `  ${processor} s of processor time, ${Math.round((1000 * processor) / functions.total)} ms for each function`,
+      );
       peak = Math.max(peak, MiB);
     });
   return peak <= MOST_MIB;

@@ -29,7 +29,7 @@ export const FLAGS = {
   strict: { help: 'also fail on a leftover probe, a retired call or a change inside; for diff, on unreached code' },
   save: { help: 'store the inputs that diff found, with the new results' },
   min: { value: 'PERCENT', help: 'fail if fewer functions are reached, or faults caught' },
-  budget: { value: 'N', help: 'the most executions for one export (default 20000; for diff, 2000 at most)' },
+  budget: { value: 'N', help: 'the most executions for one export (by default 20000 at most; for diff, 2000)' },
   allow: { value: 'read,write,net,env', help: 'let probes have these effects, and save the answers' },
   'allow-secrets': { help: 'save values that look like credentials' },
   fake: { help: 'let saved results stand in for callees in other files' },

@@ -63,6 +63,8 @@ export type SearchOrder = FunctionRef &
         isCareful?: boolean;
         /** The traits of changed branches. Such a search spends its whole budget, and gives `tried` in place of finds. */
         aim?: number[];
+        /** The traits that other exports' finds have. Those of the job's earlier orders count too. */
+        covered?: number[];
       }
   );
 
@@ -71,6 +73,9 @@ export interface Find {
   history: History;
   steps: PlayedStep[];
 }
+
+export const traitsIn = (finds: Find[]): number[] =>
+  finds.flatMap(({ steps }) => steps.flatMap(({ traits }) => traits));
 
 /** V8's own error, or an endless loop, at the last step of a history whose inputs fit the declared types. */
 export interface Crash {

@@ -54,7 +54,8 @@ export type Shape = {
 export const UNKNOWN: Shape = { kind: 'unknown', isGuess: true };
 
 /** The built-in classes whose instances a search can make. */
-export const BUILTINS = /^(Date|RegExp|(Type|Range)?Error|Buffer|Uint8Array|ArrayBuffer|URL|URLSearchParams)$/;
+export const BUILTINS =
+  /^(Date|RegExp|(Type|Range)?Error|Buffer|(Int|Uint)(8|16|32)Array|(Float|BigInt|BigUint)(32|64)Array|Uint8ClampedArray|ArrayBuffer|DataView|URL|URLSearchParams)$/;
 
 /** What is known of a file's exports and of the functions that they may hand out. */
 export interface FileShapes {

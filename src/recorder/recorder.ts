@@ -81,6 +81,11 @@ export class Recorder extends CallStack {
     this.switchTo(undefined);
   }
 
+  /** For when their modules are given up, which they would keep alive. */
+  forgetSites(): void {
+    this.resting.clear();
+  }
+
   whileLoading<T>(work: () => T): T {
     const { loading, current } = this;
     this.loading = true;

@@ -15,6 +15,7 @@ import { type Unwritten, writeCase } from './write-case.js';
 /** How often candidates are chosen anew, after some of the chosen have failed or turned out larger. */
 const MOST_ROUNDS = 5;
 const FINISHED_PER_JOB = 10;
+const SAMPLE = 20;
 
 export interface Keeping<Origin> {
   /** The name of the case that everything is saved under, so that `--name` can select it. */
@@ -54,6 +55,7 @@ class Keeper<Origin> {
     const { candidates, keeping, finished, failed } = this;
     const choice = (among: Candidate<Origin>[]): Candidate<Origin>[] =>
       choose(among, keeping.guarded, this.project.settings.recordBytes, keeping.arePicked);
+    if (keeping.arePicked) await this.learnSizes(choice(candidates));
     for (let round = 0; round < MOST_ROUNDS; round++) {
       const untried = choice(candidates.filter((each) => !failed.has(each))).filter((each) => !finished.has(each));
       if (untried.length === 0) break;
@@ -63,6 +65,19 @@ class Keeper<Origin> {
     for (const candidate of candidates)
       if (!chosen.has(candidate) && !failed.has(candidate)) keeping.lost(candidate, 'budget');
     return [...chosen].flatMap((candidate) => finished.get(candidate) ?? []);
+  }
+
+  /** A case grows by the questions that end it. A sample tells how much, so that few are finished only to find no room. */
+  private async learnSizes(chosen: Candidate<Origin>[]): Promise<void> {
+    const cases = chosen.filter(({ history }) => !isAlone(history));
+    if (cases.length < 3 * SAMPLE) return;
+    const sample = cases.filter((_, i) => i % Math.floor(cases.length / SAMPLE) === 0);
+    const total = (): number => sample.reduce((sum, { bytes }) => sum + bytes, 0);
+    const estimate = total();
+    await this.finishCases(await this.finishAlone(sample));
+    const growth = total() / estimate;
+    for (const each of this.candidates)
+      if (!isAlone(each.history) && !this.finished.has(each)) each.bytes = Math.round(each.bytes * growth);
   }
 
   private take(candidate: Candidate<Origin>, saved: Saved[]): void {

@@ -17,18 +17,22 @@ import type { Project } from '../project.js';
 import { type Loss, Losses } from '../record/left-out.js';
 import { Secrets } from '../secrets/secrets.js';
 import { findingsOf } from './findings.js';
-import { DEFAULT_BUDGET, listEntries, searchEntries } from './searcher.js';
+import { defaultBudget, listEntries, searchEntries } from './searcher.js';
 import { distinctEntries, EXPLORED, filesToExplore, isGuarded, namedEntries, savedExamples } from './targets.js';
 
 const NO_STEPS = { steps: [], stubs: {} };
 
+/** A file comes after those that it imports, so that code is first searched through its nearest export. */
 function briefsFor(project: Project, files: string[]): Map<string, Brief> {
   const study = new Study(project.sources, files);
+  const depths = new Map(files.map((file) => [file, study.loadedBy(file).size]));
   return new Map(
-    files.map((file) => {
-      const brief = study.briefFor(file);
-      return [file, { ...brief, examples: [...savedExamples(project, file), ...brief.examples] }];
-    }),
+    files
+      .toSorted((a, b) => (depths.get(a) as number) - (depths.get(b) as number))
+      .map((file) => {
+        const brief = study.briefFor(file);
+        return [file, { ...brief, examples: [...savedExamples(project, file), ...brief.examples] }];
+      }),
   );
 }
 
@@ -80,8 +84,8 @@ async function keptFrom(
 /** Searches for inputs to the project's exports, and saves a choice of the calls. */
 export async function explore(project: Project, options: ExploreOptions): Promise<Exploration> {
   const { workingStore, sources, progress } = project;
-  const { budget = DEFAULT_BUDGET, name, signal } = options;
-  if (!Number.isInteger(budget) || budget < 1)
+  const { budget, name, signal } = options;
+  if (budget !== undefined && (!Number.isInteger(budget) || budget < 1))
     throw new JinstaError(`The budget must be a number of executions, such as 5000, not ${budget}.`);
   sources.counts = true;
   workingStore.load();
@@ -110,7 +114,10 @@ export async function explore(project: Project, options: ExploreOptions): Promis
   const entries = selected.filter((entry) => !isGuarded(project, entry, guarded.traits));
 
   project.phase('searching');
-  const outcomes = await searchEntries(project, briefs, entries, { budget, signal });
+  const outcomes = await searchEntries(project, briefs, entries, {
+    budget: budget ?? defaultBudget(selected.length),
+    signal,
+  });
   const [losses, searches] = [new Losses(project), [] as Searched<Fault>[]];
   for (const [{ site }, outcome] of outcomes) {
     if (!('fault' in outcome)) searches.push(outcome);

@@ -3,17 +3,31 @@
 import { availableParallelism } from 'node:os';
 import { groupBy } from '../../collections.js';
 import type { Fault } from '../../protocol/guest.js';
-import type { Brief, Entry, Searched, SearchOrder } from '../../protocol/search.js';
+import { type Brief, type Entry, type Searched, type SearchOrder, traitsIn } from '../../protocol/search.js';
 import type { Project } from '../project.js';
 
-/** The most executions for one export. Most searches end long before, when they find nothing new. */
-export const DEFAULT_BUDGET = 20_000;
+const BUDGET = { least: 1500, most: 20_000, shared: 240_000 };
+
+/**
+ * The most executions for one export. Most searches end long before, when they find nothing new. Many exports share the
+ * same room in calls.jin, so each has less use for rare finds.
+ */
+export const defaultBudget = (exports: number): number =>
+  Math.round(Math.min(Math.max(BUDGET.shared / exports, BUDGET.least), BUDGET.most));
 
 /** The exports of one job share a runtime. The number is fixed, so that the cores have no say in what is found. */
 const ENTRIES_PER_JOB = 6;
 const JOBS_PER_CORE = 2;
+/** A job learns the finds of all but so many of the jobs before it, which may run beside it. */
+const LAG = { least: 6, share: 1 / 8 };
 
 export type Outcome = Searched<Fault> | { fault: Fault };
+
+type Outcomes = [Entry, Outcome][];
+
+const coveredBy = (outcomes: Outcomes): number[] => [
+  ...new Set(outcomes.flatMap(([, outcome]) => ('fault' in outcome ? [] : traitsIn(outcome.finds)))),
+];
 
 export interface Searching {
   budget: number;
@@ -60,31 +74,53 @@ export async function listEntries(
   return new Map(lists);
 }
 
-/** Gives the outcomes in the order of the entries. */
+/** Each file's first exports come before any file's later ones, which mostly lead to the same code. */
+function jobsOf(entries: Entry[]): Entry[][] {
+  const files = [...groupBy(entries, ({ file }) => file).values()];
+  const jobs: Entry[][] = [];
+  for (let from = 0; files.some(({ length }) => length > from); from += ENTRIES_PER_JOB)
+    for (const group of files) if (group.length > from) jobs.push(group.slice(from, from + ENTRIES_PER_JOB));
+  return jobs;
+}
+
+/** An entry's search spends little on the code that earlier ones have covered. */
 export async function searchEntries(
   project: Project,
   briefs: Map<string, Brief>,
   entries: Entry[],
   { budget, signal, aim }: Searching,
 ): Promise<Map<Entry, Outcome>> {
-  const jobs = [...groupBy(entries, ({ file }) => file).values()].flatMap((group) => {
-    const count = Math.ceil(group.length / ENTRIES_PER_JOB);
-    return Array.from({ length: count }, (_, i) => group.slice(i * ENTRIES_PER_JOB, (i + 1) * ENTRIES_PER_JOB));
-  });
-  const search = (group: Entry[], isCareful: boolean): Promise<Outcome[]> =>
+  const search = (group: Entry[], covered: number[], isCareful: boolean): Promise<Outcome[]> =>
     carryOut(
       project,
       briefs.get(group[0]?.file as string) as Brief,
-      group.map(({ file, path }) => ({ file, fn: path.join('.'), task: 'search', path, budget, isCareful, aim })),
+      group.map(({ file, path }) => ({
+        file,
+        fn: path.join('.'),
+        task: 'search',
+        path,
+        budget,
+        isCareful,
+        aim,
+        covered,
+      })),
     );
-  const done = await inTurn(jobs, signal, async (group) => {
-    const outcomes: [Entry, Outcome][] = [];
-    for (const [i, outcome] of (await search(group, false)).entries()) {
+  const run = async (group: Entry[], earlier: Promise<Outcomes>[]): Promise<Outcomes> => {
+    const covered = coveredBy((await Promise.all(earlier)).flat());
+    const outcomes: Outcomes = [];
+    for (const [i, outcome] of (await search(group, covered, false)).entries()) {
       const entry = group[i] as Entry;
       // Native work, such as filling a huge array, runs no hook that could stop it.
-      const [careful] = 'fault' in outcome && !signal?.aborted ? await search([entry], true) : [];
+      const [careful] = 'fault' in outcome && !signal?.aborted ? await search([entry], covered, true) : [];
       outcomes.push([entry, careful ?? outcome]);
     }
+    return outcomes;
+  };
+  const [jobs, begun] = [jobsOf(entries), [] as Promise<Outcomes>[]];
+  const lag = aim ? Infinity : Math.max(LAG.least, Math.ceil(jobs.length * LAG.share));
+  const done = await inTurn(jobs, signal, (group) => {
+    const outcomes = run(group, begun.slice(0, Math.max(begun.length - lag, 0)));
+    begun.push(outcomes);
     return outcomes;
   });
   return new Map(done.flat());

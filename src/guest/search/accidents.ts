@@ -34,3 +34,10 @@ export function looksAccidental(outcome: string, tokens: Tokens): boolean {
   if (isForeignText(outcome, tokens)) return true;
   return COERCED.test(tokens.mentionsNaN ? untagged : outcome) || SPELLED_OUT.test(untagged);
 }
+
+/** Whether a built-in has only turned down a number that no caller should pass, such as a radix of 100 or a size of -2. */
+export function isRefusal(crash: string, hasNegativeInput: boolean): boolean {
+  if (/Invalid string length|(digits|radix) argument must be|The value of \W+\w+\W+ is out of range/.test(crash))
+    return true;
+  return hasNegativeInput && /Invalid (typed )?array length/.test(crash);
+}

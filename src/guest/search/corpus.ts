@@ -27,9 +27,9 @@ export class Corpus {
     return this.details.size + this.arms.size === 0;
   }
 
-  /** Tells what was new in it. */
-  add(appraisal: Appraisal): 'arms' | 'details' | undefined {
-    let news: 'arms' | 'details' | undefined;
+  /** Tells whether anything in it was new. */
+  add(appraisal: Appraisal): boolean {
+    let hasNews = false;
     for (const kind of ['details', 'arms'] as const) {
       const holders = this[kind];
       for (const mark of appraisal[kind]) {
@@ -38,7 +38,7 @@ export class Corpus {
         holders.set(mark, appraisal);
         if (holder) continue;
         this.parents[kind].push(mark);
-        news = kind;
+        hasNews = true;
       }
     }
     const last = this.rich[MOST_RICH - 1];
@@ -46,7 +46,7 @@ export class Corpus {
       this.rich = [...this.rich.filter((each) => richness(each) !== richness(appraisal)), appraisal]
         .sort((a, b) => richness(b) - richness(a))
         .slice(0, MOST_RICH);
-    return news;
+    return hasNews;
   }
 
   /** What was found last is likeliest to lead further. */
@@ -58,32 +58,41 @@ export class Corpus {
   }
 
   /** Histories that run all the arms, and then those that add the most details, until they have `mostSteps` together. */
-  picks(mostSteps: number): Pick[] {
-    const had = { arms: new Set<number>(), details: new Set<number>() };
-    let open = [...new Set([...this.rich, ...this.arms.values(), ...this.details.values()])].map(
-      (appraisal): Pick => ({ appraisal, arms: [...appraisal.arms], details: [...appraisal.details] }),
-    );
+  picks(mostSteps: number, covered: Iterable<number>): Pick[] {
+    const had = { arms: new Set<number>(), details: new Set(covered) };
+    const all = [...new Set([...this.rich, ...this.arms.values(), ...this.details.values()])];
     const picks: Pick[] = [];
-    const worth = ({ arms, details, appraisal }: Pick): number =>
-      (ARM_WORTH * arms.length + details.length) / (appraisal.cost + 12);
-    for (let steps = 0; open.length > 0; ) {
-      const usual = open.filter(({ arms, appraisal }) => arms.length > 0 && !appraisal.isOdd);
-      const needed = usual.length > 0 ? usual : open.filter(({ arms }) => arms.length > 0);
-      const fitting =
-        needed.length > 0 ? needed : open.filter(({ appraisal }) => steps + appraisal.steps.length <= mostSteps);
-      if (fitting.length === 0) break;
-      const best = fitting.reduce((a, b) => (worth(b) > worth(a) ? b : a));
-      picks.push({ ...best });
-      steps += best.appraisal.steps.length;
-      for (const kind of ['arms', 'details'] as const) for (const mark of best[kind]) had[kind].add(mark);
-      open = open.filter((each) => {
-        each.arms = each.arms.filter((mark) => !had.arms.has(mark));
-        each.details = each.details.filter((mark) => !had.details.has(mark));
-        return each.arms.length + each.details.length > 0;
-      });
-    }
+    let steps = 0;
+    const pickOf = (appraisal: Appraisal): Pick => ({
+      appraisal,
+      arms: [...appraisal.arms].filter((mark) => !had.arms.has(mark)),
+      details: [...appraisal.details].filter((mark) => !had.details.has(mark)),
+    });
+    const takeAll = (isWanted: (pick: Pick) => boolean): void => {
+      // A worth only falls, so one that still leads the others' old worths is the best, and those need no new count.
+      const queue = all.map((appraisal) => ({ appraisal, worth: Infinity }));
+      for (let next = queue.pop(); next; next = queue.pop()) {
+        const pick = pickOf(next.appraisal);
+        if (!isWanted(pick)) continue;
+        const worth = worthOf(pick);
+        const place = queue.findLastIndex((each) => each.worth <= worth) + 1;
+        if (place < queue.length) queue.splice(place, 0, { ...next, worth });
+        else {
+          picks.push(pick);
+          steps += pick.appraisal.steps.length;
+          for (const kind of ['arms', 'details'] as const) for (const mark of pick[kind]) had[kind].add(mark);
+        }
+      }
+    };
+    takeAll(({ arms, appraisal }) => arms.length > 0 && !appraisal.isOdd);
+    takeAll(({ arms }) => arms.length > 0);
+    takeAll(({ details, appraisal }) => details.length > 0 && steps + appraisal.steps.length <= mostSteps);
     return picks;
   }
+}
+
+function worthOf({ arms, details, appraisal }: Pick): number {
+  return (ARM_WORTH * arms.length + details.length) / (appraisal.cost + 12);
 }
 
 function richness({ arms, details, cost }: Appraisal): number {

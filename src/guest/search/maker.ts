@@ -7,7 +7,17 @@ import { isBlank } from '../../steps/sketch.js';
 import { type Fields, UNDEFINED, type Value } from '../../values/value.js';
 import type { Dice } from './dice.js';
 import { fitsPart, isPlain } from './fitting.js';
-import { answerShape, forEachInput, type Move, movesOf, type Offer, OPEN, type Plan, paramAt } from './plan.js';
+import {
+  answerShape,
+  forEachInput,
+  type Move,
+  movesOf,
+  type Offer,
+  OPEN,
+  type Plan,
+  paramAt,
+  withoutUndefinedEnd,
+} from './plan.js';
 import type { Vocabulary } from './vocabulary.js';
 import { DATES, singular, suggestedBy } from './words.js';
 
@@ -28,6 +38,8 @@ export interface Materials {
 /** From this depth on, only what must be there is. */
 const SPARE_DEPTH = 4;
 const MOST_DEPTH = 9;
+/** Nobody would write, or read, a larger input. */
+const MOST_PARTS = 300;
 const MOST_STUB_PARAMS = 7;
 const LENGTHS = [2, 3, 1, 2, 4, 0, 3, 5, 6];
 const MISFITS: Term[] = [7, 'text', null, UNDEFINED, true, {}, []];
@@ -47,6 +59,7 @@ export class Maker {
   /** The plan's strings and numbers so far. An input that comes again is what finds a key or hits a cache. */
   private readonly earlier: { name: string; value: Value; member: string }[] = [];
   private member = '';
+  private parts = 0;
 
   constructor(
     private readonly materials: Materials,
@@ -69,7 +82,7 @@ export class Maker {
     const written = this.materials.examples.filter(({ name }) => name === offer.name);
     const given = example ?? (written.length > 0 && dice.chance(0.25) ? dice.pick(written) : undefined);
     const args = (given && this.filled(given.args, signature)) ?? this.list(signature.params, depth);
-    return { id: ++this.plan.lastId, offer, signature, args };
+    return { id: ++this.plan.lastId, offer, signature, args: withoutUndefinedEnd(args, signature) };
   }
 
   part({ name, shape }: Part, depth = 0): Term {
@@ -79,6 +92,7 @@ export class Maker {
   value(shape: Shape, name: string, depth: number): Term {
     const { dice, words } = this;
     if (depth > MOST_DEPTH) throw new Unmakeable('a value that has no end');
+    if (++this.parts > MOST_PARTS) throw new Unmakeable('a value of hundreds of parts');
     const some = (make: () => Term): Term[] => Array.from({ length: this.length(depth) }, make);
     const item = (of: Shape): Term => this.value(of, singular(name), depth + 1);
     switch (shape.kind) {
@@ -237,8 +251,14 @@ export class Maker {
       return { $: name, value: { source: dice.pick(['a', '\\d+', '[a-z]+']), flags: dice.pick(['', 'g']) } };
     if (name === 'URL') return { $: name, value: dice.pick(['https://example.com/a?b=2', 'http://example.org/']) };
     if (name === 'URLSearchParams') return { $: name, value: `${this.words.key()}=2` };
-    if (name === 'Uint8Array')
-      return { $: name, value: (bytes.match(/../g) ?? []).map((hex) => Number.parseInt(hex, 16)) };
+    if (name.endsWith('Array')) {
+      const { length } = bytes;
+      const numbers =
+        name === 'Uint8Array' && dice.chance(0.5)
+          ? (bytes.match(/../g) ?? []).map((hex) => Number.parseInt(hex, 16))
+          : Array.from({ length: length < 10 ? length / 2 : dice.pick([1, 4, 8, 12, 16]) }, () => dice.below(10));
+      return { $: name, value: numbers.map((each) => (name[0] === 'B' ? { $: 'bigint', value: `${each}` } : each)) };
+    }
     return name.endsWith('Error')
       ? { ...(ERROR as Fields), ...(name !== 'Error' && { class: name }) }
       : { $: name, value: bytes };

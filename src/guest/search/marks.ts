@@ -14,7 +14,7 @@ import { forEachInput, forEachPart, type Move, type Plan, paramAt, stubsOf } fro
 export interface Appraisal {
   plan: Plan;
   steps: Step[];
-  /** The traits of the arms and boundaries that ran. */
+  /** The traits of the arms and boundaries that ran, but for those that other exports' calls cover. */
   arms: Set<number>;
   /** Finer things: the ways through each function, the kinds of inputs and outcomes, and which step followed which. */
   details: Set<number>;
@@ -75,10 +75,18 @@ export const isGuessed = ({ signature }: Move): boolean => signature.params.some
 export class Appraiser {
   private readonly hashes = new Map<string, number>();
 
-  constructor(private readonly scene: Scene) {}
+  /** The covered traits that have run. */
+  readonly revisited = new Set<number>();
+
+  constructor(
+    private readonly scene: Scene,
+    /** What other exports' calls run. It may lead to new code, so it counts as a detail. */
+    private readonly covered: ReadonlySet<number>,
+  ) {}
 
   /** It ends before the first step whose outcome is an accident of a wrong guess. */
-  appraise({ taken, plan, gaps, objects }: Execution, isKnown: (arm: number) => boolean): Appraisal {
+  appraise({ taken, plan, gaps, objects }: Execution, isHad: (arm: number) => boolean): Appraisal {
+    const isKnown = (arm: number): boolean => isHad(arm) || this.covered.has(arm);
     const { tokens } = this.scene.words;
     let [count, isOdd, guesses] = [0, false, false];
     for (const { move, step } of taken) {
@@ -144,9 +152,15 @@ export class Appraiser {
         const { kind } = points[Math.floor(slot / ARMS)] as Point;
         const trait = traitOf(fileHash, slot, false);
         if (kind === 'comparison' && isOdd) continue;
-        arms.add(trait);
+        const isCovered = this.covered.has(trait);
+        if (isCovered) this.revisited.add(trait);
+        else arms.add(trait);
         if (kind === 'line' || kind === 'comparison') continue;
         way = (way + mix(trait, 0)) & 0x3fffffff;
+        if (isCovered) {
+          details.add(trait);
+          continue;
+        }
         if (count > 1 && !isOdd) arms.add(traitOf(fileHash, slot, true));
         if (count > 2) details.add(mix(trait, 3));
         details.add(mix(trait, outcome));
@@ -170,6 +184,7 @@ export class Appraiser {
     const note = (name: string, kind: string): unknown =>
       details.add(mix(mix(fn, this.hash(`${name} ${kind}`)), Number(isTelling)));
     note('', `${move.args.length} arguments`);
+    const keys = isTelling ? tokens.keys.slice(0, MOST_KEYS) : [];
     const texts = new Map<string, Set<Value>>();
     forEachInput(move, (part, name) => {
       if (Array.isArray(part) || typeof part === 'boolean') note(name, kindOf(part));
@@ -177,7 +192,7 @@ export class Appraiser {
       if (usual.has(part)) getOrCreate(texts, name, () => new Set()).add(part.toLowerCase());
       if (usual.has(part)) note(name, `${part !== part.trim()} ${part !== part.toLowerCase()}`);
       // A table has no branch to show which of its rows was read.
-      if (isTelling) for (const key of tokens.keys.slice(0, MOST_KEYS)) if (part.includes(key)) note('key', key);
+      for (const key of keys) if (part.includes(key)) note('key', key);
     });
     // A list of equal items hides a wrong order or a wrong limit.
     for (const [name, { size }] of texts)

@@ -60,6 +60,13 @@ export function paramAt({ params }: Signature, index: number): Part | undefined 
   return params[index] ?? (params.at(-1)?.isRest ? params.at(-1) : undefined);
 }
 
+/** Nobody writes `undefined` for an optional argument at the end. */
+export function withoutUndefinedEnd(args: Term[], signature: Signature): Term[] {
+  const isWritten = (arg: Term, i: number): boolean =>
+    asTagged(arg)?.$ !== 'undefined' || !signature.params[i]?.isOptional;
+  return args.slice(0, args.findLastIndex(isWritten) + 1);
+}
+
 export const answerShape = ({ returns }: Signature): Shape => (returns.kind === 'promise' ? returns.item : returns);
 
 /** The ids of the stubs that the moves hand in, or that those stubs answer with. */

@@ -6,6 +6,7 @@ import { memberOf } from '../../steps/history.js';
 import { hasBlank } from '../../steps/sketch.js';
 import { Player } from '../play/player.js';
 import type { Steps } from '../runtime/runtime.js';
+import { isRefusal } from './accidents.js';
 import type { Aim } from './aim.js';
 import { Corpus, type Pick } from './corpus.js';
 import { type Ending, Execution, FUEL, type Scene } from './execution.js';
@@ -16,7 +17,9 @@ import { copyOf, emptyPlan, forEachInput, movesOf, type Offer, OPEN, type Plan }
 import { simplified, varied } from './vary.js';
 
 /** A search ends after so many executions without a new arm, and more for each arm that it has found. */
-const PATIENCE = { least: 250, perArm: 14, perDetail: 6, perDetailOfSequence: 40 };
+const PATIENCE = { least: 250, perArm: 14, mostArms: 150, perDetail: 6, perDetailOfSequence: 40 };
+/** Large code has a rare new arm to give for ever. Only so large a share of new ones is worth going on for. */
+const LEAST_GAIN = 0.02;
 /** How many steps are kept: of lone calls, and of sequences. */
 const KEPT = { calls: { least: 4, perArm: 0.55 }, sequences: { least: 24, perArm: 1.3 } };
 /** And more for each member that changes an object, since their order matters. */
@@ -54,9 +57,10 @@ export class Search {
     private readonly entry: Offer,
     /** The file's other exports. */
     private readonly peers: Offer[],
+    covered: ReadonlySet<number>,
     private readonly aim?: Aim,
   ) {
-    this.appraiser = new Appraiser(scene);
+    this.appraiser = new Appraiser(scene, covered);
   }
 
   *run(budget: number): Steps<Omit<Searched<Fault>, 'entries'>> {
@@ -72,9 +76,9 @@ export class Search {
         tried: aim.tried,
       };
     }
-    const picks = this.corpus.picks(this.mostSteps());
-    // Simplifying gets as much as the search took, so that the budget bounds both.
-    const share = Math.max(this.scene.stage.spent, PATIENCE.least) / picks.length;
+    const picks = this.corpus.picks(this.mostSteps(), this.appraiser.revisited);
+    // Simplifying gets half as much as the search took, so that the budget bounds both.
+    const share = Math.max(this.scene.stage.spent / 2, PATIENCE.least) / picks.length;
     const finds: Find[] = [];
     for (const pick of picks) finds.push(...(yield* this.confirmed(yield* this.plainest(pick, share))));
     const crashes: Crash[] = [];
@@ -89,7 +93,7 @@ export class Search {
     const { stage, dice } = scene;
     const seeds = scene.examples.filter(({ name }) => name === entry.name).slice(0, MOST_EXAMPLES);
     const takesNothing = entry.signatures.every(({ params }) => params.length === 0);
-    let [hasObjects, sequenceDetails] = [false, 0];
+    let [hasObjects, sequenceDetails, armsAwaited] = [false, 0, 1];
     stage.spent = 0;
     for (let end = PATIENCE.least; stage.spent < (this.aim ? budget : Math.min(end, budget)); ) {
       const parent =
@@ -101,15 +105,24 @@ export class Search {
         parent ? varied(parent.plan, scene, parent.gaps, parent.hasObjects || mayGrow) : this.fresh(seeds.shift()),
       );
       const appraisal = plan && (yield* this.appraised(plan));
-      const news = appraisal && corpus.add(appraisal);
-      if (news === 'arms') end = stage.spent + PATIENCE.least + PATIENCE.perArm * corpus.arms.size;
-      else if (news && hasObjects && sequenceDetails++ < MOST_AWAITED_DETAILS) end += PATIENCE.perDetailOfSequence;
-      else if (news && end < stage.spent + PATIENCE.least) end += PATIENCE.perDetail;
+      const hasNews = appraisal && corpus.add(appraisal);
+      if (corpus.arms.size >= armsAwaited) {
+        end = stage.spent + PATIENCE.least + PATIENCE.perArm * Math.min(corpus.arms.size, PATIENCE.mostArms);
+        armsAwaited = corpus.arms.size * (1 + LEAST_GAIN);
+      } else if (hasNews && hasObjects && sequenceDetails++ < MOST_AWAITED_DETAILS * this.novelty)
+        end += PATIENCE.perDetailOfSequence;
+      else if (hasNews && end < stage.spent + PATIENCE.least) end += PATIENCE.perDetail;
       if (!plan) stage.spent++;
       hasObjects ||= !!appraisal?.hasObjects;
       if (stage.trace === 'modules' && !mayGrow) scene.asides.push(entry, ...this.statefulPeers());
       else if (takesNothing && !hasObjects && !mayGrow) return;
     }
+  }
+
+  /** The share of what it has run that no other export's calls cover. One more way to make a known object has little. */
+  private get novelty(): number {
+    const { size } = this.corpus.arms;
+    return (size + 1) / (size + 1 + this.appraiser.revisited.size);
   }
 
   /** The exports that may share the entry's state. Where that lies in a helper, any may. */
@@ -147,8 +160,8 @@ export class Search {
     const execution = new Execution(this.scene, plan, fuel);
     yield* execution.run();
     this.executions++;
-    stage.spent += execution.hits / FUEL.perExecution + execution.taken.length / 8;
-    if (!stage.isPolluted()) return execution;
+    stage.spent += execution.hits / FUEL.perExecution + (execution.taken.length + plan.scripts.size) / 8;
+    if (stage.check()) return execution;
     this.hinder(this.entry, { pollutes: true });
     this.aim?.note(execution);
     return undefined;
@@ -181,13 +194,12 @@ export class Search {
 
   private isFinding({ taken, plan }: Execution, ending: Ending): boolean {
     const moves = [...taken.map(({ move }) => move), ending.move];
-    let largest = 0;
+    let [least, largest] = [0, 0];
     for (const move of moves)
       forEachInput(move, (part) => {
-        if (typeof part === 'number') largest = Math.max(largest, Math.abs(part));
+        if (typeof part === 'number') [least, largest] = [Math.min(least, part), Math.max(largest, Math.abs(part))];
       });
-    const isReal =
-      'crash' in ending ? ending.isOwn && !/Invalid string length/.test(ending.crash) : 'isEndless' in ending;
+    const isReal = 'crash' in ending ? ending.isOwn && !isRefusal(ending.crash, least < 0) : 'isEndless' in ending;
     const mayRunLong = causeOf(ending) === 'endless' || /call stack/.test(causeOf(ending) ?? '');
     const hasOddStub = [...plan.scripts.values()].some(
       ({ failsAt, deed }) => failsAt !== undefined || (deed && deed.move !== OPEN),
@@ -211,7 +223,8 @@ export class Search {
     const changers = new Set(
       moves.flatMap(({ offer: { op, site } }) => (op !== 'new' && site?.info.changes ? site.key : [])),
     );
-    return Math.floor(least + perArm * holders.length + KEPT_PER_CHANGER * Math.min(changers.size, MOST_PEERS));
+    const forOrder = least + KEPT_PER_CHANGER * Math.min(changers.size, MOST_PEERS);
+    return Math.floor(Math.max(forOrder * this.novelty, KEPT.calls.least) + perArm * holders.length);
   }
 
   /** The plainest history to be found that still has the marks that it was picked for. */

@@ -2,12 +2,12 @@
 
 import { getOrCreate } from '../../collections.js';
 import type { Fault, SearchTask } from '../../protocol/guest.js';
-import type { Brief, Searched, SearchOrder } from '../../protocol/search.js';
+import { type Brief, type Searched, type SearchOrder, traitsIn } from '../../protocol/search.js';
 import { type FileShapes, type ObjectShape, type Shape, UNKNOWN, unpackShapes } from '../../protocol/shapes.js';
-import { hashOf } from '../../protocol/traits.js';
+import { ARMS, hashOf, traitOf } from '../../protocol/traits.js';
 import type { Site } from '../../recorder/frame.js';
 import { CURRENT_FORMAT } from '../../values/format.js';
-import { pathOf } from '../../values/function-path.js';
+import { liesWithin, pathOf } from '../../values/function-path.js';
 import type { RuntimeFactory } from '../replay/runtime-factory.js';
 import type { Steps } from '../runtime/runtime.js';
 import { Aim } from './aim.js';
@@ -38,6 +38,7 @@ export class Searches {
   private readonly shapes: FileShapes;
   private readonly stage: Stage;
   private readonly surface: Surface;
+  private readonly covered = new Set<number>();
 
   constructor(
     private readonly factory: RuntimeFactory,
@@ -79,8 +80,25 @@ export class Searches {
     if (this.shapes.declared.length === 0)
       for (const [offer, keys] of yield* productsOf(scene, [...(yield* this.offersOfMain(entry)), entry, ...peers]))
         products.set(offer, keys);
-    const search = new Search(scene, entry, peers, order.aim && new Aim(order.aim));
-    return { ...NOTHING, outcome: 'searched', ...(yield* search.run(order.budget)) };
+    for (const trait of order.covered ?? []) this.covered.add(trait);
+    const search = new Search(scene, entry, peers, this.coveredFor(entry), order.aim && new Aim(order.aim));
+    const searched = yield* search.run(order.budget);
+    for (const trait of traitsIn(searched.finds)) this.covered.add(trait);
+    return { ...NOTHING, outcome: 'searched', ...searched };
+  }
+
+  /** An export's own code never counts as covered: a caller that ran it may have hidden its results. */
+  private coveredFor({ op, site }: Offer): Set<number> {
+    const covered = new Set(this.covered);
+    if (!site) return covered;
+    const { points = [], functions = [] } = this.stage.loader.modules.get(site.file)?.info ?? {};
+    const [own, hash] = [op === 'new' ? pathOf(site.info.fn).top : site.info.fn, hashOf(site.file)];
+    for (const [point, { owner }] of points.entries()) {
+      if (!liesWithin(functions[owner]?.fn ?? '', own)) continue;
+      for (let slot = point * ARMS; slot < (point + 1) * ARMS; slot++)
+        for (const isAgain of [false, true]) covered.delete(traitOf(hash, slot, isAgain));
+    }
+    return covered;
   }
 
   private *offersOfMain(entry: Offer): Steps<Offer[]> {

@@ -22,6 +22,7 @@ export class Stage {
   trace: 'none' | 'modules' | 'context' = 'context';
   private readonly files: Set<string>;
   private fingerprint: Fingerprint | undefined;
+  private isChecked = false;
   private fault: Fault | undefined;
 
   constructor(
@@ -39,7 +40,8 @@ export class Stage {
   /** Call before each execution. Gives the reason why the first file doesn't load. */
   *prepare(): Steps<Fault | undefined> {
     const { factory } = this;
-    if (this.isPolluted()) this.trace = 'context';
+    if (!this.isChecked) this.check();
+    this.isChecked = false;
     if (this.trace !== 'none') {
       if (factory.begin(PHASE.loading, this.index)) yield* factory.pause();
       this.fault = yield* this.load();
@@ -49,8 +51,15 @@ export class Stage {
     return this.fault;
   }
 
+  /** Call after an execution. Tells whether it has left the built-ins as they were. */
+  check(): boolean {
+    this.isChecked = true;
+    if (this.isPolluted()) this.trace = 'context';
+    return this.trace !== 'context';
+  }
+
   /** Whether code has added a global, or a property that all objects, arrays or strings inherit. */
-  isPolluted(): boolean {
+  private isPolluted(): boolean {
     return this.fingerprint?.matches(false) === false;
   }
 
@@ -63,6 +72,7 @@ export class Stage {
     const { runtime, modules, weight } = loader;
     for (const [key, { info }] of modules) if (info && !info.isPackage) modules.delete(key);
     runtime.counts.clear();
+    runtime.recorder.forgetSites();
     runtime.recorder.loading = true;
     const faults = [yield* runSetup(loader)];
     for (const file of this.files) faults.push(yield* runtime.loaded(loader.open(file)));

@@ -22,7 +22,11 @@ const NOTHING: Signature[] = [{ params: [], returns: UNKNOWN }];
 
 const textOf = (fn: unknown): string => Function.prototype.toString.call(fn);
 const isObject = (value: unknown): value is object => Object(value) === value;
-const along = (reference: Reference, key: Key): Reference => ({ ...reference, path: [...reference.path, key] });
+/** A spread would be most of what a step on a large class costs. */
+const along = (reference: Reference, key: Key): Reference =>
+  reference.$ === 'made' && reference.path.length === 0
+    ? { $: 'made', id: reference.id, path: [key] }
+    : { ...reference, path: [...reference.path, key] };
 const fieldOf = (shape: Shape | undefined, key: string): Shape | undefined =>
   objectIn(shape)?.fields.find(({ name }) => name === key)?.shape;
 
@@ -30,6 +34,7 @@ export class Surface {
   /** By a function's text. Closures of one function share it. */
   private readonly sites = new Map<string, Site | undefined>();
   private readonly signatures = new Map<Site | undefined, Map<Shape | undefined, Signature[]>>();
+  private readonly offersByPrototype = new WeakMap<object, Map<Shape | undefined, Offer[]>>();
   private readonly ofPrototypes = new WeakMap<object, [string, PropertyDescriptor][]>();
 
   constructor(
@@ -78,22 +83,47 @@ export class Surface {
       const next: Offer = { op: 'call', target: along(target, 'next'), name: 'next', signatures: NOTHING };
       return kind === 'AsyncGenerator' ? [next] : [drain, drain, drain, next];
     }
-    const offers = typeof value === 'function' ? this.callOf(value, target, shape) : [];
-    const fields: Offer[] = [];
-    for (const [name, { value: member, get, set }] of this.membersOf(value)) {
+    const isFunction = typeof value === 'function';
+    const own = this.offersAmong(this.ownMembers(value), shape);
+    const inherited = prototype && !isFunction ? this.inheritedOffers(prototype, shape) : [];
+    const members = [...own, ...inherited.filter(({ name }) => !Object.hasOwn(value, name))];
+    const at = ({ op, name, signatures, site }: Offer): Offer => ({
+      op,
+      target: along(target, name),
+      name,
+      signatures,
+      site,
+    });
+    const offers = [
+      ...(isFunction ? this.callOf(value, target, shape) : []),
+      ...members.filter(({ site }) => site).map(at),
+    ];
+    if (offers.length === 0) return [];
+    if (Symbol.iterator in value) offers.push(drain);
+    return showsFields ? [...offers, ...members.filter(({ site }) => !site).map(at)] : offers;
+  }
+
+  /** Nearly every step of some searches gives an instance, so its class is looked at only once. */
+  private inheritedOffers(prototype: object, shape: Shape | undefined): Offer[] {
+    const byShape = this.offersByPrototype.get(prototype) ?? new Map<Shape | undefined, Offer[]>();
+    this.offersByPrototype.set(prototype, byShape);
+    return getOrCreate(byShape, shape, () => this.offersAmong(this.inherited(prototype), shape));
+  }
+
+  /** Their targets are yet to be set, and the reading of a plain field has no site. */
+  private offersAmong(members: [string, PropertyDescriptor][], shape: Shape | undefined): Offer[] {
+    const offers: Offer[] = [];
+    for (const [name, { value, get, set }] of members) {
       if (!this.isPublic(shape, name)) continue;
-      const [to, declared] = [along(target, name), fieldOf(shape, name)];
-      const read: Offer = { op: 'get', target: to, name, signatures: [{ params: [], returns: declared ?? UNKNOWN }] };
-      if (typeof member === 'function') offers.push(...this.callOf(member, to, declared));
-      else if (get && this.siteOf(get)) offers.push({ ...read, site: this.siteOf(get) });
-      else if (showsFields && !get) fields.push(read);
+      const declared = fieldOf(shape, name);
+      const read: Offer = { op: 'get', name, signatures: [{ params: [], returns: declared ?? UNKNOWN }] };
+      if (typeof value === 'function') offers.push(...this.callOf(value, { $: 'made', id: 0, path: [name] }, declared));
+      else if (!get || this.siteOf(get)) offers.push({ ...read, site: get && this.siteOf(get) });
       const site = set && this.siteOf(set);
       const taking = declared && [{ params: [{ name, shape: declared }], returns: UNKNOWN }];
-      if (site)
-        offers.push({ op: 'set', target: to, name, site, signatures: taking || this.signaturesOf(site, undefined) });
+      if (site) offers.push({ op: 'set', name, site, signatures: taking || this.signaturesOf(site, undefined) });
     }
-    if (offers.length > 0 && Symbol.iterator in value) offers.push(drain);
-    return offers.length > 0 ? [...offers, ...fields] : [];
+    return offers;
   }
 
   private callOf(fn: object, target: Reference, shape: Shape | undefined): Offer[] {

@@ -16,6 +16,7 @@ import {
   paramAt,
   type Script,
   stubsOf,
+  withoutUndefinedEnd,
 } from './plan.js';
 import { piecesOf } from './vocabulary.js';
 import { singular } from './words.js';
@@ -53,7 +54,7 @@ class Varier {
     if (shape.kind === 'literal' || shape.kind === 'template') return maker.value(whole, name, depth);
     if (typeof term === 'boolean') return !term;
     if (typeof term === 'number')
-      return simplifies ? Number(term.toPrecision(1)) : words.changedNumber(term, this.gaps);
+      return simplifies ? Number(term.toPrecision(1)) : words.changedNumber(term, name, this.gaps);
     if (typeof term === 'string')
       return simplifies ? this.shorter(term) : words.changedText(term, shape.kind === 'string' ? shape.samples : []);
     if (Array.isArray(term)) return this.items(term, shape, singular(name), depth + 1);
@@ -151,7 +152,7 @@ function changeOnce(plan: Plan, materials: Materials, gaps: number[], simplifies
     const taking = moves.filter(({ signature }) => signature.params.length > 0);
     const move = dice.pick(taking.length > 0 ? taking : moves);
     const maker = new Maker(materials, plan, moves.slice(0, moves.indexOf(move)));
-    const args = new Varier(maker, gaps, simplifies).args(move);
+    const args = withoutUndefinedEnd(new Varier(maker, gaps, simplifies).args(move), move.signature);
     plan.moves.splice(plan.moves.indexOf(move), 1, ...maker.before, { ...move, args });
   }
 }

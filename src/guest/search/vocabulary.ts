@@ -8,6 +8,8 @@ import { ANY_KEYS, ANY_NUMBERS, ANY_TEXTS, suggestedBy } from './words.js';
 
 const LONGEST_TEXT = 60;
 const LARGEST_CAREFUL = 100;
+/** Code allocates by a size or an offset, and no hook can stop native work on that much. */
+const LARGEST_EXTENT = 20_000;
 const PIECES = ['a', 'b', 'foo', 'Bar', '2', '15', ' '];
 
 /** Words, numbers and single signs. */
@@ -88,22 +90,22 @@ export class Vocabulary {
   number(name: string, samples: number[] = []): number {
     const { dice, tokens } = this;
     const near = (value: number): number =>
-      this.bounded(Number.isInteger(value) && dice.chance(0.5) ? value + dice.pick([1, -1]) : this.take(value));
+      this.bounded(name, Number.isInteger(value) && dice.chance(0.5) ? value + dice.pick([1, -1]) : this.take(value));
     if (samples.length > 0 && dice.chance(0.35)) return near(dice.pick(samples));
     const { numbers } = suggestedBy(name);
-    if (numbers && dice.chance(0.75)) return this.bounded(this.take(dice.pickEarly(numbers)));
+    if (numbers && dice.chance(0.75)) return this.bounded(name, this.take(dice.pickEarly(numbers)));
     if (tokens.numbers.length > 0 && dice.chance(0.2)) return near(dice.pick(tokens.numbers));
     return dice.chance(0.12) ? dice.pick([0, 1, 0, 1, -1]) : dice.pickEarly(ANY_NUMBERS);
   }
 
   /** `gaps` say how far the comparisons of the last execution were from their boundaries. */
-  changedNumber(value: number, gaps: number[]): number {
+  changedNumber(value: number, name: string, gaps: number[]): number {
     const { dice } = this;
     const step =
       gaps.length > 0 && dice.chance(0.65)
         ? dice.pick(gaps) * dice.pick([1, -1]) + dice.pick([0, 0, 1, -1])
         : dice.pick([1, -1, 1, -1, 2, value, 9 * value, -Math.ceil(value / 2), -2 * value]);
-    return this.bounded(Number((value + step).toFixed(2)));
+    return this.bounded(name, Number((value + step).toFixed(2)));
   }
 
   key(): string {
@@ -112,8 +114,9 @@ export class Vocabulary {
     return key === '$' ? 'a' : key;
   }
 
-  private bounded(value: number): number {
-    const isTooLarge = !(Math.abs(value) <= (this.isCareful ? LARGEST_CAREFUL : Number.MAX_SAFE_INTEGER));
+  private bounded(name: string, value: number): number {
+    const usual = suggestedBy(name).isExtent ? LARGEST_EXTENT : Number.MAX_SAFE_INTEGER;
+    const isTooLarge = !(Math.abs(value) <= (this.isCareful ? LARGEST_CAREFUL : usual));
     // Adding 0 turns -0 into 0.
     return isTooLarge ? 2 : value + 0;
   }

@@ -68,6 +68,8 @@ export const DATES = [
 export interface Suggestion {
   texts?: string[];
   numbers?: number[];
+  /** Whether it is likely to say how much room something takes. */
+  isExtent: boolean;
   kind?: 'function' | 'comparator' | 'boolean' | 'array' | 'options' | 'data';
 }
 
@@ -80,6 +82,8 @@ const KINDS: [RegExp, Suggestion['kind']][] = [
   [/\b(obj|object|data|json|schema|tree|root|target)$/, 'data'],
 ];
 
+const EXTENT = /\b(size|length|len|capacity|offset|position|width|times)$/;
+
 const known = new Map<string, Suggestion>();
 
 export function suggestedBy(name: string): Suggestion {
@@ -91,7 +95,7 @@ export function suggestedBy(name: string): Suggestion {
     .trim()
     .toLowerCase();
   const find = <T>(table: [RegExp, T][]): T | undefined => table.find(([pattern]) => pattern.test(words))?.[1];
-  const suggestion = { texts: find(TEXTS), numbers: find(NUMBERS), kind: find(KINDS) };
+  const suggestion = { texts: find(TEXTS), numbers: find(NUMBERS), kind: find(KINDS), isExtent: EXTENT.test(words) };
   known.set(name, suggestion);
   return suggestion;
 }

@@ -16,7 +16,8 @@ const MOST_ALTERNATIVES = 60;
 const MOST_FOREIGN_FIELDS = 8;
 
 const LISTS = /^(Iterable|ArrayLike|(Readonly|Concat|TemplateStrings)?Array)$/;
-const UNMAKEABLE = /^(Weak\w+|(Async)?(Generator|Iterator|IterableIterator)|AsyncIterable|\w+Stream|\w*Element|Node)$/;
+const UNMAKEABLE =
+  /^(Weak\w+|SharedArrayBuffer|Float16Array|(Async)?(Generator|Iterator|IterableIterator)|AsyncIterable|\w+Stream|\w*Element|Node)$/;
 
 const GUESSED_FUNCTION: Shape = {
   kind: 'object',
@@ -102,7 +103,14 @@ export class DeclaredShapes {
     if (is(TypeFlags.Instantiable)) return this.generic(type);
     // A branded string is a string.
     const branded = type.isIntersectionType() && type.getTypes().find(({ flags }) => flags & TypeFlags.Primitive);
-    return branded ? this.convert(branded) : (this.standard(type) ?? this.object(type));
+    return branded ? this.convert(branded) : (this.standard(type) ?? this.extended(type) ?? this.object(type));
+  }
+
+  /** For `Uint8Array & { … }` and the like, the real thing is a better guess than a stub for each of its methods. */
+  private extended(type: ts.Type): Shape | undefined {
+    const bases = type.isIntersectionType() ? type.getTypes().map((each) => this.standard(each)) : [];
+    const base = bases.find((each) => each && each.kind !== 'object' && each.kind !== 'unknown');
+    return base && { ...base, isGuess: true };
   }
 
   private all(types: readonly ts.Type[]): Shape[] {
@@ -134,6 +142,7 @@ export class DeclaredShapes {
     if (!symbol || !this.isForeign(symbol)) return undefined;
     const { name } = symbol;
     if (BUILTINS.test(name)) return { kind: 'builtin', name };
+    if (name === 'ArrayBufferView') return { kind: 'builtin', name: 'Uint8Array' };
     if (UNMAKEABLE.test(name)) return { kind: 'unmakeable', name };
     if (name === 'Function') return GUESSED_FUNCTION;
     if (name === 'Object') return UNKNOWN;

@@ -21,7 +21,10 @@ export const [ITEM, RESULT, KEY] = ['[item]', '[result]', '[key]'];
 
 const MOST_FOLLOWED = 150;
 
+let lastId = 0;
+
 export class Slot {
+  readonly id = ++lastId;
   /** What an operation on it needs. */
   readonly needs = new Set<Kind>();
   /** What the code asks whether it is. */

@@ -1,5 +1,6 @@
 // Turns what the code demands of a value into a shape.
 
+import { getOrCreate } from '../../collections.js';
 import { BUILTINS, type Part, type Shape, type Signature, UNKNOWN } from '../../protocol/shapes.js';
 import { ITEM, KEY, type Kind, partsOf, RESULT, reachedFrom, type Slot } from './demands.js';
 import type { UsedFunction } from './uses.js';
@@ -101,9 +102,16 @@ function shapeOf(slots: Slot[], name: string, level: number): Shape {
   return of.length === 1 ? (of[0] as Shape) : { kind: 'union', of, isGuess: true };
 }
 
+/** Recursive code leads to the same slots by countless ways. They share one part, kept under the first slot. */
+const guessedParts = new WeakMap<Slot, Map<string, Part>>();
+
 function partOf(own: Slot[], name: string, level: number): Part {
-  const slots = reachedFrom(own);
-  return { name, shape: shapeOf(slots, name, level), isOptional: slots.some(({ isOptional }) => isOptional) };
+  const known = guessedParts.get(own[0] as Slot) ?? new Map<string, Part>();
+  guessedParts.set(own[0] as Slot, known);
+  return getOrCreate(known, `${name} ${level} ${own.map(({ id }) => id)}`, () => {
+    const slots = reachedFrom(own);
+    return { name, shape: shapeOf(slots, name, level), isOptional: slots.some(({ isOptional }) => isOptional) };
+  });
 }
 
 /** How many levels can be followed from a slot before its parts are too many. */

@@ -50,10 +50,16 @@ export class Study {
     this.declared = declaredShapes(sources.root, files, (name) => words.has(name));
   }
 
-  briefFor(file: string): Brief {
-    const main = isTypeScript(file) || this.main === file ? undefined : this.main;
+  /** The file and all that it imports, the nearest first. */
+  loadedBy(file: string): Set<string> {
     const near = new Set([file]);
     for (const each of near) for (const next of this.readings.get(each)?.imports ?? []) near.add(next);
+    return near;
+  }
+
+  briefFor(file: string): Brief {
+    const main = isTypeScript(file) || this.main === file ? undefined : this.main;
+    const near = this.loadedBy(file);
     const usesPromises = [...near].some((each) => this.readings.get(each)?.tokens.usesPromises);
     const files = [...near].filter((each) => this.readings.has(each)).slice(0, MOST_NEAR_FILES);
     const described = main ? new Set([...files, main]) : files;
