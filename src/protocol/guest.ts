@@ -66,6 +66,8 @@ export type Warning =
   | { kind: 'unread'; file: string; line: number; error: string }
   /** `error` is the name of what was faked. */
   | { kind: 'unusedFake'; file: string; error: string }
+  /** `error` is a file that has changed since a case of an earlier release saved its content. */
+  | { kind: 'changedFile'; file: string; error: string }
   | { kind: 'unhandled'; file: string; error: string };
 
 /** The answers to a case's allowed effects, by request. The last answer to a request repeats. */
@@ -288,6 +290,8 @@ export interface Host {
   /** jinsta's own code in the isolate threw. */
   failed(description: string): void;
   warn(warning: Warning): void;
+  /** The message of the first rejection that nothing handled while the task's modules loaded. */
+  loadingRejection(): string | undefined;
   announce(position: number): void;
   processorMs(): number;
   reached(functionKeys: string[]): void;

@@ -77,7 +77,8 @@ export class Driver {
       const phase = progress[PROGRESS.phase] as number;
       const limit = limitFor(phase, allowance);
       const left = limit - stopwatch.read().counted;
-      const onUnhandled = (error: string): unknown => phase === PHASE.loading || host.unhandled(error);
+      const onUnhandled = (error: string): unknown =>
+        phase === PHASE.loading ? host.unhandledWhileLoading(error) : host.unhandled(error);
       const step = left > 0 ? isolate.step(left + slack, onUnhandled) : 'timeout';
       const index = progress[PROGRESS.index] as number;
       if (host.overrun) {

@@ -14,6 +14,7 @@ import { PROGRESS, pathsRead, type Warning } from '../protocol/guest.js';
 import type { Job, JobResult } from '../protocol/jobs.js';
 import { ANY_FILE } from '../protocol/jobs.js';
 import type { Mutation } from '../protocol/mutation.js';
+import { sortedJson } from '../resources/exchange.js';
 import { NO_INFO } from '../source/compile.js';
 import { isOutside } from '../source/paths.js';
 import { globImports } from '../source/resolve/glob.js';
@@ -59,6 +60,7 @@ export class JobHost implements Served {
   /** A task that starts again must not send its requests again. */
   private readonly answers = new Map<string, Promise<Value>>();
   private requests = 0;
+  private rejectedWhileLoading: string | undefined;
 
   constructor(
     private readonly workspace: Workspace,
@@ -73,6 +75,7 @@ export class JobHost implements Served {
   startTask(): void {
     this.overrun = undefined;
     this.requests = 0;
+    this.rejectedWhileLoading = undefined;
   }
 
   processorMs(): number {
@@ -106,6 +109,15 @@ export class JobHost implements Served {
   unhandled(error: string): void {
     const file = this.job.kind === 'case' ? this.job.file : this.job.files[0];
     if (file && !error.includes('jinsta')) this.warn({ kind: 'unhandled', file, error });
+  }
+
+  /** It is no concern of a call's, but may be why a program never got as far as to listen. */
+  unhandledWhileLoading(error: string): void {
+    this.rejectedWhileLoading ??= error;
+  }
+
+  loadingRejection(): string | undefined {
+    return this.rejectedWhileLoading;
   }
 
   newContext(): number {
@@ -229,7 +241,12 @@ export class JobHost implements Served {
     const isRecorded = this.job.kind === 'case' && !!this.job.source.written?.outside;
     if (!isRecorded && pathsRead(answers).length === 0) return undefined;
     this.needsPath(operation, path);
-    return this.timed(() => this.workspace.ownFiles.read(operation, path, answers[`read ${operation} ${path}`]?.[0]));
+    const saved = answers[`read ${operation} ${path}`]?.[0];
+    const present = this.timed(() => this.workspace.ownFiles.read(operation, path, saved));
+    if (this.job.kind !== 'case' || this.job.format.readsOwnFiles) return present;
+    const hasChanged = operation === 'file' && saved && present && sortedJson(saved) !== sortedJson(present);
+    if (hasChanged) this.warn({ kind: 'changedFile', file: this.job.file, error: path });
+    return undefined;
   }
 
   readPackage(operation: string, path: string): Value | undefined {

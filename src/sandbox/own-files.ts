@@ -77,7 +77,13 @@ export class OwnFiles {
       const reply = askGit(this.root, ['--literal-pathspecs', ...command, '--', path]);
       return 'output' in reply && reply.output.length > 0;
     };
-    const isKnown = (): boolean => !!this.rules.repository && (lists('ls-files') || lists('rev-list', '-1', 'HEAD'));
+    // A shallow clone lacks the commit that would tell, and a deletion must not pass.
+    const isShallow = (): boolean => {
+      const reply = askGit(this.root, ['rev-parse', '--is-shallow-repository']);
+      return 'output' in reply && `${reply.output}`.startsWith('true');
+    };
+    const isKnown = (): boolean =>
+      !!this.rules.repository && (lists('ls-files') || lists('rev-list', '-1', 'HEAD') || isShallow());
     return !this.kindOf(path) && !getOrCreate(this.tracked, path, isKnown);
   }
 }

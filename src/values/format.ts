@@ -21,6 +21,8 @@ export interface Format {
   firesTimeouts: boolean;
   /** An inner call's function counts as exported only where its package's entry leads to it. */
   followsEntries: boolean;
+  /** A file of the project that git doesn't ignore is read as it is now, and not as its case has saved it. */
+  readsOwnFiles: boolean;
 }
 
 export const FORMAT_1: Format = {
@@ -34,6 +36,7 @@ export const FORMAT_1: Format = {
   fakesRequired: false,
   firesTimeouts: false,
   followsEntries: false,
+  readsOwnFiles: false,
 };
 
 export const FORMAT_2: Format = {
@@ -54,6 +57,7 @@ export const FORMAT_3: Format = {
   fakesRequired: true,
   firesTimeouts: true,
   followsEntries: true,
+  readsOwnFiles: true,
 };
 
 /** What a probe is saved in. */

@@ -33,6 +33,13 @@ test('a saved answer stands in for an absent file only if git never tracked it',
   project.check(1);
 });
 
+test('a deletion fails in a shallow clone too', (t) => {
+  const project = saved(t, "page('Ann');");
+  project.git('init -q', 'add -A', 'commit -qm one', 'rm -q views/hello.html', 'commit -qm two');
+  project.git(`clone -q --depth 1 file://${project.root} ../shallow`);
+  assert.deepEqual(project.report('check', 1, { cwd: '../shallow' }).names('regressed'), ['page']);
+});
+
 test('what git ignores is answered from the case, in a listing too', (t) => {
   const project = new Project(t, {
     '.gitignore': 'local/\n*.tmp\n',

@@ -89,6 +89,8 @@ function warningNote(warning: Warning): string {
       return `${placeOf(warning)}: \`${error}\` reads a file and was skipped, so the calls ran without what it sets up. If they need that, save with --allow read.`;
     case 'unusedFake':
       return `${file}: nothing called the fake of ${error}. If the code should have, it holds the real function some other way: try $fake.module.`;
+    case 'changedFile':
+      return `${file}: ${error} has changed, and a case that an earlier release saved still gets its old content. To guard the file as it is, \`jinsta forget\` the case and save it again.`;
     case 'unhandled':
       return `${file}: a promise was rejected with ${JSON.stringify(error)} and nothing handled it, which ends a Node process.`;
   }

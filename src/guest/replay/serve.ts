@@ -28,6 +28,7 @@ export function* startProgram(
   // In Node a statement that throws would have ended the program.
   const fatal = module.failure?.fault ?? (!trial && skips.length > skipped ? skips.at(-1) : undefined);
   if (fatal || listens()) return fatal;
-  const silent: Fault = { kind: 'threw', error: 'no server was told to listen' };
+  const error = runtime.hostCache.host.loadingRejection() ?? 'no server was told to listen';
+  const silent: Fault = { kind: 'threw', error };
   return { kind: 'setUp', what: `Starting ${file}`, cause: runtime.faults.first ?? skips[0] ?? silent };
 }
