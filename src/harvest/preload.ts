@@ -26,11 +26,13 @@ function hideHooks({ prototype }: FunctionConstructor): void {
 }
 
 function plantHooks(context: object, global: typeof globalThis): void {
-  const value = (id: string, info: string): object =>
-    Object.assign(
+  const value = (id: string, info: string): object => {
+    onFileStart();
+    return Object.assign(
       getOrCreate(hooks, id, () => new LiveHooks(harvester, id, JSON.parse(info))),
       { global },
     );
+  };
   Reflect.defineProperty(context, ENTRY_NAME, { value, configurable: true, writable: true });
   hideHooks(global.Function);
 }
@@ -42,6 +44,6 @@ hookVm(hooker, (context, global) => {
   harvester.realm.learn(global);
 });
 if (log.order.hooksModules) hookModules(hooker, log.folder);
-watchOutside(harvester);
+const onFileStart = watchOutside(harvester);
 syncBuiltinESMExports();
 process.on('exit', () => log.flush());

@@ -114,6 +114,8 @@ export interface LoggedServer {
   madeBy?: number;
 }
 
+export type Unseen = 'http2' | 'upgrade' | 'events' | 'subscription' | 'manyRequests';
+
 /** What the code asked of the outside world. `by` is a request or a step, or 0 for loading. */
 export type OutsideLine =
   | { asked: number; by: number; now: number; question: Question }
@@ -124,7 +126,9 @@ export type OutsideLine =
   /** A path that was written to. */
   | { wrote: string }
   /** A package that reaches its resource by no seam. */
-  | { client: string };
+  | { client: string }
+  /** A way in which the program was used, and that no case can repeat. */
+  | { unseen: Unseen };
 
 /** A step or a turn is written again, whole, when more is known of it. */
 export type HarvestLine =

@@ -52,6 +52,15 @@ function nothingSeen({ hasRun }: Recording): string {
 }
 
 /** What `jinsta record` says when it ends. */
+const UNSEEN: Record<Recording['unseen'][number], string> = {
+  http2: 'The requests to an HTTP/2 server were not recorded. To record them, start it as an HTTP/1 server meanwhile.',
+  upgrade: 'What passed over a WebSocket was not recorded, so its handlers are not guarded. Call them from a probe.',
+  events: 'A stream of server-sent events is recorded only if the server ends it.',
+  subscription:
+    "The messages of a database's subscription were not recorded, so their handlers are not guarded. Call them from a probe.",
+  manyRequests: 'Only the first 5,000 requests of a process were recorded.',
+};
+
 export function recordingLines(root: string, recording: Recording, { cwd, verbose }: Style, dryRun: boolean): string[] {
   const { seen, saved, functions, branches, leftOut, contradicted, secret, exitCode } = recording;
   const { tooLong, takenForTests, cutShort, failure } = recording;
@@ -73,6 +82,9 @@ export function recordingLines(root: string, recording: Recording, { cwd, verbos
       (name) =>
         `jinsta can't record what ${name} is asked. To guard code that uses it, stand in for it in a probe or the setup file: $fake.module('${name}', () => ({ /* what the code uses */ }))`,
     ),
+    ...recording.unseen.map((kind) => UNSEEN[kind]),
+    recording.realSecrets.length > 0 &&
+      `saved the real value of ${some(recording.realSecrets)}, on which results depend. Unless that is a made-up one, record again with one that is`,
     ...leftOutLines(leftOut, REASONS, verbose),
     ...probes.map(
       (each) =>

@@ -1,6 +1,17 @@
 // Which file of which package is a seam. It is apart from the adapters, which the sandbox loads only when it needs one.
 
-export type SeamName = 'postgres' | 'sqlite' | 'mysql' | 'ioredis' | 'redis' | 'mongo';
+export type SeamName =
+  | 'postgres'
+  | 'sqlite'
+  | 'mysql'
+  | 'mysqlClassic'
+  | 'ioredis'
+  | 'redis'
+  | 'mongo'
+  | 'nodeSqlite'
+  | 'bcrypt'
+  | 'argon2'
+  | 'compilerHook';
 
 interface DriverFile {
   seam: SeamName;
@@ -14,9 +25,17 @@ const DRIVER_FILES: DriverFile[] = [
   { seam: 'postgres', path: /^pg\/lib\/index\.js$/ },
   { seam: 'sqlite', path: /^(better-sqlite3(-multiple-ciphers)?|libsql)\/(lib\/)?index\.js$/, isNative: true },
   { seam: 'mysql', path: /^mysql2\/lib\/(base\/)?(connection|pool)\.js$/ },
+  { seam: 'mysqlClassic', path: /^mysql\/index\.js$/ },
   { seam: 'ioredis', path: /^ioredis\/built\/Redis\.js$/ },
   { seam: 'redis', path: /^@redis\/client\/dist\/lib\/client\/commands-queue\.js$/ },
   { seam: 'mongo', path: /^mongodb\/lib\/index\.js$/ },
+  { seam: 'bcrypt', path: /^bcrypt\/bcrypt\.js$/, isNative: true },
+  { seam: 'argon2', path: /^argon2\/argon2\.c?js$/, isNative: true },
+  {
+    seam: 'compilerHook',
+    path: /^(ts-node\/(register\/|dist\/index\.js$)|tsx\/dist\/(cjs|esm)\/index\.|tsconfig-paths\/register\.js$)/,
+    isNative: true,
+  },
 ];
 
 /** Clients that get to their seam some promises after they were called. */
@@ -24,7 +43,7 @@ const LATE_CLIENTS = /^(axios|got|ky|node-fetch|superagent|ofetch|fs-extra)\//;
 
 /** Clients that reach their resource by no seam. */
 const OTHER_CLIENTS =
-  /^(mysql|mariadb|postgres|pg-native|sqlite3|tedious|oracledb|cassandra-driver|amqplib|kafkajs|nats|memcached|nodemailer|@grpc\/grpc-js)(?=\/)/;
+  /^(mariadb|postgres|pg-native|sqlite3|tedious|oracledb|cassandra-driver|amqplib|kafkajs|nats|memcached|nodemailer|@grpc\/grpc-js)(?=\/)/;
 
 function belowPackages(file: string): string {
   const at = file.lastIndexOf('node_modules');

@@ -6,6 +6,8 @@ export interface Question {
   /** The resource, and then the statement, command or address: `pg SELECT 1`. */
   ask: string;
   args?: Value;
+  /** What only the sandbox can tell in the same way each time. A trial passes it over, and every later replay compares it. */
+  how?: Value;
   /** A read has none. A `setting` prepares a connection, and is sent again for each new one. */
   is?: 'write' | 'setting';
 }
@@ -69,17 +71,17 @@ function sortedKeys(_: string, value: unknown): unknown {
 export const sortedJson = (value: Value): string => JSON.stringify(value, sortedKeys);
 
 /** Equal for questions that are the same, and fit to be shown. */
-export function textOfQuestion({ ask, args }: Question): string {
-  return args === undefined ? ask : `${ask} ${sortedJson(args)}`;
+export function textOfQuestion({ ask, args, how }: Question): string {
+  return [ask, ...[args, how].flatMap((part) => (part === undefined ? [] : sortedJson(part)))].join(' ');
 }
 
 /** MongoDB's ids start with the second in which they were made. */
 const TIME =
-  /(\b[\da-f]{24}\b|\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?: ?(?:Z|[+-]\d\d:\d\d))?|(?<![\d.])\d{10}(?:\d{3})?(?!\d))/;
+  /(\b[\da-f]{24}\b|\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?: ?(?:Z|[+-]\d\d:\d\d))?|(?<![\d.])\d{10}(?:\d{3}|\.\d{1,3})?(?!\d))/;
 
 function msOf(time: string): number {
   if (/^[\da-f]{24}$/.test(time)) return Number.parseInt(time.slice(0, 8), 16) * 1000;
-  if (/^\d+$/.test(time)) return Number(time.padEnd(13, '0'));
+  if (/^[\d.]+$/.test(time)) return Number(time.replace('.', '').padEnd(13, '0'));
   const iso = time.replace(' ', 'T').replace(' ', '');
   return Date.parse(/(Z|[+-]\d\d:\d\d)$/.test(iso) ? iso : `${iso}Z`);
 }

@@ -1,7 +1,9 @@
 // `mysql2`. Rows are kept as the driver gave them, so the options that change them are a part of the question.
+// A `typeCast` function is code, and `mysql-rows.ts` has it run.
 
 import type { Question } from './exchange.js';
-import { pack, packError, unpack, unpackError } from './packing.js';
+import { castResult, eachOf, givenAnswer, packetsOf, packResult, uncastResult, unpackResult } from './mysql-rows.js';
+import { pack, packError, unpackError } from './packing.js';
 import { type Driver, type Loaded, type Seam, wrap } from './seam.js';
 import { sqlQuestion } from './sql.js';
 
@@ -10,24 +12,39 @@ const ROW_OPTIONS = 'bigNumberStrings dateStrings decimalNumbers jsonStrings nes
 /** Libraries tell the result of a write by this name. */
 class ResultSetHeader {}
 
-function questionOf({ config }: Driver, command: Driver): Question | undefined {
-  const kind = command.constructor.name;
-  if (kind !== 'Query' && kind !== 'Execute') return undefined;
-  const options = command._queryOptions ?? command._executeOptions ?? {};
-  const resource = ['mysql', ...ROW_OPTIONS.split(' ').filter((name) => options[name] ?? config[name])].join(':');
-  // A query's values are in its text by now.
-  const parameters = kind === 'Execute' ? (command.parameters ?? []).map(pack) : [];
-  return sqlQuestion(resource, command.sql ?? command.statement.query, parameters);
+const optionOf = ({ config }: Driver, command: Driver, name: string): unknown =>
+  (command._queryOptions ?? command._executeOptions)?.[name] ?? config[name];
+
+const casts = (connection: Driver, command: Driver): boolean =>
+  typeof optionOf(connection, command, 'typeCast') === 'function';
+
+function resourceOf(connection: Driver, command: Driver): string {
+  const option = (name: string): unknown => optionOf(connection, command, name);
+  if (casts(connection, command)) return 'mysql:typeCast';
+  const zone = option('timezone') !== 'local' && `timezone=${option('timezone')}`;
+  const uncast = option('typeCast') === false && 'typeCast=false';
+  return ['mysql', ...ROW_OPTIONS.split(' ').filter(option), zone, uncast].filter(Boolean).join(':');
 }
 
-const eachOf = (given: Driver, each: (part: Driver) => Driver): Driver =>
-  Array.isArray(given) ? given.map((part) => eachOf(part, each)) : each(given);
+function questionOf(connection: Driver, command: Driver): Question | undefined {
+  const kind = command.constructor.name;
+  if (kind !== 'Query' && kind !== 'Execute') return undefined;
+  // A query's values are in its text by now.
+  const parameters = kind === 'Execute' ? (command.parameters ?? []).map(pack) : [];
+  return sqlQuestion(resourceOf(connection, command), command.sql ?? command.statement.query, parameters);
+}
 
-const isHeader = (result: Driver): boolean => result?.constructor?.name === 'ResultSetHeader';
-const packResult = (result: Driver): Driver =>
-  isHeader(result) ? { $: 'header', props: { ...result } } : pack(result);
-const unpackResult = (result: Driver): Driver =>
-  result?.$ === 'header' ? Object.assign(new ResultSetHeader(), result.props) : unpack(result);
+function packedAnswer(command: Driver, packets: Driver[][] | undefined, rows: Driver, fields: Driver): Driver {
+  if (!packets) return givenAnswer(rows, fields);
+  const resultOf = (given: Driver, columns: Driver, at: number): Driver =>
+    columns ? uncastResult(command, packets[at] ?? [], given, columns) : packResult(given);
+  const isSeveral = command._resultIndex > 0;
+  return {
+    results: isSeveral
+      ? rows.map((each: Driver, at: number) => resultOf(each, fields[at], at))
+      : [resultOf(rows, fields, 0)],
+  };
+}
 
 /** The class has moved between files, and the others only inherit from it. */
 const ownPrototype = ({ exports }: Loaded, method: string): Driver =>
@@ -40,12 +57,10 @@ export const mysql: Seam = {
       quietly(() => {
         const question = command.onResult && questionOf(connection, command);
         const answer = question && asker().note(question);
+        const packets = answer && casts(connection, command) ? packetsOf(command) : undefined;
         if (answer)
           wrap(command, 'onResult', (_, [error, rows, fields], deliver) => {
-            quietly(() => {
-              const columns = eachOf(fields, (field) => (field ? { name: field.name, type: field.columnType } : null));
-              answer(error ? { error: packError(error) } : { rows: eachOf(rows, packResult), columns });
-            });
+            quietly(() => answer(error ? { error: packError(error) } : packedAnswer(command, packets, rows, fields)));
             return deliver();
           });
         if (command.onResult) command.onResult = asker().bind(command.onResult);
@@ -61,11 +76,18 @@ export const mysql: Seam = {
       /mysql2.lib/.test(`${new Error().stack}`) ? socket() : call(),
     );
 
-    function replyTo(question: Question): unknown[] {
+    function replyTo({ config }: Driver, command: Driver, question: Question): unknown[] {
       try {
-        const { error, rows, columns } = ask(question);
+        const { error, rows, columns, results } = ask(question);
+        const cast: Driver[][] | undefined = results?.map((result: Driver) =>
+          result.columns ? castResult(module, command, config, result) : [unpackResult(result, ResultSetHeader)],
+        );
+        if (cast)
+          return [null, ...(cast.length > 1 ? [0, 1].map((part) => cast.map((each) => each[part])) : (cast[0] ?? []))];
         const fields = eachOf(columns, (column) => (column ? { ...column, columnType: column.type } : undefined));
-        return error ? [unpackError(error)] : [null, eachOf(rows, unpackResult), fields];
+        return error
+          ? [unpackError(error)]
+          : [null, eachOf(rows, (each) => unpackResult(each, ResultSetHeader)), fields];
       } catch (error) {
         return [error];
       }
@@ -79,7 +101,11 @@ export const mysql: Seam = {
         command.handshake = { connectionId: 1 };
         this.authorized = true;
       }
-      const reply = question ? replyTo(question) : kind === 'Prepare' ? [null, { query: command.query }] : [];
+      const reply = question
+        ? replyTo(this, command, question)
+        : kind === 'Prepare'
+          ? [null, { query: command.query }]
+          : [];
       soon(() => {
         command.onResult?.(...reply);
         command.emit('end');

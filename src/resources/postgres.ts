@@ -5,9 +5,11 @@ import { pack, packError, unpackError } from './packing.js';
 import { type Asker, type Driver, type Loaded, type Seam, wrap } from './seam.js';
 import { sqlQuestion } from './sql.js';
 
+type Column = [typeId: number, name: string];
+
 interface Result {
-  /** Each column's name and the id of its type. */
-  columns?: [string, number][];
+  /** After a name such as `password`, the id of its type would be taken for a secret. */
+  columns?: Column[];
   rows?: Driver[];
   done?: string;
 }
@@ -22,14 +24,14 @@ function questionOf(module: Loaded, { text, name, values }: Driver): Question {
 }
 
 /** With its columns' names a row is easier to read, and shows which of its values are secrets. */
-function rowOf(columns: [string, number][], cells: unknown[]): Driver {
-  const named = Object.fromEntries(columns.map(([name], i) => [name, cells[i]]));
+function rowOf(columns: Column[], cells: unknown[]): Driver {
+  const named = Object.fromEntries(columns.map(([, name], i) => [name, cells[i]]));
   return Object.keys(named).length === columns.length && !('$' in named) ? named : cells;
 }
 
 function messagesOf({ columns, rows = [], done }: Result): [event: string, message: object][] {
-  const fields = columns?.map(([name, dataTypeID]) => ({ name, dataTypeID, format: 'text' }));
-  const cellsOf = (row: Driver): unknown => (Array.isArray(row) ? row : columns?.map(([name]) => row[name]));
+  const fields = columns?.map(([dataTypeID, name]) => ({ name, dataTypeID, format: 'text' }));
+  const cellsOf = (row: Driver): unknown => (Array.isArray(row) ? row : columns?.map(([, name]) => row[name]));
   return [
     ...(fields ? [['rowDescription', { fields }]] : []),
     ...rows.map((row) => ['dataRow', { fields: cellsOf(row) }]),
@@ -78,7 +80,7 @@ export const postgres: Seam = {
         return call();
       });
     hear('handleRowDescription', (results, { fields }) => {
-      results.push({ columns: fields.map((field: Driver) => [field.name, field.dataTypeID]), rows: [] });
+      results.push({ columns: fields.map((field: Driver) => [field.dataTypeID, field.name]), rows: [] });
     });
     hear('handleDataRow', (results, { fields }) => {
       const { columns = [], rows } = results.at(-1) ?? {};

@@ -38,6 +38,7 @@ export interface Answerer {
 /** The driver's module, just after it has run. */
 export interface Loaded {
   exports: Driver;
+  filename?: string;
   require(specifier: string): Driver;
 }
 

@@ -1,103 +1,62 @@
 // better-sqlite3 and the packages that have its interface. They are native, so a replay has classes of its own.
 
-import type { Value } from '../values/value.js';
 import type { Question } from './exchange.js';
-import { pack, packError, unpack, unpackError } from './packing.js';
+import { unpack, unpackError } from './packing.js';
 import { type Answerer, type Driver, type Seam, type Witness, wrap } from './seam.js';
-import { sqlQuestion } from './sql.js';
+import {
+  answerTo,
+  columnsQuestion,
+  type Prepared,
+  questionOf,
+  StatementWatch,
+  setMode,
+  unprepared,
+} from './sqlite-statements.js';
 
-/** What changes the shape of a statement's rows. */
 const MODES = ['pluck', 'raw', 'expand', 'safeIntegers'];
 
-interface Prepared {
-  source: string;
-  modes: Set<string>;
-  bound: unknown[];
-}
-
-function questionOf({ source, modes, bound }: Prepared, args: unknown[]): Question {
-  const resource = ['sqlite', ...[...modes].sort()].join(':');
-  return sqlQuestion(resource, source, [...bound, ...args].flat().map(pack));
-}
-
-const unprepared = (source: string, modes: string[] = []): Prepared => ({ source, modes: new Set(modes), bound: [] });
 const pragmaOf = (source: string, options: Driver): Prepared =>
   unprepared(`PRAGMA ${source}`, options?.simple ? ['pluck'] : []);
 
-function setMode({ modes }: Prepared, mode: string, isOn: unknown = true): void {
-  if (isOn && mode !== 'safeIntegers') for (const other of ['pluck', 'raw', 'expand']) modes.delete(other);
-  if (isOn) modes.add(mode);
-  else modes.delete(mode);
-}
-
-function watchDatabase(Database: Driver, { asker, quietly }: Witness): void {
-  const statements = new WeakMap<object, Prepared>();
+function watchDatabase(Database: Driver, witness: Witness): void {
+  const watch = new StatementWatch(witness);
   const watched = new WeakSet<object>();
-  // better-sqlite3 prepares the statements of a transaction itself.
-  const preparedOf = (statement: Driver): Prepared => statements.get(statement) ?? unprepared(`${statement.source}`);
-  let isInside = false;
-
-  /** One of the driver's methods may call another, and only the outer one is a question. */
-  function heard(question: () => Question, shape: string, call: () => unknown): unknown {
-    if (isInside) return call();
-    let answer: ((value: Value) => void) | undefined;
-    quietly(() => {
-      answer = asker().note(question());
-    });
-    isInside = true;
-    try {
-      const result = call();
-      if (shape === 'iterator') watchRows(result, (rows) => answer?.(rows));
-      else quietly(() => answer?.(shape === 'nothing' ? {} : { [shape]: pack(result) }));
-      return result;
-    } catch (error) {
-      answer?.({ error: packError(error) });
-      throw error;
-    } finally {
-      isInside = false;
-    }
-  }
-
-  function watchRows(iterator: Driver, answer: (value: Value) => void): void {
-    const rows: Value[] = [];
-    wrap(iterator, 'next', (_, __, call) => {
-      const next = call();
-      if (next.done) answer({ rows });
-      else rows.push(pack(next.value));
-      return next;
-    });
-  }
+  const readsBigInts = new WeakMap<object, unknown>();
 
   function watchStatements(prototype: Driver): void {
     if (watched.has(prototype)) return;
     watched.add(prototype);
-    for (const [method, shape] of Object.entries({ run: 'info', get: 'row', all: 'rows', iterate: 'iterator' }))
-      wrap(prototype, method, (self, args, call) => heard(() => questionOf(preparedOf(self), args), shape, call));
-    wrap(prototype, 'columns', (self, _, call) =>
-      heard(() => ({ ask: sqlQuestion('sqlite:columns', preparedOf(self).source).ask }), 'rows', call),
-    );
+    watch.statements(prototype);
     for (const mode of MODES)
       wrap(prototype, mode, (self, [isOn], call) => {
-        setMode(preparedOf(self), mode, isOn);
-        return call();
+        const result = call();
+        setMode(watch.preparedOf(self), mode, isOn);
+        return result;
       });
     wrap(prototype, 'bind', (self, args, call) => {
-      preparedOf(self).bound = args;
+      watch.preparedOf(self).bound = args;
       return call();
     });
   }
 
-  wrap(Database.prototype, 'prepare', (_, [source], call) => {
+  wrap(Database.prototype, 'prepare', (database, [source], call) => {
     const statement = call();
-    statements.set(statement, unprepared(source));
+    setMode(watch.prepare(statement, source), 'safeIntegers', !!readsBigInts.get(database));
     watchStatements(Object.getPrototypeOf(statement));
     return statement;
   });
-  wrap(Database.prototype, 'exec', (_, [source], call) =>
-    heard(() => questionOf(unprepared(source), []), 'nothing', call),
-  );
+  wrap(Database.prototype, 'defaultSafeIntegers', (database, [isOn = true], call) => {
+    readsBigInts.set(database, isOn);
+    return call();
+  });
+  // better-sqlite3 may run the first statement of a transaction before the program has prepared one.
+  wrap(Database.prototype, 'transaction', (database, _, call) => {
+    witness.quietly(() => database.prepare('SELECT 1'));
+    return call();
+  });
+  watch.exec(Database.prototype);
   wrap(Database.prototype, 'pragma', (_, [source, options], call) =>
-    heard(() => questionOf(pragmaOf(source, options), []), options?.simple ? 'row' : 'rows', call),
+    watch.heard(() => questionOf(pragmaOf(source, options), []), options?.simple ? 'row' : 'rows', call),
   );
 }
 
@@ -112,14 +71,12 @@ function replayedDatabase({ ask, lack }: Answerer): Driver {
   }
   SqliteError.prototype.name = 'SqliteError';
 
-  /** `shapes` are the kinds of saved answer that will do. A setting's answer is of no interest to anyone. */
-  function answerTo(database: Driver, question: Question, ...shapes: string[]): Driver {
-    const fits = (saved: Driver): boolean =>
-      shapes.length === 0 || question.is === 'setting' || ['error', ...shapes].some((shape) => shape in saved);
-    const answer = ask(question, fits);
+  const readsBigInts = new WeakMap<object, unknown>();
+
+  function run(database: Driver, question: Question, ...shapes: string[]): Driver {
+    const answer = answerTo(ask, question, shapes);
     if (answer.error) throw unpackError(answer.error, answer.error.name === 'SqliteError' ? SqliteError : Error);
-    const [, verb] = /^sqlite (begin|commit|end|rollback(?! to))\b/i.exec(question.ask) ?? [];
-    if (verb) database.inTransaction = /begin/i.test(verb);
+    database.inTransaction = answer.inTransaction ?? database.inTransaction;
     return unpack(answer);
   }
 
@@ -143,6 +100,9 @@ function replayedDatabase({ ask, lack }: Answerer): Driver {
     static {
       for (const mode of MODES)
         (Statement.prototype as Driver)[mode] = function (this: Statement, isOn: unknown): Statement {
+          // libSQL's client learns from this error that a statement gives no rows.
+          if (mode === 'raw' && !this.reader)
+            throw new TypeError('The raw() method is only for statements that return data');
           setMode(this.#prepared, mode, isOn);
           return this;
         };
@@ -154,17 +114,17 @@ function replayedDatabase({ ask, lack }: Answerer): Driver {
     }
 
     run(...args: unknown[]): unknown {
-      const { info } = answerTo(this.database, questionOf(this.#prepared, args), 'info');
+      const { info } = run(this.database, questionOf(this.#prepared, args), 'info');
       return info ?? { changes: 0, lastInsertRowid: 0 };
     }
 
     get(...args: unknown[]): unknown {
-      const { row, rows } = answerTo(this.database, questionOf(this.#prepared, args), 'row', 'rows');
+      const { row, rows } = run(this.database, questionOf(this.#prepared, args), 'row', 'rows');
       return rows ? rows[0] : row;
     }
 
     all(...args: unknown[]): unknown[] {
-      return answerTo(this.database, questionOf(this.#prepared, args), 'rows').rows ?? [];
+      return run(this.database, questionOf(this.#prepared, args), 'rows').rows ?? [];
     }
 
     iterate(...args: unknown[]): Iterator<unknown> {
@@ -172,7 +132,7 @@ function replayedDatabase({ ask, lack }: Answerer): Driver {
     }
 
     columns(): unknown {
-      return answerTo(this.database, { ask: sqlQuestion('sqlite:columns', this.source).ask }, 'rows').rows;
+      return run(this.database, columnsQuestion(this.#prepared), 'rows').rows;
     }
   }
 
@@ -202,10 +162,14 @@ function replayedDatabase({ ask, lack }: Answerer): Driver {
   }
   const methods: ThisType<Driver> & Driver = {
     prepare(source: string) {
-      return new Statement(this, unprepared(source));
+      return new Statement(this, unprepared(source, readsBigInts.get(this) ? ['safeIntegers'] : []));
+    },
+    defaultSafeIntegers(isOn = true) {
+      readsBigInts.set(this, isOn);
+      return this;
     },
     exec(source: string) {
-      answerTo(this, questionOf(unprepared(source), []));
+      run(this, questionOf(unprepared(source), []));
       return this;
     },
     pragma(source: string, options: Driver) {
@@ -222,7 +186,7 @@ function replayedDatabase({ ask, lack }: Answerer): Driver {
     },
   };
   // What SQLite would call back can't be checked without SQLite.
-  for (const name of ['function', 'aggregate', 'table', 'backup', 'serialize', 'loadExtension', 'defaultSafeIntegers'])
+  for (const name of ['function', 'aggregate', 'table', 'backup', 'serialize', 'loadExtension'])
     methods[name] = () => lack(`SQLite's db.${name}()`);
   Object.assign(Database.prototype, methods);
   return Object.assign(Database, { SqliteError });

@@ -34,6 +34,33 @@ async function add(name) {
       ['connectionLimit: 1', 'connectionLimit: 5'],
     ],
   },
+  'mysql2, with a typeCast function': {
+    needs: ['mariadbd', mariadb],
+    code: `const typeCast = (field, next) => (field.type === 'TINY' ? field.string() === '1' : next());
+const pool = require('mysql2/promise').createPool({ uri: url, typeCast, multipleStatements: true });
+const start = () => pool.query('CREATE TABLE pets (name VARCHAR(9) UNIQUE, tame TINYINT, photo BLOB, born DATETIME, kg INT)');
+const find = async (name) => [
+  (await pool.query('SELECT * FROM pets WHERE name = ?; SELECT REPEAT(?, 99) AS calls', [name, name]))[0],
+  (await pool.execute('SELECT name, born, kg FROM pets WHERE name = ?', [name]))[0],
+];
+const add = async (name) => (await pool.query("INSERT INTO pets VALUES (?, 1, X'00ff', NOW(), NULL)", [name]))[0].affectedRows;`,
+    edits: [
+      ["=== '1'", "=== '0'", 'result-differs'],
+      ["=== '1'", '> 0'],
+    ],
+  },
+  mysql: {
+    needs: ['mariadbd', mariadb],
+    code: `const pool = require('mysql').createPool(url + '?connectionLimit=1');
+const query = require('node:util').promisify(pool.query).bind(pool);
+const start = () => query('CREATE TABLE pets (id INT AUTO_INCREMENT PRIMARY KEY, name VARCHAR(9) UNIQUE, born DATETIME)');
+const find = (name) => query('SELECT * FROM pets WHERE name = ?', [name]);
+const add = async (name) => (await query('INSERT INTO pets (name, born) VALUES (?, ?)', [name, new Date()])).insertId;`,
+    edits: [
+      ['[name, new Date()]', '[name, null]', 'write-changed'],
+      ['connectionLimit=1', 'dateStrings=true', 'problem', 'write-changed'],
+    ],
+  },
   ioredis: {
     needs: ['redis-server', redis],
     code: `const redis = new (require('ioredis'))(url);
@@ -74,7 +101,7 @@ for (const [name, { needs, code, edits }] of Object.entries(DRIVERS)) {
     needing(program),
     async (t) => {
       const [project, database] = [new Project(t, { 'server.js': serverWith(code) }), await start(t)];
-      project.link(name);
+      project.link(name.split(',')[0]);
       const drive = async (send) => {
         for (const pet of ['tom', 'tom']) await send('POST', `/${pet}`);
         await Promise.all(['tom', 'rex', 'kit'].map((pet) => send('GET', `/${pet}`)));

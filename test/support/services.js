@@ -127,7 +127,7 @@ export async function recordServer(t, project, drive, { env, file = 'server.js',
       ...content,
     });
     return { status: response.status, text: await response.text() };
-  });
+  }, PORT);
   return stop();
 }
 

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Filters } from '../../options.js';
 import { isDoubtfulTest, isTestFile } from '../../project/test-files.js';
-import { type HarvestOrder, ORDER_NAME } from '../../protocol/harvest.js';
+import { type HarvestOrder, ORDER_NAME, type Unseen } from '../../protocol/harvest.js';
 import { isTypeScript } from '../../source/paths.js';
 import { readText } from '../../source/text.js';
 import { type Saved, SavedCall } from '../../store/records.js';
@@ -47,6 +47,10 @@ export interface Recording extends CommandEnd {
   leftOutRequests: LeftOutRequests[];
   /** The packages that loaded, and that reach a database or a service in a way that can't be recorded. */
   unknownClients: string[];
+  /** The ways in which a service was used that no case can repeat. */
+  unseen: Unseen[];
+  /** With `--allow-secrets`: the secret variables and files whose real values were saved. */
+  realSecrets: string[];
   /** The functions on whose objects more calls were made than a history holds. */
   tooLong: string[];
   /** The files that ran without hooks. */
@@ -139,6 +143,8 @@ async function chosenFrom(
     contradicted: guarded.failing,
     leftOutRequests: leftOutRequests(services.misses, project.settings, secrets),
     unknownClients: [...new Set([...overview.dealings.values()].flatMap(({ clients }) => [...clients]))].sort(),
+    unseen: [...new Set([...overview.dealings.values()].flatMap(({ unseen }) => [...unseen]))].sort(),
+    realSecrets: [...services.realSecrets].sort(),
   };
 }
 

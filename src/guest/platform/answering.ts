@@ -17,3 +17,10 @@ const answerer: Answerer = {
 export function replayDriver(seam: SeamName, module: Loaded): void {
   SEAMS[seam].replay(module, answerer);
 }
+
+/** `node:sqlite` is no file, so the loader doesn't meet it. */
+export function replayedSqlite(): object {
+  const module = { exports: {} } as Loaded;
+  replayDriver('nodeSqlite', module);
+  return module.exports;
+}

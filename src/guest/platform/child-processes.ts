@@ -1,17 +1,34 @@
 // node:child_process for a recorded case. No process runs: each gives what it gave.
 
+import { VIRTUAL_ROOT } from '../../protocol/compiled.js';
 import { bytesOfContent, type Content, unpackError } from '../../resources/packing.js';
 import { launchOf, type ProcessAnswer, processQuestion } from '../../resources/processes.js';
 import type { Driver } from '../../resources/seam.js';
+import type { Fields } from '../../values/value.js';
+import { node } from './bridge.js';
 import { askTape, environment, type Fn, later, soon } from './current.js';
 import { EventEmitter } from './socket.js';
 
 const { Readable } = later<typeof import('node:stream')>('stream', 'default')();
 
+/** Where it runs, and the variables that it doesn't just inherit. */
+function surroundingsOf({ cwd, env }: Driver): Fields | undefined {
+  const path = cwd instanceof URL ? decodeURIComponent(cwd.pathname) : `${cwd ?? ''}`;
+  const folder = node<string>('path.posix.relative', VIRTUAL_ROOT, node('path.posix.resolve', VIRTUAL_ROOT, path));
+  // Reading a variable that the program doesn't have would be a question of its own.
+  const inherited = (name: string): unknown => Object.getOwnPropertyDescriptor(process.env, name)?.value;
+  const own = Object.entries(env ?? {}).filter(
+    ([name, value]) => value !== undefined && `${value}` !== inherited(name),
+  );
+  const variables = own.length > 0 && { env: Object.fromEntries(own.map(([name, value]) => [name, `${value}`])) };
+  const surroundings = { ...(folder && { cwd: folder }), ...variables };
+  return Object.keys(surroundings).length > 0 ? surroundings : undefined;
+}
+
 /** As `spawnSync` gives it. */
 function run(args: unknown[], usesShell: boolean, usualEncoding?: string): Driver {
   const { argv, options } = launchOf(args, usesShell);
-  const answer = askTape<ProcessAnswer>(processQuestion(argv, options.input));
+  const answer = askTape<ProcessAnswer>({ ...processQuestion(argv, options.input), how: surroundingsOf(options) });
   const { encoding = usualEncoding } = options;
   const output = (content: Content): unknown =>
     encoding && encoding !== 'buffer' ? bytesOfContent(content).toString(encoding) : bytesOfContent(content);

@@ -63,6 +63,15 @@ export function descriptorFunctions(whole: WholeFiles): Record<string, Fn> {
     close: (api, descriptor) => void (files.delete(descriptor) || blocked(api)),
   };
 
+  // Loggers such as pino print through the descriptors of the standard streams.
+  if (environment.effects.tape)
+    operations.write = (api, descriptor, data) => {
+      if (descriptor !== 1 && descriptor !== 2) blocked(api);
+      const bytes = Buffer.from(data as string);
+      environment.print(() => bytes.toString());
+      return bytes.length;
+    };
+
   const functions: Record<string, Fn> = {};
   for (const [name, work] of Object.entries(operations)) {
     functions[`${name}Sync`] = fakeable(`${name}Sync`, (...args: unknown[]) => work(`fs.${name}Sync`, ...args));
@@ -71,7 +80,7 @@ export function descriptorFunctions(whole: WholeFiles): Record<string, Fn> {
       expectFunction(callback, 'cb');
       let reply: unknown[];
       try {
-        reply = [null, work(`fs.${name}`, ...args), ...(name === 'read' ? [args[1]] : [])];
+        reply = [null, work(`fs.${name}`, ...args), ...(name === 'read' || name === 'write' ? [args[1]] : [])];
       } catch (error) {
         // A failure of the system is handed over. A wrong argument or a block is thrown at once.
         if (!(error as { syscall?: string }).syscall) throw error;

@@ -207,8 +207,41 @@ function createReadStream(
   });
 }
 
+type StreamOptions = { flags?: string; encoding?: string; fd?: unknown; start?: number };
+
+function createWriteStream(path: unknown, options?: string | StreamOptions): unknown {
+  const api = 'fs.createWriteStream';
+  const { flags = 'w', encoding, fd, start } = fieldsOf(options) as StreamOptions;
+  if (fd != null || start || !/^[wa]x?$/.test(flags))
+    environment.raise({ kind: 'absent', name: `${api} into the middle of a file` });
+  const write = (bytes: Uint8Array, flag: string, done: (error?: Error) => void): void => {
+    try {
+      change(api, path, 'open', (stored) => memory().writeFile(stored, bytes, flag));
+    } catch (error) {
+      done(error as Error);
+      return;
+    }
+    done();
+  };
+  const { Writable } = later<typeof import('node:stream')>('stream', 'default')();
+  const stream = new Writable({
+    defaultEncoding: encoding as 'utf8',
+    construct: (done) =>
+      write(new Uint8Array(), flags, (error) => {
+        done(error);
+        for (const event of error ? [] : ['open', 'ready']) stream.emit(event);
+      }),
+    write(chunk: Uint8Array, _, done) {
+      members.bytesWritten += chunk.length;
+      write(chunk, 'a', done);
+    },
+  });
+  const members = Object.assign(stream, { path, bytesWritten: 0, close: (done?: () => void) => stream.end(done) });
+  return members;
+}
+
 const fs: Record<string, unknown> = {
-  ...(environment.effects.tape && { createReadStream }),
+  ...(environment.effects.tape && { createReadStream, createWriteStream }),
   existsSync: fakeable('existsSync', (path: unknown) => exists('fs.existsSync', path)),
 };
 const promises: Record<string, unknown> = {};

@@ -76,6 +76,12 @@ provideDefaults(Server.prototype, {
 });
 completed('net.Server.prototype', Server.prototype);
 
+/** Nothing is encrypted, and so its key and certificate are never looked at. */
+export class SecureServer extends Server {}
+
+/** The server's half of node:https, for a recorded case. */
+export const secure = { Server: SecureServer, createServer: (...args: unknown[]) => new SecureServer(...args) };
+
 /** The server that a skipped `const server = app.listen()` would have given. */
 export function serverBehind(standIn: unknown): Server | undefined {
   const fault = environment.behindStandIn(standIn);

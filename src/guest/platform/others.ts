@@ -80,7 +80,10 @@ const HARMLESS: Record<string, () => object> = {
 
 /** What a recorded case has besides. Drivers and servers make these on the way to a seam, and none leads outside. */
 const FOR_RECORDED: Record<string, () => object> = {
-  https: () => later<(protocol: string) => object>('http-client', 'clientFor')()('https:'),
+  https: () => ({
+    ...later<(protocol: string) => object>('http-client', 'clientFor')()('https:'),
+    ...later<object>('http', 'secure')(),
+  }),
   child_process: later<object>('child-processes', 'recordedProcesses'),
   net: () => ({ Socket: later('socket', 'Socket')() }),
   os: () => ({ networkInterfaces: () => ({}) }),
@@ -94,6 +97,7 @@ const FOR_RECORDED: Record<string, () => object> = {
 };
 
 export function moduleNamed(name: string): object {
+  if (name === 'sqlite' && environment.effects.tape) return later<() => object>('answering', 'replayedSqlite')()();
   const provided = Object.hasOwn(HARMLESS, name) ? HARMLESS[name]?.() : undefined;
   const more = environment.effects.tape && Object.hasOwn(FOR_RECORDED, name) ? FOR_RECORDED[name]?.() : undefined;
   return completed(name, Object.assign(provided ?? {}, more), EFFECTFUL.test(name) ? 'blocked' : 'absent');

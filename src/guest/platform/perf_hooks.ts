@@ -52,4 +52,16 @@ export const performance = completed('global.Performance.prototype', {
     entries.filter((entry) => entry.name === name && entry.entryType === (type ?? entry.entryType)),
 });
 
-export default completed('perf_hooks', { performance });
+/** A service watches its own health, and in a recorded case it is never under load. */
+const monitors = {
+  monitorEventLoopDelay: () => ({
+    ...{ count: 0, exceeds: 0, min: 0, max: 0, mean: 0, stddev: 0 },
+    ...{ enable: () => true, disable: () => true, reset() {}, percentile: () => 0 },
+  }),
+  PerformanceObserver: class PerformanceObserver {
+    observe(): void {}
+    disconnect(): void {}
+  },
+};
+
+export default completed('perf_hooks', { performance, ...(environment.effects.tape && monitors) });

@@ -72,11 +72,20 @@ function hrtime([seconds, nanoseconds]: [number, number] = [0, 0]): [number, num
   return [Math.floor(since / 1e9), since % 1e9];
 }
 
+/** A service watches its own health, and in a recorded case it is never under load. */
+const USAGE = {
+  memoryUsage: Object.assign(() => ({ rss: 0, heapTotal: 0, heapUsed: 0, external: 0, arrayBuffers: 0 }), {
+    rss: () => 0,
+  }),
+  cpuUsage: () => ({ user: 0, system: 0 }),
+};
+
 let exitCode: unknown;
 
 export const process: Record<PropertyKey, unknown> = {
   [Symbol.toStringTag]: 'process',
   ...emitter,
+  ...(effects.tape && USAGE),
   get exitCode() {
     return exitCode;
   },
@@ -97,7 +106,8 @@ export const process: Record<PropertyKey, unknown> = {
   version: `v${NODE_VERSION}`,
   versions: { node: NODE_VERSION },
   release: { name: 'node' },
-  features: {},
+  // A program that loads its files from folders asks whether it may load TypeScript.
+  features: effects.tape ? { typescript: 'transform' } : {},
   stdout: createOutput(1),
   stderr: createOutput(2),
   cwd: () => VIRTUAL_ROOT,

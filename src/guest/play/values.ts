@@ -75,11 +75,17 @@ export class Values {
     const all = Array.from(this.of(self === undefined ? terms : [self, ...terms]) as unknown[]);
     const receiver = self !== undefined ? all.shift() : key === undefined ? undefined : holder;
     args.push(...all);
+    const callee = (): Callable => {
+      const found = read();
+      // Reflect's own error would be of jinsta's context, and pass for a slip of jinsta's.
+      if (typeof found !== 'function') throw realm.error(`${String(key ?? 'It')} is not a function`, 'TypeError');
+      return found as Callable;
+    };
     switch (op) {
       case 'call':
-        return Reflect.apply(read() as Callable, receiver, args);
+        return Reflect.apply(callee(), receiver, args);
       case 'new':
-        return Reflect.construct(read() as Callable, args);
+        return Reflect.construct(callee(), args);
       case 'set':
         (holder as Holder)[key as PropertyKey] = args[0];
         return undefined;
@@ -108,7 +114,15 @@ export class Values {
   private locate(reference: Reference): [holder: unknown, key?: PropertyKey] {
     const [root, keys] = this.rootOf(reference);
     const last = keys.at(-1);
-    return [keys.slice(0, -1).reduce((holder, key) => (holder as Holder)[key], root), last];
+    const holding = (holder: unknown, key: PropertyKey | undefined): unknown => {
+      if (holder != null || key === undefined) return holder;
+      throw this.loader.runtime.realm.error(
+        `Cannot read properties of ${holder} (reading '${String(key)}')`,
+        'TypeError',
+      );
+    };
+    const holder = keys.slice(0, -1).reduce((each, key) => (holding(each, key) as Holder)[key], root);
+    return [holding(holder, last), last];
   }
 
   private rootOf(reference: Reference): [unknown, PropertyKey[]] {

@@ -56,7 +56,8 @@ function* loadProbe(
 function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask, compiled: CompiledModule): Steps<CaseReport> {
   const loaded = yield* loadProbe(loader, task, compiled);
   const { tape } = loader.runtime.effects;
-  if ('kind' in loaded) return { ...NO_CASE_REPORT, stopped: loaded, departures: tape?.departures };
+  if ('kind' in loaded)
+    return { ...NO_CASE_REPORT, stopped: loaded, departures: tape?.departures, used: tape?.saved.trial && tape.used };
   // What modules have begun as they loaded, such as a first query, is no part of the first call.
   const isAtRest = (): boolean => !loader.runtime.clock.hasDue;
   if (tape) yield* loader.runtime.settle(isAtRest, () => true);
@@ -77,6 +78,8 @@ function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask, compil
   const onDirect = (position: number): Fault | undefined => {
     runtime.progress[PROGRESS.directSince] = Date.now();
     tape?.enter(position);
+    // A service's case may hold fifty logins, and each request has the time of one call.
+    if (tape) runtime.restartStopwatch();
     if (task.announces) runtime.hostCache.host.announce(position);
     return task.skip.find(({ at }) => at === position)?.fault;
   };

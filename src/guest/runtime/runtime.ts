@@ -138,6 +138,11 @@ export class Runtime implements RecorderHost {
     this.recorder.begin(session);
   }
 
+  restartStopwatch(): void {
+    this.progress[PROGRESS.startedAt] = Date.now();
+    this.progress[PROGRESS.uncounted] = 0;
+  }
+
   uncounted<T>(work: () => T): T {
     const { progress } = this;
     if (progress[PROGRESS.uncountedSince] || this.recorder.directs.length > MOST_UNCOUNTED_CALLS) return work();

@@ -112,7 +112,7 @@ export class Tape {
 
   /** `undefined` where nothing was saved for it, which is then among the departures. */
   ask(question: Question, fits: Fits = () => true): Value | undefined {
-    const text = textOfQuestion(question);
+    const text = textOfQuestion(this.saved.trial ? { ...question, how: undefined } : question);
     const isFit = ({ exchange }: Entry): boolean => fits(exchange.answer ?? null);
     const entry = this.saved.trial ? this.findLive(question, text, isFit) : this.find(question, text, isFit);
     if (entry) return this.take(entry, question);

@@ -2,7 +2,7 @@
 
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { performance } from 'node:perf_hooks';
-import type { OutsideLine } from '../../protocol/harvest.js';
+import type { OutsideLine, Unseen } from '../../protocol/harvest.js';
 import { MOST_ANSWER_BYTES, type Question, TOO_LARGE } from '../../resources/exchange.js';
 import type { Asker, Witness } from '../../resources/seam.js';
 import type { Value } from '../../values/value.js';
@@ -17,12 +17,16 @@ const NOBODY: Owner = { id: 0, isRequest: false };
 /** A call that asks more than this makes no test that anyone could read. */
 const MOST_QUESTIONS = { loading: 3000, call: 500 };
 
+/** After these a database speaks without being asked. */
+const SUBSCRIBING = /^(pg listen|redis [ps]?subscribe)\b/i;
+
 // A test may mock it later.
 const { env } = process;
 
 export class Askers implements Witness {
   private readonly storage = new AsyncLocalStorage<Owner>();
   private readonly counts = new Map<number, number>();
+  private readonly unseen = new Set<Unseen>();
   private questions = 0;
   private isQuiet = false;
   private hasEnv = false;
@@ -90,6 +94,10 @@ export class Askers implements Witness {
     this.harvester.log.flush();
   }
 
+  noteUnseen(unseen: Unseen): void {
+    if (this.unseen.size < this.unseen.add(unseen).size) this.write({ unseen });
+  }
+
   /** The variables are taken whole, since a proxy in `process.env`'s place would show. Only those that a replay reads are kept. */
   noteEnv(): void {
     if (!this.hasEnv)
@@ -101,6 +109,7 @@ export class Askers implements Witness {
     const count = this.counts.get(by) ?? 0;
     if (count >= MOST_QUESTIONS[by === 0 ? 'loading' : 'call']) return () => {};
     this.counts.set(by, count + 1);
+    if (SUBSCRIBING.test(question.ask)) this.noteUnseen('subscription');
     const asked = ++this.questions;
     const fits = (value: unknown): boolean => JSON.stringify(value).length <= MOST_ANSWER_BYTES;
     let isAnswered = !fits(question);

@@ -15,7 +15,17 @@ import type { Askers } from './askers.js';
 
 const READING = ['readFile', 'stat', 'lstat', 'access', 'exists', 'createReadStream'];
 const LISTING = ['readdir', 'rmdir'];
-const WRITING = ['writeFile', 'appendFile', 'mkdir', 'unlink', 'rm', 'rmdir', 'rename', 'copyFile'];
+const WRITING = [
+  'writeFile',
+  'appendFile',
+  'mkdir',
+  'unlink',
+  'rm',
+  'rmdir',
+  'rename',
+  'copyFile',
+  'createWriteStream',
+];
 /** What Node's loader and the compilers read. */
 const CODE = /[\\/]node_modules[\\/]|\.([cm]?[jt]sx?|map|node)$/;
 const MOST_NOTED = 20_000;
@@ -38,7 +48,8 @@ function stateOf(operation: 'file' | 'folder', path: string): Value {
   }
 }
 
-export function watchFiles({ log }: Harvester, askers: Askers): void {
+export function watchFiles(harvester: Harvester, askers: Askers): void {
+  const { log } = harvester;
   const noted = new Set<string>();
   const isNew = (key: string): boolean => noted.size < MOST_NOTED && noted.size < noted.add(key).size;
   const nameOf = (path: string): string => {
@@ -75,7 +86,8 @@ export function watchFiles({ log }: Harvester, askers: Askers): void {
     ] as const;
     for (const [holder, key] of places)
       wrap(holder, key, (_, args, call) => {
-        const isForProject = !askers.isOwnWork && (askers.isInProject || askers.owner.id !== 0);
+        // A framework goes on starting a program when none of the project's code is running.
+        const isForProject = !askers.isOwnWork && (askers.isInProject || askers.owner.id !== 0 || !!harvester.script);
         if (isForProject) for (const path of args.slice(0, paths)) askers.quietly(() => touch(name, path));
         return call();
       });

@@ -1,6 +1,8 @@
 // The requests that the program's servers answer.
 
 import http from 'node:http';
+import https from 'node:https';
+import net from 'node:net';
 import { extname } from 'node:path';
 import type { LoggedRequest } from '../../protocol/harvest.js';
 import { contentOfBytes } from '../../resources/packing.js';
@@ -81,6 +83,11 @@ export function watchServers(harvester: Harvester, askers: Askers): void {
       };
       askers.write({ served: { ...head, body: contentOf(sent.bytes()), response: result } });
     };
+    wrap(response, 'writeHead', (_, __, call) => {
+      const result = call();
+      if (/^content-type: text\/event-stream/im.test(response._header)) askers.noteUnseen('events');
+      return result;
+    });
     // The client may have its answer, and end the program, before `finish`.
     wrap(response, 'end', (_, __, call) => {
       const hasEnded = response.writableEnded;
@@ -90,17 +97,26 @@ export function watchServers(harvester: Harvester, askers: Askers): void {
     });
   }
 
-  wrap(http.Server.prototype, 'listen', (server, _, call) => {
-    if (!numbers.has(server)) numbers.set(server, servers++);
-    return call();
-  });
-  wrap(http.Server.prototype, 'emit', (server, [event, request, response], call) => {
-    if (event !== 'request' || requests >= MOST_REQUESTS || !(response instanceof http.ServerResponse)) return call();
+  function hear(server: http.Server, [event, request, response]: Driver[], call: () => unknown): unknown {
+    if (event === 'upgrade') askers.noteUnseen('upgrade');
+    if (event !== 'request' || !(response instanceof http.ServerResponse)) return call();
+    if (requests >= MOST_REQUESTS) {
+      askers.noteUnseen('manyRequests');
+      return call();
+    }
     const id = harvester.nextId();
     const asker = askers.askerFor({ id, isRequest: true });
     askers.quietly(() => watchRequest(server, request, response, id));
     // A body's events come from the connection, which knows of no request.
     for (const stream of [request, response]) wrap(stream, 'emit', (_, __, emit) => asker.bind(emit)());
     return asker.bind(call)();
+  }
+
+  for (const { prototype } of [http.Server, https.Server]) wrap(prototype, 'emit', hear);
+  wrap(net.Server.prototype, 'listen', (server, _, call) => {
+    const isHttp = server instanceof http.Server || server instanceof https.Server;
+    if (isHttp && !numbers.has(server)) numbers.set(server, servers++);
+    if (/^Http2/.test(server.constructor.name)) askers.noteUnseen('http2');
+    return call();
   });
 }

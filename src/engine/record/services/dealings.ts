@@ -1,8 +1,9 @@
 // Reads what one thread of the command had to do with the world outside it.
 
 import { getOrCreate } from '../../../collections.js';
-import type { HarvestLine, LoggedRequest, LoggedServer, LoggedToken, Way } from '../../../protocol/harvest.js';
+import type { HarvestLine, LoggedRequest, LoggedServer, LoggedToken, Unseen, Way } from '../../../protocol/harvest.js';
 import { type Exchange, isChance, isOfFiles } from '../../../resources/exchange.js';
+import type { FunctionRef } from '../../../values/call.js';
 import type { Value } from '../../../values/value.js';
 import type { Secrets } from '../../secrets/secrets.js';
 
@@ -14,6 +15,9 @@ export class Dealings {
   readonly servers = new Map<number, LoggedServer>();
   readonly written = new Set<string>();
   readonly clients = new Set<string>();
+  readonly unseen = new Set<Unseen>();
+  /** The functions that ran before any request, and whose calls can't be saved by themselves. */
+  readonly refusedAtStart: FunctionRef[] = [];
   /** By request or step, when it first asked. */
   readonly times = new Map<number, number>();
   env: Record<string, string> = {};
@@ -37,6 +41,11 @@ export class Dealings {
     return this.factories.get(this.servers.get(server)?.madeBy ?? -1);
   }
 
+  noteRefusal(site: FunctionRef): void {
+    // A server is written down with its first request.
+    if (this.servers.size === 0) this.refusedAtStart.push(site);
+  }
+
   /** Tells whether the line is of this kind. */
   take(line: HarvestLine): boolean {
     this.noteFactory(line);
@@ -55,6 +64,7 @@ export class Dealings {
     } else if ('listens' in line) this.servers.set(line.listens.server, line.listens);
     else if ('wrote' in line) this.written.add(line.wrote);
     else if ('client' in line) this.clients.add(line.client);
+    else if ('unseen' in line) this.unseen.add(line.unseen);
     else return false;
     return true;
   }

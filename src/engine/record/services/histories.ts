@@ -6,6 +6,7 @@ import { Unprintable } from '../../../steps/literal.js';
 import { printHistory } from '../../../steps/print.js';
 import { fits, withSketchedErrors } from '../../../steps/sketch.js';
 import { type FunctionRef, outcomeOf } from '../../../values/call.js';
+import { isRedacted } from './redaction.js';
 import { RECORDED, type Script, type Take } from './script.js';
 
 const SLACK_MS = 2000;
@@ -38,6 +39,7 @@ export function stepTake(step: Step, label: FunctionRef | undefined, exchanges: 
     title: memberOf(step) ?? '',
     slackMs: SLACK_MS,
     mayChange: true,
+    lacksSecret: exchanges.some(isRedacted),
     repeats({ result }, { calls }) {
       const { kind, value = null } = outcomeOf(result);
       const given = withSketchedErrors(value);

@@ -18,6 +18,7 @@ export interface LeftOutRequests {
 }
 
 const LONGEST_QUESTION = 80;
+const MOST_FINDS = 4;
 
 const REASONS = {
   different: 'the sandbox gave another result than the command got, from the same answers',
@@ -31,7 +32,9 @@ const REASONS = {
 export function reasonFor(miss: Miss, settings: Settings, secrets: Secrets): string {
   if ('is' in miss) return REASONS[miss.is];
   const reason = 'fault' in miss ? faultText(miss.fault, settings) : departureText(miss.departure);
-  return secrets.findIn(reason as Value) ? REASONS.secret : reason;
+  if (secrets.findIn(reason as Value)) return REASONS.secret;
+  const withheld = 'fault' in miss && miss.withheld;
+  return withheld ? `${reason}. It may need the ${withheld}, which is a secret; --allow-secrets saves that` : reason;
 }
 
 function faultText(fault: Extract<Miss, { fault: unknown }>['fault'], settings: Settings): string {
@@ -47,6 +50,12 @@ function departureText({ at, asked, saved }: Extract<Miss, { departure: unknown 
     : `${who} doesn't send "${question}" in time`;
 }
 
+/** Says what was taken for a secret, so that the user can tell whether it is one. */
+function withFinds(reason: string, group: { miss: Miss }[]): string {
+  const kinds = [...new Set(group.flatMap(({ miss }) => ('found' in miss && miss.found) || []))].slice(0, MOST_FINDS);
+  return kinds.length > 0 ? `${reason} (it found ${kinds.join(', ')})` : reason;
+}
+
 export function leftOutRequests(
   misses: { take: Take; miss: Miss }[],
   settings: Settings,
@@ -55,7 +64,7 @@ export function leftOutRequests(
   const requests = misses.filter(({ take }) => 'request' in take);
   const titleOf = ({ title }: Take): string => (secrets.findIn(title) ? title.replace(/ .*/, ' …') : title);
   return [...groupBy(requests, ({ miss }) => reasonFor(miss, settings, secrets))].map(([reason, group]) => ({
-    reason,
+    reason: withFinds(reason, group),
     count: group.length,
     requests: [...new Set(group.map(({ take }) => titleOf(take)))],
   }));

@@ -2,7 +2,14 @@
 
 import type { CaseSource, Writing } from '../../../protocol/compiled.js';
 import type { CaseReport, Fault } from '../../../protocol/guest.js';
-import { type Departure, type Exchange, isChance, LOADING, type Outside } from '../../../resources/exchange.js';
+import {
+  type Departure,
+  type Exchange,
+  isChance,
+  isOfFiles,
+  LOADING,
+  type Outside,
+} from '../../../resources/exchange.js';
 import { type Saved, SavedCall, SavedCase } from '../../../store/records.js';
 import { NEWEST_FORMAT } from '../../../values/format.js';
 import type { Value } from '../../../values/value.js';
@@ -11,17 +18,23 @@ import type { Project } from '../../project.js';
 import { caseJob, replayCase } from '../../replay/replay.js';
 import { recordOf } from '../../save/decisions.js';
 import type { Secrets } from '../../secrets/secrets.js';
+import { isRedacted, REDACTED, secretFiles, withheld } from './redaction.js';
 import { type Printed, RECORDED, type Script, type Take } from './script.js';
 
 /** Why a take is in no case. */
 export type Miss =
-  { fault: Fault } | { departure: Departure } | { is: 'different' | 'secret' | 'large' | 'unreached' | 'budget' };
+  | { fault: Fault; withheld?: string }
+  | { departure: Departure }
+  | { is: 'different' | 'secret' | 'large' | 'unreached' | 'budget'; found?: string };
 
 /** What all the takes of one thread share. */
 export interface Stage {
   project: Project;
   secrets: Secrets;
   env: Record<string, string>;
+  /** What may stand in for those of `env` that are secrets. */
+  madeUp: Record<string, string>;
+  onRealSecret(name: string): void;
   startedAt: number;
   loading: Exchange[];
   /** What any take was told, other than writes. */
@@ -32,6 +45,8 @@ export interface Stage {
 interface Form {
   setsClock: boolean;
   draws: boolean;
+  /** The secrets that are kept from it: variables by their names, and files by their questions. */
+  without?: string[];
 }
 
 export interface Trial {
@@ -66,18 +81,23 @@ export class Rehearsal {
   constructor(private readonly stage: Stage) {}
 
   async try(script: Script, takes: Take[], form = AS_RECORDED): Promise<Trial | undefined> {
-    const { env, startedAt, loading, spare } = this.stage;
+    const { env, madeUp, startedAt, loading, spare } = this.stage;
     const printed = takes.length > 0 ? script.print(takes, form.setsClock) : undefined;
     if (!printed) return undefined;
-    const offered = (exchanges: Exchange[]): Exchange[] => exchanges.filter((each) => form.draws || !isChance(each));
+    const { without = [] } = form;
+    const offered = (exchanges: Exchange[]): Exchange[] =>
+      exchanges
+        .filter((each) => form.draws || !isChance(each))
+        .map((each) => (without.includes(each.ask) ? withheld(each) : each));
+    const standIns = Object.entries(madeUp).filter(([name]) => without.includes(name));
     const report = await this.run(printed, {
       outside: {
         server: script.server,
         now: form.setsClock ? startedAt : undefined,
-        env,
+        env: { ...env, ...Object.fromEntries(standIns) },
         loading: offered(loading),
         steps: printed.takes.map(({ exchanges }) => offered(exchanges)),
-        trial: { slackMs: [LOADING_SLACK_MS, ...printed.takes.map(({ slackMs }) => slackMs)], spare },
+        trial: { slackMs: [LOADING_SLACK_MS, ...printed.takes.map(({ slackMs }) => slackMs)], spare: offered(spare) },
       },
     });
     const misses = new Map<Take, Miss>(
@@ -104,16 +124,40 @@ export class Rehearsal {
       trial = round > MOST_ROUNDS ? undefined : await this.try(first.script, [...repeated, ...waiting]);
     }
     if (!trial) return [];
+    trial = await this.withFewestSecrets(trial);
     for (const form of [...PLAINER, AS_RECORDED]) {
       const hasDraws = [trial.report.used?.loading ?? [], ...(trial.report.used?.steps ?? [])].flat().some(isChance);
       const isTried = form === AS_RECORDED || (form.setsClock && !hasDraws);
-      const plainer = isTried ? trial : await this.try(trial.script, trial.repeated, form);
+      const plainer = isTried ? trial : await this.try(trial.script, trial.repeated, { ...trial.form, ...form });
       const saved = plainer?.misses.size === 0 ? await this.write(plainer) : undefined;
-      if (saved) return saved;
+      if (saved) {
+        for (const name of this.secretsIn(plainer as Trial)) this.stage.onRealSecret(name);
+        return saved;
+      }
       if (isTried) break;
     }
     for (const take of trial.repeated) lose(take, { is: 'different' });
     return [];
+  }
+
+  /** The secret variables and files whose real values a trial has read. */
+  private secretsIn({ report, form }: Trial): string[] {
+    const { env = {}, loading = [] } = report.used ?? {};
+    const variables = Object.keys(env).filter((name) => name in this.stage.madeUp && !form.without?.includes(name));
+    return [...variables, ...secretFiles(loading)];
+  }
+
+  /** Whoever allows the made-up passwords of a login has not asked for the database's to be saved. */
+  private async withFewestSecrets(first: Trial): Promise<Trial> {
+    let trial = first;
+    const names = this.secretsIn(first);
+    for (const some of names.length > 1 ? [names, ...names.map((name) => [name])] : [names]) {
+      if (this.secretsIn(trial).length === 0) break;
+      const without = [...(trial.form.without ?? []), ...some];
+      const next = await this.try(trial.script, trial.repeated, { ...trial.form, without });
+      if (next?.misses.size === 0) trial = next;
+    }
+    return trial;
   }
 
   private async run({ file, imports, code, written, takes }: Printed, more: Writing): Promise<CaseReport> {
@@ -129,12 +173,15 @@ export class Rehearsal {
     const call = calls.find(isHere);
     const fault = faulted.find(isHere)?.fault ?? faults[0] ?? (call ? undefined : stopped);
     // A missing answer is what makes code fail, and a failure is what keeps it from sending a write.
+    if (departure && take.lacksSecret && departure.asked?.includes(REDACTED)) return { is: 'secret' };
     if (departure && !(fault && departure.kind === 'lost')) return { departure };
-    if (fault) return { fault };
+    if (fault)
+      return { fault, withheld: stopped && used?.loading?.find((each) => isOfFiles(each) && isRedacted(each))?.ask };
     if (!call || !take.repeats(call, report, at)) return { is: take.lacksSecret ? 'secret' : 'different' };
     const exchanges = [...(used?.loading ?? []), ...(used?.steps[at] ?? [])].filter(({ ask }) => !BANNER.test(ask));
     const values = [call.this ?? null, call.args, call.result, exchanges] as unknown as Value;
-    return this.stage.secrets.findIn(values) ? { is: 'secret' } : undefined;
+    const found = this.stage.secrets.findIn(values);
+    return found ? { is: 'secret', found } : undefined;
   }
 
   /** Runs the case as any later check will, with just the answers that the trial used. */

@@ -6,6 +6,7 @@ import { type Exchange, isAlike, isChance, sortedJson } from '../../../resources
 import { bytesOfContent, type Content } from '../../../resources/packing.js';
 import { bodyAsData } from '../../../resources/web-requests.js';
 import { quoted } from '../../../steps/literal.js';
+import { isRedacted } from './redaction.js';
 import { RECORDED, type Script, type Take } from './script.js';
 
 export interface RequestTake extends Take {
@@ -19,6 +20,7 @@ export interface RequestTake extends Take {
 /** What a client sends whatever it asks. Where an app does answer by one of these, the request won't repeat. */
 const INCIDENTAL =
   /^(host|connection|keep-alive|content-length|transfer-encoding|user-agent|accept-encoding|sec-.*|upgrade-insecure-requests|priority|dnt|pragma|postman-token)$/;
+const JWT = /\b(eyJ[\w-]+)\.(eyJ[\w-]+)\.[\w-]*/g;
 const COMPARED_HEADERS = ['content-type', 'location'];
 /** A time that is kept in whole seconds may be one off. */
 const LEAST_SLACK_MS = 1000;
@@ -43,7 +45,13 @@ function initOf({ method, body }: LoggedRequest, headers: Record<string, string>
 const bodyText = (text: string): string => (/^[ -&(-[\]-~]*$/.test(text) ? `'${text}'` : quoted(text));
 
 function answerText(status: number, headers: Record<string, string>, body: Content): string {
-  return sortedJson([status, COMPARED_HEADERS.map((name) => headers[name] ?? ''), bodyAsData(bytesOfContent(body))]);
+  const text = sortedJson([
+    status,
+    COMPARED_HEADERS.map((name) => headers[name] ?? ''),
+    bodyAsData(bytesOfContent(body)),
+  ]);
+  // A token says when it was made, and so its claims are compared as any text with times in it is.
+  return text.replace(JWT, (_, head, claims) => `${head}.${Buffer.from(claims, 'base64url')}`);
 }
 
 function shapeOf({ method, url, response }: LoggedRequest, exchanges: Exchange[]): string {
@@ -72,7 +80,7 @@ export function requestTake(
     text: `${quoted(url)}${initOf(request, headers)}`,
     shape: shapeOf(request, exchanges),
     mayChange: !/^(GET|HEAD|OPTIONS)$/.test(method),
-    lacksSecret: Object.keys(headers).length < Object.keys(request.headers).length,
+    lacksSecret: Object.keys(headers).length < Object.keys(request.headers).length || exchanges.some(isRedacted),
     repeats(_, { responses }, at) {
       const now = responses?.[at];
       const atLocalhost = seen.replaceAll(request.headers.host ?? 'localhost', 'localhost');

@@ -5,7 +5,7 @@ import type { LoggedRequest } from '../../../protocol/harvest.js';
 import { type Exchange, isChance, isOfFiles, TOO_LARGE } from '../../../resources/exchange.js';
 import { isOutside } from '../../../source/paths.js';
 import { isCall, memberOf } from '../../../steps/history.js';
-import type { Saved } from '../../../store/records.js';
+import { type Saved, SavedCase } from '../../../store/records.js';
 import type { FunctionRef } from '../../../values/call.js';
 import type { Value } from '../../../values/value.js';
 import type { Project } from '../../project.js';
@@ -14,10 +14,11 @@ import type { Sighted } from '../assemble.js';
 import { chosen, savedStatements } from './choice.js';
 import type { Dealings } from './dealings.js';
 import { historyScript, isReplayable, oneAfterAnother, stepTake } from './histories.js';
+import { redacted } from './redaction.js';
 import { type Miss, Rehearsal, type Trial } from './rehearsal.js';
 import { appScript, factoryScript, programScript, type RequestTake, requestTake } from './requests.js';
 import type { Script, Take } from './script.js';
-import { offeredVariables, wordsIn } from './settings.js';
+import { madeUpVariables, offeredVariables, wordsIn } from './settings.js';
 
 export interface ServiceScene {
   project: Project;
@@ -47,6 +48,8 @@ export class Services {
   readonly misses: { take: Take; miss: Miss }[] = [];
   /** The functions that a saved case runs as its program starts. */
   readonly startUp: FunctionRef[] = [];
+  /** The secret variables and files whose real values are in a case. */
+  readonly realSecrets = new Set<string>();
   /** How many distinct requests there were. */
   requests = 0;
   private readonly misfits = new Map<string, Sighted[]>();
@@ -92,6 +95,8 @@ export class Services {
       secrets,
       callerReads,
       env,
+      madeUp: madeUpVariables(project, env),
+      onRealSecret: (name) => this.realSecrets.add(name),
       loading,
       spare,
       startedAt: dealings.startedAt,
@@ -107,6 +112,9 @@ export class Services {
         requests.sort((a, b) => a.id - b.id),
       );
 
+    const runsProgram = (saved: Saved): boolean =>
+      saved instanceof SavedCase && saved.record.written?.outside?.server !== undefined;
+    if (this.add.slice(before).some(runsProgram)) this.startUp.push(...dealings.refusedAtStart);
     const isStartUp = ({ history, inner }: Sighted): boolean =>
       // A script's call of its own function has no number, and may be a handler's, unless every request was saved.
       this.add.length > before &&
@@ -134,7 +142,10 @@ export class Services {
       path === '.' || !(isOutside(path) || gitRules.ignores(path) || gitRules.ignores(`${path}/`));
     const isCode = (path: string): boolean =>
       isShared(path) && ![...dealings.written].some((written) => `${written}/`.startsWith(`${path}/`));
-    return dealings.of(asker).filter((each) => !isOfFiles(each) || !isCode(each.ask.replace(/^\w+ /, '')));
+    return dealings
+      .of(asker)
+      .filter((each) => !isOfFiles(each) || !isCode(each.ask.replace(/^\w+ /, '')))
+      .map((each) => redacted(each, this.scene.secrets));
   }
 
   /** A browser sends all the cookies of `localhost`, so a request is tried without those. Any other secret leaves it out. */
@@ -149,8 +160,8 @@ export class Services {
       exchanges.some(({ answer }) => answer === TOO_LARGE) || (request && !(request.body && request.response.body));
     if (isLarge) return { is: 'large' };
     const { cookie: _, ...headers } = request?.headers ?? {};
-    const isSecret = request && this.scene.secrets.findIn([request.url, headers, request.body as Value]);
-    return isSecret ? { is: 'secret' } : undefined;
+    const found = request && this.scene.secrets.findIn([request.url, headers, request.body as Value]);
+    return found ? { is: 'secret', found } : undefined;
   }
 
   private withoutObstacle<T extends Take>(takes: T[]): T[] {

@@ -1,10 +1,13 @@
-// The environment variables that a recorded case may read.
+// The environment variables that a recorded case may read, and the credentials that it gets in place of the real ones.
 
 import { join } from 'node:path';
 import { VIRTUAL_ROOT } from '../../../protocol/compiled.js';
 import { readText } from '../../../source/text.js';
 import type { Project } from '../../project.js';
+import { namedSecret, suspectsIn } from '../../secrets/evidence.js';
 import type { Secrets } from '../../secrets/secrets.js';
+
+type IsSecret = (text: string, name?: string) => boolean;
 
 const MADE_UP = 'made-up';
 /** These describe the machine or the shell, and are words that any source may have. */
@@ -15,8 +18,7 @@ export function wordsIn({ root }: Project, files: string[]): Set<string> {
 }
 
 /** A credential only opens a connection, and a replay opens none. Where a result depends on one, its call won't repeat. */
-function withoutCredential(name: string, value: string, secrets: Secrets): string {
-  const isSecret = (text: string, called = ''): boolean => !!secrets.findIn(text, called);
+function withoutCredential(name: string, value: string, isSecret: IsSecret): string {
   if (!isSecret(value, name)) return value;
   const [, scheme, place = '', query = ''] = /^([\w+]+:\/\/)(?:[^\s/:@]*:\S+@)([^@?\s]*)(\?\S*)?$/.exec(value) ?? [];
   if (scheme) {
@@ -38,10 +40,18 @@ export function offeredVariables(
   words: Set<string>,
   secrets: Secrets,
 ): Record<string, string> {
+  const isSecret: IsSecret = (text, name) => !!secrets.findIn(text, name);
   const named = Object.entries(env).filter(
     ([name]) => (words.has(name) || name === 'NODE_ENV') && !MACHINES.test(name),
   );
   return Object.fromEntries(
-    named.map(([name, value]) => [name, withoutCredential(name, value.replaceAll(root, VIRTUAL_ROOT), secrets)]),
+    named.map(([name, value]) => [name, withoutCredential(name, value.replaceAll(root, VIRTUAL_ROOT), isSecret)]),
   );
+}
+
+/** With `--allow-secrets`, the offered variables are the real ones. These are tried in the place of those that are secrets. */
+export function madeUpVariables({ options }: Project, env: Record<string, string>): Record<string, string> {
+  const isSecret: IsSecret = (text, name = '') => !!namedSecret(name, text) || suspectsIn(text).length > 0;
+  const secret = Object.entries(options.allowSecrets ? env : {}).filter(([name, value]) => isSecret(value, name));
+  return Object.fromEntries(secret.map(([name, value]) => [name, withoutCredential(name, value, isSecret)]));
 }

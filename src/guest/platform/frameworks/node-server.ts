@@ -2,7 +2,7 @@
 
 import { joined } from '../blob.js';
 import type { Fn } from '../current.js';
-import { Server } from '../http.js';
+import { SecureServer, Server } from '../http.js';
 import { answerOf, IncomingMessage, ServerResponse } from '../http-messages.js';
 import { type Request, type Response, received } from '../messages.js';
 import { provideDefaults, Socket } from '../socket.js';
@@ -10,12 +10,12 @@ import type { Send } from './framework.js';
 
 const WITHOUT_BODY = [204, 205, 304];
 
-async function incoming(request: Request): Promise<IncomingMessage> {
+async function incoming(request: Request, isSecure: boolean): Promise<IncomingMessage> {
   const { host, pathname, search, protocol } = new URL(request.url);
   const body = await request.bytes();
   const headers: Record<string, string> = { host, accept: '*/*', ...Object.fromEntries(request.headers) };
   if (body.length > 0 || /^P/.test(request.method)) headers['content-length'] ??= `${body.length}`;
-  const message = new IncomingMessage(new Socket(protocol === 'https:' || undefined));
+  const message = new IncomingMessage(new Socket(isSecure || protocol === 'https:' || undefined));
   if (body.length > 0) message.push(body);
   message.push(null);
   const rawHeaders = Object.entries(headers).flat();
@@ -45,7 +45,7 @@ export const send: Send = (app, request) => serve(app, request, typeof app === '
 
 /** `given` is the server whose settings count, where `app` has one. */
 export async function serve(app: Parameters<Send>[0], request: Request, given: unknown): Promise<Response> {
-  const req = await incoming(request);
+  const req = await incoming(request, given instanceof SecureServer);
   const res = new ServerResponse(req);
   const server = given instanceof Server ? given : new Server();
   provideDefaults(req.socket, { server });
