@@ -15,6 +15,7 @@ import type { Job, JobResult } from '../protocol/jobs.js';
 import { ANY_FILE } from '../protocol/jobs.js';
 import type { Mutation } from '../protocol/mutation.js';
 import { unsavedRecord } from '../protocol/records.js';
+import { sortedJson } from '../resources/exchange.js';
 import { NO_INFO } from '../source/compile.js';
 import { isOutside } from '../source/paths.js';
 import { globImports } from '../source/resolve/glob.js';
@@ -62,6 +63,7 @@ export class JobHost implements Served {
   private requests = 0;
   /** A batch's cases in which a promise was rejected and not handled. */
   private readonly withRejections = new Set<number>();
+  private rejectedWhileLoading: string | undefined;
 
   constructor(
     private readonly workspace: Workspace,
@@ -76,6 +78,7 @@ export class JobHost implements Served {
   startTask(): void {
     this.overrun = undefined;
     this.requests = 0;
+    this.rejectedWhileLoading = undefined;
   }
 
   processorMs(): number {
@@ -114,6 +117,15 @@ export class JobHost implements Served {
     if (job.kind === 'batch') return void this.withRejections.add(driver.isolate().progress[PROGRESS.index] as number);
     const file = job.kind === 'case' ? job.file : job.files[0];
     if (file && !error.includes('jinsta')) this.warn({ kind: 'unhandled', file, error });
+  }
+
+  /** It is no concern of a call's, but may be why a program never got as far as to listen. */
+  unhandledWhileLoading(error: string): void {
+    this.rejectedWhileLoading ??= error;
+  }
+
+  loadingRejection(): string | undefined {
+    return this.rejectedWhileLoading;
   }
 
   newContext(): number {
@@ -234,7 +246,12 @@ export class JobHost implements Served {
     const isRecorded = this.job.kind === 'case' && !!this.job.source.written?.outside;
     if (!isRecorded && pathsRead(answers).length === 0) return undefined;
     this.needsPath(operation, path);
-    return this.timed(() => this.workspace.ownFiles.read(operation, path, answers[`read ${operation} ${path}`]?.[0]));
+    const saved = answers[`read ${operation} ${path}`]?.[0];
+    const present = this.timed(() => this.workspace.ownFiles.read(operation, path, saved));
+    if (this.job.kind !== 'case' || this.job.format.readsOwnFiles) return present;
+    const hasChanged = operation === 'file' && saved && present && sortedJson(saved) !== sortedJson(present);
+    if (hasChanged) this.warn({ kind: 'changedFile', file: this.job.file, error: path });
+    return undefined;
   }
 
   readPackage(operation: string, path: string): Value | undefined {

@@ -16,8 +16,12 @@ export class Fingerprint {
   private readonly methods = new Map<object, number>();
   private readonly likeliest: ObjectState[];
 
-  constructor(global: object, { hiddenPrototypes, reflect, targetOf }: Prelude) {
-    const objects = new Set<object>([global, ...hiddenPrototypes]);
+  /** One that will only ever be glanced at is far quicker to take. */
+  constructor(global: object, { hiddenPrototypes, reflect, targetOf }: Prelude, closest: Look = 'whole') {
+    const valueAt = (object: object, key: PropertyKey): object => reflect.getOwnPropertyDescriptor(object, key)?.value;
+    const prototypes = ['Object', 'Array', 'String'].map((name) => valueAt(valueAt(global, name), 'prototype'));
+    this.likeliest = [global, ...prototypes].map((object) => new ObjectState(object, reflect));
+    const objects = new Set<object>(closest === 'glance' ? [] : [global, ...hiddenPrototypes]);
     for (const found of objects) {
       const object = targetOf(found);
       if (isBareFunction(object) && !Object.hasOwn(object, 'prototype')) {
@@ -29,9 +33,6 @@ export class Fingerprint {
       for (const next of [state.prototype, ...state.descriptors.map(({ value }) => value)])
         if (Object(next) === next) objects.add(next);
     }
-    const valueAt = (object: object, key: PropertyKey): object => reflect.getOwnPropertyDescriptor(object, key)?.value;
-    const prototypes = ['Object', 'Array', 'String'].map((name) => valueAt(valueAt(global, name), 'prototype'));
-    this.likeliest = this.holders.filter(({ object }) => object === global || prototypes.includes(object));
   }
 
   matches(look: Look): boolean {
