@@ -1,5 +1,5 @@
-// Times jinsta beside Vitest and Bun on code that imports packages, in one run. All are installed under the temp folder.
-//   node bench/applications.js [services] [component]
+// Times jinsta beside Vitest and Bun on cases, in one run. All are installed under the temp folder.
+//   node bench/applications.js [objects] [services] [component]
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { BUN, installed, JINSTA, Project, peakOf, timeCheck, timeEdits } from './workload.js';
@@ -11,6 +11,27 @@ const range = (length) => [...Array(length).keys()];
 
 /** `source(0)` is the code that is saved, and any other number regresses each of its cases. */
 const WORKLOADS = {
+  objects: {
+    modules: 100,
+    extension: 'ts',
+    source: (extra) => `export class Subject {
+  #seats = new Map<string, number>();
+  book(row: string, count: number) {
+    this.#seats.set(row, (this.#seats.get(row) ?? 0) + count);
+    return this.#seats.size;
+  }
+  takings(price: number) {
+    let seats = ${extra};
+    for (const count of this.#seats.values()) seats += count;
+    return seats * price;
+  }
+}\n`,
+    cases: range(10).map((n) => ({
+      setUp: 'const hall = new Subject();',
+      checks: [`hall.book('A', ${n + 1})`, `hall.book('B${n}', 2)`, 'hall.takings(12)', `hall.takings(${n + 20})`],
+    })),
+    peers: ['vitest', 'bun'],
+  },
   services: {
     modules: 20,
     extension: 'ts',
@@ -61,8 +82,13 @@ const TOOLS = {
     watch: [...JINSTA, 'watch'],
     verdict: /Errors\[[1-9]/,
   },
-  vitest: { runner: 'vitest', check: [...vitest, 'run'], watch: [...vitest, 'watch'], verdict: /Tests +[1-9] failed/ },
-  bun: { runner: 'bun:test', check: bun, watch: [...bun, '--watch', '--changed'], verdict: /\b[1-9] fail/ },
+  vitest: {
+    runner: 'vitest',
+    check: [...vitest, 'run'],
+    watch: [...vitest, 'watch'],
+    verdict: /Tests +[1-9]\d* failed/,
+  },
+  bun: { runner: 'bun:test', check: bun, watch: [...bun, '--watch', '--changed'], verdict: /\b[1-9]\d* fail/ },
 };
 
 function withCases({ source, cases, imports = '', dom, extension }, name, runner) {
@@ -111,7 +137,12 @@ for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys
   for (const peer of WORKLOADS[name].peers) {
     const row = await measure(WORKLOADS[name], TOOLS[peer]);
     const ratio = (key) => Number((own[key] / row[key]).toFixed(2));
-    rows[`${name}: ${peer}`] = { ...rounded(row), 'check ratio': ratio('check'), 'watch ratio': ratio('watch') };
+    rows[`${name}: ${peer}`] = {
+      ...rounded(row),
+      'check ratio': ratio('check'),
+      'watch ratio': ratio('watch'),
+      'save ratio': ratio('save'),
+    };
   }
 }
 console.log(`Node ${process.versions.node}; medians in milliseconds; a ratio is jinsta's time over the peer's`);

@@ -1,4 +1,4 @@
-// Edits a watched project again and again, with faults mixed in, and prints latency and memory for each tenth.
+// Edits a watched project again and again, with faults and cases mixed in, and prints latency and memory for each tenth.
 //   node bench/soak.js [edits]
 import { setTimeout as sleep } from 'node:timers/promises';
 import { JINSTA, median, source, usage, Workload } from './workload.js';
@@ -22,16 +22,23 @@ const SPECIAL = [
   ],
 ];
 
+const tally = (start) => `export class Tally { #n = ${start}; add(n: number) { return (this.#n += n); } }\n`;
+const cases = Array.from({ length: 10 }, (_, n) => `function $save_${n}() { new Tally().add(${n}); }\n`).join('');
+
 const workload = new Workload(10_000);
+workload.write('src/tally.ts', tally(0) + cases);
+workload.time([...JINSTA, 'run']);
+workload.write('src/tally.ts', tally(0));
 const watching = workload.start([...JINSTA, 'watch', '--timeout', '300']);
 const rows = {};
 try {
-  await watching.until(/Successes\[10000\]/);
+  await watching.until(/Successes\[10010\]/);
   for (let [n, times, memory] = [1, [], []]; n <= edits; n++) {
     const [, text = source, verdict = /Errors\[10\]/] = SPECIAL.find(([every]) => n % every === 0) ?? [];
     await sleep(PAUSE_MS);
     const ms = await watching.until(verdict, () => workload.write('src/m0.ts', text(n)));
     if (text === source) times.push(ms);
+    if (n % 5 === 0) await watching.until(/Errors\[10\]/, () => workload.write('src/tally.ts', tally(n)));
     memory.push(usage(watching.child.pid).MiB);
     if (n % Math.ceil(edits / 10) !== 0) continue;
     const p95 = times.toSorted((a, b) => a - b)[Math.floor(times.length * 0.95)];

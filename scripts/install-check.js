@@ -26,7 +26,7 @@ const withNode = (node) => ({ ...process.env, PATH: dirname(node) + delimiter + 
 const npm = (cwd, args, node = process.execPath) =>
   execFileSync('npm', args, { cwd, env: withNode(node), encoding: 'utf8', stdio: 'pipe' });
 const jinsta = ({ bin, node }, cwd, command) =>
-  spawnSync(bin, [command], { cwd, env: withNode(node), encoding: 'utf8' });
+  spawnSync(bin, command.split(' '), { cwd, env: withNode(node), encoding: 'utf8' });
 
 function expect(code, installed, cwd, command) {
   const { status, stdout, stderr } = jinsta(installed, cwd, command);
@@ -54,6 +54,46 @@ function mainJob(title, installed) {
   return project;
 }
 
+/** Each command loads parts of the package that no other does. */
+function everyCommand(installed) {
+  const source = 'exports.fee = (n) => (n > 100 ? 0 : 5);\n';
+  const project = folder('commands', {
+    'package.json': '{}',
+    'fee.js': source,
+    'clamp.ts': 'export const clamp = (n: number) => (n < 0 ? 0 : n);\n',
+    'use.js': "const { fee } = require('./fee.js');\nfee(1);\nfee(200);\n",
+  });
+  const git = (words) =>
+    execFileSync('git', ['-c', 'user.name=a', '-c', 'user.email=a@example.com', ...words.split(' ')], {
+      cwd: project,
+      stdio: 'ignore',
+    });
+  for (const words of ['init', 'add .', 'commit -m start']) git(words);
+  for (const command of [
+    'record -- node use.js',
+    'explore clamp.ts',
+    'list',
+    'coverage',
+    'mutate',
+    'strip',
+    'prune',
+    'resolve',
+    'diff',
+  ])
+    expect(0, installed, project, command);
+  fs.writeFileSync(join(project, 'fee.js'), source.replace('5', '6'));
+  for (const command of ['check', 'diff', 'review']) expect(1, installed, project, command);
+  for (const command of ['accept', 'check', 'forget clamp.ts']) expect(0, installed, project, command);
+  const { stdout } = spawnSync(installed.bin, ['watch'], {
+    cwd: project,
+    env: withNode(installed.node),
+    encoding: 'utf8',
+    timeout: 10_000,
+  });
+  assert.match(stdout, /Successes\[[1-9]/);
+  console.log('ok: every command runs');
+}
+
 function nodeBinary(major) {
   const [home, name] = [folder('node'), `node-linux-${process.arch}`];
   npm(home, ['install', `${name}@${major}`]);
@@ -68,7 +108,11 @@ const tarball = join(
 const specs = { tarball, git: `git+${pathToFileURL(ROOT)}` };
 
 for (const [kind, spec] of Object.entries(specs).filter(([each]) => parts.includes(each))) {
-  for (const global of [false, true]) mainJob(`${kind}, ${global ? 'global' : 'local'}`, install(spec, { global }));
+  for (const global of [false, true]) {
+    const installed = install(spec, { global });
+    mainJob(`${kind}, ${global ? 'global' : 'local'}`, installed);
+    if (!global) everyCommand(installed);
+  }
 }
 
 if (parts.includes('tarball') && process.versions.node.startsWith('20.')) {
@@ -83,7 +127,10 @@ if (parts.includes('versions')) {
   const projects = installs.map((each) =>
     mainJob(`Node ${String(execFileSync(each.node, ['--version'])).trim()}`, each),
   );
-  const kept = ['examples/cart', 'examples/legacy-server', 'test/fixtures/format-1'].map((path) => join(ROOT, path));
+  for (const installed of installs.slice(1)) everyCommand(installed);
+  const kept = ['examples/cart', 'examples/legacy-server', 'test/fixtures/format-1', 'test/fixtures/format-2'].map(
+    (path) => join(ROOT, path),
+  );
   for (const installed of installs)
     for (const project of [...projects, ...kept]) expect(0, installed, project, 'check');
   assert.equal(new Set(projects.map((project) => fs.readFileSync(join(project, 'calls.jin'), 'utf8'))).size, 1);

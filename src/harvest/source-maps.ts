@@ -5,12 +5,9 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { TraceMap } from '@jridgewell/trace-mapping';
-import { lazy } from '../installation.js';
 import { ADDED_START, isPackageFile } from '../protocol/compiled.js';
+import { sourcemapCodec, traceMapping } from '../source/tools.js';
 import { ADDED_END } from '../values/privacy.js';
-
-const tracing = lazy<typeof import('@jridgewell/trace-mapping')>('@jridgewell/trace-mapping');
-const codec = lazy<typeof import('@jridgewell/sourcemap-codec')>('@jridgewell/sourcemap-codec');
 
 /** Spelt apart, or tools that search this file's own text would take the comment for its map. */
 const MAP_KEY = 'sourceMappingURL';
@@ -33,7 +30,7 @@ function mapOf(path: string, code: string): TraceMap | undefined {
     const [, isBase64, data] = /^data:[^,]*?(;base64)?,(.*)/.exec(address) ?? [];
     const url = new URL(data === undefined ? address : '', pathToFileURL(path).href).href;
     const inline = isBase64 ? Buffer.from(data ?? '', 'base64').toString() : data && decodeURIComponent(data);
-    return new (tracing().FlattenMap)(inline ?? real.readFileSync(fileURLToPath(url), 'utf8'), url);
+    return new (traceMapping().FlattenMap)(inline ?? real.readFileSync(fileURLToPath(url), 'utf8'), url);
   } catch {
     // A map that is missing or broken is of no use to Node either.
     return undefined;
@@ -57,7 +54,7 @@ function shiftsIn(hooked: string): Shifts {
 }
 
 function shiftedMappings(map: TraceMap, shifts: Shifts): string {
-  const lines = tracing().decodedMappings(map);
+  const lines = traceMapping().decodedMappings(map);
   for (const [index, segments] of lines.entries()) {
     const pieces = shifts[index] ?? [];
     let [next, added] = [0, 0];
@@ -66,7 +63,7 @@ function shiftedMappings(map: TraceMap, shifts: Shifts): string {
       segment[0] += added;
     }
   }
-  return codec().encode(lines);
+  return sourcemapCodec().encode(lines);
 }
 
 /** Runs inside source-map-support, as text, and so may use nothing from outside itself. */

@@ -1,5 +1,6 @@
 import type { Node } from 'oxc-parser';
 import type { Linkage, StatementInfo } from '../../protocol/compiled.js';
+import { nameOf } from '../syntax/ast.js';
 import { declaredNames } from '../syntax/bindings.js';
 
 // An import stays a plain variable, which the loader sets again whenever the export changes. That keeps calls of it
@@ -14,9 +15,6 @@ export interface Links extends Omit<Linkage, 'async' | 'native'> {
   /** The variable behind each of `locals`. */
   variables: string[];
 }
-
-const nameOf = (node: Node): string =>
-  node.type === 'Identifier' ? node.name : String((node as { value: unknown }).value);
 
 export function linksOf(body: Node[], describe: (node: Node) => StatementInfo): Links {
   const links: Links = { imports: [], bindings: [], locals: [], variables: [], reexports: [], stars: [] };

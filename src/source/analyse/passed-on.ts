@@ -1,16 +1,12 @@
 // Finds what a file may hand on of its imports. One that it only calls stays its own business.
 
 import type { Node } from 'oxc-parser';
-import { isRequire, stringLiteral, walk } from '../syntax/ast.js';
+import { isRequire, nameOf, stringLiteral, walk } from '../syntax/ast.js';
 
 /** Without a `name`, it is the whole module. */
 export interface PassedOn {
   specifier: string;
   name?: string;
-}
-
-function nameOf(node: Node): string | undefined {
-  return node.type === 'Identifier' ? node.name : stringLiteral(node);
 }
 
 const isCallee = (node: Node, parent: Node | undefined): boolean =>

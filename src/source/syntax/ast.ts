@@ -70,6 +70,11 @@ export function stringLiteral(node: Node | null | undefined): string | undefined
   return undefined;
 }
 
+/** The name in an import, an export or a key, where it may be written as a string. */
+export function nameOf(node: Node): string {
+  return node.type === 'Identifier' ? node.name : String((node as { value?: unknown }).value ?? '');
+}
+
 export function isRequire(node: Node): node is Node & { type: 'CallExpression' } {
   return node.type === 'CallExpression' && node.callee.type === 'Identifier' && node.callee.name === 'require';
 }

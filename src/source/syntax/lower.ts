@@ -3,7 +3,7 @@ import type { Node } from 'oxc-parser';
 import type { TsconfigCompilerOptions } from 'oxc-resolver';
 import type { JsxOptions, TransformOptions } from 'oxc-transform';
 import { lineFinder } from '../text.js';
-import { esbuild, oxcTransform, sourcemapCodec } from '../tools.js';
+import { esbuild, oxcTransform, sourcemapCodec, traceMapping } from '../tools.js';
 import { walk } from './ast.js';
 import { withDesignTypes, withPlainTypes } from './design-types.js';
 import { type Dialect, inSomeDialect, SourceSyntaxError } from './parse.js';
@@ -71,11 +71,11 @@ function lineTable(mappings: string): number[] {
 
 /** Gives the source's line for an offset, also where the compiler has joined several lines into one. */
 export function exactLineFinder(code: string, mappings: string): (offset: number) => number {
-  const [segments, lineOf] = [sourcemapCodec().decode(mappings), lineFinder(code)];
+  const { TraceMap, traceSegment, decodedMappings } = traceMapping();
+  const [map, lineOf] = [new TraceMap({ version: 3, names: [], sources: [''], mappings }), lineFinder(code)];
   return (offset) => {
-    const column = offset - code.lastIndexOf('\n', offset - 1) - 1;
-    const inLine = segments[lineOf(offset) - 1] ?? [];
-    return ((inLine.findLast(([start]) => start <= column) ?? inLine[0])?.[2] ?? -1) + 1;
+    const [line, column] = [lineOf(offset) - 1, offset - code.lastIndexOf('\n', offset - 1) - 1];
+    return ((traceSegment(map, line, column) ?? decodedMappings(map)[line]?.[0])?.[2] ?? -1) + 1;
   };
 }
 
