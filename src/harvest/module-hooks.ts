@@ -1,6 +1,8 @@
 // The ways that Node loads a module.
 
+import fs from 'node:fs';
 import Module, { type LoadFnOutput } from 'node:module';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { builtFile } from '../installation.js';
 import type { CodeHooker } from './hook-code.js';
@@ -18,6 +20,8 @@ export interface LoaderData {
   folder: string;
   script: string | undefined;
 }
+
+const MODULE_SYNTAX = /(^|[;}])\s*(import|export)\s*[\s{*'"]/m;
 
 const loaders = Module as unknown as Loaders;
 
@@ -40,6 +44,38 @@ export function hookCommonJs(hooker: CodeHooker, around: (load: () => unknown) =
   };
 }
 
+/**
+ * Before `registerHooks`, no hook sees what a module imports when that module is itself loaded by `require`, as Mocha
+ * loads tests. Node reads those files through `fs.openSync`, and for its loader alone this opens a copy with hooks.
+ */
+function hookImportsOfRequired(hooker: CodeHooker, folder: string): void {
+  const { openSync, readFileSync, writeFileSync, rmSync } = fs;
+  const isLoaderAsking = (): boolean => /\bgetSourceSync \(node:internal/.test(`${new Error().stack}`);
+  const openHooked = (url: URL): number | undefined => {
+    const code = readFileSync(url, 'utf8');
+    // CommonJS is only searched for its exports here, and is left to `_compile`.
+    if (!MODULE_SYNTAX.test(code)) return undefined;
+    const copy = join(folder, `${process.pid}-${Math.random()}.mjs`);
+    writeFileSync(copy, hooker.hook(code, url.href, { format: 'module' }), { mode: 0o600 });
+    const descriptor = openSync(copy, 'r');
+    rmSync(copy);
+    return descriptor;
+  };
+  fs.openSync = new Proxy(openSync, {
+    apply(open, self, args) {
+      const [url] = args;
+      try {
+        const descriptor =
+          url instanceof URL && hooker.mayHook(url.href) && isLoaderAsking() ? openHooked(url) : undefined;
+        if (descriptor !== undefined) return descriptor;
+      } catch {
+        // Node has its own error for a file that it can't read, and a full folder is named by the log.
+      }
+      return Reflect.apply(open, self, args);
+    },
+  });
+}
+
 /** The hook that was registered last sees the final code, so jinsta's goes on top again after anyone else's. */
 export function hookModules(hooker: CodeHooker, folder: string): void {
   const name = loaders.registerHooks ? 'registerHooks' : 'register';
@@ -49,6 +85,7 @@ export function hookModules(hooker: CodeHooker, folder: string): void {
   const registerOwn = (): unknown =>
     name === 'register' ? register(pathToFileURL(builtFile('record-loader.mjs')), { data }) : register({ load });
   registerOwn();
+  if (name === 'register') hookImportsOfRequired(hooker, folder);
   loaders[name] = (...args: unknown[]): unknown => {
     const result = register(...args);
     registerOwn();

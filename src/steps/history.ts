@@ -100,6 +100,9 @@ export interface Stub {
   expression?: string;
 }
 
+/** Stands among a history's globals for the random numbers that each file drew as it loaded, by file. */
+export const LOAD_DRAWS = 'Math.random()';
+
 export interface History {
   steps: Step[];
   stubs: Record<number, Stub>;

@@ -156,3 +156,34 @@ test("recording runs none of an error's getters", (t) => {
   const { status } = spawnSync(process.execPath, ['main.js'], { cwd: project.root });
   project.jinsta('record -- node main.js', status);
 });
+
+story('code that draws a random name as it loads', {
+  lib: `const START = '@start/' + Math.random().toString(36).slice(2);
+    exports.createStore = (reduce) => { let state = reduce(undefined, { type: START });
+      return { send(action) { state = reduce(state, action); }, read: () => state }; };`,
+  use: `const store = lib.createStore((state = 0, action) => { return action.type === 'up' ? state + 1 : state; });
+    store.send({ type: 'up' }); store.read();`,
+  faults: [['state = reduce(state, action)', 'reduce(state, action)']],
+  refactors: [['START', 'INIT']],
+});
+
+story("an error of the caller's class that a mock throws, and a listener that is added through an alias", {
+  lib: `class Signal { listeners = []; add = (listener) => { this.listeners.push(listener); }; }
+    exports.Guard = class Guard { failures = new Signal(); onFailure = this.failures.add;
+      run(work, isKnown) { try { return work(); } catch (error) {
+        for (const listener of this.failures.listeners) listener(error.message);
+        return isKnown(error) ? 'known' : 'unknown'; } } };`,
+  use: `class Mine extends Error {}
+    // As Sinon's, it has no hooks and keeps an account of its calls.
+    const spy = new Function('Mine', \`return function spy() { const error = new Mine('no');
+      spy.args.push([]); spy.returnValues.push(undefined); spy.exceptions.push(error); throw error; }\`)(Mine);
+    Object.assign(spy, { isSinonProxy: true, args: [], returnValues: [], exceptions: [] });
+    const guard = new lib.Guard(); guard.onFailure((message) => { void message; });
+    guard.run(spy, (thrown) => { return thrown instanceof Mine; });`,
+  code: /guard\.onFailure\(/,
+  faults: [
+    ["'known' : 'unknown'", "'unknown' : 'known'"],
+    ['listener(error.message)', 'listener(error.name)'],
+  ],
+  refactors: [['failures', 'signal']],
+});

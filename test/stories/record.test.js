@@ -30,6 +30,10 @@ const { twice, Tab, shout } = exported.exports;`;
 const COMMANDS = {
   CommonJS: ['node main.js', { 'lib.js': CJS, 'main.js': REQUIRE + USE }],
   'ES modules': ['node main.mjs', { 'lib.mjs': ESM, 'main.mjs': IMPORT + USE }],
+  'ES modules that are required, as Mocha loads tests': [
+    'node main.cjs',
+    { 'lib.mjs': ESM, 'a.test.mjs': IMPORT + USE, 'main.cjs': "require('./a.test.mjs');" },
+  ],
   'a compiler': [
     'node --import tsx main.mts',
     { 'lib.mts': ESM.replace('(n)', '(n: number)'), 'main.mts': IMPORT + USE },

@@ -53,7 +53,7 @@ export class Platform {
       clock,
       effects,
       redirects: this.redirects,
-      random: () => (effects.tape?.draw('random number') as number | undefined) ?? random.next(),
+      random: () => (effects.tape?.draw('random number') as number | undefined) ?? random.next(runtime.loadingFile),
       isAskedByProject: () => runtime.isAskedByProject(),
       mainFile: () => runtime.mainFile,
       isLoading: () => runtime.recorder.loading,

@@ -3,8 +3,9 @@
 import { type Fault, PHASE, type PlayTask } from '../../protocol/guest.js';
 import type { Played, PlayOrder } from '../../protocol/play.js';
 import { cutDown } from '../../steps/cut.js';
-import { type History, isCall, joined, type Step, withSteps } from '../../steps/history.js';
+import { type History, isCall, joined, LOAD_DRAWS, type Step, withSteps } from '../../steps/history.js';
 import { NEWEST_FORMAT } from '../../values/format.js';
+import type { Fields } from '../../values/value.js';
 import type { Loader } from '../modules/loader.js';
 import { runSetup } from '../replay/prepare.js';
 import type { RuntimeFactory } from '../replay/runtime-factory.js';
@@ -33,6 +34,8 @@ function formsOf(history: History): History[] {
 
 export class Plays {
   private shared: Loader | undefined;
+  /** What the modules of that runtime were given to draw as they loaded. */
+  private draws: Fields = {};
   private index = 0;
   private readonly spokenFor = new Set<string>();
 
@@ -66,12 +69,17 @@ export class Plays {
   private *play(history: History, isFresh: boolean, watch?: (player: Player) => void): Steps<[Result, Player?]> {
     const { factory } = this;
     if (factory.begin(PHASE.loading, this.index)) yield* factory.pause();
-    if (isFresh || !this.shared) {
+    // Modules that have drawn another process's numbers would give other results.
+    const draws = (history.globals?.[LOAD_DRAWS] ?? {}) as Fields;
+    const hasOtherDraws = Object.entries(draws).some(([file, own]) => `${this.draws[file] ?? own}` !== `${own}`);
+    if (isFresh || !this.shared || hasOtherDraws) {
+      this.draws = {};
       const loader = yield* factory.forCallsAlone(true, true, NEWEST_FORMAT);
       const fault = yield* runSetup(loader);
       if (fault) return [{ steps: [], misfit: { id: 0, fault } }];
       this.shared = loader;
     }
+    Object.assign(this.draws, draws);
     const player = new Player(this.shared, history);
     player.notesReads = isFresh;
     const fault = yield* player.values.load(history);

@@ -2,6 +2,7 @@
 
 import type { CompiledModule } from '../../protocol/compiled.js';
 import type { Fault } from '../../protocol/guest.js';
+import { LOAD_DRAWS } from '../../steps/history.js';
 import { Decoder } from '../../values/decode.js';
 import type { Fields } from '../../values/value.js';
 import type { Loader } from '../modules/loader.js';
@@ -50,7 +51,9 @@ export function fakeModules(loader: Loader, file: string, calls: CompiledModule)
 }
 
 /** Sets the globals that were saved with a history. */
-export function setGlobals({ realm }: Runtime, globals: Fields): void {
+export function setGlobals({ realm, random }: Runtime, { [LOAD_DRAWS]: draws = {}, ...globals }: Fields): void {
+  for (const [file, numbers] of Object.entries(Object(draws)))
+    if (Array.isArray(numbers) && !random.whileLoading.has(file)) random.whileLoading.set(file, [...numbers]);
   for (const [name, stored] of Object.entries(globals))
     Object.defineProperty(realm.global, name, {
       value: new Decoder(realm).decode(stored),

@@ -6,10 +6,14 @@ export class Random {
   /** The numbers that a case has asked for, which come first. */
   readonly queue: number[] = [];
 
+  /** By file, the numbers that it drew as it loaded when a case was recorded. */
+  readonly whileLoading = new Map<string, number[]>();
+
   constructor(public seed: number) {}
 
-  next(): number {
-    return this.queue.shift() ?? ((this.word() >>> 5) * 2 ** 26 + (this.word() >>> 6)) / 2 ** 53;
+  next(loadingFile?: string): number {
+    const saved = loadingFile === undefined ? undefined : this.whileLoading.get(loadingFile)?.shift();
+    return saved ?? this.queue.shift() ?? ((this.word() >>> 5) * 2 ** 26 + (this.word() >>> 6)) / 2 ** 53;
   }
 
   private word(): number {

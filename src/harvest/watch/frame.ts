@@ -45,6 +45,8 @@ export class Frame {
   inner: { args: unknown[]; sketches: Value[]; isOuter: boolean; under?: number } | undefined = undefined;
   /** The object that `new` made, for a function that is no class. */
   made: unknown = undefined;
+  /** For the top level of one of the project's files: that file. */
+  loads: string | undefined = undefined;
   /** For the caller's code: the outermost of its functions that is running, which is the test. */
   test: Site | undefined;
 

@@ -48,9 +48,11 @@ export class LiveHooks {
     const { harvester, info } = this;
     harvester.unheard(() => {
       if (info.role !== 'caller') harvester.exports.add({ file: info.file, read, isNamespace });
-      if (info.role === 'source') harvester.globals.add(this.global, info.globals);
+      if (info.role === 'source') harvester.globals.add(this.global, info);
     });
-    return this.runTopLevel(new Frame(undefined, info.role !== 'source'));
+    const frame = new Frame(undefined, info.role !== 'source');
+    if (info.role === 'source') frame.loads = info.file;
+    return this.runTopLevel(frame);
   }
 
   enter(index: number, self: unknown, args: ArrayLike<unknown>, newTarget: unknown, identity: unknown): Frame {
@@ -126,7 +128,11 @@ export class LiveHooks {
   }
 
   draw<T>(value: T): T {
-    this.harvester.unheard(() => this.harvester.time.noteDraw(this.harvester.stack.current?.under, value));
+    const { stack, time, globals } = this.harvester;
+    const isDraw = typeof value === 'number' && value >= 0 && value < 1;
+    const [step, file] = [stack.current?.under, stack.current?.under ? undefined : stack.loadingFile];
+    if (isDraw && step) this.harvester.unheard(() => time.noteDraw(step, value));
+    else if (isDraw && file) this.harvester.unheard(() => globals.noteDraw(file, value));
     return value;
   }
 

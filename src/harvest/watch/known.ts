@@ -48,7 +48,7 @@ export class Known {
   hand(value: unknown, handle: Handle): void {
     if (!isObject(value) || this.exports.has(value)) return;
     const nature = natureOf(this.realm, value);
-    if (nature === 'error' && !this.sites.roleOf(inheritedData(this.realm, value, 'constructor'))) return;
+    if (nature === 'error' && this.sites.roleOf(inheritedData(this.realm, value, 'constructor')) !== 'source') return;
     const kept = nature === 'data' ? handle : this.bind(value, handle);
     if (!kept) return;
     this.use(value, kept);

@@ -17,6 +17,13 @@ export class Stack {
     return this.gate.level === GATE.closed;
   }
 
+  /** The project's file whose top level has led to the running code, with no code of the caller's between. */
+  get loadingFile(): string | undefined {
+    let frame = this.current;
+    while (frame && !frame.isOutside && !frame.loads) frame = frame.outer;
+    return frame?.loads;
+  }
+
   run(frame: Frame): Frame {
     frame.outer = this.current;
     frame.isRunning = true;

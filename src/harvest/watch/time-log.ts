@@ -9,7 +9,7 @@ import type { LogScene, StepLog } from './step-log.js';
 /** `performance.now()` gives less than this, and a real `Date.now()` more. */
 const LEAST_DATE = 1e11;
 const TIME_ORIGIN = Math.round(performance.timeOrigin);
-const MOST_DRAWS = 100;
+export const MOST_DRAWS = 100;
 
 export class TimeLog {
   /** By its callback. `due` is in the time of its history, which only timers move, so that fake ones work as real ones do. */
@@ -31,9 +31,7 @@ export class TimeLog {
     this.scene.log.write({ step });
   }
 
-  noteDraw(open: OpenStep | undefined, value: unknown): void {
-    if (!open || typeof value !== 'number' || !(value >= 0 && value < 1)) return;
-    const { step } = open;
+  noteDraw({ step }: OpenStep, value: number): void {
     step.draws ??= [];
     if (step.draws.length < MOST_DRAWS && step.draws.push(value)) this.scene.log.write({ step });
   }

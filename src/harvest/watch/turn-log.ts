@@ -39,6 +39,8 @@ export class TurnLog {
     const { terms, known, log, nextId } = this.scene;
     const strand = (under?.strand ?? stub.strand)?.whole;
     if (!strand || strand.isClosed) return undefined;
+    // What a mock has answered by now may be among these arguments, and must not be taken for the project's.
+    if (!stub.mock) this.steps.readMocks(strand);
     const [id, args] = [nextId(), given.slice(0, stub.sees)];
     const sketches = args.map((arg) => orBlank(terms.sketch(arg)));
     const turn: OpenTurn['turn'] = {
