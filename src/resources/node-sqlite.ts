@@ -5,6 +5,7 @@ import { type Answerer, type Driver, type Seam, wrap } from './seam.js';
 import {
   answerTo,
   columnsQuestion,
+  opensTransaction,
   type Prepared,
   questionOf,
   StatementWatch,
@@ -19,9 +20,11 @@ const setterOf = (option: string): string => `set${option[0]?.toUpperCase()}${op
 
 function replayedModule({ ask, lack }: Answerer): Driver {
   function run(database: Driver, question: ReturnType<typeof questionOf>, ...shapes: string[]): Driver {
+    // Where a request has failed for want of an answer, the next must not find its transaction open.
+    if (/^sqlite rollback$/i.test(question.ask)) database.isTransaction = false;
     const answer = answerTo(ask, question, shapes);
     if (answer.error) throw unpackError(answer.error);
-    database.isTransaction = answer.inTransaction ?? database.isTransaction;
+    database.isTransaction = opensTransaction(question) ?? database.isTransaction;
     return unpack(answer);
   }
 

@@ -30,13 +30,18 @@ export function setMode({ modes }: Prepared, mode: string, isOn: unknown = true)
   else modes.delete(mode);
 }
 
-/** `shapes` are the kinds of saved answer that will do. It gains `inTransaction` where the statement changes that. */
+/** Whether a transaction is open after this statement. `undefined` where it makes no difference. */
+export function opensTransaction({ ask }: Question): boolean | undefined {
+  const [, verb] = /^sqlite\S* (begin|commit|end|rollback(?! to))\b/i.exec(ask) ?? [];
+  return verb === undefined ? undefined : /begin/i.test(verb);
+}
+
+/** `shapes` are the kinds of saved answer that will do. */
 export function answerTo(ask: Answerer['ask'], question: Question, shapes: string[]): Driver {
   // A setting's answer is of no interest to anyone.
   const fits = (saved: Driver): boolean =>
     shapes.length === 0 || question.is === 'setting' || ['error', ...shapes].some((shape) => shape in saved);
-  const [, verb] = /^sqlite\S* (begin|commit|end|rollback(?! to))\b/i.exec(question.ask) ?? [];
-  return { ...ask(question, fits), ...(verb && { inTransaction: /begin/i.test(verb) }) };
+  return ask(question, fits);
 }
 
 function watchRows(iterator: Driver, answer: (value: Value) => void): void {

@@ -6,6 +6,7 @@ import { type Answerer, type Driver, type Seam, type Witness, wrap } from './sea
 import {
   answerTo,
   columnsQuestion,
+  opensTransaction,
   type Prepared,
   questionOf,
   StatementWatch,
@@ -74,9 +75,11 @@ function replayedDatabase({ ask, lack }: Answerer): Driver {
   const readsBigInts = new WeakMap<object, unknown>();
 
   function run(database: Driver, question: Question, ...shapes: string[]): Driver {
+    // Where a request has failed for want of an answer, the next must not find its transaction open.
+    if (/^sqlite rollback$/i.test(question.ask)) database.inTransaction = false;
     const answer = answerTo(ask, question, shapes);
     if (answer.error) throw unpackError(answer.error, answer.error.name === 'SqliteError' ? SqliteError : Error);
-    database.inTransaction = answer.inTransaction ?? database.inTransaction;
+    database.inTransaction = opensTransaction(question) ?? database.inTransaction;
     return unpack(answer);
   }
 

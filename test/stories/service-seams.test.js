@@ -264,3 +264,14 @@ app.post('/', (req, res) => { ${first} ${second} res.end(); });\napp.${LISTEN};`
   assertSaved(project, await recordServer(t, project, (send) => send('POST', '/')), 1);
   assert.deepEqual(rulesAfter(project, 'server.js', `${first} ${second}`, `${second} ${first}`), ['write-order']);
 });
+
+test('a program that turns to another .env file fails', async (t) => {
+  const code = `${EXPRESS}
+const fs = require('node:fs');
+if (fs.existsSync('.env')) process.env.GREETING = fs.readFileSync('.env', 'utf8').split('=')[1];
+app.get('/', (req, res) => res.send(process.env.GREETING));\napp.${LISTEN};`;
+  const project = service(t, { 'server.js': code, '.env': 'GREETING=hello' });
+  assertSaved(project, await recordServer(t, project, (send) => send('GET', '/')), 1);
+  project.replace('server.js', "existsSync('.env')", "existsSync('.env.test')");
+  assert.match(project.jinsta('check', 1), /file \.env\.test/);
+});

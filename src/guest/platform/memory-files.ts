@@ -10,8 +10,10 @@ type Listing = { entries: [name: string, kind: string][] } | { error: string };
 const { effects } = environment;
 const { tape } = effects;
 const ABSENT = { error: 'ENOENT' };
-/** The variables of .env are saved one by one, as they are read. Drivers look for .dockerenv to describe the machine. */
-const NEVER_THERE = /(^|\/)\.env(\.(?!example$)[\w.-]+)?$|^\/\.dockerenv$/;
+/** Its variables are saved one by one, as they are read, and hold only while the program asks for the same file. */
+const DOT_ENV = /(^|\/)\.env(\.(?!example$)[\w.-]+)?$/;
+/** Drivers look for it to describe the machine. */
+const DOCKER_MARK = '/.dockerenv';
 
 /** By path, what the running call has put there. */
 const written = new Map<string, Entry>();
@@ -49,8 +51,9 @@ function isInNewFolder(path: string): boolean {
 }
 
 function entryAt(path: string): Entry {
-  const entry =
-    written.get(path) ?? (NEVER_THERE.test(path) || isInNewFolder(path) ? ABSENT : original<Entry>('file', path));
+  if (DOT_ENV.test(path)) tape?.assume(`file ${path}`, ABSENT);
+  const isAbsent = DOT_ENV.test(path) || path === DOCKER_MARK || isInNewFolder(path);
+  const entry = written.get(path) ?? (isAbsent ? ABSENT : original<Entry>('file', path));
   return 'error' in entry && entry.error === 'EISDIR' ? { folder: true } : entry;
 }
 

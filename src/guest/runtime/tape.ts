@@ -110,6 +110,12 @@ export class Tape {
     return entry && this.take(entry, { ask });
   }
 
+  /** For a question whose real answer is never saved. That it is asked is still a part of the case. */
+  assume(ask: string, answer: Value): void {
+    if (this.saved.trial) this.keep({ ask, answer });
+    else if (this.recall(ask) === undefined) this.ask({ ask });
+  }
+
   /** `undefined` where nothing was saved for it, which is then among the departures. */
   ask(question: Question, fits: Fits = () => true): Value | undefined {
     const text = textOfQuestion(this.saved.trial ? { ...question, how: undefined } : question);
