@@ -124,12 +124,19 @@ export class Variables {
   private import({ file, path: [key] }: Export): string {
     const exported = String(key);
     const declare = (): { name: string; statement: string } => {
-      const name = this.top.names.claim(exported === 'default' ? nameOfFile(file) : exported, 'lib');
+      const name = this.top.names.claim(exported === 'default' ? this.nameOfDefault(file) : exported, 'lib');
       const as = isIdentifier(exported) ? exported : quoted(exported);
       const clause = exported === 'default' ? name : `{ ${name === as ? name : `${as} as ${name}`} }`;
       return { name, statement: `import ${clause} from ${quoted(specifierFor(file, this.file))};` };
     };
     return getOrCreate(this.imported, `${file}\n${exported}`, declare).name;
+  }
+
+  /** A class goes by its own name. */
+  private nameOfDefault(file: string): string | undefined {
+    const makes = ({ op, target }: Step): boolean =>
+      op === 'new' && target?.$ === 'export' && target.file === file && `${target.path}` === 'default';
+    return this.history.steps.find(makes)?.gives || nameOfFile(file);
   }
 
   private findUses(uses: [Token[], Turn | undefined][]): void {

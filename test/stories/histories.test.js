@@ -187,3 +187,44 @@ story("an error of the caller's class that a mock throws, and a listener that is
   ],
   refactors: [['failures', 'signal']],
 });
+
+story('middleware that answers by changing its context, before and after it goes on', {
+  lib: `exports.run = async (layers, context) => {
+      const enter = async (at) => { if (at < layers.length) await layers[at](context, () => enter(at + 1)); else context.trail.push('end'); };
+      await enter(0);
+      return context.status === 200 ? context.trail.join() : 'failed'; };`,
+  use: `await lib.run([
+      async (context, next) => { context.trail.push('in'); await next(); context.trail.push('out'); },
+      async (context, next) => { context.status = 200; await next(); },
+    ], { status: 404, trail: [] });`,
+  code: /context\.status = 200;/,
+  faults: [
+    ['at + 1', 'at + 2'],
+    ["push('end')", "push('last')"],
+    ['=== 200', '=== 404'],
+  ],
+});
+
+story('methods that a constructor binds, whichever way it does so', {
+  lib: `exports.Tally = class Tally { #n = 0; constructor() { this.add = this.add.bind(this); } add(n) { return (this.#n += n); } };`,
+  use: 'const tally = new lib.Tally(); const { add } = tally; add(2); tally.add(3);',
+  faults: [['+= n', '= n']],
+  refactors: [['constructor() { this.add = this.add.bind(this); } add(n) {', 'add = (n) => {']],
+});
+
+test("a history has the listeners of a class that extends a package's emitter", (t) => {
+  const project = new Project(t, {
+    'node_modules/emitter/index.js': `module.exports = class { _all = []; _count = 0;
+      on(name, fn) { this._all.push([name, fn]); this._count++; return this; }
+      emit(name, value) { for (const [each, fn] of this._all) if (each === name) fn(value); } };`,
+    'lib.js': "module.exports = class Bell extends require('emitter') { ring(n) { this.emit('rang', n * 2); } };",
+    'test/use.js': "const bell = new (require('../lib.js'))(); bell.on('rang', (n) => { void n; }); bell.ring(2);",
+  });
+  project.jinsta('record -- node test/use.js');
+  const code = project
+    .records()
+    .flatMap((record) => record.code ?? [])
+    .join('\n');
+  assert.match(code, /new Bell\(\);\s+bell\.on\("rang"/);
+  project.checkWith('lib.js', 'n * 2', 'n * 3', 1);
+});

@@ -121,7 +121,7 @@ export class Assembly {
       const token = asToken(arg);
       const stub = token?.$ === 'stub' ? this.stubs[token.id] : undefined;
       const param = this.sites.get(site ?? -1)?.params[i] ?? '';
-      if (stub && !stub.name && param.length > 2) stub.name = param;
+      if (stub && !stub.name && param.length > 2) stub.name = param.replace(/_+$/, '');
     }
   }
 

@@ -14,13 +14,17 @@ const isIdle = ({ op, ms }: LoggedStep): boolean => op === 'await' || (op === 'w
 /** A stub whose promise settled before anything else happened is simply an async function. */
 function withPromptAnswers(steps: LoggedStep[], turns: Map<number, LoggedTurn>): LoggedStep[] {
   const kept: LoggedStep[] = [];
+  const waiting = new Set<number | undefined>();
   let [lastBusy, lastAnswered] = [0, 0];
   for (const step of steps) {
     const [key] = step.target?.path ?? [];
     const turn = key === TURN.resolve || key === TURN.reject ? turns.get(subjectOf(step) ?? 0) : undefined;
-    if (turn && turn.id > lastBusy && turn.id > lastAnswered) {
+    // So is one that settles as soon as it has waited for its own steps, as a middleware does after `await next()`.
+    const endsOwnSteps = !!turn && waiting.has(turn.id) && kept.at(-1)?.turn === turn.id;
+    if (step.op === 'await') waiting.add(step.turn);
+    if (turn && (endsOwnSteps || (turn.id > lastBusy && turn.id > lastAnswered))) {
       turn.answer = { ending: key === TURN.resolve ? 'resolves' : 'rejects', value: step.args[0] as Term };
-      lastAnswered = turn.id;
+      lastAnswered = Math.max(lastAnswered, turn.id);
       continue;
     }
     if (!isIdle(step) && step.turn === undefined) lastBusy = step.id;

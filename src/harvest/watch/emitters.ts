@@ -1,7 +1,9 @@
-// An emitter's methods are Node's, and have no hooks. They are replaced only once the caller holds an emitter.
+// An emitter's methods are Node's or a package's, and have no hooks. They are replaced only once the caller holds an emitter.
 
-import { EventEmitter } from 'node:events';
 import { Duplex, Writable } from 'node:stream';
+import { getOrCreate } from '../../collections.js';
+import { chainOf, ownValue } from './inspect.js';
+import type { Sites } from './sites.js';
 
 type Method = (this: unknown, ...args: unknown[]) => unknown;
 
@@ -12,14 +14,19 @@ export type Hearer = (
   args: unknown[],
 ) => ((ending: 'returns' | 'throws', value: unknown) => void) | undefined;
 
-const METHODS: [object, string[]][] = [
-  [
-    EventEmitter.prototype,
-    ['on', 'addListener', 'once', 'prependListener', 'off', 'removeListener', 'removeAllListeners', 'emit'],
-  ],
-  [Writable.prototype, ['write', 'end']],
-  [Duplex.prototype, ['write', 'end']],
+const EMITTING = [
+  'on',
+  'addListener',
+  'once',
+  'prependListener',
+  'off',
+  'removeListener',
+  'removeAllListeners',
+  'emit',
 ];
+const WRITING = ['write', 'end'];
+
+const looked = new WeakSet<object>();
 
 function heard(original: Method, key: string, hear: Hearer): Method {
   // A proxy adds no frame of its own name, and keeps the method's name, length and properties.
@@ -39,15 +46,26 @@ function heard(original: Method, key: string, hear: Hearer): Method {
   });
 }
 
-export function hookEmitters(hear: Hearer): void {
+/** Replaces the methods that an instance inherits from an emitter or a stream which is not the project's. */
+export function hookEmitters(instance: object, sites: Sites, hear: Hearer): void {
   // `on` and `addListener` are one function, and stay so.
   const replacements = new Map<unknown, Method>();
-  for (const [prototype, keys] of METHODS) {
-    for (const key of keys) {
-      const original = Reflect.getOwnPropertyDescriptor(prototype, key)?.value;
-      if (typeof original !== 'function') continue;
-      if (!replacements.has(original)) replacements.set(original, heard(original, key, hear));
-      Reflect.set(prototype, key, replacements.get(original));
+  for (const prototype of [...chainOf(instance)].slice(1)) {
+    if (looked.has(prototype)) return;
+    looked.add(prototype);
+    const isForeign = (key: string): boolean => {
+      const method = ownValue(prototype, key);
+      return typeof method === 'function' && !sites.roleOf(method);
+    };
+    const isStream = prototype === Writable.prototype || prototype === Duplex.prototype;
+    const keys = isStream ? WRITING : isForeign('on') && isForeign('emit') ? EMITTING : [];
+    for (const key of keys.filter(isForeign)) {
+      const original = ownValue(prototype, key) as Method;
+      Reflect.set(
+        prototype,
+        key,
+        getOrCreate(replacements, original, () => heard(original, key, hear)),
+      );
     }
   }
 }

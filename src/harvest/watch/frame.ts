@@ -2,6 +2,7 @@ import type { LoggedStep, LoggedTurn } from '../../protocol/harvest.js';
 import type { Value } from '../../values/value.js';
 import type { Site } from './sites.js';
 import type { Strand } from './strand.js';
+import type { StubWrites } from './stub-writes.js';
 
 /** A step that has begun, with the real values behind its terms. */
 export interface OpenStep {
@@ -18,6 +19,8 @@ export interface OpenTurn {
   turn: LoggedTurn;
   strand: Strand;
   isOver: boolean;
+  /** Present where the stub was given an object. */
+  writes?: StubWrites;
 }
 
 /** A running function, or a module's top level. It lives in that code's own `__jc`. */

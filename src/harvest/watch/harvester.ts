@@ -50,7 +50,6 @@ export class Harvester implements OutsideScene {
   private readonly turns = new TurnLog(this, this.steps);
   private readonly outsideCalls = new OutsideCalls(this);
   private readonly inner: InnerLog;
-  private hasHookedEmitters = false;
 
   constructor(readonly log: HarvestLog) {
     this.exports = new Exports(this.realm, this.sites, log);
@@ -70,6 +69,7 @@ export class Harvester implements OutsideScene {
     const caller = this.stack.current;
     const frame = new Frame(site, site.role !== 'source', caller);
     if (entry.newTarget) frame.made = entry.self;
+    if (site.role === 'source') this.noteWrites(caller);
     const isPlainlyCallers = site.role === 'caller' && !this.stubs.mayBeAt(site);
     if (!isPlainlyCallers && !this.log.isClosed) this.unheard(() => this.hear(frame, entry, caller));
     return this.stack.run(frame);
@@ -78,13 +78,21 @@ export class Harvester implements OutsideScene {
   /** `value` is what the function returned, or what a constructor made. */
   leave(frame: Frame, value: unknown): void {
     const isAtOnce = !frame.hasPaused;
-    this.stack.pause(frame);
+    this.pause(frame);
     if (frame.own || frame.isTurn || frame.inner || frame.generator)
       this.unheard(() => this.end(frame, value, isAtOnce));
     this.flushOutside();
   }
 
+  /** A frame gives way to the one that called or resumed it. */
+  pause(frame: Frame): void {
+    if (frame.isTurn && frame.isRunning) this.noteWrites(frame);
+    this.stack.pause(frame);
+    if (!frame.isOutside) this.passOverWrites(this.stack.current);
+  }
+
   resume(frame: Frame, sent: unknown): void {
+    if (frame.isTurn) this.passOverWrites(frame);
     const isFromOutside = !frame.isOutside && this.stack.isOutside;
     const isNext = isFromOutside && frame.generator?.isAtYield;
     if (isNext) this.unheard(() => this.generators.next(frame, sent));
@@ -112,13 +120,12 @@ export class Harvester implements OutsideScene {
     }
   }
 
-  watchEmitters(): void {
-    if (this.hasHookedEmitters) return;
-    this.hasHookedEmitters = true;
-    hookEmitters((self, key, args) => {
+  watchEmitters(instance: object): void {
+    hookEmitters(instance, this.sites, (self, key, args) => {
       const caller = this.stack.current;
       const handle = caller?.isOutside && !this.stack.isMuted && isObject(self) && this.known.handleOf(self);
       if (!handle) return undefined;
+      this.noteWrites(caller);
       const [frame, meeting] = [new Frame(undefined, false, caller), new Meeting()];
       meeting.strands.push(handle.strand);
       const target = { ...handle.made, path: [...handle.made.path, key] };
@@ -131,6 +138,14 @@ export class Harvester implements OutsideScene {
         this.leave(frame, value);
       };
     });
+  }
+
+  private noteWrites(frame: Frame | undefined): void {
+    if (frame?.turn?.writes) this.unheard(() => this.turns.noteWrites(frame.turn));
+  }
+
+  private passOverWrites(frame: Frame | undefined): void {
+    if (frame?.turn?.writes) this.unheard(() => frame.turn?.writes?.look());
   }
 
   private hear(frame: Frame, entry: Entry, caller: Frame | undefined): void {

@@ -69,7 +69,7 @@ export class LiveHooks {
 
   pause<T>(frame: MaybeFrame, value?: T): T | undefined {
     if (!frame) return value;
-    this.harvester.stack.pause(frame);
+    this.harvester.pause(frame);
     this.harvester.flushOutside();
     return value;
   }

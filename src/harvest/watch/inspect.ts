@@ -71,7 +71,10 @@ export function memberWith(sites: Sites, object: object, site: Site): Member | u
       if (!descriptor) continue;
       const [part, op] = PARTS.find(([each]) => sites.of(descriptor[each]) === site) ?? [];
       if (part && op) return { key, op, fn: descriptor[part], isShadowed };
-      isShadowed = true;
+      // A constructor that binds its methods leaves them the way to call them.
+      const nearer: unknown = descriptor.value;
+      isShadowed ||=
+        typeof nearer !== 'function' || isProxy(nearer) || ownValue(nearer, 'name') !== `bound ${String(key)}`;
     }
     return undefined;
   };

@@ -9,7 +9,7 @@ import { asTagged, UNDEFINED } from '../../values/value.js';
 import type { HarvestLog } from '../harvest-log.js';
 import type { Callee } from './callee.js';
 import type { OpenStep, OpenTurn } from './frame.js';
-import { chainOf, isObject, isProxy, ownValue } from './inspect.js';
+import { isObject, isPrivateName, isProxy, ownValue } from './inspect.js';
 import { isPromise, type Promises } from './promises.js';
 import type { Site } from './sites.js';
 import { Strand } from './strand.js';
@@ -23,8 +23,8 @@ export interface LogScene extends TermScene {
   continuations: number;
   /** Hears of the stubs that a history has been handed. */
   takeStubs(meeting: Meeting, strand: Strand): void;
-  /** Hears that the caller holds an emitter of the project's. */
-  watchEmitters(): void;
+  /** Hears that the caller holds an instance, which may be an emitter. */
+  watchEmitters(emitter: object): void;
 }
 
 const MOST_WATCHED_FIELDS = 64;
@@ -77,7 +77,7 @@ export class StepLog {
       exports.adopt(EventEmitter, { file: 'node:events', path: ['EventEmitter'] });
       this.add({ op: 'new', target: terms.referenceTo(EventEmitter, meeting, false), args: [] }, strand, turn, id);
       known.hand(emitter, { made: madeBy(id), strand, isIndirect: false });
-      this.scene.watchEmitters();
+      this.scene.watchEmitters(emitter);
     }
   }
 
@@ -128,7 +128,7 @@ export class StepLog {
       if (seen && !hasBlank(seen) && !known.isGiven(value)) known.noteState(value, JSON.stringify(seen), open.step.id);
       const isInstance = asTagged(seen)?.$ === 'blank' && !isProxy(value) && natureOf(realm, value) === 'instance';
       if (isInstance) step.gives = className(realm, Reflect.getPrototypeOf(value) as object);
-      if (isInstance && [...chainOf(value)].includes(EventEmitter.prototype)) this.scene.watchEmitters();
+      if (isInstance) this.scene.watchEmitters(value);
     }
     log.write({ step });
     if (step !== open.step) log.flush();
@@ -158,13 +158,15 @@ export class StepLog {
           this.scene.sites.of(value)?.role !== undefined &&
           this.scene.sites.of(value)?.role !== 'source' &&
           !this.scene.stubs.get(value as object);
-        const isChanged = !Object.is(value, before.get(key)) && (!hasGoneOn || isCallers());
+        // A private field is changed by a base class that has no hooks.
+        const mayBeCallers = !hasGoneOn && !isPrivateName(key);
+        const isChanged = !Object.is(value, before.get(key)) && (mayBeCallers || isCallers());
         if (isChanged && made) this.set({ ...made, path: [...made.path, key] }, value, whole, turn);
       }
     }
   }
 
-  private set(target: Reference, value: unknown, strand: Strand, turn: OpenTurn | undefined): void {
+  set(target: Reference, value: unknown, strand: Strand, turn: OpenTurn | undefined): void {
     const meeting = new Meeting();
     try {
       const args = this.scene.terms.of([value], meeting);

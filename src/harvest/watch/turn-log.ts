@@ -1,12 +1,14 @@
 // Writes down the calls of the functions that a caller has handed in, and what those answered.
 
-import { type Term, TURN } from '../../steps/history.js';
+import { type Made, type Term, TURN } from '../../steps/history.js';
 import { orBlank } from '../../steps/sketch.js';
 import { UNDEFINED } from '../../values/value.js';
 import type { OpenStep, OpenTurn } from './frame.js';
+import { isProxy } from './inspect.js';
 import { isPromise } from './promises.js';
 import { type LogScene, madeBy, type StepLog } from './step-log.js';
 import type { Strand } from './strand.js';
+import { StubWrites } from './stub-writes.js';
 import type { LiveStub } from './stubs.js';
 import { Meeting, Refused } from './terms.js';
 
@@ -36,7 +38,7 @@ export class TurnLog {
     under: OpenStep | undefined,
     isLate: boolean,
   ): OpenTurn | undefined {
-    const { terms, known, log, nextId } = this.scene;
+    const { terms, known, log, nextId, realm } = this.scene;
     const strand = (under?.strand ?? stub.strand)?.whole;
     if (!strand || strand.isClosed) return undefined;
     // What a mock has answered by now may be among these arguments, and must not be taken for the project's.
@@ -58,7 +60,17 @@ export class TurnLog {
     for (const [place, arg] of args.entries())
       known.hand(arg, { made: madeBy(id, `${place}`), strand, isIndirect: true });
     log.write({ turn });
-    return { turn, strand, isOver: false };
+    // A mock's calls are read when they are over.
+    const objects = args.flatMap((arg, place): [object, Made][] =>
+      !stub.mock && this.mayBeAssignedTo(arg) ? [[arg, madeBy(id, `${place}`)]] : [],
+    );
+    return { turn, strand, isOver: false, writes: objects.length > 0 ? new StubWrites(realm, objects) : undefined };
+  }
+
+  /** Call when the stub's own code has run. */
+  noteWrites(open: OpenTurn | undefined): void {
+    if (!open?.writes || open.isOver || open.strand.whole.isClosed) return;
+    for (const [target, value] of open.writes.take()) this.steps.set(target, value, open.strand, open);
   }
 
   /** The stub has returned or thrown. */
@@ -83,6 +95,11 @@ export class TurnLog {
     open.turn.answer = { ending, value: this.termFor(open, value) };
     open.isOver = true;
     this.scene.log.write({ turn: open.turn });
+  }
+
+  /** What changes in a package's instance is that package's doing. */
+  private mayBeAssignedTo(value: unknown): value is object {
+    return typeof value === 'object' && !!value && !isProxy(value) && !this.scene.terms.foreignClassOf(value);
   }
 
   /** An answer that can't be stored is mostly an assertion's, which nobody uses. */
