@@ -20,7 +20,7 @@ const NOVEL_PER_PIECE = 6;
 const WITNESSES = 3;
 const MOST_PIECES = 400;
 
-export const fitsInCase = ({ history, bytes }: Candidate): boolean =>
+const fitsInCase = ({ history, bytes }: Candidate): boolean =>
   history.steps.length <= MOST_STEPS && bytes <= MOST_BYTES[history.steps.filter(isCall).length > 1 ? 'case' : 'call'];
 const isShort = ({ history, bytes }: Candidate): boolean =>
   history.steps.length === 1 || (history.steps.length <= SHORT.steps && bytes <= SHORT.bytes);

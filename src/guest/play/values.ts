@@ -26,7 +26,7 @@ type Callable = (...args: unknown[]) => unknown;
 /** An iterator that has more is taken for an endless one. */
 const MOST_DRAINED = 1000;
 
-export const propertyKey = (key: Key): PropertyKey => (typeof key === 'string' ? key : Reflect.get(Symbol, key.symbol));
+const propertyKey = (key: Key): PropertyKey => (typeof key === 'string' ? key : Reflect.get(Symbol, key.symbol));
 
 export class Values {
   private readonly made = new Map<number, unknown>();
