@@ -50,6 +50,13 @@ const COMMANDS = {
       'main.js': "const w = new (require('worker_threads').Worker)('./job.js'); w.on('message', () => w.terminate());",
     },
   ],
+  'a sloppy function, whose `this` is the global object': [
+    'node main.js',
+    {
+      'lib.js': `${CJS}\nexports.twice = ((own) => function twice(n) { return this && own(n); })(exports.twice);`,
+      'main.js': REQUIRE + USE,
+    },
+  ],
   'node:vm': ['node main.js', { 'lib.js': CJS, 'main.js': RUNNER + USE }],
 };
 for (const [title, [command, files]] of Object.entries(COMMANDS)) {

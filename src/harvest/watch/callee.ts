@@ -2,7 +2,16 @@
 
 import type { Reference, Step } from '../../steps/history.js';
 import { seenBy } from '../../steps/history.js';
-import { chainOf, isObject, isPrivateName, isProxy, memberWith, ownValue, writtenKey } from './inspect.js';
+import {
+  chainOf,
+  isGlobalObject,
+  isObject,
+  isPrivateName,
+  isProxy,
+  memberWith,
+  ownValue,
+  writtenKey,
+} from './inspect.js';
 import type { Site, Sites } from './sites.js';
 import { type Meeting, Refused, type Terms } from './terms.js';
 
@@ -102,8 +111,7 @@ export function calleeOf(
     if (!made && member && isCalledByCaller) throw new Refused('origin');
     return made;
   }
-  const isGlobal = isObject(self) && !isProxy(self) && Object.hasOwn(self, 'globalThis');
-  const passesThis = site.usesThis && self != null && !isGlobal && !terms.isNamespace(self);
+  const passesThis = site.usesThis && self != null && !isGlobalObject(self) && !terms.isNamespace(self);
   if (passesThis && !isCalledByCaller) return undefined;
   return { op: 'call', target, ...(passesThis && { self: { value: self } }) };
 }

@@ -13,8 +13,15 @@ export function ownValue(object: object, key: PropertyKey): unknown {
   return Reflect.getOwnPropertyDescriptor(object, key)?.value;
 }
 
-/** V8 words an error's stack at the first look at it, and runs the error's getters for that. */
+export const isGlobalObject = (value: unknown): boolean =>
+  isObject(value) && !isProxy(value) && Object.hasOwn(value, 'globalThis');
+
+/**
+ * V8 words an error's stack at the first look at it, and runs the error's getters for that. A look at one of Node's
+ * globals loads the module behind it, so only the enumerable ones are taken, which a program's own are.
+ */
 export function harmlessKeys(object: object): (string | symbol)[] {
+  if (isGlobalObject(object)) return Object.keys(object);
   const keys = Reflect.ownKeys(object);
   return types.isNativeError(object) ? keys.filter((key) => key !== 'stack') : keys;
 }
