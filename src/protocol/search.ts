@@ -14,6 +14,8 @@ export interface Tokens {
   numbers: number[];
   /** The keys of the code's own tables. */
   keys: string[];
+  /** For a search with an aim: the words in the code that changed, which may matter wherever an input has a word. */
+  changed?: string[];
   /** The texts that the code's own errors are made of. */
   messages: string[];
   /** Whether the code reads the clock or sets a timer. */

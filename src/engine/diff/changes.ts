@@ -177,9 +177,8 @@ class Comparison {
     const [ways, { links } = {}] = [new Map<string, string>(), this.outlines[side].get(file)];
     if (!links) return ways;
     const targets = links.imports.map(({ specifier }) => {
-      const found = this.outlines[side].project.sources.resolver.resolve(file, specifier, 'import');
-      if (!('file' in found) || found.file.includes('node_modules/')) return specifier;
-      return (side === 'old' && this.found.renames.get(found.file)) || found.file;
+      const target = this.outlines[side].project.sources.resolver.ownFile(file, specifier);
+      return target === undefined ? specifier : (side === 'old' && this.found.renames.get(target)) || target;
     });
     for (const [i, bindings] of links.bindings.entries())
       for (const [local, name] of bindings) ways.set(local, `${targets[i]} ${name}`);

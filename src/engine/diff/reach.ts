@@ -1,7 +1,6 @@
 // Follows a change through the names that use it, to the exports that may show it. It errs towards too many.
 
 import { getOrCreate } from '../../collections.js';
-import { isPackageFile } from '../../protocol/compiled.js';
 import { isSourceFile, stemOf } from '../../source/paths.js';
 import { ALL_EXPORTS, type Outlines, type Statement } from './outline.js';
 
@@ -70,12 +69,11 @@ export class Reach {
   }
 
   private resolve(from: string, specifier: string): string | undefined {
-    const found = this.outlines.project.sources.resolver.resolve(from, specifier, 'import');
+    const found = this.outlines.project.sources.resolver.ownFile(from, specifier);
+    if (found || !/^[.~#]|^@\//.test(specifier)) return found;
     // An import that leads nowhere may have led to a file that the change deleted.
     const last = (path: string): string | undefined => stemOf(path).split('/').at(-1);
-    if (found.kind === 'unresolved' && /^[.~#]|^@\//.test(specifier))
-      return this.deleted.find((file) => last(file) === last(specifier));
-    return 'file' in found && !isPackageFile(found.file) ? found.file : undefined;
+    return this.deleted.find((file) => last(file) === last(specifier));
   }
 
   private usersOf([file, name]: Name): Name[] {

@@ -21,6 +21,16 @@ type Side = keyof Sides<unknown>;
 const MOST_SEEDS = 40;
 const LONGEST_SEED = 40;
 
+/** Code that names one of these minds the keys that every object inherits. */
+const MINDS_INHERITED = /^(__proto__|prototype|constructor|hasOwn|hasOwnProperty|[gs]etPrototypeOf)$/;
+const INHERITED = ['__proto__', 'constructor', 'prototype', 'toString', 'hasOwnProperty'];
+
+function changedWords(seeds: Changes['seeds']): string[] {
+  const words = seeds.filter((seed): seed is string => typeof seed === 'string' && /^\w{2,24}$/.test(seed));
+  const few = [...new Set(words)].slice(0, MOST_SEEDS);
+  return words.some((word) => MINDS_INHERITED.test(word)) ? [...few.slice(0, INHERITED.length), ...INHERITED] : few;
+}
+
 /** The changed lines' literals go in front, and often enough to be drawn in every other choice. */
 function seeded(tokens: Tokens, seeds: Changes['seeds']): Tokens {
   const favoured = <T>(own: T[], others: T[]): T[] => {
@@ -33,6 +43,7 @@ function seeded(tokens: Tokens, seeds: Changes['seeds']): Tokens {
   const samples = seeds.flatMap((seed) => (seed instanceof RegExp ? samplesOf(seed.source) : []));
   return {
     ...tokens,
+    changed: changedWords(seeds),
     texts: favoured([...texts, ...samples.filter(({ length }) => length <= 3)], tokens.texts),
     phrases: favoured(samples, tokens.phrases),
     numbers: favoured(

@@ -52,13 +52,8 @@ export class PackageEntries {
 
   private sourceOf(folder: string, target: string): string | undefined {
     return [target.replace(BUILD_FOLDER, 'src/$5'), target]
-      .map((path) => this.fileBehind(posix.join(folder, 'package.json'), `./${path}`))
+      .map((path) => this.sources.resolver.codeFile(posix.join(folder, 'package.json'), `./${path}`))
       .find((file) => file && this.isSource(file));
-  }
-
-  private fileBehind(from: string, specifier: string): string | undefined {
-    const found = this.sources.resolver.resolve(from, specifier, 'import');
-    return found.kind === 'code' ? found.file : undefined;
   }
 
   private reachFrom(entries: string[]): Reach {
@@ -66,7 +61,7 @@ export class PackageEntries {
     for (const file of reach.keys()) {
       const { program } = parse(readText(join(this.sources.root, file)) ?? '', languagesOf(file));
       for (const { specifier, name } of passedOnIn(program)) {
-        const target = this.fileBehind(file, specifier);
+        const target = this.sources.resolver.codeFile(file, specifier);
         if (!target || !this.isSource(target)) continue;
         const names = reach.get(target) ?? new Set<string>();
         reach.set(target, names === 'all' || name === undefined ? 'all' : names.add(name));

@@ -4,10 +4,7 @@ import type { Project } from '../project.js';
 /** Picks, of the ways to an export, the one that its caller is likeliest to have taken. */
 export function wayChooser({ sources }: Project, callers: Iterable<string>): (ways: Way[]) => Way {
   const filesBehind = (from: string, specifiers: string[]): string[] =>
-    specifiers.flatMap((specifier) => {
-      const found = sources.resolver.resolve(from, specifier, 'import');
-      return found.kind === 'code' ? found.file : [];
-    });
+    specifiers.flatMap((specifier) => sources.resolver.codeFile(from, specifier) ?? []);
   const imported = new Set([...callers].flatMap((file) => filesBehind(file, sources.info(file)?.requests ?? [])));
   const entries = new Set(filesBehind('package.json', ['./', './src/']));
   const distance = ({ file, path }: Way): number =>

@@ -19,6 +19,7 @@ export class Vocabulary {
   /** The values that were taken as they are from the code, its README or a list of words. */
   readonly usual = new Set<Value>([...ANY_TEXTS, ...ANY_NUMBERS, ...ANY_KEYS, '', 0, 1]);
   private readonly phrases: string[];
+  private readonly signs: string[];
 
   constructor(
     private readonly dice: Dice,
@@ -32,6 +33,7 @@ export class Vocabulary {
         if (typeof part === 'string') written.add(part);
         if (typeof part !== 'object') this.usual.add(part);
       });
+    this.signs = [...new Set(tokens.texts)].filter((text) => /^[.:/,;=&|-]$/.test(text));
     this.phrases = [...written, ...tokens.phrases];
   }
 
@@ -56,6 +58,7 @@ export class Vocabulary {
       const lists = [tokens.texts, tokens.texts, samples, PIECES].filter((list) => list.length > 0);
       return dice.chance(0.5) ? dice.pickEarly(dice.pick(lists)) : dice.pick(dice.pick(lists));
     };
+    if (tokens.changed?.length && dice.chance(0.2)) return this.withChangedWords(text, tokens.changed);
     const parts = piecesOf(text);
     const at = dice.below(parts.length + 1);
     const edits: (() => unknown)[] = [
@@ -87,6 +90,17 @@ export class Vocabulary {
     return changed.length > Math.max(LONGEST_TEXT, text.length) ? text : changed;
   }
 
+  /** One word gives way to changed ones, or gets them in front of it, joined by a sign that the code names. */
+  private withChangedWords(text: string, changed: string[]): string {
+    const { dice, signs } = this;
+    const words = [...text.matchAll(/\w+/g)];
+    if (words.length === 0 || text.length > LONGEST_TEXT) return dice.pick(changed);
+    const { 0: old, index } = dice.pick(words);
+    const path = [dice.pick(changed)];
+    if (signs.length > 0 && dice.chance(0.6)) path.push(...(dice.chance(0.3) ? [dice.pick(changed)] : []), old);
+    return text.slice(0, index) + path.join(path.length > 1 ? dice.pick(signs) : '') + text.slice(index + old.length);
+  }
+
   number(name: string, samples: number[] = []): number {
     const { dice, tokens } = this;
     const near = (value: number): number =>
@@ -110,7 +124,8 @@ export class Vocabulary {
 
   key(): string {
     const { dice, tokens } = this;
-    const key = dice.pick(tokens.keys.length > 0 && dice.chance(0.5) ? tokens.keys : ANY_KEYS);
+    const usual = tokens.keys.length > 0 && dice.chance(0.5) ? tokens.keys : ANY_KEYS;
+    const key = dice.pick(tokens.changed?.length && dice.chance(0.2) ? tokens.changed : usual);
     return key === '$' ? 'a' : key;
   }
 

@@ -93,6 +93,18 @@ export class Resolver {
     return resolution;
   }
 
+  /** The file behind an import, if it is one of code. */
+  codeFile(from: string, specifier: string): string | undefined {
+    const found = this.resolve(from, specifier, 'import');
+    return found.kind === 'code' ? found.file : undefined;
+  }
+
+  /** The file behind an import, of any kind, unless it is an installed package's. */
+  ownFile(from: string, specifier: string): string | undefined {
+    const found = this.resolve(from, specifier, 'import');
+    return 'file' in found && !isPackageFile(found.file) ? found.file : undefined;
+  }
+
   isModuleByName(file: string): boolean {
     if (/\.[cm][jt]s$/.test(file)) return /\.m[jt]s$/.test(file);
     return this.surroundingsOf(dirname(join(this.root, file))).type === 'module';

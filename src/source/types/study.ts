@@ -78,8 +78,8 @@ export class Study {
   }
 
   private resolve(from: string, specifier: string): string | undefined {
-    const found = this.sources.resolver.resolve(from, specifier, 'import');
-    return found.kind === 'code' && !isPackageFile(found.file) && !isOutside(found.file) ? found.file : undefined;
+    const file = this.sources.resolver.codeFile(from, specifier);
+    return file && !isPackageFile(file) && !isOutside(file) ? file : undefined;
   }
 
   /** A file that doesn't compile has no reading, and its search says why. */
