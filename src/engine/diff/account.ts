@@ -19,11 +19,8 @@ export function changesReported(
   return [...groupBy(tally.spots, ({ change }) => change)].filter(hasOldSelf).map(([change, spots]): ReportedChange => {
     const branches = [...new Set(spots.flatMap((spot) => spot.branches))];
     const hasRun = spots.some(({ alike, differing }) => alike + differing > 0);
-    const status = differences.some(({ cause }) => cause?.change === change)
-      ? 'differs'
-      : hasRun
-        ? 'compared'
-        : 'unreached';
+    const cause = differences.find((each) => each.cause?.change === change)?.cause;
+    const status = cause ? 'differs' : hasRun ? 'compared' : 'unreached';
     return {
       file: change.file,
       line: change.lines[0] ?? null,
@@ -31,7 +28,7 @@ export function changesReported(
       kind: change.kind,
       status,
       branches: { reached: branches.filter((branch) => tally.hasRun(branch)).length, total: branches.length },
-      unreachedLines: spots.flatMap((spot) => (tally.isReached(spot) ? [] : (spot.line ?? []))),
+      unreachedLines: spots.flatMap((spot) => (tally.isReached(spot) || spot === cause ? [] : (spot.line ?? []))),
       ...(status === 'unreached' && { reason: whyUnreached(change) }),
     };
   });

@@ -9,6 +9,9 @@ import type { Outlines } from './outline.js';
 const BUILD_FOLDERS = /^((dist|lib|build|out|output|distribution|esm|cjs|es|types|node|commonjs|umd)\/)+/;
 const SOURCE_FOLDERS = ['src/', 'source/', 'lib/', ''];
 
+/** An export that opens every file promises none. */
+const ANY_FILE = './*';
+
 interface Manifest {
   main?: unknown;
   module?: unknown;
@@ -58,7 +61,7 @@ export class Entries {
       const { main, module, exports } = this.manifestIn(folder);
       const groups =
         exports && typeof exports === 'object' && Object.keys(exports)[0]?.startsWith('.')
-          ? Object.values(exports)
+          ? Object.values(exports).filter((target) => target !== ANY_FILE)
           : [[exports, main, module]];
       const found = groups
         .map(pathsIn)

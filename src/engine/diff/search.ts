@@ -1,10 +1,11 @@
 // Runs the search of `explore` on each side, seeded with what changed, and tells which inputs fit both sides' types.
 
-import { getOrCreate } from '../../collections.js';
+import { getOrCreate, groupBy } from '../../collections.js';
 import type { Brief, Entry, Tokens } from '../../protocol/search.js';
 import { type Part, unpackShapes } from '../../protocol/shapes.js';
+import { isSourceFile } from '../../source/paths.js';
 import { samplesOf } from '../../source/types/pattern-samples.js';
-import { Study } from '../../source/types/study.js';
+import { bareBrief, type Focus, Study } from '../../source/types/study.js';
 import type { History } from '../../steps/history.js';
 import { listEntries, searchEntries } from '../explore/searcher.js';
 import { savedExamples } from '../explore/targets.js';
@@ -51,6 +52,15 @@ function seeded(tokens: Tokens, seeds: Changes['seeds']): Tokens {
       tokens.numbers,
     ),
   };
+}
+
+/** Several files may export one function. It is searched through the first, unless they lead to different code on a side. */
+function withoutRepeats(entries: Sides<Map<Entry, Pair>>): Sides<Map<Entry, Pair>> {
+  const all = groupBy([...entries.old, ...entries.new], ([, pair]) => pair);
+  const byCode = groupBy([...all], ([{ new: now }, own]) => JSON.stringify([now.name, own.map(([{ site }]) => site)]));
+  const kept = new Set([...byCode.values()].map(([first]) => first?.[0]));
+  const only = (side: Side) => new Map([...entries[side]].filter(([, pair]) => kept.has(pair)));
+  return { old: only('old'), new: only('new') };
 }
 
 export class Search {
@@ -106,7 +116,9 @@ export class Search {
   }
 
   private listed(): Promise<Sides<Map<Entry, Pair>>> {
-    this.entries ??= Promise.all([this.list('old'), this.list('new')]).then(([old, now]) => ({ old, new: now }));
+    this.entries ??= Promise.all([this.list('old'), this.list('new')]).then(([old, now]) =>
+      withoutRepeats({ old, new: now }),
+    );
     return this.entries;
   }
 
@@ -114,20 +126,29 @@ export class Search {
     const [{ plan, scope }, project, briefs] = [this, this.projects[side], this.briefs[side]];
     const pairs = [...plan.subjects.keys()].filter((pair) => pair[side].kind !== 'data');
     if (pairs.length === 0) return new Map();
-    const study = new Study(project.sources, [...new Set(pairs.map((pair) => pair[side].file))]);
-    for (const pair of pairs)
-      getOrCreate(briefs, pair[side].file, () => {
-        const brief = study.briefFor(pair[side].file);
-        const examples = [...savedExamples(this.projects.new, pair.new.file), ...brief.examples];
-        return { ...brief, examples, tokens: seeded(brief.tokens, scope.seeds) };
-      });
     // A function of several names is listed under one, and what hangs on a CommonJS export may be listed under that.
     const pairOf = ({ file, path }: Entry) =>
       pairs.find((pair) => pair[side].file === file && path.includes(pair[side].name));
-    const entries = [...(await listEntries(project, [...briefs.values()])).values()].flatMap((list) =>
-      Array.isArray(list) ? list : [],
-    );
-    return new Map(entries.filter(pairOf).map((entry) => [entry, pairOf(entry) as Pair]));
+    const lists = await listEntries(project, [...new Set(pairs.map((pair) => pair[side].file))].map(bareBrief));
+    const entries = [...lists.values()].flatMap((list) => (Array.isArray(list) ? list : [])).filter(pairOf);
+    const focusOn = (own: Pair[]): Focus => {
+      const changed = own.flatMap((pair) => plan.subjects.get(pair) ?? []).map(({ file }) => file);
+      const homes = entries.filter((entry) => own.includes(pairOf(entry) as Pair)).map(({ site }) => site.file);
+      const isThere = (file: string): boolean => isSourceFile(file) && scope.outlines[side].text(file) !== undefined;
+      return {
+        exports: own.map((pair) => pair[side].name),
+        files: [...new Set([...homes, ...changed])].filter(isThere),
+      };
+    };
+    const byFile = groupBy(pairs, (pair) => pair[side].file);
+    const focuses = new Map([...byFile].map(([file, own]) => [file, focusOn(own)]));
+    const study = new Study(project.sources, [...byFile.keys()], focuses);
+    for (const [file, [pair]] of byFile) {
+      const brief = study.briefFor(file);
+      const examples = [...savedExamples(this.projects.new, (pair as Pair).new.file), ...brief.examples];
+      briefs.set(file, { ...brief, examples, tokens: seeded(brief.tokens, scope.seeds) });
+    }
+    return new Map(entries.map((entry) => [entry, pairOf(entry) as Pair]));
   }
 
   private async search(side: Side, subjects: Pair[], aim: number[], budget: number): Promise<Input[]> {

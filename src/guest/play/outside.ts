@@ -32,6 +32,9 @@ export function outsideOf(runtime: Runtime, value: unknown): Value {
     const nature = natureOf(realm, object);
     if (nature === 'data' || Array.isArray(object)) return undefined;
     const prototype = realm.prototypeOf(object);
+    // A fast table is often an instance of an empty prototype, and is as much data as one with none.
+    if (prototype && Reflect.ownKeys(prototype).length === 0 && !realm.prototypeOf(prototype))
+      return { $: 'Object', class: null, props: copy(object, Object.keys(object)) };
     const name = nature === 'members' || !prototype ? '' : className(realm, prototype);
     if (nature !== 'error') return { $: OBSERVED.object, class: name, props: copy(object, publicKeys(object)) };
     const given = inheritedData(realm, object, 'message');

@@ -69,7 +69,12 @@ function optionsFor(api: ts.API, config: string | undefined): Parameters<ts.API[
 }
 
 /** By file, the declared types of its exports. `isRead` tells whether the project's code reads a property of that name. */
-export function declaredShapes(root: string, files: string[], isRead: (name: string) => boolean): Map<string, Part[]> {
+export function declaredShapes(
+  root: string,
+  files: string[],
+  isRead: (name: string) => boolean,
+  wantedIn: (file: string) => string[] | undefined,
+): Map<string, Part[]> {
   const typed = files.flatMap((file) => {
     const path = typesOf(root, file);
     return path ? { file, path } : [];
@@ -81,7 +86,7 @@ export function declaredShapes(root: string, files: string[], isRead: (name: str
     for (const [config, group] of groupBy(typed, ({ path }) => configOf(root, dirname(path)))) {
       const program = api.createProgram([...new Set(group.map(({ path }) => path))], optionsFor(api, config));
       const shapes = new DeclaredShapes(typescript(), program.getProject().checker, root, isRead);
-      for (const { file, path } of group) found.set(file, shapes.exportsOf(path, file));
+      for (const { file, path } of group) found.set(file, shapes.exportsOf(path, file, wantedIn(file)));
       program.dispose();
     }
   } finally {

@@ -10,6 +10,7 @@ import { fileOf, isOutside, isSourceFile, isTypeScript } from '../paths.js';
 
 /** Types can unfold without end, so each file gets this many, the nearest first. */
 const MOST_TYPES_PER_FILE = 1200;
+const MOST_UNWANTED = 40;
 const MOST_LEVELS = 9;
 const MOST_ALTERNATIVES = 60;
 /** Of a package's larger type, such as a request, a caller's test fills in only what the code reads. */
@@ -51,13 +52,18 @@ export class DeclaredShapes {
     private readonly isRead: (name: string) => boolean,
   ) {}
 
-  exportsOf(path: string, file: string): Part[] {
+  /** `wanted` names the exports that matter. Of a large index, only those and the classes are read. */
+  exportsOf(path: string, file: string, wanted?: string[]): Part[] {
     const { checker } = this;
     this.described.set(fileOf(this.root, path).toLowerCase(), file);
     const module = checker.getSymbolOfSourceFile(path);
     const whole = [...(module?.getExports().values() ?? [])].filter(({ name }) => name === 'export=');
     [this.queue, this.level] = [[], 0];
-    const parts = [...whole, ...(module ? checker.getExportsOfModule(module) : [])].map((symbol) => ({
+    const all = module ? checker.getExportsOfModule(module) : [];
+    const isNeeded = ({ name }: ts.Symbol): boolean =>
+      !wanted || all.length <= MOST_UNWANTED || wanted.includes(name) || /^[A-Z][a-z]/.test(name);
+    const rank = ({ name }: ts.Symbol): number => Number(!wanted?.includes(name));
+    const parts = [...whole, ...all.filter(isNeeded).sort((a, b) => rank(a) - rank(b))].map((symbol) => ({
       name: symbol.name === 'export=' ? 'default' : symbol.name,
       shape: this.shapeOf(checker.getTypeOfSymbol(symbol)),
     }));

@@ -18,6 +18,7 @@ import { Uses } from './uses.js';
 
 /** A file's search goes by the literals and functions of this many of the files that it imports, the nearest first. */
 const MOST_NEAR_FILES = 12;
+const MOST_FOCUSED_FILES = 40;
 /** A method's name that more functions have says nothing about which is called. */
 const MOST_NAMESAKES = 3;
 
@@ -29,6 +30,17 @@ interface Reading {
   used?: FileShapes['used'];
 }
 
+/** Which of a file's exports matter, and the files that hold their code. An index of hundreds of files needs no more read. */
+export interface Focus {
+  exports: string[];
+  files: string[];
+}
+
+/** Enough to list a file's exports by. */
+export function bareBrief(file: string): Brief {
+  return { file, shapes: packShapes({ declared: [], used: [] }), tokens: joinTokens([]), examples: [] };
+}
+
 export class Study {
   private readonly readings = new Map<string, Reading>();
   private readonly readmes = new Map<string, Example[]>();
@@ -38,33 +50,47 @@ export class Study {
   constructor(
     private readonly sources: Sources,
     files: string[],
+    private readonly focuses?: Map<string, Focus>,
   ) {
     const main = files.some((file) => !isTypeScript(file))
       ? this.resolve('package.json', `./${manifestOf(sources.root).main ?? 'index.js'}`)
       : undefined;
-    const all = new Set(main ? [...files, main] : files);
-    for (const file of all) for (const next of this.read(file)?.imports ?? []) all.add(next);
+    for (const file of main ? [...files, main] : files) this.loadedBy(file);
     this.main = main && this.readings.has(main) ? main : undefined;
     for (const file of this.readings.keys()) this.link(file);
     const words = new Set([...this.readings.values()].flatMap(({ source }) => source.match(/[\w$]+/g) ?? []));
-    this.declared = declaredShapes(sources.root, files, (name) => words.has(name));
+    this.declared = declaredShapes(
+      sources.root,
+      files,
+      (name) => words.has(name),
+      (file) => focuses?.get(file)?.exports,
+    );
   }
 
-  /** The file and all that it imports, the nearest first. */
+  /** The file and all that it imports, the nearest first. With a focus, only the nearest are followed. */
   loadedBy(file: string): Set<string> {
-    const near = new Set([file]);
-    for (const each of near) for (const next of this.readings.get(each)?.imports ?? []) near.add(next);
+    const [near, most] = [
+      new Set([...(this.focuses?.get(file)?.files ?? []), file]),
+      this.focuses ? MOST_FOCUSED_FILES : Infinity,
+    ];
+    let count = 0;
+    for (const each of near) {
+      if (count++ === most) break;
+      for (const next of (this.readings.get(each) ?? this.read(each))?.imports ?? []) near.add(next);
+    }
     return near;
   }
 
   briefFor(file: string): Brief {
     const main = isTypeScript(file) || this.main === file ? undefined : this.main;
     const near = this.loadedBy(file);
-    const usesPromises = [...near].some((each) => this.readings.get(each)?.tokens.usesPromises);
+    const usesPromises = [...near].some((each) => this.readings.get(each)?.tokens.usesPromises ?? true);
     const files = [...near].filter((each) => this.readings.has(each)).slice(0, MOST_NEAR_FILES);
     const described = main ? new Set([...files, main]) : files;
     const readings = files.map((each) => this.readings.get(each) as Reading);
-    const comments = examplesIn(blocksOfComments(readings[0]?.source ?? ''), '');
+    const comments = [...new Set([...(this.focuses?.get(file)?.files ?? []), file])].flatMap((each) =>
+      examplesIn(blocksOfComments(this.readings.get(each)?.source ?? ''), ''),
+    );
     return {
       file,
       shapes: packShapes({
