@@ -10,7 +10,7 @@ import type { Tally } from './tally.js';
 import { type Difference, Trials } from './trials.js';
 
 /** In executions on one side: for all exports together, the bounds for one, and what one gets in the first round. */
-const BUDGET = { all: 8000, least: 250, most: 2000, glance: 350 };
+const BUDGET = { all: 6000, least: 250, most: 2000, glance: 350 };
 
 export interface Findings {
   differences: Difference[];

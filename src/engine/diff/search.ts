@@ -92,7 +92,8 @@ export class Search {
         return { history, origin: 'old' };
       });
     const found = await Promise.all([
-      this.search('old', subjects, [], budget),
+      // The old side has no aim. It is there for the inputs that only its own branches and types suggest.
+      this.search('old', subjects, [], Math.ceil(budget / 2)),
       this.search('new', subjects, aim, budget),
     ]);
     return [...reads, ...found.flat()].filter(
@@ -160,7 +161,7 @@ export class Search {
       for (const obstacle of 'fault' in outcome ? [outcome] : outcome.obstacles) {
         if ('fault' in obstacle) plan.blame(subject, plan.words(obstacle.fault));
         else if ('unmakeable' in obstacle)
-          plan.blame(subject, `no input of the type ${obstacle.unmakeable} can be made`);
+          plan.blame(subject, `it takes ${obstacle.unmakeable}, which no search can make`);
       }
       return ('fault' in outcome ? [] : (outcome.tried ?? [])).flatMap((tried) => {
         const history = side === 'new' ? tried : plan.surface.translated(tried, 'old');

@@ -161,6 +161,8 @@ export class Search {
     yield* execution.run();
     this.executions++;
     stage.spent += execution.hits / FUEL.perExecution + (execution.taken.length + plan.scripts.size) / 8;
+    // Each wait for a promise is a way to the host and back, which takes about as long as a call.
+    if (this.aim) stage.spent += execution.taken.filter(({ step }) => step.awaits).length;
     if (stage.check()) return execution;
     this.hinder(this.entry, { pollutes: true });
     this.aim?.note(execution);

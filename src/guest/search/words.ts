@@ -4,6 +4,7 @@ const TEXTS: [RegExp, string[]][] = [
   [/\be?mail$/, ['ann@example.com', 'Bob@Example.org', 'cy@example.net']],
   [/\b(url|uri|href|link|endpoint|origin)$/, ['https://example.com/a?b=2', 'http://example.org', '/docs/intro#top']],
   [/\b(host|hostname|domain)$/, ['example.com', 'www.example.org', 'localhost']],
+  [/\b(ip|ipv|ip address)$/, ['192.168.1.20', '10.0.0.5', '192.168.6.255', '127.0.0.1']],
   [/\b(route|pathname)$/, ['/users', '/users/:id', '/users/7', '/', '/docs/intro', '/docs/*']],
   [/\b(path|file|filename|dir|folder)$/, ['src/app.js', '/docs/intro.md', 'notes.txt', 'a.b', '../lib']],
   [

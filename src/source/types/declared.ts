@@ -186,6 +186,9 @@ export class DeclaredShapes {
     if (signatures.length > 0) shape.signatures = signatures.map((each) => this.signature(each));
     const [index] = type.getIndexInfos();
     if (index) shape.entries = { key: this.shapeOf(index.keyType), item: this.shapeOf(index.valueType) };
+    // What is indexed by numbers is mostly an array.
+    if (index && index.keyType.flags & api.TypeFlags.Number && all.length === 0 && !shape.signatures)
+      return { kind: 'union', of: [{ kind: 'array', item: this.shapeOf(index.valueType) }, shape] };
     const symbol = type.getSymbol();
     if (symbol && symbol.flags & api.SymbolFlags.Class && !shape.signatures) shape.instanceOf = this.classOf(symbol);
     return all.length > 0 || shape.signatures || index || shape.instanceOf ? shape : { ...shape, isGuess: true };
