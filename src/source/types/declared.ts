@@ -10,7 +10,9 @@ import { fileOf, isOutside, isSourceFile, isTypeScript } from '../paths.js';
 
 /** Types can unfold without end, so each file gets this many, the nearest first. */
 const MOST_TYPES_PER_FILE = 1200;
+const MOST_TYPES_OF_WANTED = 400;
 const MOST_UNWANTED = 40;
+const MOST_OVERLOADS = 8;
 const MOST_LEVELS = 9;
 const MOST_ALTERNATIVES = 60;
 /** Of a package's larger type, such as a request, a caller's test fills in only what the code reads. */
@@ -67,7 +69,8 @@ export class DeclaredShapes {
       name: symbol.name === 'export=' ? 'default' : symbol.name,
       shape: this.shapeOf(checker.getTypeOfSymbol(symbol)),
     }));
-    for (let i = 0; i < Math.min(this.queue.length, MOST_TYPES_PER_FILE + parts.length); i++) {
+    const most = (wanted ? MOST_TYPES_OF_WANTED : MOST_TYPES_PER_FILE) + parts.length;
+    for (let i = 0; i < Math.min(this.queue.length, most); i++) {
       const { shape, level } = this.queue[i] as (typeof this.queue)[number];
       const type = this.open.get(shape);
       if (!type || level > MOST_LEVELS) continue;
@@ -183,7 +186,9 @@ export class DeclaredShapes {
       isGuess: isLarge,
     };
     const signatures = [...type.getConstructSignatures(), ...type.getCallSignatures()];
-    if (signatures.length > 0) shape.signatures = signatures.map((each) => this.signature(each));
+    // The last overload is often the widest.
+    const few = signatures.filter((_, i) => i < MOST_OVERLOADS - 1 || i === signatures.length - 1);
+    if (few.length > 0) shape.signatures = few.map((each) => this.signature(each));
     const [index] = type.getIndexInfos();
     if (index) shape.entries = { key: this.shapeOf(index.keyType), item: this.shapeOf(index.valueType) };
     // What is indexed by numbers is mostly an array.
