@@ -111,6 +111,8 @@ app.post('/notes/:name', (req: any, res: any) => {
   file.write('> ');
   file.end(req.body.text);
 });
+function prepare(target: any) { target.disable('etag'); }
+prepare(app);
 require('starter').start().then(() => app.${LISTEN});`,
     },
     'tsx',

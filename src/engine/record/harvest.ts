@@ -89,11 +89,13 @@ export function overviewOf(folder: string, secrets: Secrets): Overview {
       for (const line of linesOf(path)) {
         if (dealings.take(line)) continue;
         if ('site' in line) sites.set(line.site, line);
-        else if ('refused' in line) {
-          const site = sites.get(line.refused) as LoggedSite;
-          overview.refusals.push({ ...site, reason: line.reason, detail: line.detail });
-          dealings.noteRefusal(site);
-        } else if ('hooked' in line) overview.hooked.add(line.hooked);
+        else if ('refused' in line)
+          overview.refusals.push({
+            ...(sites.get(line.refused) as LoggedSite),
+            reason: line.reason,
+            detail: line.detail,
+          });
+        else if ('hooked' in line) overview.hooked.add(line.hooked);
         else if ('unhooked' in line) overview.unhooked.set(line.unhooked, line.reason);
         else if ('failed' in line) overview.failure = line.failed;
         else if ('caller' in line) {

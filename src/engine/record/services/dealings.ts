@@ -16,8 +16,8 @@ export class Dealings {
   readonly written = new Set<string>();
   readonly clients = new Set<string>();
   readonly unseen = new Set<Unseen>();
-  /** The functions that ran before any request, and whose calls can't be saved by themselves. */
-  readonly refusedAtStart: FunctionRef[] = [];
+  /** The functions that ran before any request. */
+  readonly ranAtStart: FunctionRef[] = [];
   /** By request or step, when it first asked. */
   readonly times = new Map<number, number>();
   env: Record<string, string> = {};
@@ -41,14 +41,11 @@ export class Dealings {
     return this.factories.get(this.servers.get(server)?.madeBy ?? -1);
   }
 
-  noteRefusal(site: FunctionRef): void {
-    // A server is written down with its first request.
-    if (this.servers.size === 0) this.refusedAtStart.push(site);
-  }
-
   /** Tells whether the line is of this kind. */
   take(line: HarvestLine): boolean {
     this.noteFactory(line);
+    // A function is written down with its first call, and a server with its first request.
+    if ('site' in line && this.servers.size === 0) this.ranAtStart.push(line);
     if ('asked' in line) {
       const exchange = { ...line.question };
       this.open.set(line.asked, exchange);

@@ -114,7 +114,7 @@ export class Services {
 
     const runsProgram = (saved: Saved): boolean =>
       saved instanceof SavedCase && saved.record.written?.outside?.server !== undefined;
-    if (this.add.slice(before).some(runsProgram)) this.startUp.push(...dealings.refusedAtStart);
+    if (this.add.slice(before).some(runsProgram)) this.startUp.push(...dealings.ranAtStart);
     const isStartUp = ({ history, inner }: Sighted): boolean =>
       // A script's call of its own function has no number, and may be a handler's, unless every request was saved.
       this.add.length > before &&
