@@ -1,10 +1,11 @@
 // Runs the search of `explore` on each side, seeded with what changed, and tells which inputs fit both sides' types.
 
-import { getOrCreate } from '../../collections.js';
+import { getOrCreate, groupBy } from '../../collections.js';
 import type { Brief, Entry, Tokens } from '../../protocol/search.js';
 import { type Part, unpackShapes } from '../../protocol/shapes.js';
+import { isSourceFile } from '../../source/paths.js';
 import { samplesOf } from '../../source/types/pattern-samples.js';
-import { Study } from '../../source/types/study.js';
+import { bareBrief, type Focus, Study } from '../../source/types/study.js';
 import type { History } from '../../steps/history.js';
 import { listEntries, searchEntries } from '../explore/searcher.js';
 import { savedExamples } from '../explore/targets.js';
@@ -21,6 +22,16 @@ type Side = keyof Sides<unknown>;
 const MOST_SEEDS = 40;
 const LONGEST_SEED = 40;
 
+/** Code that names one of these minds the keys that every object inherits. */
+const MINDS_INHERITED = /^(__proto__|prototype|constructor|hasOwn|hasOwnProperty|[gs]etPrototypeOf)$/;
+const INHERITED = ['__proto__', 'constructor', 'prototype', 'toString', 'hasOwnProperty'];
+
+function changedWords(seeds: Changes['seeds']): string[] {
+  const words = seeds.filter((seed): seed is string => typeof seed === 'string' && /^\w{2,24}$/.test(seed));
+  const few = [...new Set(words)].slice(0, MOST_SEEDS);
+  return words.some((word) => MINDS_INHERITED.test(word)) ? [...few.slice(0, INHERITED.length), ...INHERITED] : few;
+}
+
 /** The changed lines' literals go in front, and often enough to be drawn in every other choice. */
 function seeded(tokens: Tokens, seeds: Changes['seeds']): Tokens {
   const favoured = <T>(own: T[], others: T[]): T[] => {
@@ -33,6 +44,7 @@ function seeded(tokens: Tokens, seeds: Changes['seeds']): Tokens {
   const samples = seeds.flatMap((seed) => (seed instanceof RegExp ? samplesOf(seed.source) : []));
   return {
     ...tokens,
+    changed: changedWords(seeds),
     texts: favoured([...texts, ...samples.filter(({ length }) => length <= 3)], tokens.texts),
     phrases: favoured(samples, tokens.phrases),
     numbers: favoured(
@@ -40,6 +52,15 @@ function seeded(tokens: Tokens, seeds: Changes['seeds']): Tokens {
       tokens.numbers,
     ),
   };
+}
+
+/** Several files may export one function. It is searched through the first, unless they lead to different code on a side. */
+function withoutRepeats(entries: Sides<Map<Entry, Pair>>): Sides<Map<Entry, Pair>> {
+  const all = groupBy([...entries.old, ...entries.new], ([, pair]) => pair);
+  const byCode = groupBy([...all], ([{ new: now }, own]) => JSON.stringify([now.name, own.map(([{ site }]) => site)]));
+  const kept = new Set([...byCode.values()].map(([first]) => first?.[0]));
+  const only = (side: Side) => new Map([...entries[side]].filter(([, pair]) => kept.has(pair)));
+  return { old: only('old'), new: only('new') };
 }
 
 export class Search {
@@ -71,7 +92,8 @@ export class Search {
         return { history, origin: 'old' };
       });
     const found = await Promise.all([
-      this.search('old', subjects, [], budget),
+      // The old side has no aim. It is there for the inputs that only its own branches and types suggest.
+      this.search('old', subjects, [], Math.ceil(budget / 2)),
       this.search('new', subjects, aim, budget),
     ]);
     return [...reads, ...found.flat()].filter(
@@ -95,7 +117,9 @@ export class Search {
   }
 
   private listed(): Promise<Sides<Map<Entry, Pair>>> {
-    this.entries ??= Promise.all([this.list('old'), this.list('new')]).then(([old, now]) => ({ old, new: now }));
+    this.entries ??= Promise.all([this.list('old'), this.list('new')]).then(([old, now]) =>
+      withoutRepeats({ old, new: now }),
+    );
     return this.entries;
   }
 
@@ -103,20 +127,29 @@ export class Search {
     const [{ plan, scope }, project, briefs] = [this, this.projects[side], this.briefs[side]];
     const pairs = [...plan.subjects.keys()].filter((pair) => pair[side].kind !== 'data');
     if (pairs.length === 0) return new Map();
-    const study = new Study(project.sources, [...new Set(pairs.map((pair) => pair[side].file))]);
-    for (const pair of pairs)
-      getOrCreate(briefs, pair[side].file, () => {
-        const brief = study.briefFor(pair[side].file);
-        const examples = [...savedExamples(this.projects.new, pair.new.file), ...brief.examples];
-        return { ...brief, examples, tokens: seeded(brief.tokens, scope.seeds) };
-      });
     // A function of several names is listed under one, and what hangs on a CommonJS export may be listed under that.
     const pairOf = ({ file, path }: Entry) =>
       pairs.find((pair) => pair[side].file === file && path.includes(pair[side].name));
-    const entries = [...(await listEntries(project, [...briefs.values()])).values()].flatMap((list) =>
-      Array.isArray(list) ? list : [],
-    );
-    return new Map(entries.filter(pairOf).map((entry) => [entry, pairOf(entry) as Pair]));
+    const lists = await listEntries(project, [...new Set(pairs.map((pair) => pair[side].file))].map(bareBrief));
+    const entries = [...lists.values()].flatMap((list) => (Array.isArray(list) ? list : [])).filter(pairOf);
+    const focusOn = (own: Pair[]): Focus => {
+      const changed = own.flatMap((pair) => plan.subjects.get(pair) ?? []).map(({ file }) => file);
+      const homes = entries.filter((entry) => own.includes(pairOf(entry) as Pair)).map(({ site }) => site.file);
+      const isThere = (file: string): boolean => isSourceFile(file) && scope.outlines[side].text(file) !== undefined;
+      return {
+        exports: own.map((pair) => pair[side].name),
+        files: [...new Set([...homes, ...changed])].filter(isThere),
+      };
+    };
+    const byFile = groupBy(pairs, (pair) => pair[side].file);
+    const focuses = new Map([...byFile].map(([file, own]) => [file, focusOn(own)]));
+    const study = new Study(project.sources, [...byFile.keys()], focuses);
+    for (const [file, [pair]] of byFile) {
+      const brief = study.briefFor(file);
+      const examples = [...savedExamples(this.projects.new, (pair as Pair).new.file), ...brief.examples];
+      briefs.set(file, { ...brief, examples, tokens: seeded(brief.tokens, scope.seeds) });
+    }
+    return new Map(entries.map((entry) => [entry, pairOf(entry) as Pair]));
   }
 
   private async search(side: Side, subjects: Pair[], aim: number[], budget: number): Promise<Input[]> {
@@ -128,7 +161,7 @@ export class Search {
       for (const obstacle of 'fault' in outcome ? [outcome] : outcome.obstacles) {
         if ('fault' in obstacle) plan.blame(subject, plan.words(obstacle.fault));
         else if ('unmakeable' in obstacle)
-          plan.blame(subject, `no input of the type ${obstacle.unmakeable} can be made`);
+          plan.blame(subject, `it takes ${obstacle.unmakeable}, which no search can make`);
       }
       return ('fault' in outcome ? [] : (outcome.tried ?? [])).flatMap((tried) => {
         const history = side === 'new' ? tried : plan.surface.translated(tried, 'old');

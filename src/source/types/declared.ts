@@ -10,6 +10,9 @@ import { fileOf, isOutside, isSourceFile, isTypeScript } from '../paths.js';
 
 /** Types can unfold without end, so each file gets this many, the nearest first. */
 const MOST_TYPES_PER_FILE = 1200;
+const MOST_TYPES_OF_WANTED = 400;
+const MOST_UNWANTED = 40;
+const MOST_OVERLOADS = 8;
 const MOST_LEVELS = 9;
 const MOST_ALTERNATIVES = 60;
 /** Of a package's larger type, such as a request, a caller's test fills in only what the code reads. */
@@ -51,17 +54,23 @@ export class DeclaredShapes {
     private readonly isRead: (name: string) => boolean,
   ) {}
 
-  exportsOf(path: string, file: string): Part[] {
+  /** `wanted` names the exports that matter. Of a large index, only those and the classes are read. */
+  exportsOf(path: string, file: string, wanted?: string[]): Part[] {
     const { checker } = this;
     this.described.set(fileOf(this.root, path).toLowerCase(), file);
     const module = checker.getSymbolOfSourceFile(path);
     const whole = [...(module?.getExports().values() ?? [])].filter(({ name }) => name === 'export=');
     [this.queue, this.level] = [[], 0];
-    const parts = [...whole, ...(module ? checker.getExportsOfModule(module) : [])].map((symbol) => ({
+    const all = module ? checker.getExportsOfModule(module) : [];
+    const isNeeded = ({ name }: ts.Symbol): boolean =>
+      !wanted || all.length <= MOST_UNWANTED || wanted.includes(name) || /^[A-Z][a-z]/.test(name);
+    const rank = ({ name }: ts.Symbol): number => Number(!wanted?.includes(name));
+    const parts = [...whole, ...all.filter(isNeeded).sort((a, b) => rank(a) - rank(b))].map((symbol) => ({
       name: symbol.name === 'export=' ? 'default' : symbol.name,
       shape: this.shapeOf(checker.getTypeOfSymbol(symbol)),
     }));
-    for (let i = 0; i < Math.min(this.queue.length, MOST_TYPES_PER_FILE + parts.length); i++) {
+    const most = (wanted ? MOST_TYPES_OF_WANTED : MOST_TYPES_PER_FILE) + parts.length;
+    for (let i = 0; i < Math.min(this.queue.length, most); i++) {
       const { shape, level } = this.queue[i] as (typeof this.queue)[number];
       const type = this.open.get(shape);
       if (!type || level > MOST_LEVELS) continue;
@@ -177,9 +186,14 @@ export class DeclaredShapes {
       isGuess: isLarge,
     };
     const signatures = [...type.getConstructSignatures(), ...type.getCallSignatures()];
-    if (signatures.length > 0) shape.signatures = signatures.map((each) => this.signature(each));
+    // The last overload is often the widest.
+    const few = signatures.filter((_, i) => i < MOST_OVERLOADS - 1 || i === signatures.length - 1);
+    if (few.length > 0) shape.signatures = few.map((each) => this.signature(each));
     const [index] = type.getIndexInfos();
     if (index) shape.entries = { key: this.shapeOf(index.keyType), item: this.shapeOf(index.valueType) };
+    // What is indexed by numbers is mostly an array.
+    if (index && index.keyType.flags & api.TypeFlags.Number && all.length === 0 && !shape.signatures)
+      return { kind: 'union', of: [{ kind: 'array', item: this.shapeOf(index.valueType) }, shape] };
     const symbol = type.getSymbol();
     if (symbol && symbol.flags & api.SymbolFlags.Class && !shape.signatures) shape.instanceOf = this.classOf(symbol);
     return all.length > 0 || shape.signatures || index || shape.instanceOf ? shape : { ...shape, isGuess: true };
