@@ -5,6 +5,7 @@ import { explorationLines, findingLines } from '../../report/exploration.js';
 import { problemLine } from '../../report/pretty.js';
 import { Printer } from '../../report/printer.js';
 import type { CliOptions, ExitCode } from '../flags.js';
+import { withTightHeap } from '../tight-heap.js';
 
 const INTERRUPTED = 130;
 /** npm passes on a Ctrl-C that jinsta has had already. */
@@ -31,7 +32,7 @@ export function main(options: CliOptions): Promise<ExitCode> {
     const printer = new Printer(project, options);
     const { root } = project;
     const signal = firstInterrupt(() => printer.remark('saving what was found; Ctrl-C again drops it'));
-    const exploration = await explore(project, { ...options, signal });
+    const exploration = await withTightHeap(() => explore(project, { ...options, signal }));
     printer.result(exploration, () => [
       ...exploration.problems.map((problem) => problemLine(root, problem, printer.style)),
       ...findingLines(root, exploration, printer.style),

@@ -4,6 +4,7 @@ import { record } from '../../engine/record/record.js';
 import { Printer } from '../../report/printer.js';
 import { recordingLines } from '../../report/recording.js';
 import type { CliOptions, ExitCode } from '../flags.js';
+import { withTightHeap } from '../tight-heap.js';
 
 export function main(options: CliOptions): Promise<ExitCode> {
   return withProject(options, async (project) => {
@@ -13,7 +14,7 @@ export function main(options: CliOptions): Promise<ExitCode> {
     const isJson = options.reporter === 'json';
     // Standard output is the command's, unless a program is to read the report there.
     const printer = new Printer(project, { ...options, stdout: isJson ? process.stdout : process.stderr });
-    const recording = await record(project, { ...options, keepsStdout: isJson });
+    const recording = await withTightHeap(() => record(project, { ...options, keepsStdout: isJson }));
     printer.result(recording, () => []);
     for (const line of recordingLines(project.root, recording, printer.style, !!options.dryRun)) printer.remark(line);
     return recording.exitCode;

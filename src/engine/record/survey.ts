@@ -47,6 +47,8 @@ export interface SurveyScene extends AssemblyScene {
 const MOST_HELD = 4 * 1024 * 1024;
 const GENEROSITY = 3;
 const JOBS_AT_ONCE = 2;
+/** In histories. A sandbox's memory grows with the largest job that it has had. */
+const MOST_IN_A_JOB = 3000;
 const PRELUDE_STEPS = { setting: 150, latest: 50 };
 const MOST_ASKED = 200;
 
@@ -76,6 +78,10 @@ function latest(histories: History[], most: number): History[] {
   return histories.slice(from);
 }
 
+function withSettingsOf(sighted: Sighted[], earlier: History[]): History[] {
+  return latest([...earlier, ...sighted.filter(isSetting).map(({ history }) => history)], PRELUDE_STEPS.setting);
+}
+
 export class Survey {
   /** How many distinct calls were seen, and how many of those hold a secret. */
   readonly counts = { seen: 0, secret: 0 };
@@ -95,10 +101,7 @@ export class Survey {
         if (batch[0] && batch[0].load !== load) [load, settings] = [batch[0].load, []];
         const wanted = batch.flatMap((sighted) => this.admitted(sighted) ?? []);
         if (wanted.length > 0) jobs.push(this.played(wanted, settings).then(([some, results]) => [some, log, results]));
-        settings = latest(
-          [...settings, ...wanted.filter(isSetting).map(({ history }) => history)],
-          PRELUDE_STEPS.setting,
-        );
+        settings = withSettingsOf(wanted, settings);
         if (jobs.length >= JOBS_AT_ONCE) await this.gather(...(await (jobs.shift() as (typeof jobs)[number])));
       }
     }
@@ -108,12 +111,19 @@ export class Survey {
 
   /** A step that repeats runs all that its inner calls do, so only the inner calls of other steps are played. */
   private async played(wanted: Sighted[], settings: History[]): Promise<[Sighted[], Result[]]> {
-    // Each job starts with new modules, which get again what earlier batches have set in them.
     const resultsOf = async (some: Sighted[]): Promise<Result[]> => {
-      const orders = [...settings, ...some.map(({ history }) => history)].map(
-        (history): PlayOrder => ({ ...subjectOf(history), task: 'survey', history }),
-      );
-      return some.length > 0 ? (await play(this.scene.project, orders)).slice(settings.length) : [];
+      const results: Result[] = [];
+      // Each job starts with new modules, which get again what earlier jobs have set in them.
+      let before = settings;
+      for (let from = 0; from < some.length; from += MOST_IN_A_JOB) {
+        const part = some.slice(from, from + MOST_IN_A_JOB);
+        const orders = [...before, ...part.map(({ history }) => history)].map(
+          (history): PlayOrder => ({ ...subjectOf(history), task: 'survey', history }),
+        );
+        results.push(...(await play(this.scene.project, orders)).slice(before.length));
+        before = withSettingsOf(part, before);
+      }
+      return results;
     };
     const outer = wanted.filter(({ inner }) => inner?.under === undefined);
     const results = await resultsOf(outer);
