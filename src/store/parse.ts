@@ -1,5 +1,5 @@
 import { JinstaError } from '../problem.js';
-import { CURRENT_FORMAT, NEWEST_FORMAT } from '../values/format.js';
+import { CURRENT_FORMAT } from '../values/format.js';
 import { type Fields, isFields, type Value } from '../values/value.js';
 import { faultInRecord } from './check-record.js';
 import { type CallRecord, type CaseRecord, type Saved, SavedCall, SavedCase, STORE_NAME } from './records.js';
@@ -26,10 +26,10 @@ function parseJson(text: string): Value | undefined {
 export function isHeader(text: string, line: number): boolean {
   const header = text.length < 200 ? parseJson(text) : undefined;
   if (!isFields(header) || typeof header.jinsta !== 'number') return false;
-  if (header.jinsta > NEWEST_FORMAT.number)
+  if (header.jinsta > CURRENT_FORMAT.number)
     refuse(
       line,
-      `The format is version ${header.jinsta}, and this jinsta reads up to ${NEWEST_FORMAT.number}`,
+      `The format is version ${header.jinsta}, and this jinsta reads up to ${CURRENT_FORMAT.number}`,
       'Upgrade jinsta.',
     );
   return header.jinsta >= 1 && Number.isInteger(header.jinsta);

@@ -60,9 +60,8 @@ export const FORMAT_3: Format = {
   readsOwnFiles: true,
 };
 
-/** What a probe is saved in. */
+/** What new records are saved in, and the highest that can be read. */
 export const CURRENT_FORMAT: Format = FORMAT_3;
-export const NEWEST_FORMAT: Format = FORMAT_3;
 
 /** A record's own word on its format. Format 1 has none. */
 export interface FormatMark {

@@ -7,7 +7,7 @@ import { type History, isCall } from '../../steps/history.js';
 import { printHistory } from '../../steps/print.js';
 import { type Saved, SavedCall, SavedCase } from '../../store/records.js';
 import { givesNothingBack, outcomeOf } from '../../values/call.js';
-import { NEWEST_FORMAT } from '../../values/format.js';
+import { CURRENT_FORMAT } from '../../values/format.js';
 import { asTagged } from '../../values/value.js';
 import { realStop } from '../judge/judge-case.js';
 import type { Project } from '../project.js';
@@ -47,7 +47,7 @@ export async function writeCase(
     written: { ...evidence, commands: commands.length > 0 ? commands : undefined, globals: history.globals },
   });
   const run = async (source: CaseSource): Promise<CaseReport> => {
-    const job = caseJob(file, source, NEWEST_FORMAT, []);
+    const job = caseJob(file, source, CURRENT_FORMAT, []);
     return (await project.run({ ...job, sought: { ...job.sought, labels }, shares: true })).case as CaseReport;
   };
   const whole = await run(sourceWith());
@@ -68,7 +68,7 @@ export async function writeCase(
   if (showsNothing(report)) return { isSilent: true };
 
   const source = JSON.parse(JSON.stringify(sourceWith(evidence)));
-  const saved = SavedCase.from(file, source, report.callbacks, report.answers, NEWEST_FORMAT);
+  const saved = SavedCase.from(file, source, report.callbacks, report.answers, CURRENT_FORMAT);
   const calls = report.calls.map((call) => SavedCall.from({ ...recordOf(call), via: saved.id, at: call.at }));
   const { verdicts, problems } = await replayCase(project, saved, calls);
   return problems.length === 0 && verdicts.every(({ status }) => status === 'same')

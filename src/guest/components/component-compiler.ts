@@ -1,7 +1,7 @@
 import { VIRTUAL_ROOT, virtualPath } from '../../protocol/compiled.js';
 import { type CompiledComponent, type ComponentKind, compilerOf, componentKindOf } from '../../protocol/components.js';
 import type { Fault } from '../../protocol/guest.js';
-import { NEWEST_FORMAT } from '../../values/format.js';
+import { CURRENT_FORMAT } from '../../values/format.js';
 import type { ModuleRegistry } from '../modules/registry.js';
 import { createRequire, exportsOf } from '../modules/requests.js';
 import type { HostCache } from '../runtime/host-cache.js';
@@ -78,7 +78,7 @@ export class ComponentCompiler {
   };
 
   private createRuntime(): Runtime {
-    const runtime = new Runtime(this.served, this.served.context, false, { format: NEWEST_FORMAT });
+    const runtime = new Runtime(this.served, this.served.context, false, { format: CURRENT_FORMAT });
     runtime.bridge = this.hostCache.host.bridge(true) as Runtime['bridge'];
     return runtime;
   }

@@ -4,7 +4,7 @@ import { type Fault, PHASE, type PlayTask } from '../../protocol/guest.js';
 import type { Played, PlayOrder } from '../../protocol/play.js';
 import { cutDown } from '../../steps/cut.js';
 import { type History, isCall, joined, LOAD_DRAWS, type Step, withSteps } from '../../steps/history.js';
-import { NEWEST_FORMAT } from '../../values/format.js';
+import { CURRENT_FORMAT } from '../../values/format.js';
 import type { Fields } from '../../values/value.js';
 import type { Loader } from '../modules/loader.js';
 import { runSetup } from '../replay/prepare.js';
@@ -74,7 +74,7 @@ export class Plays {
     const hasOtherDraws = Object.entries(draws).some(([file, own]) => `${this.draws[file] ?? own}` !== `${own}`);
     if (isFresh || !this.shared || hasOtherDraws) {
       this.draws = {};
-      const loader = yield* factory.forCallsAlone(true, true, NEWEST_FORMAT);
+      const loader = yield* factory.forCallsAlone(true, true, CURRENT_FORMAT);
       const fault = yield* runSetup(loader);
       if (fault) return [{ steps: [], misfit: { id: 0, fault } }];
       this.shared = loader;

@@ -1,7 +1,7 @@
 // The runtime that a search's executions share, which is put back as it was wherever one may have left a trace.
 
 import { type Fault, PHASE } from '../../protocol/guest.js';
-import { NEWEST_FORMAT } from '../../values/format.js';
+import { CURRENT_FORMAT } from '../../values/format.js';
 import type { Loader } from '../modules/loader.js';
 import { runSetup } from '../replay/prepare.js';
 import type { RuntimeFactory } from '../replay/runtime-factory.js';
@@ -65,7 +65,7 @@ export class Stage {
 
   private *load(): Steps<Fault | undefined> {
     if (this.trace === 'context') {
-      this.loader = yield* this.factory.forCallsAlone(true, true, NEWEST_FORMAT);
+      this.loader = yield* this.factory.forCallsAlone(true, true, CURRENT_FORMAT);
       this.spent += EXECUTIONS_PER_CONTEXT;
     }
     const { loader } = this;

@@ -11,7 +11,7 @@ import {
   type Outside,
 } from '../../../resources/exchange.js';
 import { type Saved, SavedCall, SavedCase } from '../../../store/records.js';
-import { NEWEST_FORMAT } from '../../../values/format.js';
+import { CURRENT_FORMAT } from '../../../values/format.js';
 import type { Value } from '../../../values/value.js';
 import { evidenceIn } from '../../choose/evidence.js';
 import type { Project } from '../../project.js';
@@ -162,7 +162,7 @@ export class Rehearsal {
   }
 
   private async run({ file, imports, code, written, takes }: Printed, more: Writing): Promise<CaseReport> {
-    const job = caseJob(file, { name: RECORDED, imports, code, written: { ...written, ...more } }, NEWEST_FORMAT, []);
+    const job = caseJob(file, { name: RECORDED, imports, code, written: { ...written, ...more } }, CURRENT_FORMAT, []);
     const labels = takes.map(({ label }) => label ?? null);
     return (await this.stage.project.run({ ...job, sought: { ...job.sought, labels } })).case as CaseReport;
   }
@@ -203,7 +203,7 @@ export class Rehearsal {
     const { file, imports, code } = printed;
     const written = JSON.parse(JSON.stringify({ ...printed.written, ...evidence, outside }));
     const source: CaseSource = { name: RECORDED, imports, code, written };
-    const saved = SavedCase.from(file, source, report.callbacks, {}, NEWEST_FORMAT);
+    const saved = SavedCase.from(file, source, report.callbacks, {}, CURRENT_FORMAT);
     const calls = report.calls.map((call) => SavedCall.from({ ...recordOf(call), via: saved.id, at: call.at }));
     const { verdicts, problems } = await replayCase(project, saved, calls);
     const isWhole =
