@@ -215,16 +215,20 @@ client.connect().then(() => client.query('LISTEN news')).then(() => app.${LISTEN
   assert.equal(project.check().calls.length, 1);
 });
 
-const hasNodeSqlite = spawnSync(process.execPath, ['-e', "require('node:sqlite')"]).status === 0;
+// On Node 20, which has none, `.ci/run` names a newer Node for the recorded service.
+const nodeWithSqlite = [process.execPath, process.env.JINSTA_TEST_NEWER_NODE].find(
+  (node) => node && spawnSync(node, ['-e', "require('node:sqlite')"]).status === 0,
+);
 const SQLITES = {
   'node:sqlite': {
     open: "import { DatabaseSync } from 'node:sqlite';\nconst db = new DatabaseSync(':memory:');",
-    skip: !hasNodeSqlite && 'this Node has no node:sqlite',
+    node: nodeWithSqlite,
+    skip: !nodeWithSqlite && !process.env.JINSTA_TEST_SERVERS && 'this Node has no node:sqlite',
   },
   libsql: { open: "import Database from 'libsql';\nconst db = new Database(':memory:');" },
 };
 
-for (const [name, { open, skip }] of Object.entries(SQLITES))
+for (const [name, { open, node, skip }] of Object.entries(SQLITES))
   test(`${name}: rows, errors and transactions`, { skip }, async (t) => {
     const code = `import express from 'express';
 ${open}
@@ -250,7 +254,7 @@ app.${LISTEN};`;
       for (const text of ['milk', 'milk']) await send('POST', `/${text}`);
       await send('GET', '/');
     };
-    assertSaved(project, await recordServer(t, project, drive, { file: 'server.mjs' }), 3);
+    assertSaved(project, await recordServer(t, project, drive, { file: 'server.mjs', node }), 3);
     assertEdits(project, 'server.mjs', [
       ["db.exec('COMMIT');", '', 'write-lost'],
       ['iterate(0)', 'iterate(1)', 'no-saved-answer'],

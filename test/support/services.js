@@ -114,10 +114,10 @@ export async function partner(t, answer) {
 }
 
 /** Records `node FILE`, which prints "listening", while `drive` sends it requests. Ends it with Ctrl-C, and gives the summary. */
-export async function recordServer(t, project, drive, { env, file = 'server.js', flags = [] } = {}) {
+export async function recordServer(t, project, drive, { env, file = 'server.js', flags = [], node = 'node' } = {}) {
   const PORT = await freePort();
   const options = { cwd: project.root, env: { ...project.env, ...env, PORT } };
-  const stop = await started(t, process.execPath, [BIN, 'record', ...flags, '--', 'node', file], 'listening', options);
+  const stop = await started(t, process.execPath, [BIN, 'record', ...flags, '--', node, file], 'listening', options);
   await drive(async (method, path, body, headers) => {
     const content = body && { body: JSON.stringify(body), headers: { 'content-type': 'application/json', ...headers } };
     const response = await fetch(`http://127.0.0.1:${PORT}${path}`, {
