@@ -135,14 +135,14 @@ export class Encoder {
         return { $: 'function', value: functionName(this.realm, value) };
       case 'symbol':
         return this.symbol(value, holder, key);
-      default:
-        return value === null ? null : this.viewed(value as object, holder, key);
     }
+    if (value === null) return null;
+    const object = value as object;
+    const seen = this.format.describesValues && !this.options.ignoresViews ? seenAs(this.realm, object) : undefined;
+    return seen ? this.viewed(seen, holder, key) : (this.again(object, holder, key) ?? this.object(object));
   }
 
-  private viewed(value: object, holder: Place['holder'], key: Place['key']): Value {
-    const seen = this.format.describesValues && !this.options.ignoresViews ? seenAs(this.realm, value) : undefined;
-    if (!seen) return this.again(value, holder, key) ?? this.object(value);
+  private viewed(seen: NonNullable<ReturnType<typeof seenAs>>, holder: Place['holder'], key: Place['key']): Value {
     this.plain = false;
     if (++this.level > this.limits.levels) throw new TooBig('levels');
     let encoded: Value;
@@ -282,9 +282,13 @@ export class Encoder {
       case 'list':
         tagged.value = this.list(internals.items, internals.length);
         return;
-      case 'pairs':
-        tagged.value = internals.entries.map((entry) => this.list(entry, 2));
+      case 'pairs': {
+        // No `map`: its two frames a level would overflow the stack before the limit on depth is reached.
+        const pairs: Value[] = [];
+        for (let i = 0; i < internals.entries.length; i++) pairs[i] = this.list(internals.entries[i] as unknown[], 2);
+        tagged.value = pairs;
         return;
+      }
       case 'fields':
         if (internals.fields.name === (tagged.class ?? tagged.$)) delete internals.fields.name;
         tagged.value = this.fields(internals.fields, Object.keys(internals.fields));
