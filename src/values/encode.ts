@@ -142,7 +142,7 @@ export class Encoder {
     return seen ? this.viewed(seen, holder, key) : (this.again(object, holder, key) ?? this.object(object));
   }
 
-  private viewed(seen: NonNullable<ReturnType<typeof seenAs>>, holder: Place['holder'], key: Place['key']): Value {
+  private viewed(seen: Seen, holder: Place['holder'], key: Place['key']): Value {
     this.plain = false;
     if (++this.level > this.limits.levels) throw new TooBig('levels');
     let encoded: Value;
