@@ -16,6 +16,7 @@ import {
   widened,
 } from './value.js';
 import { seenAs } from './views/index.js';
+import type { Seen } from './views/view.js';
 import { isReactiveHandler } from './views/vue.js';
 
 export interface ValueLimits {
