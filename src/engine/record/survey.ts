@@ -24,6 +24,7 @@ import type { Secrets } from '../secrets/secrets.js';
 import { Assembly, type AssemblyScene, type Sighted } from './assemble.js';
 import { linesOf } from './harvest.js';
 import type { Losses } from './left-out.js';
+import { NumberSet } from './number-set.js';
 
 /** Where a history stands in the harvest. */
 export interface Origin {
@@ -89,7 +90,7 @@ export class Survey {
   readonly members = new Map<string, [Step['op'], string]>();
   private pool: Candidate<Origin>[] = [];
   private held = 0;
-  private readonly known = new Set<number>();
+  private readonly known = new NumberSet();
 
   constructor(private readonly scene: SurveyScene) {}
 
@@ -176,7 +177,7 @@ export class Survey {
     }
     // Two numbers of 26 bits each make a clash unlikely among millions.
     const key = (hashOf(`${sighted.inner?.isOuter}${text}`) >>> 6) * 2 ** 26 + (hashOf(`${text}.${text.length}`) >>> 6);
-    const isRepeated = this.known.size === this.known.add(key).size || !selects(sighted);
+    const isRepeated = !this.known.add(key) || !selects(sighted);
     if (isRepeated && !isSetting(sighted)) return undefined;
     const history = this.withoutSecrets(sighted);
     if (!isRepeated) {
