@@ -76,8 +76,11 @@ export interface Find {
   steps: PlayedStep[];
 }
 
-export const traitsIn = (finds: Find[]): number[] =>
-  finds.flatMap(({ steps }) => steps.flatMap(({ traits }) => traits));
+export function traitsIn(finds: Find[]): Set<number> {
+  const all = new Set<number>();
+  for (const { steps } of finds) for (const { traits } of steps) for (const trait of traits) all.add(trait);
+  return all;
+}
 
 /** V8's own error, or an endless loop, at the last step of a history whose inputs fit the declared types. */
 export interface Crash {

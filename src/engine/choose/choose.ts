@@ -35,8 +35,10 @@ class Choice<T extends Candidate> {
       .map((candidate) => ({ candidate, marks: [...new Set(candidate.calls.flatMap(marksOf))] }));
     for (let least = 1; open.length > 0; least /= 1.5) {
       open = open.filter((entry) => {
-        entry.marks = entry.marks.filter((mark) => !had.has(mark));
-        if (entry.marks.length / entry.candidate.bytes < least) return entry.marks.length > 0;
+        const isWorthIt = (): boolean => entry.marks.length / entry.candidate.bytes >= least;
+        // Its new marks only get fewer, so they are counted again only while the old count would do.
+        if (isWorthIt()) entry.marks = entry.marks.filter((mark) => !had.has(mark));
+        if (!isWorthIt()) return entry.marks.length > 0;
         if (!this.take(entry.candidate)) return false;
         for (const mark of entry.marks) had.add(mark);
         taken.push(entry.candidate);
@@ -90,6 +92,12 @@ function modeMarks(all: Call[]): (call: Call) => string[] {
       .map((mode) => mode + call.kind);
 }
 
+function traitsOf(calls: Call[]): Set<number> {
+  const all = new Set<number>();
+  for (const { traits } of calls) for (const trait of traits) all.add(trait);
+  return all;
+}
+
 const resultOf = ({ step: { seen, turns = [] } }: Call): string =>
   JSON.stringify([seen, turns.map(({ args }) => args)]);
 const inputsOf = ({ step }: Call): string => JSON.stringify(step.args).replace(/"id":[\d.]+/g, '');
@@ -122,8 +130,9 @@ export function choose<T extends Candidate>(candidates: T[], guarded: Guarded, b
     const base = getOrCreate(kinds, kind, () => kinds.size) * 2 ** 30;
     return traits.map((trait) => base + trait);
   };
+  const quotas = new Map<string | undefined, number>();
   const varied = (calls: Call[]): number =>
-    LEAST_VARIED + Math.floor(VARIED_PER_TRAIT * new Set(calls.flatMap(({ traits }) => traits)).size);
+    getOrCreate(quotas, calls[0]?.fn, () => LEAST_VARIED + Math.floor(VARIED_PER_TRAIT * traitsOf(calls).size));
   choice.spread(open, ({ kind }) => kind, undefined, isOpen);
   choice.cover(open, ofOpen(traitsByKind));
   choice.spread(open, ({ path, kind }) => `${path} ${kind}`, undefined, isOpen);

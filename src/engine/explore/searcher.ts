@@ -1,7 +1,7 @@
 // Runs searches in the sandbox. What is done with their finds is the caller's business.
 
 import { availableParallelism } from 'node:os';
-import { groupBy } from '../../collections.js';
+import { concatenated, groupBy } from '../../collections.js';
 import type { Fault } from '../../protocol/guest.js';
 import { type Brief, type Entry, type Searched, type SearchOrder, traitsIn } from '../../protocol/search.js';
 import type { Project } from '../project.js';
@@ -23,11 +23,11 @@ const LAG = { least: 6, share: 1 / 8 };
 
 export type Outcome = Searched<Fault> | { fault: Fault };
 
-type Outcomes = [Entry, Outcome][];
-
-const coveredBy = (outcomes: Outcomes): number[] => [
-  ...new Set(outcomes.flatMap(([, outcome]) => ('fault' in outcome ? [] : traitsIn(outcome.finds)))),
-];
+interface JobFinds {
+  outcomes: [Entry, Outcome][];
+  /** The traits of its finds, each once. */
+  covered: number[];
+}
 
 export interface Searching {
   budget: number;
@@ -105,23 +105,24 @@ export async function searchEntries(
         covered,
       })),
     );
-  const run = async (group: Entry[], earlier: Promise<Outcomes>[]): Promise<Outcomes> => {
-    const covered = coveredBy((await Promise.all(earlier)).flat());
-    const outcomes: Outcomes = [];
+  const run = async (group: Entry[], earlier: Promise<JobFinds>[]): Promise<JobFinds> => {
+    const covered = [...new Set(concatenated((await Promise.all(earlier)).map((each) => each.covered)))];
+    const outcomes: JobFinds['outcomes'] = [];
     for (const [i, outcome] of (await search(group, covered, false)).entries()) {
       const entry = group[i] as Entry;
       // Native work, such as filling a huge array, runs no hook that could stop it.
       const [careful] = 'fault' in outcome && !signal?.aborted ? await search([entry], covered, true) : [];
       outcomes.push([entry, careful ?? outcome]);
     }
-    return outcomes;
+    const finds = outcomes.flatMap(([, outcome]) => ('fault' in outcome ? [] : outcome.finds));
+    return { outcomes, covered: [...traitsIn(finds)] };
   };
-  const [jobs, begun] = [jobsOf(entries), [] as Promise<Outcomes>[]];
+  const [jobs, begun] = [jobsOf(entries), [] as Promise<JobFinds>[]];
   const lag = aim ? Infinity : Math.max(LAG.least, Math.ceil(jobs.length * LAG.share));
   const done = await inTurn(jobs, signal, (group) => {
-    const outcomes = run(group, begun.slice(0, Math.max(begun.length - lag, 0)));
-    begun.push(outcomes);
-    return outcomes;
+    const finds = run(group, begun.slice(0, Math.max(begun.length - lag, 0)));
+    begun.push(finds);
+    return finds;
   });
-  return new Map(done.flat());
+  return new Map(done.flatMap(({ outcomes }) => outcomes));
 }
