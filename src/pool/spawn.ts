@@ -23,10 +23,11 @@ const NODE_FLAGS = [
   '--no-node-snapshot',
   // Hooks make frames bigger, and recursion must get as deep as it does in plain Node.
   '--stack-size=2500',
-  // The other cores have sandboxes of their own, and most functions here run just a few times.
+  // The other cores have sandboxes of their own.
   '--single-threaded-gc',
-  '--no-lazy-feedback-allocation',
-  // The same goes for optimising, which should wait for code that is really hot. Later versions of V8 wait by themselves.
+  // A case's runtime is garbage a millisecond later. In V8's small first nursery it would be copied twice before that.
+  '--min-semi-space-size=8',
+  // Most functions here run just a few times, so optimising should wait. Later versions of V8 wait by themselves.
   ...(process.versions.v8.startsWith('11.') ? ['--interrupt-budget=1500000'] : []),
   '--no-warnings',
 ];

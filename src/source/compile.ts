@@ -252,11 +252,12 @@ export function compileCase(
   const languages = [...new Set([...languagesOf(file), 'ts' as const, 'tsx' as const])];
   const { probe, moduleFakes } = hoistModuleFakes(source.code, languages);
   const imported = source.imports.flatMap((statement) => nameImportedBy(statement) ?? []);
-  const compile = (text: string): CompiledModule =>
-    compileText(text, languages, { ...options, role: 'case' }, host.linkage?.native ?? false, { imported, format });
-  const module = compile(
-    `${imports.join(' ')} export default (${format.recordsExpressions ? watchBareExpressions(probe, languages) : probe});`,
-  );
+  const compile = (text: string, as = languages): CompiledModule =>
+    compileText(text, as, { ...options, role: 'case' }, host.linkage?.native ?? false, { imported, format });
+  const watched = format.recordsExpressions ? watchBareExpressions(probe, languages) : { code: probe, isPlain: false };
+  // Lowering also drops the imports that are only types.
+  const isJavaScript = watched.isPlain && imports.length === 0;
+  const module = compile(`${imports.join(' ')} export default (${watched.code});`, isJavaScript ? ['js'] : languages);
   if (moduleFakes) module.info.moduleFakes = compile(`export default (${moduleFakes});`);
   return module;
 }

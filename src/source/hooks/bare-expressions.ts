@@ -1,5 +1,5 @@
 import type { Node } from 'oxc-parser';
-import { isFunction, isRequire, unwrap, walk } from '../syntax/ast.js';
+import { isFunction, isPlainData, isRequire, unwrap, walk } from '../syntax/ast.js';
 import { type Dialect, parse } from '../syntax/parse.js';
 import { magicString } from '../tools.js';
 
@@ -26,13 +26,26 @@ function bareExpressionsIn(probe: Node): Node[] {
 }
 
 /**
+ * Whether a compiler for TypeScript and JSX would change nothing that can show. It reprints functions and classes, whose
+ * text can.
+ */
+function needsNoLowering(probe: Node): boolean {
+  let isPlain = true;
+  walk(probe, (node) => {
+    isPlain &&= node === probe || !(isFunction(node) || /^(TS|JSX|Class)/.test(node.type));
+    return isPlain && !isPlainData(node);
+  });
+  return isPlain;
+}
+
+/**
  * Has a probe hand the value of each bare expression to the recorder. This comes before TypeScript and JSX are
  * compiled away, since an expression is known by its text as it was written.
  */
-export function watchBareExpressions(code: string, languages: Dialect['lang'][]): string {
+export function watchBareExpressions(code: string, languages: Dialect['lang'][]): { code: string; isPlain: boolean } {
   const source = `(${code})`;
   const [statement] = parse(source, languages).program.body;
-  if (statement?.type !== 'ExpressionStatement') return code;
+  if (statement?.type !== 'ExpressionStatement') return { code, isPlain: false };
   const edited = new (magicString().default)(source);
   for (const node of bareExpressionsIn(unwrap(statement.expression))) {
     if (showsNothing(unwrap(node))) continue;
@@ -41,5 +54,5 @@ export function watchBareExpressions(code: string, languages: Dialect['lang'][])
     const since = PASSES_ON.test(unwrap(node).type) ? `__jinsta.mark(${JSON.stringify(name)})` : 'null';
     edited.appendRight(node.start, ` __jinsta.shows(${since},(`).appendLeft(node.end, `),${JSON.stringify(name)})`);
   }
-  return edited.toString().slice(1, -1);
+  return { code: edited.toString().slice(1, -1), isPlain: needsNoLowering(unwrap(statement.expression)) };
 }

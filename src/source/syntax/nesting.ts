@@ -10,15 +10,23 @@ const TRIAL = `const [parser, transformer, lang] = process.argv.slice(1), text =
 require(parser).parseSync('a.' + lang, text, { showSemanticErrors: true });
 require(transformer).transformSync('a.' + lang, text)`;
 
+const MARKS = { opens: '([{', closes: ')]}', separates: ',;', chains: '+-.?|&<=!~' };
+/** By character code. */
+const ROLES = Array.from({ length: 128 }, (_, code) =>
+  (Object.keys(MARKS) as (keyof typeof MARKS)[]).find((role) => MARKS[role].includes(String.fromCharCode(code))),
+);
+
 /** A generous guess that doesn't know strings from code: open brackets, chained operators, and `else`s. */
 function mayBeDeep(source: string): boolean {
   if (source.length < SAFE_DEPTH) return false;
   const outerChains: number[] = [];
   let chain = 0;
-  for (const character of source.replace(/[^()[\]{},;+\-.?|&<=!~]+/g, '')) {
-    if ('([{'.includes(character)) outerChains.push(++chain);
-    else if (')]}'.includes(character)) chain = outerChains.pop() ?? 0;
-    else if (',;'.includes(character)) chain = outerChains.at(-1) ?? 0;
+  for (let at = 0; at < source.length; at++) {
+    const role = ROLES[Math.min(source.charCodeAt(at), 127)];
+    if (!role) continue;
+    if (role === 'opens') outerChains.push(++chain);
+    else if (role === 'closes') chain = outerChains.pop() ?? 0;
+    else if (role === 'separates') chain = outerChains[outerChains.length - 1] ?? 0;
     else chain++;
     if (chain > SAFE_DEPTH) return true;
   }
