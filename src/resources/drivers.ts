@@ -28,7 +28,7 @@ const DRIVER_FILES: DriverFile[] = [
   { seam: 'mysqlClassic', path: /^mysql\/index\.js$/ },
   { seam: 'ioredis', path: /^ioredis\/built\/Redis\.js$/ },
   { seam: 'redis', path: /^@redis\/client\/dist\/lib\/client\/commands-queue\.js$/ },
-  { seam: 'mongo', path: /^mongodb\/lib\/index\.js$/ },
+  { seam: 'mongo', path: /^mongodb\/(lib\/)?index\.js$/ },
   { seam: 'bcrypt', path: /^bcrypt\/bcrypt\.js$/, isNative: true },
   { seam: 'argon2', path: /^argon2\/argon2\.c?js$/, isNative: true },
   {

@@ -11,6 +11,24 @@ const server = require('node:http').createServer(async (req, res) => {
 });
 start().then(() => server.listen(process.env.PORT, '127.0.0.1', () => console.log('listening')));`;
 
+const mongoDriver = (alias, options = '{}') => ({
+  needs: ['mongod', mongodb],
+  alias,
+  code: `const { MongoClient, Decimal128, Long } = require('mongodb');
+const client = new MongoClient(url, ${options});
+const pets = () => client.db().collection('pets');
+const start = () => client.connect().then(() => pets().createIndex({ name: 1 }, { unique: true }));
+const find = (name) => pets().find({ name: RegExp(name) }).sort({ born: 1, name: 1 }).toArray();
+const more = { photo: Buffer.from('png'), price: Decimal128.fromString('9.90'), fleas: Long.fromNumber(2 ** 40) };
+const add = async (name) => (await pets().insertOne({ name, born: new Date(), kg: 2.5, ...more })).insertedId;`,
+  edits: [
+    ['kg: 2.5', 'kg: 3', 'write-changed'],
+    ["'9.90'", "'9.9'", 'write-changed'],
+    ['{ born: 1, name: 1 }', '{ name: 1, born: 1 }', 'no-saved-answer'],
+    ['{ name, born: new Date(), kg: 2.5,', '{ kg: 2.5, born: new Date(), name,'],
+  ],
+});
+
 const DRIVERS = {
   mysql2: {
     needs: ['mariadbd', mariadb],
@@ -80,28 +98,22 @@ const find = async (name) => [await redis.hGetAll(name), await redis.get('count'
 const add = (name) => redis.multi().hSet(name, 'legs', 4).incr('count').exec();`,
     edits: [["'legs', 4", "'legs', 3", 'write-changed']],
   },
-  mongodb: {
-    needs: ['mongod', mongodb],
-    code: `const pets = new (require('mongodb').MongoClient)(url).db().collection('pets');
-const start = () => pets.createIndex({ name: 1 }, { unique: true });
-const find = (name) => pets.find({ name }).sort({ born: 1, name: 1 }).toArray();
-const add = (name) => pets.insertOne({ name, born: new Date(), kg: 2.5 });`,
-    edits: [
-      ['kg: 2.5', 'kg: 3', 'write-changed'],
-      ['{ born: 1, name: 1 }', '{ name: 1, born: 1 }', 'no-saved-answer'],
-      ['{ name, born: new Date(), kg: 2.5 }', '{ kg: 2.5, born: new Date(), name }'],
-    ],
-  },
+  mongodb: mongoDriver(),
+  'mongodb, version 5': mongoDriver('mongodb-5'),
+  'mongodb, version 3': mongoDriver('mongodb-3', '{ useUnifiedTopology: true, poolSize: 1 }'),
+  'mongodb, version 3 with its older topology': mongoDriver('mongodb-3'),
 };
 
-for (const [name, { needs, code, edits }] of Object.entries(DRIVERS)) {
+for (const [name, { needs, alias, code, edits }] of Object.entries(DRIVERS)) {
   const [program, start] = needs;
   test(
     `${name}: a service replays without its server, errors and overlapping requests included`,
     needing(program),
     async (t) => {
       const [project, database] = [new Project(t, { 'server.js': serverWith(code) }), await start(t)];
-      project.link(name.split(',')[0]);
+      const [driver] = name.split(',');
+      if (alias) project.installAs(driver, alias);
+      else project.link(driver);
       const drive = async (send) => {
         for (const pet of ['tom', 'tom']) await send('POST', `/${pet}`);
         await Promise.all(['tom', 'rex', 'kit'].map((pet) => send('GET', `/${pet}`)));

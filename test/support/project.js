@@ -129,6 +129,13 @@ export class Project {
       fs.symlinkSync(join(ROOT, 'node_modules', name), this.path(`node_modules/${name}`), 'junction');
   }
 
+  /** Installs an older version, which this repository has under an `alias`, by the name that jinsta knows it by. */
+  installAs(name, alias) {
+    fs.cpSync(join(ROOT, 'node_modules', alias), this.path(`node_modules/${name}`), { recursive: true });
+    // What it depends on is found a folder further up.
+    fs.symlinkSync(join(ROOT, 'node_modules'), this.path('../node_modules'), 'junction');
+  }
+
   /** Runs jinsta, asserts its exit code, and gives all that it printed. */
   jinsta(command, code = 0, { env, cwd = '.' } = {}) {
     const args = Array.isArray(command) ? command : command.split(' ');

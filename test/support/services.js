@@ -97,7 +97,11 @@ export function mongodb(t) {
   return withData(t, async (data, port) => {
     const args = ['--bind_ip', '127.0.0.1', '--port', port, '--dbpath', data, '--nounixsocket'];
     const stop = await started(t, pathOf('mongod'), args, 'Waiting for connections', {});
-    return { url: `mongodb://127.0.0.1:${port}/shop`, stop };
+    const { MongoClient } = await import('mongodb');
+    const client = new MongoClient(`mongodb://127.0.0.1:${port}/shop`);
+    await client.db().command({ createUser: 'shop', pwd: PASSWORD, roles: [] });
+    await client.close();
+    return { url: `mongodb://shop:${PASSWORD}@127.0.0.1:${port}/shop`, stop };
   });
 }
 
@@ -114,10 +118,17 @@ export async function partner(t, answer) {
 }
 
 /** Records `node FILE`, which prints "listening", while `drive` sends it requests. Ends it with Ctrl-C, and gives the summary. */
-export async function recordServer(t, project, drive, { env, file = 'server.js', flags = [], node = 'node' } = {}) {
+export async function recordServer(t, project, drive, how = {}) {
+  const { env, file = 'server.js', args = [], flags = [], node = 'node' } = how;
   const PORT = await freePort();
   const options = { cwd: project.root, env: { ...project.env, ...env, PORT } };
-  const stop = await started(t, process.execPath, [BIN, 'record', ...flags, '--', node, file], 'listening', options);
+  const stop = await started(
+    t,
+    process.execPath,
+    [BIN, 'record', ...flags, '--', node, file, ...args],
+    'listening',
+    options,
+  );
   await drive(async (method, path, body, headers) => {
     const content = body && { body: JSON.stringify(body), headers: { 'content-type': 'application/json', ...headers } };
     const response = await fetch(`http://127.0.0.1:${PORT}${path}`, {
