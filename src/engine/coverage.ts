@@ -1,5 +1,6 @@
 import { byCodeUnit } from '../collections.js';
 import { JinstaError, type Problem } from '../problem.js';
+import { isMadeFile } from '../project/made-files.js';
 import { isTestFile } from '../project/test-files.js';
 import type { ModuleInfo } from '../protocol/compiled.js';
 import { armKey } from '../protocol/traits.js';
@@ -71,14 +72,27 @@ export function sourcesIn(project: Project, paths: string[]): string[] {
   return sources;
 }
 
-/** The same without the tests and the setup file, unless a path names one, or a folder of tests. */
+/** The same without the tests, the setup file and what a tool has made, unless a path names those. */
 export function countedSources(project: Project, paths: string[]): string[] {
   const named = new Selection(project, { paths }).paths.map(({ file }) => file);
   const isNamed = (file: string): boolean =>
     named.some((path) => path === file || (isWithin(file, path) && isTestFile(`${path}/index.js`)));
-  return sourcesIn(project, paths).filter(
+  const sources = sourcesIn(project, paths).filter(
     (file) => isNamed(file) || !(isTestFile(file) || file === project.settings.setup),
   );
+  return withoutMadeFiles(project, sources, isNamed);
+}
+
+/** Minified and compiled files count only where there is nothing else, or where saved calls are in them. */
+export function withoutMadeFiles(project: Project, files: string[], isNamed = (_: string) => false): string[] {
+  const made = new Set(files.filter((file) => !isNamed(file) && isMadeFile(project.root, file)));
+  const hasCalls = (): boolean =>
+    project.workingStore
+      .load()
+      .calls()
+      .some(({ file }) => made.has(file));
+  const areWhatRuns = made.size > 0 && (made.size === files.length || hasCalls());
+  return areWhatRuns ? files : files.filter((file) => !made.has(file));
 }
 
 /** Replays every saved call, and tells what ran in `sources`. The project's code must be compiled to count. */

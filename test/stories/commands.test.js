@@ -218,6 +218,21 @@ test('--changed follows imports, and shards cover everything once', (t) => {
   );
 });
 
+test('coverage leaves out committed files that a tool has made, unless they are what is asked for', (t) => {
+  const code = 'export function one() { return 1; }';
+  const project = new Project(t, {
+    'src/a.js': code + $save('one();'),
+    'dist/a.js': code,
+    'dist/a.js.map': '{"version":3,"sources":["../src/a.js"],"mappings":""}',
+    'static/chart.min.js': code,
+  });
+  const counted = (paths = '') =>
+    JSON.parse(project.jinsta(`coverage --reporter json ${paths}`.trim())).files.map(({ file }) => file);
+  project.jinsta('run');
+  assert.deepEqual(counted(), ['src/a.js']);
+  assert.deepEqual(counted('dist'), ['dist/a.js']);
+});
+
 test('coverage counts what runs, recorded or not', (t) => {
   const p = new Project(t, { 'jinsta.json': '{"depth":0}' });
   p.save(

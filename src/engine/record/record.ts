@@ -10,7 +10,7 @@ import { namesOf } from '../../values/function-path.js';
 import type { Value } from '../../values/value.js';
 import { guardedNow } from '../choose/guarded.js';
 import { keepFew } from '../choose/keep.js';
-import { coverage, type Share, sourcesIn } from '../coverage.js';
+import { coverage, type Share, sourcesIn, withoutMadeFiles } from '../coverage.js';
 import type { Project } from '../project.js';
 import { Secrets } from '../secrets/secrets.js';
 import type { Sighted } from './assemble.js';
@@ -172,7 +172,7 @@ export function record(project: Project, options: RecordOptions): Promise<Record
     if (options.dryRun) workingStore.defer({ remove: [], add });
     else await workingStore.commit({ remove: [], add });
     const saved = workingStore.store.size - before;
-    const covered = await coverage(project, files);
+    const covered = await coverage(project, withoutMadeFiles(project, files));
     return {
       ...end,
       ...counts,
