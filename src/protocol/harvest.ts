@@ -108,6 +108,7 @@ export interface LoggedServer {
   server: number;
   /** The project's file that Node was started on. */
   entry?: string;
+  args: string[];
   /** The exports that are the server, or may be its app. */
   apps: Way[];
   /** The step that made its app. */

@@ -20,6 +20,8 @@ export interface Exchange extends Question {
 export interface Outside {
   /** Set where the case's file is run as a program: which of its servers, in the order of listening, gets the requests. */
   server?: number;
+  /** The words after the program's file on its command line. */
+  args?: string[];
   /** When the program started. */
   now?: number;
   /** How many top-level statements the sandbox skipped when the case was saved. */
@@ -75,11 +77,12 @@ export function textOfQuestion({ ask, args, how }: Question): string {
   return [ask, ...[args, how].flatMap((part) => (part === undefined ? [] : sortedJson(part)))].join(' ');
 }
 
-/** MongoDB's ids start with the second in which they were made. */
+/** MongoDB's ids start with the second in which they were made, and a JWT holds such times and ids in its claims. */
 const TIME =
-  /(\b[\da-f]{24}\b|\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?: ?(?:Z|[+-]\d\d:\d\d))?|(?<![\d.])\d{10}(?:\d{3}|\.\d{1,3})?(?!\d))/;
+  /(\beyJ[\w-]+\.eyJ[\w-]+\.[\w-]*|\b[\da-f]{24}\b|\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?: ?(?:Z|[+-]\d\d:\d\d))?|(?<![\d.])\d{10}(?:\d{3}|\.\d{1,3})?(?!\d))/;
 
 function msOf(time: string): number {
+  if (time.startsWith('eyJ')) return 0;
   if (/^[\da-f]{24}$/.test(time)) return Number.parseInt(time.slice(0, 8), 16) * 1000;
   if (/^[\d.]+$/.test(time)) return Number(time.replace('.', '').padEnd(13, '0'));
   const iso = time.replace(' ', 'T').replace(' ', '');

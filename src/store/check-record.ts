@@ -38,12 +38,13 @@ const isEntry = (entry: Value): boolean =>
 
 function isOutsideWorld(outside: Value): boolean {
   if (!isFields(outside)) return false;
-  const { server = 0, now = 0, skipped = 0, env = {}, reads = [], loading = [], steps, trial } = outside;
+  const { server = 0, args = [], now = 0, skipped = 0, env = {}, reads = [], loading = [], steps, trial } = outside;
   const areExchanges = (list: Value): boolean => listOf(list, (each) => isFields(each) && isText(each.ask));
   const isEnv = isFields(env) && Object.values(env).every((value) => value === null || isText(value));
   return (
     [server, now, skipped].every(isCount) &&
     isEnv &&
+    listOf(args, isText) &&
     listOf(reads, isText) &&
     areExchanges(loading) &&
     listOf(steps, areExchanges) &&

@@ -11,7 +11,7 @@ const SECRET_KIND =
   /^(api|access|auth|oauth|basic|bearer|bot|client|crypto|csrf|db|decryption|encryption|hmac|id|licen[cs]e|mail|master|private|refresh|reset|session|set|signing|smtp|ssh|user|xsrf)$/;
 /** A name that ends so is about a secret, and holds none. */
 const ABOUT =
-  /^(suffix|ttl|url|uri|name|length|type|path|file|dir|header|prefix|expiry|expires|in|at|count|size|index|code|id|sock|label|message|error|field|hint|placeholder|pattern|format|policy|strength|rules?|min|max|required|enabled|title|description)$/;
+  /^(suffix|ttl|url|uri|name|length|type|path|file|dir|header|prefix|expiry|expires|expiration|lifetime|ms|seconds|minutes|hours|days|issuer|algorithm|in|at|count|size|index|code|id|sock|label|message|error|field|hint|placeholder|pattern|format|policy|strength|rules?|min|max|required|enabled|title|description)$/;
 /** `reset_password` and `showPassword` name something that is done. */
 const VERB = /^(reset|forgot|change|update|edit|show|hide|has|is|use|with|needs|requires?|validate|check)$/;
 

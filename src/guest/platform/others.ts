@@ -1,5 +1,5 @@
 import { bridged } from './bridge.js';
-import { codedError, defineLater, environment, type Fn, later, soon } from './current.js';
+import { codedError, defineLater, environment, later } from './current.js';
 import { completed, fakeable, stub } from './stubs.js';
 
 /** These reach outside the process. Any other module without a file here only computes, and is merely absent. */
@@ -87,13 +87,8 @@ const FOR_RECORDED: Record<string, () => object> = {
   child_process: later<object>('child-processes', 'recordedProcesses'),
   net: () => ({ Socket: later('socket', 'Socket')() }),
   os: () => ({ networkInterfaces: () => ({}) }),
-  dns: () => ({
-    lookup(host: string, ...rest: unknown[]) {
-      if (host !== 'localhost') environment.raise({ kind: 'blocked', api: 'dns.lookup' });
-      const [done, found] = [rest.pop() as Fn, { address: '127.0.0.1', family: 4 }];
-      soon(() => (Object(rest[0]).all ? done(null, [found]) : done(null, found.address, found.family)));
-    },
-  }),
+  dns: later<object>('host-names', 'dns'),
+  'dns/promises': () => later<{ promises: object }>('host-names', 'dns')().promises,
 };
 
 export function moduleNamed(name: string): object {

@@ -95,7 +95,9 @@ export const process: Record<PropertyKey, unknown> = {
   },
   stdin: createInput(),
   env: createEnv(),
-  argv: ['node', environment.mainFile() ? `${VIRTUAL_ROOT}/${environment.mainFile()}` : 'jinsta'],
+  argv: environment.mainFile()
+    ? ['node', `${VIRTUAL_ROOT}/${environment.mainFile()}`, ...(effects.tape?.saved.args ?? [])]
+    : ['node', 'jinsta'],
   argv0: 'node',
   execArgv: [],
   execPath: 'node',

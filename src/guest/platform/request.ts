@@ -1,5 +1,6 @@
 // What `$request` does, without the recording.
 
+import { withoutFrames } from '../../resources/stack-frames.js';
 import { environment, soon } from './current.js';
 import type { App, Init, Send } from './frameworks/framework.js';
 import { Request, type Response, received } from './messages.js';
@@ -50,6 +51,18 @@ async function cameToRest(): Promise<void> {
   while (environment.clock.hasDue && ++turns < MOST_LATE_TURNS);
 }
 
+/** The headers that are worked out from a body go with its frames. */
+function withoutStack<Header extends string[]>(
+  body: Uint8Array | null,
+  headers: Header[],
+): { body: Uint8Array | null; headers: Header[] } {
+  const text = new TextDecoder().decode(body ?? undefined);
+  const shorter = withoutFrames(text);
+  if (shorter === text) return { body, headers };
+  const isOfBody = ([name]: Header): boolean => name === 'content-length' || name === 'etag';
+  return { body: new TextEncoder().encode(shorter), headers: headers.filter((header) => !isOfBody(header)) };
+}
+
 export async function request(target: unknown, path: unknown, init?: Init): Promise<Response> {
   const given = startedBy(target);
   const behind = environment.behindStandIn(given);
@@ -72,10 +85,12 @@ export async function request(target: unknown, path: unknown, init?: Init): Prom
   // A body that is a stream is read to its end, so that it is part of the result.
   const bytes = response.body && sent.method !== 'HEAD' ? new Uint8Array(await response.arrayBuffer()) : null;
   const [{ status, statusText = '' }, { tape }] = [response, environment.effects];
-  if (tape) await cameToRest();
-  if (tape?.saved.trial) {
-    const body = { base64: Buffer.from(bytes ?? []).toString('base64') };
-    tape.noteResponse({ status, headers: Object.fromEntries(response.headers), body });
+  if (!tape) return received(bytes, [...response.headers], { status, statusText });
+  await cameToRest();
+  const { body, headers } = withoutStack(bytes, [...response.headers]);
+  if (tape.saved.trial) {
+    const content = { base64: Buffer.from(body ?? []).toString('base64') };
+    tape.noteResponse({ status, headers: Object.fromEntries(headers), body: content });
   }
-  return received(bytes, [...response.headers], { status, statusText });
+  return received(body, headers, { status, statusText });
 }

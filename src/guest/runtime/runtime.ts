@@ -186,7 +186,8 @@ export class Runtime implements RecorderHost {
   }
 
   nowRunning(direct: number): void {
-    this.progress[PROGRESS.direct] = direct;
+    // A recorded case makes one call at a time, so whatever runs, runs for that one.
+    this.progress[PROGRESS.direct] = this.effects.tape?.position ?? direct;
   }
 
   takesSavedResult({ info, file, origin }: Site, callerFile: string): boolean {

@@ -65,6 +65,11 @@ export class Tape {
     this.spare = entriesOf(saved.trial?.spare);
   }
 
+  /** That of the direct call which began last, or `LOADING`. */
+  get position(): number {
+    return this.at;
+  }
+
   /** The direct call at this position begins. */
   enter(at: number): void {
     this.endCall();

@@ -61,6 +61,7 @@ export function watchServers(harvester: Harvester, askers: Askers): void {
         madeBy,
         server: numbers.get(server) ?? 0,
         entry: harvester.script ?? bareScript(harvester.log.order.root),
+        args: process.argv.slice(2),
         apps,
       },
     });

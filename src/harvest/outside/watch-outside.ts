@@ -8,6 +8,7 @@ import type { Harvester } from '../watch/harvester.js';
 import { Askers } from './askers.js';
 import { watchCrypto } from './chance.js';
 import { watchFiles } from './files.js';
+import { watchHostNames } from './host-names.js';
 import { watchProcesses } from './processes.js';
 import { watchServers } from './servers.js';
 import { watchFetch, watchHttpClient } from './web-clients.js';
@@ -55,6 +56,7 @@ export function watchOutside(harvester: Harvester): () => void {
   watchHttpClient(askers);
   watchFiles(harvester, askers);
   watchProcesses(askers);
+  watchHostNames(askers);
   watchCrypto(askers);
   return watchNodeSqlite(askers);
 }

@@ -39,7 +39,9 @@ export function reasonFor(miss: Miss, settings: Settings, secrets: Secrets): str
 
 function faultText(fault: Extract<Miss, { fault: unknown }>['fault'], settings: Settings): string {
   const cause = 'cause' in fault ? fault.cause : fault;
-  return isBlockedConnection(cause) ? "it uses a client that jinsta doesn't know" : whatHappened(fault, settings);
+  return isBlockedConnection(cause)
+    ? "it uses a client that jinsta doesn't know"
+    : whatHappened(fault, settings).replace(/^(The|A|Timers) /, (word) => word.toLowerCase());
 }
 
 function departureText({ at, asked, saved }: Extract<Miss, { departure: unknown }>['departure']): string {
@@ -63,8 +65,10 @@ export function leftOutRequests(
 ): LeftOutRequests[] {
   const requests = misses.filter(({ take }) => 'request' in take);
   const titleOf = ({ title }: Take): string => (secrets.findIn(title) ? title.replace(/ .*/, ' …') : title);
-  return [...groupBy(requests, ({ miss }) => reasonFor(miss, settings, secrets))].map(([reason, group]) => ({
-    reason: withFinds(reason, group),
+  const worded = requests.map((each) => ({ ...each, reason: reasonFor(each.miss, settings, secrets) }));
+  // One cause gives each request a question with other parameters.
+  return [...groupBy(worded, ({ reason }) => reason.replace(/ [[{].*/s, '')).values()].map((group) => ({
+    reason: withFinds(group[0]?.reason ?? '', group),
     count: group.length,
     requests: [...new Set(group.map(({ take }) => titleOf(take)))],
   }));

@@ -45,7 +45,8 @@ export interface Stage {
 
 interface Form {
   setsClock: boolean;
-  draws: boolean;
+  /** Whether it gets the random numbers that were drawn. A list has the takes that do, besides the program's start. */
+  draws: boolean | Take[];
   /** The secrets that are kept from it: variables by their names, and files by their questions. */
   without?: string[];
 }
@@ -60,11 +61,6 @@ export interface Trial {
 }
 
 const AS_RECORDED: Form = { setsClock: true, draws: true };
-/** What a case doesn't need would only make its bytes differ from one recording to the next. */
-const PLAINER: Form[] = [
-  { setsClock: false, draws: false },
-  { setsClock: true, draws: false },
-];
 /** Dropping a take may spoil those that needed it. */
 const MOST_ROUNDS = 8;
 /** A program's start is not timed step by step. */
@@ -86,18 +82,20 @@ export class Rehearsal {
     const printed = takes.length > 0 ? script.print(takes, form.setsClock) : undefined;
     if (!printed) return undefined;
     const { without = [] } = form;
-    const offered = (exchanges: Exchange[]): Exchange[] =>
+    const offered = (exchanges: Exchange[], draws = !!form.draws): Exchange[] =>
       exchanges
-        .filter((each) => form.draws || !isChance(each))
+        .filter((each) => draws || !isChance(each))
         .map((each) => (without.includes(each.ask) ? withheld(each) : each));
+    const drawsFor = (take: Take): boolean => (Array.isArray(form.draws) ? form.draws.includes(take) : form.draws);
     const standIns = Object.entries(madeUp).filter(([name]) => without.includes(name));
     const report = await this.run(printed, {
       outside: {
         server: script.server,
+        args: script.args,
         now: form.setsClock ? startedAt : undefined,
         env: { ...env, ...Object.fromEntries(standIns) },
         loading: offered(loading),
-        steps: printed.takes.map(({ exchanges }) => offered(exchanges)),
+        steps: printed.takes.map((take) => offered(take.exchanges, drawsFor(take))),
         trial: { slackMs: [LOADING_SLACK_MS, ...printed.takes.map(({ slackMs }) => slackMs)], spare: offered(spare) },
       },
     });
@@ -126,19 +124,29 @@ export class Rehearsal {
     }
     if (!trial) return [];
     trial = await this.withFewestSecrets(trial);
-    for (const form of [...PLAINER, AS_RECORDED]) {
-      const hasDraws = [trial.report.used?.loading ?? [], ...(trial.report.used?.steps ?? [])].flat().some(isChance);
-      const isTried = form === AS_RECORDED || (form.setsClock && !hasDraws);
-      const plainer = isTried ? trial : await this.try(trial.script, trial.repeated, { ...trial.form, ...form });
-      const saved = plainer?.misses.size === 0 ? await this.write(plainer) : undefined;
-      if (saved) {
-        for (const name of this.secretsIn(plainer as Trial)) this.stage.onRealSecret(name);
-        return saved;
-      }
-      if (isTried) break;
+    for await (const plain of this.plainestFirst(trial)) {
+      const saved = plain.misses.size === 0 && (await this.write(plain));
+      if (!saved) continue;
+      for (const name of this.secretsIn(plain)) this.stage.onRealSecret(name);
+      return saved;
     }
     for (const take of trial.repeated) lose(take, { is: 'different' });
     return [];
+  }
+
+  /** A time or a draw that a case doesn't need would only make it longer, and differ from one recording to the next. */
+  private async *plainestFirst(whole: Trial): AsyncGenerator<Trial> {
+    const again = async (form: Form): Promise<Trial> =>
+      (await this.try(whole.script, whole.repeated, { ...whole.form, ...form })) ?? whole;
+    yield again({ setsClock: false, draws: false });
+    const { loading = [], steps = [] } = whole.report.used ?? {};
+    if ([loading, ...steps].flat().some(isChance)) {
+      const undrawn = await again({ setsClock: true, draws: false });
+      yield undrawn;
+      const isSpared = (take: Take, at: number): boolean => !undrawn.misses.has(take) && !!steps[at]?.some(isChance);
+      if (whole.repeated.some(isSpared)) yield again({ setsClock: true, draws: [...undrawn.misses.keys()] });
+    }
+    yield whole;
   }
 
   /** The secret variables and files whose real values a trial has read. */
@@ -191,6 +199,7 @@ export class Rehearsal {
     const { env = {}, loading = [], steps = [], reads = [], skipped } = tried.used ?? {};
     const outside: Outside = {
       server: script.server,
+      args: script.args,
       now: form.setsClock ? startedAt : undefined,
       skipped: (script.server !== undefined && skipped) || undefined,
       env: Object.keys(env).length > 0 ? Object.fromEntries(Object.entries(env).sort()) : undefined,

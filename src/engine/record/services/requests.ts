@@ -4,6 +4,7 @@ import { posix } from 'node:path';
 import type { LoggedRequest, Way } from '../../../protocol/harvest.js';
 import { type Exchange, isAlike, isChance, sortedJson } from '../../../resources/exchange.js';
 import { bytesOfContent, type Content } from '../../../resources/packing.js';
+import { withoutFrames } from '../../../resources/stack-frames.js';
 import { bodyAsData } from '../../../resources/web-requests.js';
 import { quoted } from '../../../steps/literal.js';
 import { isRedacted } from './redaction.js';
@@ -15,18 +16,21 @@ export interface RequestTake extends Take {
   text: string;
   /** Equal for requests that took the same way, as far as that shows from outside. */
   shape: string;
+  fuller?: RequestTake;
 }
 
-/** What a client sends whatever it asks. Where an app does answer by one of these, the request won't repeat. */
-const INCIDENTAL =
-  /^(host|connection|keep-alive|content-length|transfer-encoding|user-agent|accept-encoding|sec-.*|upgrade-insecure-requests|priority|dnt|pragma|postman-token)$/;
+/** These tell how the bytes travelled, which they don't in a case. */
+const TRANSPORT = /^(connection|keep-alive|content-length|transfer-encoding|accept-encoding)$/;
+/** What a client sends whatever it asks. A request gets the next of these only while it doesn't repeat. */
+const INCIDENTAL = [/^host$/, /^user-agent$/, /^(sec-.*|upgrade-insecure-requests|priority|dnt|pragma|postman-token)$/];
 const JWT = /\b(eyJ[\w-]+)\.(eyJ[\w-]+)\.[\w-]*/g;
 const COMPARED_HEADERS = ['content-type', 'location'];
 /** A time that is kept in whole seconds may be one off. */
 const LEAST_SLACK_MS = 1000;
 
-function initOf({ method, body }: LoggedRequest, headers: Record<string, string>): string {
-  const isSaid = ([name, value]: [string, string]): boolean => !INCIDENTAL.test(name) && !/^(\*|\*\/\*)$/.test(value);
+function initOf({ method, body }: LoggedRequest, headers: Record<string, string>, unsaid: RegExp[]): string {
+  const isSaid = ([name, value]: [string, string]): boolean =>
+    ![TRANSPORT, ...unsaid].some((names) => names.test(name)) && !/^(\*|\*\/\*)$/.test(value);
   const lines = Object.entries(headers)
     .filter(isSaid)
     .sort()
@@ -66,18 +70,27 @@ export function requestTake(
   request: LoggedRequest,
   headers: Record<string, string>,
   exchanges: Exchange[],
+  unsaid = INCIDENTAL,
 ): RequestTake {
   const { id, method, url, response, tookMs } = request;
   const slackMs = tookMs + LEAST_SLACK_MS;
   const hasBody = method !== 'HEAD' && ![204, 304].includes(response.status);
-  const seen = answerText(response.status, response.headers, (hasBody && response.body) || { text: '' });
+  const body = (hasBody && response.body) || { text: '' };
+  const seen = answerText(
+    response.status,
+    response.headers,
+    'text' in body ? { text: withoutFrames(body.text) } : body,
+  );
   return {
     id,
     request,
     exchanges,
     slackMs,
     title: `${method} ${url.split('?')[0]}`,
-    text: `${quoted(url)}${initOf(request, headers)}`,
+    text: `${quoted(url)}${initOf(request, headers, unsaid)}`,
+    get fuller() {
+      return unsaid.length > 0 ? requestTake(request, headers, exchanges, unsaid.slice(1)) : undefined;
+    },
     shape: shapeOf(request, exchanges),
     mayChange: !/^(GET|HEAD|OPTIONS)$/.test(method),
     lacksSecret: Object.keys(headers).length < Object.keys(request.headers).length || exchanges.some(isRedacted),
@@ -90,9 +103,8 @@ export function requestTake(
   };
 }
 
-function scriptFor(file: string, app: string, imports: string[], server?: number, setUp: string[] = []): Script {
+function scriptFor(file: string, app: string, imports: string[], setUp: string[] = []): Script {
   return {
-    server,
     print(takes, setsClock) {
       const lines = (takes as RequestTake[]).flatMap(({ request, text }) => [
         ...(setsClock ? [`  $fake.now(${quoted(new Date(request.now).toISOString())});`] : []),
@@ -107,7 +119,9 @@ function scriptFor(file: string, app: string, imports: string[], server?: number
 const specifierOf = (file: string): string => quoted(`./${posix.basename(file)}`);
 
 /** The requests go to the server that `file` starts when it is run. */
-export const programScript = (file: string, server: number): Script => scriptFor(file, specifierOf(file), [], server);
+export function programScript(file: string, server: number, args: string[]): Script {
+  return { ...scriptFor(file, specifierOf(file), []), server, args: args.length > 0 ? args : undefined };
+}
 
 function importOf({ file, path: [name] }: Way, local: string): string {
   const clause = name === 'default' ? local : `{ ${name === local ? name : `${name} as ${local}`} }`;
@@ -120,5 +134,5 @@ export const appScript = (way: Way): Script => scriptFor(way.file, 'app', [impor
 /** The requests go to an app that an exported function makes. Called through a promise, that is set-up and no step. */
 export function factoryScript(way: Way): Script {
   const setUp = ['  const app = await Promise.resolve().then(() => makeApp());'];
-  return scriptFor(way.file, 'app', [importOf(way, 'makeApp')], undefined, setUp);
+  return scriptFor(way.file, 'app', [importOf(way, 'makeApp')], setUp);
 }

@@ -17,6 +17,8 @@ export interface Take {
   /** Set where a secret was taken out of it, which may be why it doesn't repeat. */
   lacksSecret?: boolean;
   label?: FunctionRef;
+  /** The same take with more of its details, which most programs don't heed. */
+  fuller?: Take;
   /** Whether the sandbox gave what the command got. `at` is the call's position. */
   repeats(call: Observed, report: CaseReport, at: number): boolean;
 }
@@ -30,6 +32,7 @@ export interface Printed extends Pick<CaseSource, 'imports' | 'code' | 'written'
 export interface Script {
   /** Set where the file is run as a program. */
   server?: number;
+  args?: string[];
   /** `setsClock`: whether each call starts at its recorded time. */
   print(takes: Take[], setsClock: boolean): Printed | undefined;
 }

@@ -11,14 +11,15 @@ import type { Value } from '../../../values/value.js';
 import type { Project } from '../../project.js';
 import type { Secrets } from '../../secrets/secrets.js';
 import type { Sighted } from '../assemble.js';
+import { bestTrial, MOST_WITH_EARLIER } from './best-trial.js';
 import { chosen, savedStatements } from './choice.js';
 import type { Dealings } from './dealings.js';
 import { historyScript, isReplayable, oneAfterAnother, stepTake } from './histories.js';
 import { redacted } from './redaction.js';
-import { type Miss, Rehearsal, type Trial } from './rehearsal.js';
+import { type Miss, Rehearsal } from './rehearsal.js';
 import { appScript, factoryScript, programScript, type RequestTake, requestTake } from './requests.js';
 import type { Script, Take } from './script.js';
-import { madeUpVariables, offeredVariables, wordsIn } from './settings.js';
+import { madeUpVariables, offeredArguments, offeredVariables, wordsIn } from './settings.js';
 
 export interface ServiceScene {
   project: Project;
@@ -31,15 +32,18 @@ export interface ServiceScene {
 }
 
 /** Each case starts the program once, and is judged and recorded anew as a whole. */
-const MOST_TAKES = { wanted: 50, withEarlier: 200 };
+const MOST_TAKES = 50;
 const MOST_MISFITS = 400;
 const MOST_SPARE = 500;
 const LINE_BYTES = 250;
 
 const bytesOf = (...parts: unknown[]): number => LINE_BYTES + JSON.stringify(parts).length;
 
+/** Most draws turn out to be needless, and are not saved. */
+const withoutChance = (exchanges: Exchange[]): Exchange[] => exchanges.filter((each) => !isChance(each));
+
 function* inChunks<T>(items: T[]): Generator<T[]> {
-  for (let from = 0; from < items.length; from += MOST_TAKES.wanted) yield items.slice(from, from + MOST_TAKES.wanted);
+  for (let from = 0; from < items.length; from += MOST_TAKES) yield items.slice(from, from + MOST_TAKES);
 }
 
 export class Services {
@@ -173,8 +177,9 @@ export class Services {
   }
 
   private scriptsFor(dealings: Dealings, [first]: LoggedRequest[]): Script[] {
-    const { entry, server = 0, apps = [] } = dealings.servers.get(first?.server ?? 0) ?? {};
-    const program = entry ? [programScript(entry, server)] : [];
+    const { project, secrets } = this.scene;
+    const { entry, server = 0, args = [], apps = [] } = dealings.servers.get(first?.server ?? 0) ?? {};
+    const program = entry ? [programScript(entry, server, offeredArguments(project, args, secrets))] : [];
     // A script that drives its own server would send its requests again as it starts.
     const drivesItself = dealings.of(0).some(({ ask }) => ask.includes(`//${first?.headers.host}/`));
     const factory = dealings.factoryOf(server);
@@ -189,12 +194,14 @@ export class Services {
       JSON.stringify([text, shape, response.body]);
     const distinct = [...groupBy(all, textOf).values()].map(([first]) => first as RequestTake);
     this.requests += distinct.length;
-    const fresh = distinct.filter(({ text, request }) => !this.known?.has(`${text} ${request.response.status}`));
+    const isSaved = ({ text, request, fuller }: RequestTake): boolean =>
+      !!this.known?.has(`${text} ${request.response.status}`) || (!!fuller && isSaved(fuller));
+    const fresh = distinct.filter((take) => !isSaved(take));
     const options = this.withoutObstacle(fresh).map((take) => ({
       take,
       shape: take.shape,
       text: textOf(take),
-      bytes: bytesOf(take.text, take.text, take.request.response.body, take.exchanges),
+      bytes: bytesOf(take.text, take.text, take.request.response.body, withoutChance(take.exchanges)),
     }));
     const kept = chosen(options, this.scene.room);
     const shapes = new Set(kept.map(({ shape }) => shape));
@@ -203,6 +210,8 @@ export class Services {
     const usable = all.filter((take) => !this.obstacleTo(take));
     for (const wanted of inChunks(kept.map(({ take }) => take)))
       await this.saveCase(rehearsal, scripts, wanted, usable);
+    const missed = new Set(this.misses.map(({ take }) => take.id));
+    for (const { take, bytes } of kept) if (missed.has(take.id)) this.scene.room.bytes += bytes;
   }
 
   private async saveHistories(rehearsal: Rehearsal, dealings: Dealings, group: Sighted[]): Promise<void> {
@@ -225,26 +234,14 @@ export class Services {
     const all = options.flatMap(({ takes }) => takes).sort((a, b) => a.id - b.id);
     for (const chunk of inChunks(chosen(options, this.scene.room))) {
       const wanted = this.withoutObstacle(chunk.flatMap(({ takes }) => takes)).sort((a, b) => a.id - b.id);
-      await this.saveCase(rehearsal, [script], wanted.slice(0, MOST_TAKES.withEarlier), all);
+      await this.saveCase(rehearsal, [script], wanted.slice(0, MOST_WITH_EARLIER), all);
     }
   }
 
-  /** Finds the script under which most of `wanted` repeat, with those of `all` before them that they need in memory. */
   private async saveCase(rehearsal: Rehearsal, scripts: Script[], wanted: Take[], all: Take[]): Promise<void> {
-    let best: Trial | undefined;
-    const score = (trial: Trial | undefined): number => wanted.filter((take) => trial?.repeated.includes(take)).length;
-    const consider = async (script: Script, takes: Take[]): Promise<void> => {
-      const trial = score(best) < wanted.length ? await rehearsal.try(script, takes) : undefined;
-      if (!best || score(trial) > score(best)) best = trial;
-    };
-    for (const script of scripts) await consider(script, wanted);
-    const earlier = all.filter((take) => take.id < (wanted.at(-1)?.id ?? 0) && !wanted.includes(take));
-    const changing = earlier.filter(({ mayChange }) => mayChange);
-    for (const more of changing.length < earlier.length ? [changing, earlier] : [earlier]) {
-      const takes = [...more.slice(0, MOST_TAKES.withEarlier - wanted.length), ...wanted].sort((a, b) => a.id - b.id);
-      if (best && more.length > 0) await consider(best.script, takes);
-    }
-    const lose = (take: Take, miss: Miss): unknown => wanted.includes(take) && this.misses.push({ take, miss });
+    const best = await bestTrial(rehearsal, scripts, wanted, all);
+    const lose = (take: Take, miss: Miss): unknown =>
+      wanted.some(({ id }) => id === take.id) && this.misses.push({ take, miss });
     if (best) this.add.push(...(await rehearsal.finish(best, lose)));
     else for (const take of wanted) lose(take, { is: 'unreached' });
   }

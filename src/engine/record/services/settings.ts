@@ -49,6 +49,13 @@ export function offeredVariables(
   );
 }
 
+/** A program's arguments. They are taken whole or not at all, since a made-up one might mean something else. */
+export function offeredArguments({ root }: Project, args: string[], secrets: Secrets): string[] {
+  const line = args.join(' ');
+  const holdsSecret = suspectsIn(line).length > 0 || !!secrets.findIn([line, ...args]);
+  return holdsSecret ? [] : args.map((arg) => arg.replaceAll(root, VIRTUAL_ROOT));
+}
+
 /** With `--allow-secrets`, the offered variables are the real ones. These are tried in the place of those that are secrets. */
 export function madeUpVariables({ options }: Project, env: Record<string, string>): Record<string, string> {
   const isSecret: IsSecret = (text, name = '') => !!namedSecret(name, text) || suspectsIn(text).length > 0;

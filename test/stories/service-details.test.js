@@ -1,0 +1,106 @@
+// What real applications heed or show besides a request's path and body.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { Project } from '../support/project.js';
+import { assertEdits, assertSaved, PASSWORD, recordServer } from '../support/services.js';
+
+function service(t, routes) {
+  const project = new Project(t, {
+    'server.js': `const app = require('express')();
+${routes}
+app.listen(process.env.PORT, '127.0.0.1', () => console.log('listening'));`,
+  });
+  project.link('express');
+  return project;
+}
+
+const getting =
+  (...paths) =>
+  async (send) => {
+    for (const path of paths) await send('GET', path, undefined, { 'user-agent': 'a crawler' });
+  };
+const codeOf = (project) =>
+  project
+    .read('calls.jin')
+    .match(/"code":\[.*?"}"\]/)[0]
+    .split('await ');
+
+test('a request keeps its host and its user agent only where the answer depends on them', async (t) => {
+  const project = service(
+    t,
+    `app.get('/tenant', (req, res) => res.json(req.hostname === '127.0.0.1' ? 'ours' : 'theirs'));
+    app.get('/plain', (req, res) => res.json(1));`,
+  );
+  assertSaved(project, await recordServer(t, project, getting('/tenant', '/plain')), 2);
+  const [, tenant, plain] = codeOf(project);
+  assert.match(tenant, /host/);
+  assert.doesNotMatch(tenant + plain, /crawler/);
+  assert.doesNotMatch(plain, /host/);
+  assertEdits(project, 'server.js', [["=== '127", "!== '127", 'result-differs']]);
+  assert.match(await recordServer(t, project, getting('/plain')), /saved (0|none)/);
+
+  const other = service(t, "app.get('/bot', (req, res) => res.json(/crawler/.test(req.get('user-agent'))));");
+  assertSaved(other, await recordServer(t, other, getting('/bot')), 1);
+});
+
+test("a program gets its command line's arguments again, unless they hold a secret", async (t) => {
+  const routes = "app.get('/', (req, res) => res.json(process.argv.includes('--production')));";
+  const project = service(t, routes);
+  assertSaved(project, await recordServer(t, project, getting('/'), { args: ['--production'] }), 1);
+  assertEdits(project, 'server.js', [['--production', '--live', 'result-differs']]);
+
+  const other = service(t, routes);
+  const args = ['--db-password', PASSWORD];
+  assertSaved(other, await recordServer(t, other, getting('/'), { args, flags: ['--allow-secrets'] }), 1);
+});
+
+test('an error page is saved without the frames of its stack, which any edit moves', async (t) => {
+  const project = service(
+    t,
+    `app.get('/html', () => { throw new RangeError('Too many'); });
+    app.get('/json', async (req, res) => res.status(400).json({ stack: new Error('No such pet').stack }));`,
+  );
+  assertSaved(project, await recordServer(t, project, getting('/html', '/json')), 2);
+  assertEdits(project, 'server.js', [
+    ["app.get('/html'", "\n\n  app.use((req, res, next) => next());\napp.get('/html'"],
+    ['Too many', 'Too much', 'result-differs'],
+    ['such pet', 'such cat', 'result-differs'],
+  ]);
+});
+
+test('a host name that the program looks up is a question', async (t) => {
+  const project = service(
+    t,
+    `const dns = require('node:dns');
+    const lookup = require('node:util').promisify(dns.lookup);
+    app.get('/a', async (req, res) => res.json([await lookup('127.0.0.2'), await dns.promises.lookup('::1', { all: true })]));
+    app.get('/b', (req, res) => dns.lookup('127.0.0.3', 4, (...given) => res.json(given)));`,
+  );
+  assertSaved(project, await recordServer(t, project, getting('/a', '/b')), 2);
+  assertEdits(project, 'server.js', [
+    ['127.0.0.3', '127.0.0.4', 'no-saved-answer'],
+    ['await lookup(', "await require('node:dns/promises').lookup("],
+  ]);
+});
+
+test('only the requests that show their random numbers keep them', async (t) => {
+  const project = service(
+    t,
+    `app.get('/unused', (req, res) => res.json(Array.from({ length: 50 }, Math.random).length));
+    app.get('/dice', (req, res) => res.json(Math.random()));`,
+  );
+  assertSaved(project, await recordServer(t, project, getting('/unused', '/dice')), 2);
+  assert.equal(project.read('calls.jin').match(/random number/g).length, 1);
+});
+
+test('a request that runs out of time in the sandbox costs the others nothing', async (t) => {
+  const project = service(
+    t,
+    `app.get('/spin', (req, res) => setImmediate(() => { while (process.pid === 1); res.end(); }));
+    app.get('/:word', (req, res) => res.json(req.params.word));`,
+  );
+  project.write({ 'jinsta.json': '{ "timeout": 300 }' });
+  const summary = await recordServer(t, project, getting('/before', '/spin', '/after'));
+  assert.match(summary, /left out 1 request \(GET \/spin\)/);
+  assert.equal(project.report('check').calls.filter(({ name }) => name === '$request').length, 2);
+});
