@@ -11,6 +11,8 @@ export type SeamName =
   | 'nodeSqlite'
   | 'bcrypt'
   | 'argon2'
+  | 'rustBcrypt'
+  | 'rustArgon2'
   | 'compilerHook';
 
 interface DriverFile {
@@ -31,6 +33,8 @@ const DRIVER_FILES: DriverFile[] = [
   { seam: 'mongo', path: /^mongodb\/(lib\/)?index\.js$/ },
   { seam: 'bcrypt', path: /^bcrypt\/bcrypt\.js$/, isNative: true },
   { seam: 'argon2', path: /^argon2\/argon2\.c?js$/, isNative: true },
+  { seam: 'rustBcrypt', path: /^@node-rs\/bcrypt\/index\.js$/, isNative: true },
+  { seam: 'rustArgon2', path: /^@node-rs\/argon2\/index\.js$/, isNative: true },
   {
     seam: 'compilerHook',
     path: /^(ts-node\/(register\/|dist\/index\.js$)|tsx\/dist\/(cjs|esm)\/index\.|tsconfig-paths\/register\.js$)/,

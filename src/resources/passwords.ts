@@ -112,3 +112,22 @@ export const argon2 = seamOf({
   immediate: { needsRehash: 'hash options' },
   constants: { argon2d: 0, argon2i: 1, argon2id: 2 },
 });
+
+export const rustBcrypt = seamOf({
+  name: 'bcrypt',
+  promised: {
+    genSalt: 'rounds version',
+    hash: 'password rounds salt',
+    verify: 'password hash',
+    compare: 'password hash',
+  },
+  hasSyncForms: true,
+  constants: { DEFAULT_COST: 12 },
+});
+
+export const rustArgon2 = seamOf({
+  name: 'argon2',
+  promised: { hash: 'password options', hashRaw: 'password options', verify: 'hash password options' },
+  hasSyncForms: true,
+  constants: { Algorithm: { Argon2d: 0, Argon2i: 1, Argon2id: 2 }, Version: { V0x10: 0, V0x13: 1 } },
+});

@@ -3,7 +3,7 @@ import { mongo } from './mongo.js';
 import { mysql } from './mysql.js';
 import { mysqlClassic } from './mysql-classic.js';
 import { nodeSqlite } from './node-sqlite.js';
-import { argon2, bcrypt } from './passwords.js';
+import { argon2, bcrypt, rustArgon2, rustBcrypt } from './passwords.js';
 import { postgres } from './postgres.js';
 import { ioredis, redis } from './redis.js';
 import type { Seam } from './seam.js';
@@ -23,6 +23,8 @@ export const SEAMS: Record<SeamName, Seam> = {
   nodeSqlite,
   bcrypt,
   argon2,
+  rustBcrypt,
+  rustArgon2,
   mysql,
   mysqlClassic,
   ioredis,

@@ -7,6 +7,7 @@ import {
   isPackageFile,
   type Resolution,
   type Variant,
+  VIRTUAL_ROOT,
   virtualPath,
 } from '../protocol/compiled.js';
 import type { Host, HttpRequest, Loaded } from '../protocol/guest.js';
@@ -34,6 +35,9 @@ import type { Workspace } from './workspace.js';
 
 /** A package's folder, and the rest of a path in it. */
 const PACKAGE_FOLDER = /^(.*node_modules\/(?:@[^/]+\/)?[^/]+)\/?(.*)$/;
+
+/** Tools keep their caches and settings in the dot-folders of node_modules, which are no packages. */
+const INSTALLED_IN_PROJECT = new RegExp(`^${VIRTUAL_ROOT}/((?:[^./][^/]*/)*node_modules/(?:@[^/]+/)?[^./][^/]*)$`);
 
 /** `Host`, with the values that isolated-vm hands over left untyped. */
 type Served = { [Name in keyof Host]: (...args: Parameters<Host[Name]>) => unknown };
@@ -73,6 +77,10 @@ export class JobHost implements Served {
 
   get mutation(): Mutation | undefined {
     return this.job.mutation;
+  }
+
+  private get isRecorded(): boolean {
+    return this.job.kind === 'case' && !!this.job.source.written?.outside;
   }
 
   startTask(): void {
@@ -243,8 +251,7 @@ export class JobHost implements Served {
 
   readOwn(operation: string, path: string): Value | undefined {
     const answers = this.job.kind === 'case' ? this.job.answers : {};
-    const isRecorded = this.job.kind === 'case' && !!this.job.source.written?.outside;
-    if (!isRecorded && pathsRead(answers).length === 0) return undefined;
+    if (!this.isRecorded && pathsRead(answers).length === 0) return undefined;
     this.needsPath(operation, path);
     const saved = answers[`read ${operation} ${path}`]?.[0];
     const present = this.timed(() => this.workspace.ownFiles.read(operation, path, saved));
@@ -256,8 +263,10 @@ export class JobHost implements Served {
 
   readPackage(operation: string, path: string): Value | undefined {
     const { setup, packageFolders } = this.workspace;
-    const [, virtual, rest = ''] = PACKAGE_FOLDER.exec(path) ?? [];
-    const folder = [...packageFolders].find((each) => virtualPath(each) === virtual);
+    const [, virtual = '', rest = ''] = PACKAGE_FOLDER.exec(path) ?? [];
+    const loaded = [...packageFolders].find((each) => virtualPath(each) === virtual);
+    // A service hands out the scripts and styles of packages that it never loads.
+    const folder = loaded ?? (this.isRecorded ? INSTALLED_IN_PROJECT.exec(virtual)?.[1] : undefined);
     return folder && readInProject(join(setup.root, folder), operation, rest, setup.settings.valueBytes);
   }
 

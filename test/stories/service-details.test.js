@@ -87,7 +87,7 @@ test('only the requests that show their random numbers keep them', async (t) => 
   const project = service(
     t,
     `app.get('/unused', (req, res) => res.json(Array.from({ length: 50 }, Math.random).length));
-    app.get('/dice', (req, res) => res.json(Math.random()));`,
+    app.get('/dice', (req, res) => res.json([Math.random(), require('node:crypto').pseudoRandomBytes(4)]));`,
   );
   assertSaved(project, await recordServer(t, project, getting('/unused', '/dice')), 2);
   assert.equal(project.read('calls.jin').match(/random number/g).length, 1);
@@ -103,4 +103,36 @@ test('a request that runs out of time in the sandbox costs the others nothing', 
   const summary = await recordServer(t, project, getting('/before', '/spin', '/after'));
   assert.match(summary, /left out 1 request \(GET \/spin\)/);
   assert.equal(project.report('check').calls.filter(({ name }) => name === '$request').length, 2);
+});
+
+test("a service reads an installed package's files as they are, and its variables from a file", async (t) => {
+  const project = service(
+    t,
+    `process.loadEnvFile('.env');
+    app.get('/greeting', (req, res) => res.json(process.env.GREETING));
+    app.get('/:name', (req, res) => res.send(require('node:fs').readFileSync('node_modules/' + req.params.name + '/a.css', 'utf8')));`,
+  );
+  project.write({ '.env': 'GREETING=hello', 'node_modules/theme/a.css': 'p {}', 'node_modules/.cache/a.css': 'b {}' });
+  const summary = await recordServer(t, project, getting('/greeting', '/theme', '/.cache'));
+  assert.match(summary, /left out 1 request \(GET \/\.cache\)/);
+  project.check();
+  assertEdits(project, 'node_modules/theme/a.css', [['p', 'q', 'result-differs']]);
+  assertEdits(project, 'server.js', [["'.env'", "'.env.test'", 'no-saved-answer']]);
+});
+
+test("the hashes of @node-rs's native packages are answers", async (t) => {
+  const project = service(
+    t,
+    `const [bcrypt, argon2] = [require('@node-rs/bcrypt'), require('@node-rs/argon2')];
+    app.get('/:word', async ({ params: { word } }, res) => {
+      const hashes = [await bcrypt.hash(word, 4), await argon2.hash(word, { memoryCost: 1024 })];
+      res.json([bcrypt.verifySync('pen', hashes[0]), await argon2.verify(hashes[1], 'ink')]);
+    });`,
+  );
+  project.link('@node-rs');
+  assertSaved(project, await recordServer(t, project, getting('/pen'), { flags: ['--allow-secrets'] }), 1);
+  assertEdits(project, 'server.js', [
+    ['word, 4', 'word, 5', 'no-saved-answer'],
+    ['bcrypt.verifySync', 'await bcrypt.verify'],
+  ]);
 });

@@ -90,6 +90,7 @@ export default completed('crypto', {
   ...classes,
   webcrypto: crypto,
   randomBytes,
+  pseudoRandomBytes: randomBytes,
   randomFillSync,
   randomFill: withCallback(randomFillSync),
   randomInt: withCallback(randomInt, true),

@@ -80,12 +80,17 @@ const USAGE = {
   cpuUsage: () => ({ user: 0, system: 0 }),
 };
 
+/** Its variables are saved one by one, and hold only while the program asks for the same file. */
+function loadEnvFile(path: unknown = '.env'): void {
+  effects.tape?.assume(`env file ${String(path).split(`${VIRTUAL_ROOT}/`).at(-1)?.replace(/^\.\//, '')}`, true);
+}
+
 let exitCode: unknown;
 
 export const process: Record<PropertyKey, unknown> = {
   [Symbol.toStringTag]: 'process',
   ...emitter,
-  ...(effects.tape && USAGE),
+  ...(effects.tape && { ...USAGE, loadEnvFile }),
   get exitCode() {
     return exitCode;
   },

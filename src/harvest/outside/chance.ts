@@ -51,7 +51,8 @@ export function watchCrypto(askers: Askers): void {
   for (const holder of [crypto, Object.getPrototypeOf(crypto.webcrypto)])
     watchDraws(askers, holder, 'randomUUID', (id) => ['random uuid', id]);
   watchDraws(askers, Object.getPrototypeOf(crypto.webcrypto), 'getRandomValues', bytesDrawn);
-  for (const key of ['randomBytes', 'randomFillSync', 'randomFill']) watchDraws(askers, crypto, key, bytesDrawn);
+  for (const key of ['randomBytes', 'pseudoRandomBytes', 'randomFillSync', 'randomFill'])
+    watchDraws(askers, crypto, key, bytesDrawn);
   watchDraws(askers, crypto, 'randomInt', (drawn, [a, b]) => [
     `random int ${typeof b === 'number' ? `${a} ${b}` : `0 ${a}`}`,
     drawn,

@@ -157,16 +157,15 @@ export class Rehearsal {
   }
 
   /** Whoever allows the made-up passwords of a login has not asked for the database's to be saved. */
-  private async withFewestSecrets(first: Trial): Promise<Trial> {
-    let trial = first;
-    const names = this.secretsIn(first);
-    for (const some of names.length > 1 ? [names, ...names.map((name) => [name])] : [names]) {
-      if (this.secretsIn(trial).length === 0) break;
-      const without = [...(trial.form.without ?? []), ...some];
-      const next = await this.try(trial.script, trial.repeated, { ...trial.form, without });
-      if (next?.misses.size === 0) trial = next;
-    }
-    return trial;
+  private async withFewestSecrets(trial: Trial, names = this.secretsIn(trial)): Promise<Trial> {
+    if (names.length === 0) return trial;
+    const without = [...(trial.form.without ?? []), ...names];
+    const next = await this.try(trial.script, trial.repeated, { ...trial.form, without });
+    if (next?.misses.size === 0) return next;
+    if (names.length === 1) return trial;
+    // A program may have dozens, of which its results depend on one.
+    const half = Math.ceil(names.length / 2);
+    return this.withFewestSecrets(await this.withFewestSecrets(trial, names.slice(0, half)), names.slice(half));
   }
 
   private async run({ file, imports, code, written, takes }: Printed, more: Writing): Promise<CaseReport> {

@@ -132,11 +132,10 @@ export class Services {
       .filter(({ history }) => isReplayable(history))
       .filter(({ history }) => isSetUpOutside || history.steps.some(({ id }) => dealings.times.has(id)));
     const homeOf = ({ load, sites }: Sighted): string => `${load} ${[...sites.values()][0]?.file}`;
-    for (const group of groupBy(
-      dependent.filter((each) => !isStartUp(each)),
-      homeOf,
-    ).values())
-      await this.saveHistories(rehearsal, dealings, group);
+    const unguarded = dependent.filter((each) => !isStartUp(each));
+    await Promise.all(
+      [...groupBy(unguarded, homeOf).values()].map((group) => this.saveHistories(rehearsal, dealings, group)),
+    );
   }
 
   /** The project's own files are code, and are read as they are at each replay, unless the program writes them. */
