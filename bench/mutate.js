@@ -1,5 +1,5 @@
 // `jinsta mutate` beside Stryker, on the same code and the same cases, in faults a second. It needs Linux's /proc.
-//   node bench/mutate.js [--keep] [package ...]
+//   node bench/mutate.js [--runner mocha|vitest] [--keep] [package ...]
 import { execFileSync, spawn } from 'node:child_process';
 import * as fs from 'node:fs';
 import { createRequire } from 'node:module';
@@ -9,22 +9,24 @@ import { parseArgs } from 'node:util';
 import { SUBJECTS } from './mutate-subjects.js';
 import { JINSTA } from './workload.js';
 
-const { values, positionals } = parseArgs({ options: { keep: { type: 'boolean' } }, allowPositionals: true });
+const options = { keep: { type: 'boolean' }, runner: { type: 'string', default: 'mocha' } };
+const { values, positionals } = parseArgs({ options, allowPositionals: true });
 const HOME = join(tmpdir(), 'jinsta-mutate-bench');
 /** The last major of Stryker that runs on Node 20. */
-const TOOLS = ['@stryker-mutator/core@9', '@stryker-mutator/mocha-runner@9', 'mocha@11'];
-const LEAST_RATIO = 10;
+const TOOLS = ['core', 'mocha-runner', 'vitest-runner'].map((name) => `@stryker-mutator/${name}@9`);
+/** Most of Stryker's time for a fault is its test runner's. Mocha is the leanest. */
+const RUNNERS = { mocha: 'mocha@11', vitest: 'vitest@4' };
 const [TICKS_A_SECOND, SAMPLE_MS] = [100, 50];
 const ENV = { PATH: process.env.PATH, JINSTA_CACHE_DIR: join(HOME, 'cache') };
 
 function install() {
-  const names = ['@stryker-mutator/core', ...SUBJECTS.map(({ name }) => name)];
+  const names = [...Object.keys(RUNNERS), ...SUBJECTS.map(({ name }) => name)];
   if (names.every((name) => fs.existsSync(join(HOME, 'node_modules', name)))) return;
   const specs = SUBJECTS.map(({ name, version }) => `${name}@${version}`);
-  execFileSync('npm', ['install', '--prefix', HOME, '--ignore-scripts', ...TOOLS, ...specs], { stdio: 'ignore' });
+  execFileSync('npm', ['install', '--prefix', HOME, '--ignore-scripts', ...TOOLS, ...Object.values(RUNNERS), ...specs], { stdio: 'ignore' });
 }
 
-/** Writes each case twice: as a probe, and as a Mocha test that expects of each expression what it gives now. */
+/** Writes each case twice: as a probe, and as a test that expects of each expression what it gives now. */
 function prepare({ name, file, cases }) {
   const root = fs.mkdtempSync(join(HOME, 'project-'));
   const write = (path, text) => fs.writeFileSync(join(root, path), text);
@@ -46,8 +48,10 @@ function prepare({ name, file, cases }) {
   execFileSync(JINSTA[0], [...JINSTA.slice(1), 'run'], { cwd: root, env: ENV });
   fs.rmSync(join(root, 'probes.js'));
   const stryker = {
-    testRunner: 'mocha',
+    testRunner: values.runner,
     mochaOptions: { spec: ['lib.test.js'] },
+    // It can't tell that a test which uses `require` is related to the file.
+    vitest: { related: false },
     coverageAnalysis: 'perTest',
     mutate: ['lib.js'],
     reporters: ['json'],
@@ -55,6 +59,7 @@ function prepare({ name, file, cases }) {
     concurrency: availableParallelism(),
   };
   write('stryker.conf.json', JSON.stringify(stryker));
+  write('vitest.config.mjs', 'export default { test: { globals: true } };');
   return root;
 }
 
@@ -123,6 +128,4 @@ const total = (side) =>
     Object.keys(runs[0][side]).map((key) => [key, runs.reduce((sum, run) => sum + run[side][key], 0)]),
   );
 row('**All**', total(0), total(1));
-console.log(
-  `Load average: ${loadavg()[1].toFixed(1)}. The target is ${LEAST_RATIO} times Stryker's rate, by processor time.`,
-);
+console.log(`Stryker ran with ${values.runner}. Load average: ${loadavg()[1].toFixed(1)}.`);

@@ -17,7 +17,7 @@ const GROWTH = 4;
 
 /** A loop is suspected of being endless once it has both turned far more often than any did, and used up some milliseconds. */
 function limitFor({ steps, turns }: Work): Work {
-  return { steps: 100_000 + 2 * steps, turns: 1000 + 10 * turns };
+  return { steps: 20_000 + 2 * steps, turns: 1000 + 10 * turns };
 }
 
 /** One mutant, tried against the saved calls until one fails. */
