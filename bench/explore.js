@@ -1,7 +1,7 @@
 // Measures `jinsta explore` on published code, without its tests.
 //   node bench/explore.js [branches] [alarms] [project] [--keep] [package ...]
 // branches: the share that the saved calls reach. alarms: `check` after a version step that changed no behaviour.
-// project: time and peak memory on a half and on the whole of a TypeScript library, each with an empty cache. Processor time
+// project: time and peak memory on a TypeScript library, and on two copies of it, each with an empty cache. Processor time
 // is that of jinsta and its sandboxes, sampled five times a second.
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
@@ -34,7 +34,7 @@ const HARMLESS_STEPS = {
   'range-parser': ['1.0.2 1.0.3'],
   tinyqueue: ['2.0.0 2.0.1', '2.0.3 3.0.0'],
 };
-const PROJECT = { spec: 'bson@7.4.0', paths: ['src'] };
+const PROJECT = 'bson@7.4.0';
 const [LEAST_BRANCHES, MOST_ALARMS, MOST_MIB] = [0.85, 1, 1024];
 const PARTS = ['branches', 'alarms', 'project'];
 
@@ -139,14 +139,15 @@ async function alarms() {
 }
 
 async function project() {
-  install([PROJECT.spec]);
+  install([PROJECT]);
   let peak = 0;
-  for (const part of [['--shard', '1/2'], []])
-    await inCopyOf(PROJECT.spec, async (root) => {
+  for (const folders of [['src'], ['src', 'twin']])
+    await inCopyOf(PROJECT, async (root) => {
+      for (const folder of folders.slice(1)) fs.cpSync(join(root, 'src'), join(root, folder), { recursive: true });
       fs.rmSync(env.JINSTA_CACHE_DIR, { recursive: true, force: true });
-      const { functions, branches, seconds, processor, MiB } = await explore(root, [...PROJECT.paths, ...part]);
+      const { functions, branches, seconds, processor, MiB } = await explore(root, folders);
       const reached = `${functions.reached} of ${functions.total} functions, ${percent(branches.reached / branches.total)} of branches`;
-      console.log(`${PROJECT.spec}: ${reached}, ${seconds} s, ${MiB} MiB`);
+      console.log(`${PROJECT}: ${reached}, ${seconds} s, ${MiB} MiB`);
       console.log(
         `  ${processor} s of processor time, ${Math.round((1000 * processor) / functions.total)} ms for each function`,
       );

@@ -23,7 +23,11 @@ function install() {
   const names = [...Object.keys(RUNNERS), ...SUBJECTS.map(({ name }) => name)];
   if (names.every((name) => fs.existsSync(join(HOME, 'node_modules', name)))) return;
   const specs = SUBJECTS.map(({ name, version }) => `${name}@${version}`);
-  execFileSync('npm', ['install', '--prefix', HOME, '--ignore-scripts', ...TOOLS, ...Object.values(RUNNERS), ...specs], { stdio: 'ignore' });
+  execFileSync(
+    'npm',
+    ['install', '--prefix', HOME, '--ignore-scripts', ...TOOLS, ...Object.values(RUNNERS), ...specs],
+    { stdio: 'ignore' },
+  );
 }
 
 /** Writes each case twice: as a probe, and as a test that expects of each expression what it gives now. */

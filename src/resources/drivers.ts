@@ -19,26 +19,26 @@ interface DriverFile {
   seam: SeamName;
   /** Its path below node_modules. */
   path: RegExp;
-  /** Set where it can't run in the sandbox at all. */
-  isNative?: true;
+  /** Set where it doesn't run in the sandbox at all: it is native, or slow on purpose. */
+  isReplaced?: true;
 }
 
 const DRIVER_FILES: DriverFile[] = [
   { seam: 'postgres', path: /^pg\/lib\/index\.js$/ },
-  { seam: 'sqlite', path: /^(better-sqlite3(-multiple-ciphers)?|libsql)\/(lib\/)?index\.js$/, isNative: true },
+  { seam: 'sqlite', path: /^(better-sqlite3(-multiple-ciphers)?|libsql)\/(lib\/)?index\.js$/, isReplaced: true },
   { seam: 'mysql', path: /^mysql2\/lib\/(base\/)?(connection|pool)\.js$/ },
   { seam: 'mysqlClassic', path: /^mysql\/index\.js$/ },
   { seam: 'ioredis', path: /^ioredis\/built\/Redis\.js$/ },
   { seam: 'redis', path: /^@redis\/client\/dist\/lib\/client\/commands-queue\.js$/ },
   { seam: 'mongo', path: /^mongodb\/(lib\/)?index\.js$/ },
-  { seam: 'bcrypt', path: /^bcrypt\/bcrypt\.js$/, isNative: true },
-  { seam: 'argon2', path: /^argon2\/argon2\.c?js$/, isNative: true },
-  { seam: 'rustBcrypt', path: /^@node-rs\/bcrypt\/index\.js$/, isNative: true },
-  { seam: 'rustArgon2', path: /^@node-rs\/argon2\/index\.js$/, isNative: true },
+  { seam: 'bcrypt', path: /^(bcrypt|bcryptjs\/dist)\/bcrypt\.js$/, isReplaced: true },
+  { seam: 'argon2', path: /^argon2\/argon2\.c?js$/, isReplaced: true },
+  { seam: 'rustBcrypt', path: /^@node-rs\/bcrypt\/index\.js$/, isReplaced: true },
+  { seam: 'rustArgon2', path: /^@node-rs\/argon2\/index\.js$/, isReplaced: true },
   {
     seam: 'compilerHook',
     path: /^(ts-node\/(register\/|dist\/index\.js$)|tsx\/dist\/(cjs|esm)\/index\.|tsconfig-paths\/register\.js$)/,
-    isNative: true,
+    isReplaced: true,
   },
 ];
 

@@ -1,4 +1,4 @@
-// bcrypt and argon2. They are native, so a replay has their saved answers, as it has a database's.
+// bcrypt and argon2. They are native, or take a second for each hash, so a replay has their saved answers, as it has a database's.
 
 import type { Value } from '../values/value.js';
 import type { Question } from './exchange.js';
@@ -103,7 +103,7 @@ export const bcrypt = seamOf({
   name: 'bcrypt',
   promised: { genSalt: 'rounds minor', hash: 'password salt', compare: 'password hash' },
   hasSyncForms: true,
-  immediate: { getRounds: 'hash' },
+  immediate: { getRounds: 'hash', getSalt: 'hash' },
 });
 
 export const argon2 = seamOf({

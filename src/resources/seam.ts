@@ -45,7 +45,7 @@ export interface Loaded {
 export interface Seam {
   /** Has the real driver tell what it is asked and what it answers, and changes nothing else. */
   watch(module: Loaded, witness: Witness): void;
-  /** Has the driver take saved answers. For one that is native, and so has not run, it sets the exports. */
+  /** Has the driver take saved answers. For one that is replaced, and so has not run, it sets the exports. */
   replay(module: Loaded, answerer: Answerer): void;
 }
 

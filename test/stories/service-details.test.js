@@ -120,18 +120,19 @@ test("a service reads an installed package's files as they are, and its variable
   assertEdits(project, 'server.js', [["'.env'", "'.env.test'", 'no-saved-answer']]);
 });
 
-test("the hashes of @node-rs's native packages are answers", async (t) => {
+test("the hashes of bcryptjs and of @node-rs's packages are answers", async (t) => {
   const project = service(
     t,
     `const [bcrypt, argon2] = [require('@node-rs/bcrypt'), require('@node-rs/argon2')];
     app.get('/:word', async ({ params: { word } }, res) => {
       const hashes = [await bcrypt.hash(word, 4), await argon2.hash(word, { memoryCost: 1024 })];
-      res.json([bcrypt.verifySync('pen', hashes[0]), await argon2.verify(hashes[1], 'ink')]);
+      res.json([bcrypt.verifySync('pen', hashes[0]), await argon2.verify(hashes[1], 'ink'), await require('bcryptjs').compare(word, hashes[0])]);
     });`,
   );
-  project.link('@node-rs');
+  project.link('@node-rs', 'bcryptjs');
   assertSaved(project, await recordServer(t, project, getting('/pen'), { flags: ['--allow-secrets'] }), 1);
   assertEdits(project, 'server.js', [
+    ['compare(word', "compare('ink'", 'no-saved-answer'],
     ['word, 4', 'word, 5', 'no-saved-answer'],
     ['bcrypt.verifySync', 'await bcrypt.verify'],
   ]);

@@ -115,7 +115,8 @@ export async function explore(project: Project, options: ExploreOptions): Promis
 
   project.phase('searching');
   const outcomes = await searchEntries(project, briefs, entries, {
-    budget: budget ?? defaultBudget(selected.length),
+    // A shard is to take its share of the whole's time, and not to search each export for longer.
+    budget: budget ?? defaultBudget(selected.length * (options.shard?.count ?? 1)),
     signal,
   });
   const [losses, searches] = [new Losses(project), [] as Searched<Fault>[]];

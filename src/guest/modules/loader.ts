@@ -94,7 +94,7 @@ export class Loader implements ModuleRegistry {
     switch (found.kind) {
       case 'code': {
         const driver = this.runtime.effects.tape && driverAt(found.file);
-        if (!driver?.isNative) return this.code(found.file, false, found.query);
+        if (!driver?.isReplaced) return this.code(found.file, false, found.query);
         return this.data(`driver:${found.file}`, () => this.replayDriver(driver.seam, { exports: undefined }));
       }
       case 'component':
