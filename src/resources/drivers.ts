@@ -21,6 +21,8 @@ interface DriverFile {
   path: RegExp;
   /** Set where it doesn't run in the sandbox at all: it is native, or slow on purpose. */
   isReplaced?: true;
+  /** Set where it runs after all in a case that has no answer of its seam's. */
+  isOnlySlow?: true;
 }
 
 const DRIVER_FILES: DriverFile[] = [
@@ -31,7 +33,8 @@ const DRIVER_FILES: DriverFile[] = [
   { seam: 'ioredis', path: /^ioredis\/built\/Redis\.js$/ },
   { seam: 'redis', path: /^@redis\/client\/dist\/lib\/client\/commands-queue\.js$/ },
   { seam: 'mongo', path: /^mongodb\/(lib\/)?index\.js$/ },
-  { seam: 'bcrypt', path: /^(bcrypt|bcryptjs\/dist)\/bcrypt\.js$/, isReplaced: true },
+  { seam: 'bcrypt', path: /^bcrypt\/bcrypt\.js$/, isReplaced: true },
+  { seam: 'bcrypt', path: /^bcryptjs\/dist\/bcrypt\.js$/, isReplaced: true, isOnlySlow: true },
   { seam: 'argon2', path: /^argon2\/argon2\.c?js$/, isReplaced: true },
   { seam: 'rustBcrypt', path: /^@node-rs\/bcrypt\/index\.js$/, isReplaced: true },
   { seam: 'rustArgon2', path: /^@node-rs\/argon2\/index\.js$/, isReplaced: true },

@@ -116,8 +116,8 @@ export const argon2 = seamOf({
 export const rustBcrypt = seamOf({
   name: 'bcrypt',
   promised: {
-    genSalt: 'rounds version',
-    hash: 'password rounds salt',
+    genSalt: 'options version',
+    hash: 'password options salt',
     verify: 'password hash',
     compare: 'password hash',
   },

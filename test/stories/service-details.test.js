@@ -117,7 +117,11 @@ test("a service reads an installed package's files as they are, and its variable
   assert.match(summary, /left out 1 request \(GET \/\.cache\)/);
   project.check();
   assertEdits(project, 'node_modules/theme/a.css', [['p', 'q', 'result-differs']]);
-  assertEdits(project, 'server.js', [["'.env'", "'.env.test'", 'no-saved-answer']]);
+  assertEdits(project, 'server.js', [
+    ["'.env'", "'.env.test'", 'no-saved-answer'],
+    ["process.loadEnvFile('.env');", '', 'write-lost'],
+    ["process.loadEnvFile('.env')", "require('node:fs').existsSync('./.env')"],
+  ]);
 });
 
 test("the hashes of bcryptjs and of @node-rs's packages are answers", async (t) => {
@@ -125,15 +129,16 @@ test("the hashes of bcryptjs and of @node-rs's packages are answers", async (t) 
     t,
     `const [bcrypt, argon2] = [require('@node-rs/bcrypt'), require('@node-rs/argon2')];
     app.get('/:word', async ({ params: { word } }, res) => {
-      const hashes = [await bcrypt.hash(word, 4), await argon2.hash(word, { memoryCost: 1024 })];
+      const hashes = [await bcrypt.hash(word, { cost: 4 }), await argon2.hash(word, { memoryCost: 1024 })];
       res.json([bcrypt.verifySync('pen', hashes[0]), await argon2.verify(hashes[1], 'ink'), await require('bcryptjs').compare(word, hashes[0])]);
     });`,
   );
   project.link('@node-rs', 'bcryptjs');
   assertSaved(project, await recordServer(t, project, getting('/pen'), { flags: ['--allow-secrets'] }), 1);
+  assert.match(project.read('calls.jin'), /\[true,false,true]/);
   assertEdits(project, 'server.js', [
     ['compare(word', "compare('ink'", 'no-saved-answer'],
-    ['word, 4', 'word, 5', 'no-saved-answer'],
+    ['cost: 4', 'cost: 5', 'no-saved-answer'],
     ['bcrypt.verifySync', 'await bcrypt.verify'],
   ]);
 });

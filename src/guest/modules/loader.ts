@@ -93,7 +93,7 @@ export class Loader implements ModuleRegistry {
     const found = hostCache.resolve(from, specifier, how);
     switch (found.kind) {
       case 'code': {
-        const driver = this.runtime.effects.tape && driverAt(found.file);
+        const driver = this.driverAt(found.file);
         if (!driver?.isReplaced) return this.code(found.file, false, found.query);
         return this.data(`driver:${found.file}`, () => this.replayDriver(driver.seam, { exports: undefined }));
       }
@@ -132,8 +132,15 @@ export class Loader implements ModuleRegistry {
     runtime.hasPackages ||= !!info.isPackage;
     if (info.isPackage) runtime.uncounted(start);
     else start();
-    const driver = runtime.effects.tape && !module.failure && driverAt(file);
+    const driver = !module.failure && this.driverAt(file);
     if (driver) this.guard(module, () => this.replayDriver(driver.seam, module.commonJs));
+  }
+
+  /** Only a recorded case has drivers. */
+  private driverAt(file: string): ReturnType<typeof driverAt> {
+    const { tape } = this.runtime.effects;
+    const driver = tape && driverAt(file);
+    return driver?.isOnlySlow && !tape?.knows(driver.seam) ? undefined : driver;
   }
 
   /** Has a driver take a recorded case's saved answers, and gives its exports. */

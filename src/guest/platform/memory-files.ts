@@ -10,7 +10,6 @@ type Listing = { entries: [name: string, kind: string][] } | { error: string };
 const { effects } = environment;
 const { tape } = effects;
 const ABSENT = { error: 'ENOENT' };
-/** Its variables are saved one by one, as they are read, and hold only while the program asks for the same file. */
 const DOT_ENV = /(^|\/)\.env(\.(?!example$)[\w.-]+)?$/;
 /** Drivers look for it to describe the machine. */
 const DOCKER_MARK = '/.dockerenv';
@@ -51,7 +50,7 @@ function isInNewFolder(path: string): boolean {
 }
 
 function entryAt(path: string): Entry {
-  if (DOT_ENV.test(path)) tape?.assume(`file ${path}`, ABSENT);
+  if (DOT_ENV.test(path)) tape?.noteEnvFile(path);
   const isAbsent = DOT_ENV.test(path) || path === DOCKER_MARK || isInNewFolder(path);
   const entry = written.get(path) ?? (isAbsent ? ABSENT : original<Entry>('file', path));
   return 'error' in entry && entry.error === 'EISDIR' ? { folder: true } : entry;

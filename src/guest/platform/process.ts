@@ -80,9 +80,9 @@ const USAGE = {
   cpuUsage: () => ({ user: 0, system: 0 }),
 };
 
-/** Its variables are saved one by one, and hold only while the program asks for the same file. */
 function loadEnvFile(path: unknown = '.env'): void {
-  effects.tape?.assume(`env file ${String(path).split(`${VIRTUAL_ROOT}/`).at(-1)?.replace(/^\.\//, '')}`, true);
+  const inProject = String(path).split(`${VIRTUAL_ROOT}/`).at(-1) as string;
+  effects.tape?.noteEnvFile(inProject.replace(/^\.\//, ''));
 }
 
 let exitCode: unknown;

@@ -115,10 +115,22 @@ export class Tape {
     return entry && this.take(entry, { ask });
   }
 
-  /** For a question whose real answer is never saved. That it is asked is still a part of the case. */
-  assume(ask: string, answer: Value): void {
-    if (this.saved.trial) this.keep({ ask, answer });
+  /**
+   * Hears that a file of variables is loaded. Those are saved one by one, and hold only while the same file is asked for.
+   * A program that got any from there must go on loading it.
+   */
+  noteEnvFile(path: string): void {
+    const { trial, server } = this.saved;
+    const ask = `file ${path}`;
+    const wasAbsent = this.entries.some(({ text, exchange }) => text === ask && Object(exchange.answer).error);
+    const isNeeded = server !== undefined && !wasAbsent;
+    if (trial) this.keep({ ask, answer: { error: 'ENOENT' }, ...(isNeeded && { is: 'setting' }) });
     else if (this.recall(ask) === undefined) this.ask({ ask });
+  }
+
+  /** Whether any saved question is one to this resource. */
+  knows(resource: string): boolean {
+    return [...this.calls.values()].flat().some(({ text }) => text.startsWith(`${resource} `));
   }
 
   /** `undefined` where nothing was saved for it, which is then among the departures. */
