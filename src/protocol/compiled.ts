@@ -36,6 +36,8 @@ export interface FunctionInfo {
   exported?: Exported;
   /** From a `// @jinsta …` comment above it. */
   directive?: 'fake' | 'real' | 'ignore';
+  /** Set where its comment says `@internal`: its callers know things that its types don't say. */
+  isInternal?: true;
 }
 
 /** A top-level statement or import, as a message names it. */

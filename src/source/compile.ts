@@ -133,7 +133,7 @@ function compileText(
     counts: options.counts && role === 'project',
     countsTurns: options.countsTurns,
     changingExports,
-    commented: source.includes('@jinsta') ? source.split('\n') : undefined,
+    commented: /@(jinsta|internal)/.test(source) ? source.split('\n') : undefined,
     fallible: new Set(fallibleNames(program.body)),
     browserGlobals: new Set(
       role === 'package'

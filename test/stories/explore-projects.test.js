@@ -82,3 +82,25 @@ test('what earlier files have covered is the same on any number of cores', (t) =
   if (error) t.diagnostic('There is no taskset to try one core with.');
   else assert.equal(project.read('calls.jin'), saved);
 });
+
+test('what is marked @internal is reached only through what is not', (t) => {
+  const project = new Project(t, {
+    'span.ts': `export class Span {
+      /** @internal */
+      constructor(private readonly ends: any[]) {}
+      static of(from: number, to: number) { return new Span([from, Math.max(from, to)]); }
+      /// @internal
+      endAt(side: number) { return this.ends[side]; }
+      get length() { return this.endAt(1) - this.endAt(0); }
+    }`,
+    'use.ts': "import type { Span } from './span.js';\nexport const twice = (span: Span) => 2 * span.length;",
+  });
+  explored(project);
+  const code = project
+    .records()
+    .flatMap((record) => record.code ?? [])
+    .join('\n');
+  assert.match(code, /Span\.of\(/);
+  assert.doesNotMatch(code, /new Span|endAt/);
+  project.checkWith('span.ts', 'endAt(1) - ', 'endAt(1) + ', 1);
+});

@@ -139,7 +139,7 @@ export class Searches {
     };
   }
 
-  /** The class itself, or else a function that is declared to give an instance of it. */
+  /** The class itself, or else a function or a static method that is declared to give an instance of it. */
   private makerOf({ instanceOf }: ObjectShape, entry: Offer, offers: Offer[]): Offer | undefined {
     if (!instanceOf) return undefined;
     const { name, maker, makerShape } = instanceOf;
@@ -151,9 +151,17 @@ export class Searches {
     const near = offers.filter((offer) => isOpen(offer) && gives(offer));
     const signatures = objectIn(makerShape)?.signatures;
     if (near.length > 0 || !maker || !signatures) return near.find(({ op }) => op === 'new') ?? near[0];
-    const made: Offer = { op: 'new', target: maker, name, signatures };
-    if (!isOpen(made)) return undefined;
-    this.stage.need(maker.file);
+    const home = this.factory.hostCache.load(maker.file, false);
+    const functions = home.state === 'compiled' ? home.info.functions : [];
+    const isInternal = (fn: string): boolean => functions.some((each) => each.fn === fn && each.isInternal);
+    const statics = (objectIn(makerShape)?.fields ?? []).flatMap(({ name: key, shape }): Offer[] => {
+      const target = { ...maker, path: [...maker.path, key] };
+      const offer: Offer = { op: 'call', target, name: key, signatures: objectIn(shape)?.signatures ?? [] };
+      return gives(offer) && !isInternal(`${name}.${key}`) ? [offer] : [];
+    });
+    const ways: Offer[] = isInternal(name) ? statics : [{ op: 'new', target: maker, name, signatures }];
+    const made = ways.find(isOpen);
+    if (made) this.stage.need(maker.file);
     return made;
   }
 }

@@ -123,7 +123,7 @@ export class Surface {
       const taking = declared && [{ params: [{ name, shape: declared }], returns: UNKNOWN }];
       if (site) offers.push({ op: 'set', name, site, signatures: taking || this.signaturesOf(site, undefined) });
     }
-    return offers;
+    return offers.filter(({ site }) => !site?.info.isInternal);
   }
 
   private callOf(fn: object, target: Reference, shape: Shape | undefined): Offer[] {
@@ -133,7 +133,7 @@ export class Surface {
     const methods = this.methodsOf(fn);
     const isClass = text.startsWith('class');
     const site = own ?? (isClass ? methods.map((each) => this.siteOf(each)).find(Boolean) : undefined);
-    if (!site || site.info.directive === 'ignore') return [];
+    if (!site || site.info.directive === 'ignore' || own?.info.isInternal) return [];
     const declared = objectIn(shape)?.signatures;
     const looksMade =
       /^[A-Z]/.test(functionName(realm, fn)) &&

@@ -96,11 +96,16 @@ export function numberTwins(functions: { fn: string }[], depths: number[]): void
   }
 }
 
-/** The `// @jinsta …` comment among the comments and decorators right above a line. */
+/** The comments and decorators right above a line, the nearest first. */
+export function remarksAbove(lines: string[], line: number): string[] {
+  const remarks: string[] = [];
+  for (let i = line - 2; /^\s*(\/\/|\/?\*|@)/.test(lines[i] ?? ''); i--) remarks.push(lines[i] as string);
+  return remarks;
+}
+
+/** The `// @jinsta …` comment among those. */
 export function directiveAbove<Word extends string>(lines: string[], line: number, words: Word[]): Word | undefined {
-  for (let i = line - 2; /^\s*(\/\/|\/?\*|@)/.test(lines[i] ?? ''); i--) {
-    const found = /@jinsta\s+(\w+)/.exec(lines[i] as string)?.[1] as Word;
-    if (words.includes(found)) return found;
-  }
-  return undefined;
+  return remarksAbove(lines, line)
+    .map((remark) => /@jinsta\s+(\w+)/.exec(remark)?.[1] as Word)
+    .find((word) => words.includes(word));
 }

@@ -5,7 +5,7 @@ import type { Format } from '../../values/format.js';
 import { ANONYMOUS, nestedPath, PROBE_FN, pathOf } from '../../values/function-path.js';
 import { CLASS_MARK } from '../../values/privacy.js';
 import { mayConfigure } from '../analyse/configuring.js';
-import { directiveAbove, functionName, numberTwins, replacedName } from '../analyse/function-names.js';
+import { directiveAbove, functionName, numberTwins, remarksAbove, replacedName } from '../analyse/function-names.js';
 import { propertyReads } from '../analyse/property-reads.js';
 import type { ModuleState } from '../analyse/state.js';
 import { changesObjects } from '../analyse/state.js';
@@ -358,9 +358,10 @@ export class Instrumenter {
     if (this.options.role === 'case') info.ignoresThis = true;
     else if (info.named) info.exported = this.exportOf(info.fn);
     Object.assign(this.scopes.at(-1) as Scope, { info, index: this.functions.length });
-    const directive =
-      this.options.commented && directiveAbove(this.options.commented, info.line, ['fake', 'real', 'ignore']);
+    const { commented = [] } = this.options;
+    const directive = directiveAbove(commented, info.line, ['fake', 'real', 'ignore']);
     if (directive) info.directive = directive;
+    if (remarksAbove(commented, info.line).some((remark) => /@internal\b/.test(remark))) info.isInternal = true;
     this.depths.push(this.scopes.length);
     return this.functions.push(info) - 1;
   }
