@@ -58,12 +58,13 @@ test('an error page is saved without the frames of its stack, which any edit mov
   const project = service(
     t,
     `app.get('/html', () => { throw new RangeError('Too many'); });
-    app.get('/json', async (req, res) => res.status(400).json({ stack: new Error('No such pet').stack }));`,
+    app.get('/json', async (req, res) => res.status(400).json({ stack: new Error('No such pet').stack, opens: 'daily\\n  at 10:30:00' }));`,
   );
   assertSaved(project, await recordServer(t, project, getting('/html', '/json')), 2);
   assertEdits(project, 'server.js', [
     ["app.get('/html'", "\n\n  app.use((req, res, next) => next());\napp.get('/html'"],
     ['Too many', 'Too much', 'result-differs'],
+    ['10:30', '10:45', 'result-differs'],
     ['such pet', 'such cat', 'result-differs'],
   ]);
 });

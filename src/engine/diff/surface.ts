@@ -22,7 +22,7 @@ export type Pair = Sides<Named>;
 const keyOf = ({ file, name }: Pick<Named, 'file' | 'name'>): string => `${file}\n${name}`;
 
 /** The statement that makes an export, where its own file has it. */
-export function statementBehind(outlines: Outlines, { file, name }: Named): Statement | undefined {
+function statementBehind(outlines: Outlines, { file, name }: Named): Statement | undefined {
   const { statements = [], links } = outlines.get(file) ?? {};
   const variable = links?.variables[links.locals.indexOf(name)] ?? name;
   return (
