@@ -25,8 +25,9 @@ const NODE_FLAGS = [
   '--stack-size=2500',
   // The other cores have sandboxes of their own.
   '--single-threaded-gc',
-  // A case's runtime is garbage a millisecond later. In V8's small first nursery it would be copied twice before that.
-  '--min-semi-space-size=8',
+  // V8 words a few errors one way until a function gathers feedback, and another way after. A result must not depend on
+  // how often its function has run, so all gather it from the start, though that makes small cases a little slower.
+  '--no-lazy-feedback-allocation',
   // Most functions here run just a few times, so optimising should wait. Later versions of V8 wait by themselves.
   ...(process.versions.v8.startsWith('11.') ? ['--interrupt-budget=1500000'] : []),
   '--no-warnings',

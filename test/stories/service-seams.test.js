@@ -207,7 +207,7 @@ client.connect().then(() => client.query('LISTEN news')).then(() => app.${LISTEN
     /WebSocket was not/,
     /server-sent events/,
     /subscription were not/,
-    /\(GET \/cursor\), since A cursor/,
+    /\(GET \/cursor\), since a cursor/,
     /\(GET \/descriptor\), since fs\.openSync/,
     /\(GET \/socket\), since it uses a client that jinsta doesn't know/,
   ])
