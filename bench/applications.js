@@ -131,6 +131,7 @@ async function measure(workload, tool) {
 
 const rows = {};
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(WORKLOADS)) {
+  console.error(`Timing ${name}, which takes a few minutes`);
   const own = await measure(WORKLOADS[name], TOOLS.jinsta);
   const rounded = (row) => Object.fromEntries(Object.entries(row).map(([key, value]) => [key, Math.round(value)]));
   rows[`${name}: jinsta`] = rounded(own);
