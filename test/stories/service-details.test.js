@@ -125,13 +125,13 @@ test("a service reads an installed package's files as they are, and its variable
   ]);
 });
 
-test("the hashes of bcryptjs and of @node-rs's packages are answers", async (t) => {
+test('the hashes of bcryptjs and of @node-rs/argon2 are answers', async (t) => {
   const project = service(
     t,
-    `const [bcrypt, argon2] = [require('@node-rs/bcrypt'), require('@node-rs/argon2')];
+    `const [bcrypt, argon2] = [require('bcryptjs'), require('@node-rs/argon2')];
     app.get('/:word', async ({ params: { word } }, res) => {
-      const hashes = [await bcrypt.hash(word, { cost: 4 }), await argon2.hash(word, { memoryCost: 1024 })];
-      res.json([bcrypt.verifySync('pen', hashes[0]), await argon2.verify(hashes[1], 'ink'), await require('bcryptjs').compare(word, hashes[0])]);
+      const hashes = [await bcrypt.hash(word, 4), await argon2.hash(word, { memoryCost: 1024 })];
+      res.json([bcrypt.compareSync('pen', hashes[0]), await argon2.verify(hashes[1], 'ink'), await bcrypt.compare(word, hashes[0])]);
     });`,
   );
   project.link('@node-rs', 'bcryptjs');
@@ -139,7 +139,7 @@ test("the hashes of bcryptjs and of @node-rs's packages are answers", async (t) 
   assert.match(project.read('calls.jin'), /\[true,false,true]/);
   assertEdits(project, 'server.js', [
     ['compare(word', "compare('ink'", 'no-saved-answer'],
-    ['cost: 4', 'cost: 5', 'no-saved-answer'],
-    ['bcrypt.verifySync', 'await bcrypt.verify'],
+    ['word, 4', 'word, 5', 'no-saved-answer'],
+    ['bcrypt.compareSync', 'await bcrypt.compare'],
   ]);
 });
