@@ -161,3 +161,8 @@ for (const [version, type] of [
     assert.deepEqual(project.report('run').results(), [`["${type}"]`]);
   });
 }
+
+test("a probe whose only TypeScript is a parameter's question mark is compiled as TypeScript", (t) => {
+  const project = new Project(t, { 'a.ts': 'const one = () => 1;\nfunction $save(unused?) { one(); }' });
+  assert.match(project.jinsta('run'), /saved 1 call/);
+});

@@ -32,7 +32,8 @@ function bareExpressionsIn(probe: Node): Node[] {
 function needsNoLowering(probe: Node): boolean {
   let isPlain = true;
   walk(probe, (node) => {
-    isPlain &&= node === probe || !(isFunction(node) || /^(TS|JSX|Class)/.test(node.type));
+    const isOptionalParameter = 'optional' in node && node.optional && /^Identifier$|Pattern$/.test(node.type);
+    isPlain &&= node === probe || !(isFunction(node) || isOptionalParameter || /^(TS|JSX|Class)/.test(node.type));
     return isPlain && !isPlainData(node);
   });
   return isPlain;
