@@ -16,7 +16,7 @@ interface Answer {
 
 const LOOPBACK: Address = { address: '127.0.0.1', family: 4 };
 
-/** A server looks up the name that it listens on, which no recording sees. */
+/** A server looks up `localhost` as it starts, which must work in a case that has no answer for it. */
 function answerTo(host: unknown, options: unknown): Answer {
   if (host === 'localhost') return { found: Object(options).all ? [{ ...LOOPBACK }] : { ...LOOPBACK } };
   return askTape(lookupQuestion(host, options));

@@ -195,7 +195,7 @@ export class Services {
     this.requests += distinct.length;
     const isSaved = ({ text, request, fuller }: RequestTake): boolean =>
       !!this.known?.has(`${text} ${request.response.status}`) || (!!fuller && isSaved(fuller));
-    const fresh = distinct.filter((take) => !isSaved(take));
+    const fresh = this.known?.size ? distinct.filter((take) => !isSaved(take)) : distinct;
     const options = this.withoutObstacle(fresh).map((take) => ({
       take,
       shape: take.shape,
