@@ -2,7 +2,7 @@ import { explore as exploreProject } from './engine/explore/explore.js';
 import type { Run } from './engine/judge/verdict.js';
 import { mutate as tryFaults } from './engine/mutate/mutate.js';
 import { checkOnce, runOnce } from './engine/once.js';
-import { firstSteps } from './engine/plan/find-probes.js';
+import { firstSteps } from './project/find-probes.js';
 import { type Project, withProject } from './engine/project.js';
 import type { CheckOptions, DiffOptions, ExploreOptions, MutateOptions, RunOptions, WatchOptions } from './options.js';
 import { reportOf } from './report/json.js';

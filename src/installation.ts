@@ -26,6 +26,7 @@ export function lazy<T>(name: string): () => T {
 }
 
 export const nodeCrypto = lazy<typeof import('node:crypto')>('node:crypto');
+export const nodeChildProcess = lazy<typeof import('node:child_process')>('node:child_process');
 
 export function dependencyFile(specifier: string): string {
   return require.resolve(specifier);

@@ -12,13 +12,14 @@ import type { Project } from './project.js';
 const LARGE_STORE_BYTES = 4 * 1024 * 1024;
 
 /** One pass over all that the filters select. It writes nothing. */
-export function selectedPass(project: Project, filters: Filters, withProbes: boolean): Promise<Pass> {
+export async function selectedPass(project: Project, filters: Filters, withProbes: boolean): Promise<Pass> {
   const { paths = [], name, changed, shard } = filters;
   const everything = paths.length === 0 && (name ?? changed ?? shard) === undefined;
   const { workingStore, pool } = project.start();
   if (everything && workingStore.file.size() > LARGE_STORE_BYTES) pool.widen();
   workingStore.load(everything);
-  const plan = new Selection(project, filters).plan(withProbes);
+  const selection = new Selection(project, filters);
+  const plan = selection.plan(withProbes ? await selection.findProbes() : undefined);
   if (plan.probes.length > 0) workingStore.file.verify();
   return makePass(project, plan).catch((error: unknown) => {
     // A skimmed line that isn't JSON fails wherever it is first parsed. Only a full read can say which line it is.

@@ -3,12 +3,12 @@ import { join } from 'node:path';
 import { groupBy } from '../collections.js';
 import type { Filters } from '../options.js';
 import type { Problem } from '../problem.js';
+import type { FileProbe } from '../protocol/probes.js';
 import { scanProbes } from '../source/analyse/probes.js';
 import { stripProbes } from '../source/strip.js';
 import { decodeExactly, encodeExactly } from '../source/text.js';
 import { WriteLock, writeFailure } from '../store/write-lock.js';
 import { makePass } from './pass.js';
-import type { FileProbe } from './plan/find-probes.js';
 import { Selection } from './plan/selection.js';
 import type { Project } from './project.js';
 
@@ -42,7 +42,8 @@ async function stripFile(root: string, file: string, probes: FileProbe[]): Promi
 /** Deletes probes from the source. A `$save` goes only if all of its calls are in calls.jin. */
 export async function strip(project: Project, options: Filters & { dryRun?: boolean }): Promise<Stripped> {
   project.start().workingStore.load();
-  const plan = new Selection(project, options).plan(true);
+  const selection = new Selection(project, options);
+  const plan = selection.plan(await selection.findProbes());
   const saves = plan.probes.filter(({ mode }) => mode === 'save');
   const homes = new Set(saves.map(({ file }) => file));
   const calls = plan.calls.filter(({ via }) => via && homes.has(project.workingStore.store.case(via)?.file as string));

@@ -22,12 +22,23 @@ const WORTH_GROWING_MS = 600;
 /** How long a stale job may go on before ending its process is the quicker way to the new verdict. */
 const CANCEL_GRACE_MS = 100;
 
+/** How far down the queue a process looks for a job whose code it has compiled already. */
+const JOBS_IN_VIEW = 50;
+
+/** The files whose code a job is sure to need. */
+function homesOf(job: Job): string[] {
+  if (job.kind === 'scan') return job.searched;
+  return job.kind === 'alone' ? job.files : [job.file];
+}
+
 /** The sandbox processes: started, restarted and ended as the work needs. */
 export class Pool {
   private processes: SandboxProcess[] = [];
   private waiting: Waiting[] = [];
   private readonly running = new Map<Waiting, SandboxProcess>();
   private configuration: { setup: Setup; surroundings: Surroundings } | undefined;
+  /** By file, the process that has last had a job for it. */
+  private readonly lastHolders = new Map<string, SandboxProcess>();
   private size = 1;
   private handed = 0;
   private growth: NodeJS.Timeout | undefined;
@@ -103,7 +114,7 @@ export class Pool {
         b.load < a.load ? b : a,
       );
       if (sandbox.load >= JOBS_AHEAD) break;
-      void this.hand(this.waiting.shift() as Waiting, sandbox);
+      void this.hand(this.takeNextFor(sandbox), sandbox);
     }
     if (this.waiting.length === 0 || this.size > 1 || !this.processes[0]?.ready) return;
     const before = this.handed;
@@ -113,6 +124,24 @@ export class Pool {
       if (this.waiting.length > this.running.size && msLeft > WORTH_GROWING_MS) this.widen();
       this.dispatch();
     }, GROW_AFTER_MS).unref();
+  }
+
+  /** A process takes another's file only if there is nothing else in view, since it must compile that file anew. */
+  private takeNextFor(sandbox: SandboxProcess): Waiting {
+    const isAnothers = ({ job }: Waiting): boolean => {
+      const holder = this.lastHolders.get(homesOf(job)[0] ?? '');
+      return holder !== undefined && holder !== sandbox && holder.alive;
+    };
+    const inView = this.waiting.slice(0, JOBS_IN_VIEW);
+    const [entry] = this.waiting.splice(
+      Math.max(
+        0,
+        inView.findIndex((each) => !isAnothers(each)),
+      ),
+      1,
+    ) as [Waiting];
+    for (const file of homesOf(entry.job)) this.lastHolders.set(file, sandbox);
+    return entry;
   }
 
   private async hand(entry: Waiting, sandbox: SandboxProcess): Promise<void> {

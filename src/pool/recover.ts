@@ -62,6 +62,6 @@ async function recoverCase(run: Run, job: Job & { kind: 'case' }): Promise<JobRe
 export async function runToEnd(run: Run, job: Job): Promise<JobResult> {
   const result = await run(job);
   if (!('crashed' in result)) return result;
-  if (job.kind === 'batch') return withoutRunning(run, job);
+  if (job.kind === 'batch' || job.kind === 'scan') return withoutRunning(run, job);
   return job.kind === 'case' ? recoverCase(run, job) : recoverAlone(run, job);
 }

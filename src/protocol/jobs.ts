@@ -12,6 +12,7 @@ import type {
 } from './guest.js';
 import type { Mutation, Survey } from './mutation.js';
 import type { Questions } from './play.js';
+import type { FoundProbes } from './probes.js';
 
 // What the daemon and a sandbox process say to each other.
 
@@ -51,8 +52,14 @@ export interface CaseJob extends CaseTask {
   source: CaseSource;
 }
 
+/** Finds the probes of these files, and runs nothing. */
+export interface ScanJob {
+  kind: 'scan';
+  searched: string[];
+}
+
 /** `files` are those whose functions the daemon wants listed, besides the files of a case's calls. */
-export type Job = (AloneJob | CaseJob | BatchTask) & { files: string[]; mutation?: Mutation };
+export type Job = (AloneJob | CaseJob | BatchTask | ScanJob) & { files: string[]; mutation?: Mutation };
 
 /** A file's functions, each with its line. For a case, its top-level names too. */
 export type FileState =
@@ -85,6 +92,8 @@ export interface JobResult {
   reached: string[];
   warnings: Warning[];
   survey?: Survey;
+  /** What a scan has found. Absent where it has ended its process. */
+  found?: FoundProbes;
   /** Set where a mutant has made code run out of time, other than by a loop that was found to be endless. */
   isLate?: true;
 }

@@ -1,4 +1,4 @@
-import type { Reply, Request } from './jobs.js';
+import type { Job, Reply, Request } from './jobs.js';
 
 // Messages as bytes. Node's own channel between processes is slower to load, and to use, than most jobs are to run.
 
@@ -10,9 +10,11 @@ const END = 0xff;
 
 const frame = (text: string): Buffer => Buffer.concat([Buffer.from(text), Buffer.of(END)]);
 
+const hasLines = (job: Job): job is Job & { calls: string[] } => job.kind === 'alone' || job.kind === 'batch';
+
 /** Lines of calls.jin follow the request as they are, which spares escaping each of their quotes. */
 export function writeRequest(request: Request): Buffer {
-  if (request.type !== 'job' || request.job.kind === 'case') return frame(JSON.stringify(request));
+  if (request.type !== 'job' || !hasLines(request.job)) return frame(JSON.stringify(request));
   const { calls, ...job } = request.job;
   return frame([JSON.stringify({ ...request, job })].concat(calls).join('\n'));
 }
@@ -20,7 +22,7 @@ export function writeRequest(request: Request): Buffer {
 export function readRequest(text: string): Request {
   const lines = text.split('\n');
   const request: Request = JSON.parse(lines.shift() as string);
-  if (request.type === 'job' && request.job.kind !== 'case') request.job.calls = lines;
+  if (request.type === 'job' && hasLines(request.job)) request.job.calls = lines;
   return request;
 }
 

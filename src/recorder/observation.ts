@@ -5,6 +5,7 @@ import { equal, rooted } from '../values/compare.js';
 import type { EncoderOptions } from '../values/encode.js';
 import { Encoder, TooBig, type ValueLimits } from '../values/encode.js';
 import type { Format } from '../values/format.js';
+import { matchesAsJson } from '../values/matches.js';
 import type { Realm } from '../values/realm.js';
 import type { Value } from '../values/value.js';
 import { followPromise } from './promises.js';
@@ -69,15 +70,17 @@ export class Observation {
     known?: Inputs,
   ) {
     this.attempt(() => {
-      if (known) this.inputs = known;
-      else {
-        const encoder = this.encoder(false, limits.inputBytes);
-        const copies = this.encodeInputs(encoder);
-        const first = copies.shift() as Value;
-        this.inputs = self === undefined ? { args: copies } : { this: first, args: copies };
-        this.plain = encoder.plain;
+      if (known) {
+        this.inputs = known;
+        this.key = inputsKey(known);
+        return;
       }
-      this.key = inputsKey(this.inputs);
+      const encoder = this.encoder(false, limits.inputBytes);
+      const copies = this.encodeInputs(encoder);
+      this.key = JSON.stringify(copies);
+      const first = copies.shift() as Value;
+      this.inputs = self === undefined ? { args: copies } : { this: first, args: copies };
+      this.plain = encoder.plain;
     });
   }
 
@@ -156,7 +159,7 @@ export class Observation {
   }
 
   private changes(): Partial<Inputs> | undefined {
-    if (!isObject(this.self) && !this.args.some(isObject)) return undefined;
+    if (!isObject(this.self) && this.areArgumentsAsTheyWere()) return undefined;
     const before = this.size;
     // Looking for a change is no part of the record, so it has the whole limit to itself.
     this.size = 0;
@@ -171,8 +174,20 @@ export class Observation {
     return changes;
   }
 
+  /** Tells without a copy, where they are plain data. `false` proves nothing. */
+  private areArgumentsAsTheyWere(): boolean {
+    const { args, inputs, limits, scene } = this;
+    for (let i = 0; i < args.length; i++) {
+      if (!isObject(args[i])) continue;
+      if (limits.encoding || !matchesAsJson(scene.realm, args[i], inputs.args[i] as Value)) return false;
+    }
+    return true;
+  }
+
   private encodeInputs(encoder: Encoder): Value[] {
-    return this.encodeAll(encoder, [this.self ?? null, ...this.args]);
+    const values = [this.self ?? null];
+    for (let i = 0; i < this.args.length; i++) values.push(this.args[i] as object);
+    return this.encodeAll(encoder, values);
   }
 
   private encode(value: unknown, isOutcome = true): Value {

@@ -94,7 +94,9 @@ export function shownParts(verdict: Verdict, cut: Shorten = whole, showing = sho
   if (verdict.change === 'extra') return { ...inputs, new: 'called', old: 'not called, or less often' };
   if (verdict.change === 'order') return { ...inputs, new: 'called earlier', old: 'called after another callback' };
   return {
-    ...inputs,
+    name: inputs.name,
+    this: inputs.this,
+    args: inputs.args,
     new: current ? showing(current.result, resultShortener(verdict, saved, cut)) : null,
     old: saved ? showing(saved.result, resultShortener(verdict, current, cut)) : null,
   };

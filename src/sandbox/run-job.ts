@@ -1,3 +1,4 @@
+import { findProbes } from '../project/find-probes.js';
 import {
   type AloneReport,
   type BatchTask,
@@ -9,6 +10,7 @@ import {
   type Trial,
 } from '../protocol/guest.js';
 import { type AloneJob, type CaseJob, type Job, type JobResult, LEAST_LOADING_MS } from '../protocol/jobs.js';
+import { type FoundProbes, joinFound } from '../protocol/probes.js';
 import { type FunctionRef, functionKey } from '../values/call.js';
 import type { Allowance, Driver } from './driver.js';
 import { JobHost } from './job-host.js';
@@ -135,6 +137,17 @@ async function runBatch(driver: Driver, workspace: Workspace, task: BatchTask): 
   await driver.run(task, workspace.setup.settings, { call: call / 2, loading });
 }
 
+/** Each file is compiled while its scan is at hand, since its probes are about to run. */
+function scan({ channel }: Driver, { setup, sources }: Workspace, files: string[]): FoundProbes {
+  const parts = files.map((file) => {
+    channel.announceLongWork();
+    const found = findProbes(setup.root, [file]);
+    if (found.probes.length > 0) sources.get(file);
+    return found;
+  });
+  return joinFound(parts);
+}
+
 export async function runJob(driver: Driver, workspace: Workspace, job: Job): Promise<JobResult> {
   const host = new JobHost(workspace, job, driver);
   driver.host = host;
@@ -142,6 +155,7 @@ export async function runJob(driver: Driver, workspace: Workspace, job: Job): Pr
   if (job.mutation) workspace.forgetStops();
   if (job.kind === 'case') await runCase(driver, workspace, job, host.result);
   else if (job.kind === 'batch') await runBatch(driver, workspace, job);
+  else if (job.kind === 'scan') host.result.found = scan(driver, workspace, job.searched);
   else await runAlone(driver, workspace, job, host.result.alone);
   return host.finish();
 }

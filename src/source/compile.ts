@@ -1,20 +1,16 @@
 import type { Node, ParseResult } from 'oxc-parser';
-import type { CaseSource, CompiledModule, Linkage, ModuleInfo, StatementInfo } from '../protocol/compiled.js';
+import type { CompiledModule, Linkage, ModuleInfo, StatementInfo } from '../protocol/compiled.js';
 import { BROWSER_GLOBAL, LACKING_GLOBAL } from '../protocol/compiled.js';
-import type { Format } from '../values/format.js';
 import { CURRENT_FORMAT } from '../values/format.js';
 import { packageNames } from './analyse/configuring.js';
 import { instanceFields } from './analyse/instance-fields.js';
 import { linkingCode, linksOf } from './analyse/linkage.js';
 import { loadingOf } from './analyse/loading.js';
-import { madeNames, nameImportedBy } from './analyse/probe-imports.js';
+import { madeNames } from './analyse/probe-imports.js';
 import { mayHoldProbe, scanProbes } from './analyse/probes.js';
 import { ModuleState } from './analyse/state.js';
 import { exportedNames, hiddenMembers } from './analyse/visibility.js';
-import { watchBareExpressions } from './hooks/bare-expressions.js';
 import { Instrumenter, type InstrumentOptions } from './hooks/instrument.js';
-import { hoistModuleFakes } from './hooks/module-fakes.js';
-import { watchSteps } from './hooks/step-hooks.js';
 import { fallibleNames, TopLevel } from './hooks/top-level.js';
 import { isTypeScript } from './paths.js';
 import { blankProbes } from './strip.js';
@@ -86,19 +82,20 @@ function wrap(
   return `(function(__jinsta,eval${provided}){return ${inner}})`;
 }
 
-function compileText(
+/** What only a case has. */
+type CaseOptions = Partial<Pick<InstrumentOptions, 'imported' | 'format' | 'isWritten' | 'bareExpressions'>>;
+
+/** `javaScript` is what `source` comes to, where that is known already. */
+export function compileText(
   source: string,
   languages: Dialect['lang'][],
   options: CompileOptions,
   native: boolean,
-  {
-    imported = [],
-    format = CURRENT_FORMAT,
-    isWritten,
-  }: { imported?: string[]; format?: Format; isWritten?: boolean } = {},
+  { imported = [], format = CURRENT_FORMAT, isWritten, bareExpressions }: CaseOptions = {},
+  javaScript: Parsed = toJavaScript(source, languages, options),
 ): CompiledModule {
   const { role } = options;
-  const { code, lines, mappings, parsed } = toJavaScript(source, languages, options);
+  const { code, lines, mappings, parsed } = javaScript;
   const { program, comments } = parsed;
   const [generatedLine, editor] = [lineFinder(code), new Editor(code, comments)];
   const firstLineOf = (offset: number): number =>
@@ -128,6 +125,7 @@ function compileText(
     packages: role === 'project' ? packageNames(program.body, code) : undefined,
     imported,
     isWritten,
+    bareExpressions,
     role,
     lineOf,
     counts: options.counts && role === 'project',
@@ -228,36 +226,4 @@ function followsNode(source: string, { compilerOptions: { module } }: CompileOpt
   if (module) return /^node/i.test(module);
   const defaults = [...source.matchAll(/^import ([\w$]+)(?:,| from)/gm)];
   return defaults.some(([, name]) => source.includes(`${name}.default`));
-}
-
-function compileWritten({ imports, code }: CaseSource, options: CompileOptions, format: Format): CompiledModule {
-  const imported = imports.flatMap((statement) => nameImportedBy(statement) ?? []);
-  const text = `${imports.join(' ')} export default (${watchSteps(code, imported)});`;
-  return compileText(text, ['js'], { ...options, role: 'case' }, false, { format, isWritten: true });
-}
-
-/**
- * Compiles a case into a module that is evaluated inside its file's scope, and whose default export is the probe.
- * The file's own binding wins over an import kept with the case, so the case follows when the file's imports change.
- */
-export function compileCase(
-  file: string,
-  source: CaseSource,
-  host: ModuleInfo,
-  options: CompileOptions,
-  format: Format,
-): CompiledModule {
-  if (source.written) return compileWritten(source, options, format);
-  const imports = source.imports.filter((statement) => !host.names.includes(nameImportedBy(statement) as string));
-  const languages = [...new Set([...languagesOf(file), 'ts' as const, 'tsx' as const])];
-  const { probe, moduleFakes } = hoistModuleFakes(source.code, languages);
-  const imported = source.imports.flatMap((statement) => nameImportedBy(statement) ?? []);
-  const compile = (text: string, as = languages): CompiledModule =>
-    compileText(text, as, { ...options, role: 'case' }, host.linkage?.native ?? false, { imported, format });
-  const watched = format.recordsExpressions ? watchBareExpressions(probe, languages) : { code: probe, isPlain: false };
-  // Lowering also drops the imports that are only types.
-  const isJavaScript = watched.isPlain && imports.length === 0;
-  const module = compile(`${imports.join(' ')} export default (${watched.code});`, isJavaScript ? ['js'] : languages);
-  if (moduleFakes) module.info.moduleFakes = compile(`export default (${moduleFakes});`);
-  return module;
 }

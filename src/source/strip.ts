@@ -79,8 +79,8 @@ function cutsFor(scan: ProbeScan, going: FoundProbe[], source: string): Cut[] {
       cuts.push(...cutItems(declarations, (item) => parts.has(item)));
     } else cuts.push({ kind: 'probe', start: withDomComment(statement, source), end: statement.end });
   }
-  const probed = mentionedNames(going.map((probe) => probe.fn));
   if (scan.imports.length === 0) return cuts;
+  const probed = mentionedNames(going.map((probe) => probe.fn));
   const staying: Node[] = [];
   for (const statement of scan.body) {
     if (scan.imports.some(({ node }) => node === statement)) continue;

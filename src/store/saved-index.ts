@@ -20,6 +20,7 @@ export class SavedIndex {
 
   /** The saved calls with the same inputs. */
   like(call: Call): SavedCall[] {
+    if (!this.store.groups.has(call.file)) return [];
     const { byInputs } = this.of(call);
     return byInputs.size === 0 ? [] : (byInputs.get(keyOf(call)) ?? []);
   }

@@ -57,7 +57,9 @@ export class WorkingStore {
    * Moves alone cause a write only with `storesMoves`, so that a passing `run` leaves the work tree alone.
    */
   async commit(edit: Edit, storesMoves = false): Promise<boolean> {
-    const changesNothing = isEmptyEdit(edit) || (this.file.isUnchanged() && applyEdit(this.store, edit) === this.store);
+    const before = this.store;
+    const after = applyEdit(before, edit);
+    const changesNothing = isEmptyEdit(edit) || (this.file.isUnchanged() && after === before);
     if (changesNothing && !(storesMoves && this.hasMoves)) return false;
     const { deferred } = this;
     let foreign = false;
@@ -65,7 +67,7 @@ export class WorkingStore {
       foreign = !this.file.isUnchanged();
       this.load();
       const moved = deferred.reduce(applyEdit, this.base);
-      const store = applyEdit(moved, edit);
+      const store = moved === before ? after : applyEdit(moved, edit);
       return store === (storesMoves ? this.base : moved)
         ? undefined
         : { store, backUp: this.disk?.format === 'jinstatest' };

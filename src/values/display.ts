@@ -13,7 +13,9 @@ export function visible(text: string): string {
   return text.replace(INVISIBLE, (character) => character.split('').map(escapeUnit).join(''));
 }
 
-const quote = (text: string): string => visible(JSON.stringify(text));
+const NEEDS_NO_ESCAPE = /^[ !#-[\]-~]*$/;
+
+const quote = (text: string): string => (NEEDS_NO_ESCAPE.test(text) ? `"${text}"` : visible(JSON.stringify(text)));
 
 // These use loops, where `map` would take three stack frames for each level of a deep value.
 
@@ -145,10 +147,8 @@ export function showEffects(result: Result, shorten: (text: string) => string = 
 }
 
 function showParts(result: Result, parts: (keyof (Inputs & Effects))[], shorten: (text: string) => string): string[] {
-  return parts.flatMap((part) => {
-    const value = result[part];
-    return value === undefined ? [] : [`[${part}] ${shorten(show(value))}`];
-  });
+  const present = parts.filter((part) => result[part] !== undefined);
+  return present.map((part) => `[${part}] ${shorten(show(result[part] as Value))}`);
 }
 
 export function showThis(inputs: Inputs): string {

@@ -9,7 +9,8 @@ export function matchesAsJson(realm: Realm, value: unknown, stored: Value): bool
   if (typeof stored !== 'object' || stored === null) return Object.is(value, stored);
   if (typeof value !== 'object' || value === null || realm.proxies.has(value)) return false;
   if (Array.isArray(value) !== Array.isArray(stored) || Object.getOwnPropertySymbols(value).length > 0) return false;
-  const [prototype, keys] = [Object.getPrototypeOf(value), Object.keys(value)];
+  const prototype = Object.getPrototypeOf(value);
+  const keys = Object.keys(value);
   if (Array.isArray(stored)) {
     if (
       prototype !== realm.arrayPrototype ||

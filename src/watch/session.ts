@@ -1,7 +1,6 @@
 import { failsRun, type Run } from '../engine/judge/verdict.js';
 import { commitPass, emptyRun, makePass, type Pass } from '../engine/pass.js';
 import { isConfiguration } from '../engine/plan/changed.js';
-import { firstSteps } from '../engine/plan/find-probes.js';
 import { type Plan, Selection } from '../engine/plan/selection.js';
 import type { Project } from '../engine/project.js';
 import { decide, storeDecisions } from '../engine/save/decisions.js';
@@ -9,6 +8,7 @@ import { Renames } from '../engine/save/renames.js';
 import type { Filters } from '../options.js';
 import { Cancelled } from '../pool/pool.js';
 import { JinstaError } from '../problem.js';
+import { firstSteps } from '../project/find-probes.js';
 import { SETTINGS_NAME } from '../project/read-settings.js';
 import { joinNeeds } from '../protocol/jobs.js';
 import { isSourceFile } from '../source/paths.js';
@@ -78,7 +78,7 @@ export class Session {
   /** Replays the files that last showed a regression, so that what is accepted is what the code gives now. */
   async regressions(): Promise<Run> {
     this.project.workingStore.load();
-    const { calls } = this.plan(this.regressed).plan;
+    const { calls } = this.selection.planFor(this.callsOf(this.regressed));
     return (await makePass(this.project, { calls, probes: [], problems: [], hints: [], isPart: true })).run;
   }
 
@@ -99,30 +99,28 @@ export class Session {
     return everything ? undefined : new Set([...again, ...this.dependents.affectedBy(changed, layout)]);
   }
 
-  private plan(homes: Set<string> | undefined): { plan: Plan; searched: string[] } {
-    const {
-      files,
-      workingStore: { store },
-    } = this.project;
-    const callsOf = (home: string): Plan['calls'] => {
+  private callsOf(homes: Set<string> | undefined): Plan['calls'] {
+    const { store } = this.project.workingStore;
+    if (!homes) return store.calls();
+    return [...homes].flatMap((home) => {
       const { calls, cases } = store.group(home);
       return [...calls.filter(({ via }) => !via || !store.case(via)), ...cases.flatMap(({ id }) => store.callsVia(id))];
-    };
-    const searched = homes ? [...homes].filter((file) => files.has(file, true)) : files.list(true);
-    return { plan: this.selection.planFor(homes ? [...homes].flatMap(callsOf) : store.calls(), searched), searched };
+    });
   }
 
   private async runAndSave(homes: Set<string> | undefined, isStale: () => boolean): Promise<Pass> {
     const { project } = this;
-    const freshPass = async (plan: Plan): Promise<Pass> => {
-      const pass = await makePass(project, plan);
+    const searched = homes ? [...homes].filter((file) => project.files.has(file, true)) : project.files.list(true);
+    const found = await this.selection.findProbes(searched);
+    const freshPass = async (): Promise<Pass> => {
+      if (isStale()) throw new Cancelled();
+      const pass = await makePass(project, this.selection.planFor(this.callsOf(homes), found));
       if (isStale()) throw new Cancelled();
       return pass;
     };
-    const { plan, searched } = this.plan(homes);
-    let pass = await freshPass(plan);
+    let pass = await freshPass();
     const { done, refused } = await storeDecisions(project, decide('rename', this.renames.overwritable(pass.probes)));
-    if (done.length > 0) pass = await freshPass(this.plan(homes).plan);
+    if (done.length > 0) pass = await freshPass();
     pass.run.saved += done.length;
     pass.run.problems.push(...refused);
     let foreign = false;
@@ -134,7 +132,7 @@ export class Session {
     }
     // A file that doesn't parse for a moment, in the middle of a rename, has shown the user nothing new.
     this.renames.remember(
-      searched.filter((file) => !plan.problems.some((problem) => problem.file === file)),
+      searched.filter((file) => !found.problems.some((problem) => problem.file === file)),
       pass.probes,
     );
     this.learn(homes, pass);

@@ -9,7 +9,7 @@ export function main(options: CliOptions): Promise<ExitCode> {
   return withProject(options, (project) => {
     const printer = new Printer(project, options);
     const store = project.workingStore.load();
-    const { calls } = new Selection(project, options).plan(false);
+    const { calls } = new Selection(project, options).plan();
     printer.result({ calls: calls.map((call) => savedAsData(store, call)) }, () =>
       savedAsLines(project.root, store, calls, printer.style),
     );

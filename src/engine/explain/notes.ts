@@ -34,12 +34,14 @@ function unreadExpression(expressions: Observed[], calls: Observed[]): Observed 
 /** A direct call that gives an object with a getter, or an instance with only #private state that the probe never uses. */
 function unreadResult(calls: Observed[]): Observed | undefined {
   const direct = calls.filter(({ kind }) => kind === 'direct');
-  const inputs = JSON.stringify(direct.map((call) => [call.this, call.args]));
+  let inputs: string | undefined;
   return direct.find(({ result }) => {
     const { value } = outcomeOf(result);
     if (hasGetters(value)) return true;
     const { $: type, class: name, props } = asTagged(value) ?? {};
-    return type === 'Object' && name && !props && !inputs.includes(`"class":${JSON.stringify(name)}`);
+    if (type !== 'Object' || !name || props) return false;
+    inputs ??= JSON.stringify(direct.map((call) => [call.this, call.args]));
+    return !inputs.includes(`"class":${JSON.stringify(name)}`);
   });
 }
 

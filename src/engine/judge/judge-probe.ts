@@ -1,6 +1,7 @@
 import type { Settings } from '../../options.js';
 import type { Problem } from '../../problem.js';
 import type { CaseReport, Observed } from '../../protocol/guest.js';
+import type { FileProbe } from '../../protocol/probes.js';
 import { caseId } from '../../store/records.js';
 import { SavedIndex } from '../../store/saved-index.js';
 import { type Call, type FunctionRef, keyOf, keyWithResult } from '../../values/call.js';
@@ -9,7 +10,6 @@ import { sameResult } from '../../values/compare-calls.js';
 import type { Format } from '../../values/format.js';
 import { probeProblem, problemFor } from '../explain/messages.js';
 import { type CaseMatch, matchCase } from '../match/match.js';
-import type { FileProbe } from '../plan/find-probes.js';
 import type { Project } from '../project.js';
 import { CaseJudge, type Files, lineOf, realStop } from './judge-case.js';
 import { PROBE_RULES } from './rules/probe.js';
@@ -83,14 +83,15 @@ export function judgeProbe(project: Project, run: ProbeRun, replayed: Verdict[])
     return { block: 'probe', file: call.file, fn: call.fn, kind: call.kind, line, caseName: probe.source.name };
   };
   const verdictOf = (current: Observed): Verdict => {
-    const about = { ...base(current), current, faked: !!current.faked, callees: current.callees };
+    // Node 20 is many times slower at a literal that has a spread and further keys, and this runs for every call.
+    const about = Object.assign(base(current), { current, faked: !!current.faked, callees: current.callees });
     const changed = changes.get(current);
     if (changed) {
       const { status, rule, saved, change, inside } = changed;
-      return { ...about, status, rule, saved, change, inside };
+      return Object.assign(about, { status, rule, saved, change, inside });
     }
     const saved = index.equal(current, criteria);
-    return { ...about, saved, ...ruling(PROBE_RULES, { isSaved: !!saved }) };
+    return Object.assign(about, { saved }, ruling(PROBE_RULES, { isSaved: !!saved }));
   };
   const faulted = report.faulted.map((current): Verdict => {
     const about = base(current);

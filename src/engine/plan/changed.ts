@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { getOrCreate } from '../../collections.js';
+import { findProbes } from '../../project/find-probes.js';
 import { SETTINGS_NAME } from '../../project/read-settings.js';
 import { isPackageFile } from '../../protocol/compiled.js';
 import { componentKindOf } from '../../protocol/components.js';
@@ -9,7 +10,6 @@ import { isOutside, isSourceFile, isWithin, stemOf } from '../../source/paths.js
 import { pageOf } from '../../source/resolve/pages.js';
 import { STORE_NAME } from '../../store/records.js';
 import type { Project } from '../project.js';
-import { findProbes } from './find-probes.js';
 import { changesSince } from './git-changes.js';
 
 export const CONFIGURATION_NAMES = [

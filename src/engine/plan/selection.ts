@@ -4,12 +4,13 @@ import { byCodeUnit } from '../../collections.js';
 import { nodeCrypto } from '../../installation.js';
 import type { Filters } from '../../options.js';
 import { JinstaError } from '../../problem.js';
+import type { FileProbe, FoundProbes } from '../../protocol/probes.js';
 import { fileOf, isOutside, isWithin } from '../../source/paths.js';
 import type { SavedCall } from '../../store/records.js';
 import { namesOf } from '../../values/function-path.js';
 import type { Project } from '../project.js';
 import { affectedSince } from './changed.js';
-import { type FileProbe, type FoundProbes, findProbes } from './find-probes.js';
+import { searchProbes } from './search-probes.js';
 
 /** The saved calls to replay and the probes to run. */
 export interface Plan extends FoundProbes {
@@ -56,11 +57,19 @@ export class Selection {
     return this.paths.length === 0 || this.paths.some((path) => isWithin(file, path.file));
   }
 
-  /** Everything that the filters select. Throws a JinstaError for a path or name that selects nothing. */
-  plan(withProbes: boolean): Plan {
+  /** The probes within the paths. The project's sandbox must have started. */
+  findProbes(files = this.project.files.list(true)): Promise<FoundProbes> {
+    return searchProbes(
+      this.project,
+      files.filter((file) => this.hasFile(file)),
+    );
+  }
+
+  /** All that the filters select, of the saved calls and the `found` probes. Throws a JinstaError for a path or name that selects nothing. */
+  plan(found?: FoundProbes): Plan {
     const { project, filters } = this;
-    const everything = this.planFor(project.workingStore.store.calls(), withProbes ? project.files.list(true) : []);
-    this.refuseEmpty(everything, withProbes ? 'saved call or probe' : 'saved call');
+    const everything = this.planFor(project.workingStore.store.calls(), found);
+    this.refuseEmpty(everything, found ? 'saved call or probe' : 'saved call');
     if (filters.shard === undefined && filters.changed === undefined) return everything;
     const tests = [
       filters.shard && inShard(project, filters.shard),
@@ -76,13 +85,9 @@ export class Selection {
     };
   }
 
-  /** What the paths and the name select among the given calls, and among the probes of the given files. */
-  planFor(calls: SavedCall[], files: string[]): Plan {
-    const { root, workingStore } = this.project;
-    const found = findProbes(
-      root,
-      files.filter((file) => this.hasFile(file)),
-    );
+  /** What the paths and the name select among the given calls and probes. */
+  planFor(calls: SavedCall[], found: FoundProbes = { probes: [], problems: [], hints: [] }): Plan {
+    const { workingStore } = this.project;
     const placed =
       this.paths.length === 0
         ? calls

@@ -4,6 +4,7 @@ import type { Settings } from '../../options.js';
 import { isPackageFile } from '../../protocol/compiled.js';
 import type { Answers, CaseReport, Observed } from '../../protocol/guest.js';
 import type { JobResult } from '../../protocol/jobs.js';
+import type { FileProbe } from '../../protocol/probes.js';
 import { unsavedRecord } from '../../protocol/records.js';
 import { isSourceFile } from '../../source/paths.js';
 import { readText } from '../../source/text.js';
@@ -14,7 +15,6 @@ import { sameResult } from '../../values/compare-calls.js';
 import { CURRENT_FORMAT, FORMAT_1, type Format } from '../../values/format.js';
 import type { ProbeRun } from '../judge/judge-probe.js';
 import type { Verdict } from '../judge/verdict.js';
-import type { FileProbe } from '../plan/find-probes.js';
 import type { Project } from '../project.js';
 import { fitsInBatch, joinBatch } from './batches.js';
 import { askCallers } from './callers.js';
@@ -78,8 +78,10 @@ export async function runProbe(project: Project, probe: FileProbe, trace: Trace)
 export async function replayContested(project: Project, { report }: ProbeRun, replayed: Verdict[]): Promise<Verdict[]> {
   const { store } = project.workingStore;
   const index = new SavedIndex(store);
+  const repeated = report.calls.filter((call) => index.like(call).length > 0);
+  if (repeated.length === 0) return [];
   const known = new Set(replayed.map(({ saved }) => saved));
-  const contested = [...groupBy(report.calls, keyOf).values()].flatMap((group) => {
+  const contested = [...groupBy(repeated, keyOf).values()].flatMap((group) => {
     const differs = ({ record }: SavedCall): boolean =>
       group.some((call) => !sameResult(record, call, project.settings));
     return index.like(group[0] as Observed).filter((saved) => !saved.via && !known.has(saved) && differs(saved));

@@ -18,7 +18,7 @@ export interface Decision {
 }
 
 export function recordOf({ file, fn, this: self, args, result, kind, faked, v }: Observed): CallRecord {
-  return { file, fn, this: self, args, result, v, ...(kind !== 'direct' && { kind }), ...(faked && { faked: true }) };
+  return { file, fn, this: self, args, result, v, kind: kind === 'direct' ? undefined : kind, faked: faked && true };
 }
 
 /**

@@ -19,7 +19,7 @@ export async function forget(
   }
   project.workingStore.load();
   const selection = new Selection(project, options);
-  const calls = selection.plan(false).calls;
+  const calls = selection.plan().calls;
   const named = name === undefined ? undefined : selection.nameTest(calls);
   const edit: Edit = { remove: calls, add: [] };
   // A call that several cases saved stays for as long as one of them does.

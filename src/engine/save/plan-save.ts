@@ -1,6 +1,7 @@
 import { groupBy } from '../../collections.js';
 import type { Problem } from '../../problem.js';
 import type { Observed } from '../../protocol/guest.js';
+import type { FileProbe } from '../../protocol/probes.js';
 import { type Edit, joinEdits } from '../../store/edit.js';
 import { type CallRecord, type Saved, SavedCall, SavedCase } from '../../store/records.js';
 import { SavedIndex } from '../../store/saved-index.js';
@@ -12,7 +13,6 @@ import { pathOf } from '../../values/function-path.js';
 import { REFUSALS } from '../explain/notes.js';
 import type { JudgedProbe } from '../judge/judge-probe.js';
 import { fails, type Verdict } from '../judge/verdict.js';
-import type { FileProbe } from '../plan/find-probes.js';
 import type { Project } from '../project.js';
 import { replayCase } from '../replay/replay-case.js';
 import { recordOf, rewriteCase } from './decisions.js';
@@ -78,7 +78,12 @@ async function tryAlone(
     const direct = byFile('direct');
     const calls = [...direct, ...byFile('inner')];
     const lines = calls.map((call) => SavedCall.from(records.get(call) as CallRecord).line);
-    const { alone } = await project.run({ kind: 'alone', calls: lines, trial: { direct: direct.length }, files: [] });
+    const { alone } = await project.run({
+      kind: 'alone',
+      calls: lines,
+      trial: { direct: direct.length },
+      files: [probe.file],
+    });
     for (const { index, outcome } of alone) if (outcome !== 'alike') records.delete(calls[index] as Observed);
   };
   await Promise.all([...groupBy(records.keys(), (call) => records.get(call)?.entry?.file).values()].map(tryTogether));
@@ -94,9 +99,11 @@ function amongNeighbours(
   { inSource, replayed }: Neighbours,
 ): Saved[] | 'covered' {
   const { store } = project.workingStore;
+  const others = store.group(added.file).cases;
+  if (others.length === 0) return [];
   const [made, needed] = [new Set(all.map(keyWithResult)), bound.map(keyWithResult)];
   const covered: Saved[] = [];
-  for (const other of store.group(added.file).cases) {
+  for (const other of others) {
     const calls = store.callsVia(other.id);
     const theirs = new Set(calls.map(({ record }) => keyWithResult(record)));
     const takesName = (from: SavedCase, to: SavedCase): boolean =>
@@ -120,7 +127,10 @@ function caseEdit(project: Project, judged: JudgedProbe, bound: Observed[], neig
     ? undefined
     : {
         remove,
-        add: [saved, ...bound.map((call) => SavedCall.from({ ...recordOf(call), via: saved.id, at: call.at }))],
+        add: [
+          saved,
+          ...bound.map((call) => SavedCall.from(Object.assign(recordOf(call), { via: saved.id, at: call.at }))),
+        ],
       };
 }
 
@@ -164,11 +174,12 @@ export async function planSave(project: Project, judged: JudgedProbe, neighbours
   if (report.stopped?.kind === 'threw' || judged.stored) return NOTHING;
   const index = new SavedIndex(workingStore.store);
   const savedAlone = (call: Observed): SavedCall[] => index.like(call).filter(({ via }) => !via);
-  const answersTo = groupBy(report.calls, keyOf);
+  const onlyAnswers = new Set(
+    [...groupBy(report.calls, keyOf).values()].flatMap((same) => (same.length === 1 ? same : [])),
+  );
   // A call that is made alone has no DOM, and code may take another way without one.
   const hasDom = settings.dom || probe.source.dom;
-  const stateless = (call: Observed): boolean =>
-    !hasDom && call.plain && !call.faked && answersTo.get(keyOf(call))?.length === 1;
+  const stateless = (call: Observed): boolean => !hasDom && call.plain && !call.faked && onlyAnswers.has(call);
   const wanted = report.calls.filter((call) => {
     const isOwnWork = call.faked !== 'savedResult';
     return isOwnWork && !own?.covers.has(call) && actionFor('save', (verdicts.get(call) as Verdict).status) === 'add';

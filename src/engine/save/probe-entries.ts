@@ -2,11 +2,11 @@
 
 import { isPackageFile } from '../../protocol/compiled.js';
 import type { Observed } from '../../protocol/guest.js';
+import type { FileProbe } from '../../protocol/probes.js';
 import { nameImportedBy, originOf } from '../../source/analyse/probe-imports.js';
 import type { Call } from '../../values/call.js';
 import { formatOf } from '../../values/format.js';
 import { pathOf } from '../../values/function-path.js';
-import type { FileProbe } from '../plan/find-probes.js';
 import type { Project } from '../project.js';
 
 /** One way in which the probe's text calls something that it has imported from a file of the project. */

@@ -51,8 +51,8 @@ export class ProbeHooks extends CallHooks {
     return this.runtime.recorder.directs.length;
   }
 
-  /** The value of a bare expression. */
-  shows(since: number | null, value: unknown, text: string): void {
+  /** The value of a bare expression. One that was marked has given its text already. */
+  shows(since: number | null, value: unknown, text = this.unfinished as string): void {
     this.unfinished = undefined;
     this.expressions.record(text, value, since ?? undefined);
   }

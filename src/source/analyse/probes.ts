@@ -1,5 +1,6 @@
 import type { Node } from 'oxc-parser';
 import type { CaseSource } from '../../protocol/compiled.js';
+import type { Probe } from '../../protocol/probes.js';
 import { PROBE_FN } from '../../values/function-path.js';
 import { type AnyFunction, declarationOf, isFunction, namePath, stringLiteral, unwrap, walk } from '../syntax/ast.js';
 import { mentionedNames } from '../syntax/bindings.js';
@@ -7,14 +8,6 @@ import { languagesOf, parse } from '../syntax/parse.js';
 import { lineFinder } from '../text.js';
 import { directiveAbove } from './function-names.js';
 import { effectImport, type ImportStatement, importStatements } from './probe-imports.js';
-
-export interface Probe {
-  mode: 'test' | 'save';
-  /** As written: `$test`, `$save_big`. */
-  identifier: string;
-  line: number;
-  source: CaseSource;
-}
 
 export interface FoundProbe extends Probe {
   statement: Node;
@@ -76,8 +69,16 @@ function caseOf(identifier: string, fn: AnyFunction, source: string, imports: Im
   };
 }
 
+/** A file whose probes have been found is often compiled next, and parsing a large probe takes long. */
+let latest: { file: string; source: string; scan: ProbeScan } | undefined;
+
 /** Throws a SourceSyntaxError for a file that doesn't parse. */
 export function scanProbes(file: string, source: string): ProbeScan {
+  if (latest?.file !== file || latest.source !== source) latest = { file, source, scan: scanAnew(file, source) };
+  return latest.scan;
+}
+
+function scanAnew(file: string, source: string): ProbeScan {
   const { program } = parse(source, languagesOf(file));
   const [lineOf, imports] = [lineFinder(source), importStatements(program.body, source)];
   const commented = source.includes('@jinsta') ? source.split('\n') : [];
@@ -100,9 +101,8 @@ export function scanProbes(file: string, source: string): ProbeScan {
       });
     }
   }
-  const rest = program.body.filter(
-    (node) => ![...probes.map(({ statement }) => statement), ...imports.map((each) => each.node)].includes(node),
-  );
+  const taken = new Set([...probes.map(({ statement }) => statement), ...imports.map((each) => each.node)]);
+  const rest = program.body.filter((node) => !taken.has(node));
   const setUp = rest.map(effectImport);
   const scratch = !setUp.includes(undefined);
   // A file of nothing but probes and imports is there to be deleted, so its cases keep what it imports for effect too.

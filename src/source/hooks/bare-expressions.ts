@@ -1,7 +1,7 @@
 import type { Node } from 'oxc-parser';
 import { isFunction, isPlainData, isRequire, unwrap, walk } from '../syntax/ast.js';
-import { type Dialect, parse } from '../syntax/parse.js';
 import { magicString } from '../tools.js';
+import type { Wrapping } from './quoting.js';
 
 const LONGEST_NAME = 100;
 /** These can give the value of a recorded call in them unchanged. */
@@ -29,7 +29,7 @@ function bareExpressionsIn(probe: Node): Node[] {
  * Whether a compiler for TypeScript and JSX would change nothing that can show. It reprints functions and classes, whose
  * text can.
  */
-function needsNoLowering(probe: Node): boolean {
+export function needsNoLowering(probe: Node): boolean {
   let isPlain = true;
   walk(probe, (node) => {
     const isOptionalParameter = 'optional' in node && node.optional && /^Identifier$|Pattern$/.test(node.type);
@@ -40,20 +40,27 @@ function needsNoLowering(probe: Node): boolean {
 }
 
 /**
- * Has a probe hand the value of each bare expression to the recorder. This comes before TypeScript and JSX are
- * compiled away, since an expression is known by its text as it was written.
+ * The hooks by which a probe hands the value of each bare expression to the recorder. They are made before TypeScript
+ * and JSX are compiled away, since an expression is known by its text as it was written.
  */
-export function watchBareExpressions(code: string, languages: Dialect['lang'][]): { code: string; isPlain: boolean } {
-  const source = `(${code})`;
-  const [statement] = parse(source, languages).program.body;
-  if (statement?.type !== 'ExpressionStatement') return { code, isPlain: false };
-  const edited = new (magicString().default)(source);
-  for (const node of bareExpressionsIn(unwrap(statement.expression))) {
+export function bareExpressionHooks(probe: Node, source: string): Map<Node, Wrapping> {
+  const hooks = new Map<Node, Wrapping>();
+  for (const node of bareExpressionsIn(probe)) {
     if (showsNothing(unwrap(node))) continue;
     const text = source.slice(node.start, node.end).replace(/\s+/g, ' ');
-    const name = text.length > LONGEST_NAME ? `${text.slice(0, LONGEST_NAME)}…` : text;
-    const since = PASSES_ON.test(unwrap(node).type) ? `__jinsta.mark(${JSON.stringify(name)})` : 'null';
-    edited.appendRight(node.start, ` __jinsta.shows(${since},(`).appendLeft(node.end, `),${JSON.stringify(name)})`);
+    const name = JSON.stringify(text.length > LONGEST_NAME ? `${text.slice(0, LONGEST_NAME)}…` : text);
+    const mayPassOn = PASSES_ON.test(unwrap(node).type);
+    hooks.set(
+      node,
+      mayPassOn ? [` __jinsta.shows(__jinsta.mark(${name}),(`, '))'] : [' __jinsta.shows(null,(', `),${name})`],
+    );
   }
-  return { code: edited.toString().slice(1, -1), isPlain: needsNoLowering(unwrap(statement.expression)) };
+  return hooks;
+}
+
+/** For code that has yet to be lowered. Any other gets these hooks together with the rest, and is spared a second parse. */
+export function withHooksWrittenIn(source: string, hooks: Map<Node, Wrapping>): string {
+  const edited = new (magicString().default)(source);
+  for (const [{ start, end }, [open, close]] of hooks) edited.appendRight(start, open).appendLeft(end, close);
+  return edited.toString();
 }

@@ -52,6 +52,8 @@ export interface InstrumentOptions {
   packages?: ReadonlySet<string>;
   /** For a case: the names that it imports. */
   imported: string[];
+  /** For a case: the hooks of its bare expressions, unless its text has them already. */
+  bareExpressions?: ReadonlyMap<Node, Wrapping>;
   format: Format;
   /** How other files can reach what has this name at the top level, if they can. */
   exportOf: (name: string) => Exported | undefined;
@@ -135,12 +137,15 @@ export class Instrumenter {
   }
 
   private readonly visit = (node: Node): void => {
-    const { counts, countsTurns } = this.options;
-    const [open, close] =
-      (counts && this.counterWrapping(node)) || (countsTurns && turnWrapping(node, this.ancestors.at(-1))) || [];
-    if (open) this.editor.hide(node.start, NEEDED + open);
+    const { counts, countsTurns, bareExpressions } = this.options;
+    const shown = bareExpressions?.get(node);
+    const counted =
+      (counts && this.counterWrapping(node)) || (countsTurns && turnWrapping(node, this.ancestors.at(-1))) || undefined;
+    if (shown) this.editor.insert(node.start, shown[0]);
+    if (counted?.[0]) this.editor.hide(node.start, NEEDED + counted[0]);
     this.visitUncounted(node);
-    if (close) this.editor.hide(node.end, NEEDED + close);
+    if (counted?.[1]) this.editor.hide(node.end, NEEDED + counted[1]);
+    if (shown) this.editor.insert(node.end, shown[1]);
   };
 
   private counterWrapping(node: Node): [open: string, close: string] | undefined {
@@ -203,14 +208,15 @@ export class Instrumenter {
       this.editor.hide(node.start, `${NEEDED}${this.scopes.at(-1)?.hooked ? '' : '__jq='}__jinsta.carryEach(`);
     const unquoting = parent?.type === 'TryStatement' && parent.block === node ? this.unquoting() : undefined;
     const needed = this.loaderWrapping(node, parent);
-    const [open, close] = needed ?? this.unseen(node, this.recorderWrapping(node, parent)) ?? [];
-    if (open) this.editor.hide(node.start, needed ? NEEDED + open : open);
+    const wrapping = needed ?? this.unseen(node, this.recorderWrapping(node, parent));
+    const mark = needed ? NEEDED : '';
+    if (wrapping?.[0]) this.editor.hide(node.start, mark + wrapping[0]);
     // What is awaited carries AsyncLocalStorage's stores across.
     const carried = node.type === 'AwaitExpression';
     if (carried) this.editor.hide(node.start + 'await'.length, `${NEEDED}__jinsta.carry(`);
     if (!this.visitFlow(node) && !isPlainData(node)) forEachChild(node, this.visit);
     if (carried) this.editor.hide(node.end, `${NEEDED})`);
-    if (close) this.editor.hide(node.end, needed ? NEEDED + close : close);
+    if (wrapping?.[1]) this.editor.hide(node.end, mark + wrapping[1]);
     if (iterated) this.editor.hide(node.end, `${NEEDED})`);
     // The error must be right before the code's own `catch` sees it.
     if (unquoting?.()) {

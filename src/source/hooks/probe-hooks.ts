@@ -16,7 +16,8 @@ export function probeWrapping(
   ancestors: readonly Node[],
   imported: string[],
 ): [open: string, close: string] | undefined {
-  const [node, parent] = [ancestors.at(-1) as Node, ancestors.at(-2)];
+  const node = ancestors.at(-1) as Node;
+  const parent = ancestors.at(-2);
   if (isBare(node, ancestors)) return ['try{', '}catch(__je){__jinsta.bare(__jc,__je)}'];
   const call = ancestors.at(-3);
   if (node.type === 'Identifier' && parent?.type === 'MemberExpression' && parent.object === node && !parent.computed) {

@@ -112,9 +112,10 @@ export class TopLevel {
 
   private guard(outer: Node[], node: Node, [before, open, close]: string[], targets: string[], more = ''): void {
     const { editor, instrumenter, describe, skips, state } = this.options;
-    editor.insert(node.start, `${before}${skips ? 'try{' : ''}${open}`);
+    const mayBeSkipped = skips && !isFunction(unwrap(node));
+    editor.insert(node.start, `${before}${mayBeSkipped ? 'try{' : ''}${open}`);
     instrumenter.visitWithin(outer, node);
-    if (!skips) {
+    if (!mayBeSkipped) {
       editor.insert(node.end, `${close};`);
       return;
     }

@@ -1,7 +1,6 @@
 // oxc recurses on the native stack, and takes the whole process down when that runs out.
 
-import { spawnSync } from 'node:child_process';
-import { dependencyFile } from '../../installation.js';
+import { dependencyFile, nodeChildProcess } from '../../installation.js';
 
 /** Well below the depth at which oxc fails, and above that of any code that a person wrote. */
 const SAFE_DEPTH = 1500;
@@ -40,7 +39,7 @@ export function isTooDeep(source: string, languages: string[]): boolean {
   if (last?.source === source) return last.isTooDeep;
   const crashes = (): boolean => {
     const args = ['-e', TRIAL, dependencyFile('oxc-parser'), dependencyFile('oxc-transform'), ...languages.slice(-1)];
-    return spawnSync(process.execPath, args, { input: source, env: {} }).signal !== null;
+    return nodeChildProcess().spawnSync(process.execPath, args, { input: source, env: {} }).signal !== null;
   };
   last = { source, isTooDeep: mayBeDeep(source) && crashes() };
   return last.isTooDeep;

@@ -1,23 +1,10 @@
 import { extname, join } from 'node:path';
-import type { Problem } from '../../problem.js';
-import { isForeignFile, type ProjectFiles } from '../../project/files.js';
-import { mayHoldProbe, type Probe, scanProbes } from '../../source/analyse/probes.js';
-import { isSourceFile } from '../../source/paths.js';
-import { sourceProblem } from '../../source/sources.js';
-import { lineFinder, readText } from '../../source/text.js';
-
-export interface FileProbe extends Probe {
-  file: string;
-  /** Whether its file has more in it than probes and imports. */
-  besideOtherCode: boolean;
-}
-
-export interface FoundProbes {
-  probes: FileProbe[];
-  /** For files that may hold a probe and can't be read or parsed. */
-  problems: Problem[];
-  hints: string[];
-}
+import type { FoundProbes } from '../protocol/probes.js';
+import { mayHoldProbe, scanProbes } from '../source/analyse/probes.js';
+import { isSourceFile } from '../source/paths.js';
+import { sourceProblem } from '../source/sources.js';
+import { lineFinder, readText } from '../source/text.js';
+import { isForeignFile, type ProjectFiles } from './files.js';
 
 const PROBE_START = /(?:function|const|let|var)\s+(\$(?:test|save)(?:_\w+)?)\s*[(=]/;
 
@@ -53,6 +40,15 @@ export function firstSteps(files: ProjectFiles): string[] {
   return [
     'No saved call and no probe. Try `function $test() { yourFunction(1) }` in a source file, or `jinsta record -- npm test`.',
   ];
+}
+
+/** Tells without parsing. A file that can't be read counts, so that `findProbes` gets to say so. */
+export function mayHaveProbe(root: string, file: string): boolean {
+  try {
+    return mayHoldProbe(readText(join(root, file)) ?? '');
+  } catch {
+    return true;
+  }
 }
 
 export function findProbes(root: string, files: Iterable<string>): FoundProbes {
