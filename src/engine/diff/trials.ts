@@ -33,7 +33,7 @@ export interface Difference extends Trial<Mismatch> {
   cause: Spot | undefined;
 }
 
-export const differs = (trial: Trial): trial is Trial<Mismatch> => typeof trial.judgement === 'object';
+const differs = (trial: Trial): trial is Trial<Mismatch> => typeof trial.judgement === 'object';
 
 /** Signs that no caller would pass the input. Real fixes show them too, so they only decide which input is shown. */
 function oddness({ judgement, sights }: Trial<Mismatch>): number {

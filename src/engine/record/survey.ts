@@ -29,7 +29,6 @@ import { NumberSet } from './number-set.js';
 /** Where a history stands in the harvest. */
 export interface Origin {
   log: string;
-  load: number;
   firstId: number;
 }
 
@@ -39,7 +38,7 @@ export interface SurveyScene extends AssemblyScene {
   losses: Losses;
   guarded: Guarded;
   /** Hears of each history that doesn't repeat, which may be for lack of the outside world. */
-  onMisfit?(log: string, sighted: Sighted): void;
+  onMisfit(log: string, sighted: Sighted): void;
   /** Whether `--name` selects a history. */
   selects(sighted: Sighted): boolean;
 }
@@ -195,14 +194,16 @@ export class Survey {
       const { steps, misfit } = results[i] as Result;
       if (sighted.isRepeated) continue;
       const whole = sighted.history;
-      if (misfit) this.scene.losses.noteMisfit(whole, misfit, steps, sighted.sites);
-      if (misfit) this.scene.onMisfit?.(log, sighted);
+      if (misfit) {
+        this.scene.losses.noteMisfit(whole, misfit, steps, sighted.sites);
+        this.scene.onMisfit(log, sighted);
+      }
       const history = misfit ? withSteps(whole, fittingSteps(whole, steps)) : whole;
       const text = history.steps.some(isCall) ? textOf(history) : undefined;
       const target = history.steps[0]?.target;
       // A name may lead to another function than the one that was recorded under it.
       if (!text || (target?.$ === 'internal' && steps[0]?.label?.fn !== target.fn)) continue;
-      const origin = { log, load: sighted.load, firstId: whole.steps[0]?.id ?? 0 };
+      const origin = { log, firstId: whole.steps[0]?.id ?? 0 };
       this.pool.push(candidateOf(history, steps, text, sighted.inner?.isOuter ?? true, origin));
       this.held += text.length + 200;
       for (const step of history.steps) this.noteQuestion(step);

@@ -7,7 +7,7 @@ import { TextDecoder, TextEncoder } from './text.js';
 
 const readableStream = later<typeof import('web-streams-polyfill').ReadableStream>('web-streams', 'ReadableStream');
 
-export let blobBytes: (blob: Blob) => Uint8Array;
+let blobBytes: (blob: Blob) => Uint8Array;
 
 export function joined(parts: Uint8Array[]): Uint8Array {
   const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));

@@ -10,7 +10,7 @@ const { Writable } = later<typeof import('node:stream')>('stream', 'default')();
 
 type Answer = WebAnswer | { error: { message: string } };
 
-export class ClientRequest extends Writable {
+class ClientRequest extends Writable {
   readonly method: string;
   readonly path: string;
   readonly host: string;

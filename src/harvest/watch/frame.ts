@@ -12,7 +12,6 @@ export interface OpenStep {
   args: unknown[];
   /** The turn that took it. */
   turn: OpenTurn | undefined;
-  site: Site | undefined;
 }
 
 export interface OpenTurn {

@@ -52,7 +52,7 @@ export class StepLog {
       strand,
       turn,
     );
-    return { step, strand, receiver, args, turn, site };
+    return { step, strand, receiver, args, turn };
   }
 
   /** Writes a step that has no call of its own. */

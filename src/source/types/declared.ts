@@ -33,7 +33,6 @@ const GUESSED_FUNCTION: Shape = {
 interface Declaration {
   type?: unknown;
   modifierFlags?: number;
-  dotDotDotToken?: unknown;
   initializer?: unknown;
   questionToken?: unknown;
 }
