@@ -3,6 +3,7 @@ import type { Played, PlayOrder, Questions } from '../../protocol/play.js';
 import { type History, memberOf, tokensUnder } from '../../steps/history.js';
 import type { FunctionRef } from '../../values/call.js';
 import type { Project } from '../project.js';
+import { chunksOf } from './chunks.js';
 
 export type Result = Played<Fault>;
 
@@ -40,8 +41,6 @@ export async function playApart(
   perJob: number,
   questions?: Questions,
 ): Promise<Result[]> {
-  const jobs = Array.from({ length: Math.ceil(orders.length / perJob) }, (_, i) =>
-    orders.slice(i * perJob, (i + 1) * perJob),
-  );
+  const jobs = chunksOf(orders, perJob);
   return (await Promise.all(jobs.map((job) => play(project, job, questions)))).flat();
 }

@@ -7,6 +7,7 @@ import { isBlank } from '../../steps/sketch.js';
 import { asTagged } from '../../values/value.js';
 import type { Project } from '../project.js';
 import { type Call, type Candidate, candidateOf, textOf } from './candidate.js';
+import { chunksOf } from './chunks.js';
 import { playApart, subjectOf } from './play.js';
 
 /** No case has more steps. */
@@ -35,8 +36,7 @@ function piecesOf({ history, calls }: Candidate, had: Set<number | string>): [nu
     const marks = marksOf(call).filter((mark) => had.size < had.add(mark).size);
     return marks.length > 0 ? [[call.id, marks.filter((mark) => typeof mark === 'number')]] : [];
   });
-  return Array.from({ length: Math.ceil(novel.length / NOVEL_PER_PIECE) }, (_, i) => {
-    const piece = novel.slice(i * NOVEL_PER_PIECE, (i + 1) * NOVEL_PER_PIECE);
+  return chunksOf(novel, NOVEL_PER_PIECE).map((piece) => {
     const witnesses = piece.flatMap(([id]) =>
       history.steps.filter((step) => step.id > id && shows(step)).slice(0, WITNESSES),
     );

@@ -10,6 +10,7 @@ import { FORMAT_2, FORMAT_3, formatMark } from '../../values/format.js';
 import type { Value } from '../../values/value.js';
 import type { Project } from '../project.js';
 import type { Candidate } from './candidate.js';
+import { chunksOf } from './chunks.js';
 
 /** A job is small enough for progress to show, and for its budget to cover a trial of all its calls. */
 const CALLS_PER_JOB = 100;
@@ -36,9 +37,7 @@ function recordFor(
 /** By record, what came of it, unless that was its own result. */
 async function trial(project: Project, records: CallRecord[]): Promise<Map<CallRecord, AloneReport>> {
   const jobs = [...groupBy(records, ({ file, entry }) => `${file}\n${entry?.file}`).values()].flatMap((group) =>
-    Array.from({ length: Math.ceil(group.length / CALLS_PER_JOB) }, (_, i) =>
-      group.slice(i * CALLS_PER_JOB, (i + 1) * CALLS_PER_JOB),
-    ),
+    chunksOf(group, CALLS_PER_JOB),
   );
   const tryJob = async (group: CallRecord[]): Promise<[CallRecord, AloneReport][]> => {
     const calls = group.map((record) => SavedCall.from(record).line);

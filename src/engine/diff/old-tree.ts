@@ -4,6 +4,7 @@ import { existsSync, lstatSync, mkdirSync, readdirSync, realpathSync, symlinkSyn
 import { basename, dirname, join, posix } from 'node:path';
 import { isPackageFile } from '../../protocol/compiled.js';
 import { fileOf, isOutside } from '../../source/paths.js';
+import { chunksOf } from '../choose/chunks.js';
 import { type Base, gitList, gitOutput } from './base.js';
 
 /** No import reads these. They are written empty, since an import of one must still resolve. */
@@ -29,8 +30,7 @@ function entriesOf({ top, commit }: Base): Entry[] {
 }
 
 function* contentsOf(top: string, entries: Entry[]): Generator<[Entry, Buffer]> {
-  for (let from = 0; from < entries.length; from += FILES_PER_READ) {
-    const some = entries.slice(from, from + FILES_PER_READ);
+  for (const some of chunksOf(entries, FILES_PER_READ)) {
     const output = gitOutput(top, ['cat-file', '--batch'], some.map(({ object }) => `${object}\n`).join(''));
     let at = 0;
     for (const entry of some) {

@@ -17,6 +17,7 @@ import { hasBlank } from '../../steps/sketch.js';
 import { asTagged, type Value } from '../../values/value.js';
 import { type Candidate, candidateOf, fittingSteps, textOf } from '../choose/candidate.js';
 import { choose, type Guarded } from '../choose/choose.js';
+import { chunksOf } from '../choose/chunks.js';
 import { play, type Result, subjectOf } from '../choose/play.js';
 import { shortened } from '../choose/shorten.js';
 import type { Project } from '../project.js';
@@ -115,8 +116,7 @@ export class Survey {
       const results: Result[] = [];
       // Each job starts with new modules, which get again what earlier jobs have set in them.
       let before = settings;
-      for (let from = 0; from < some.length; from += MOST_IN_A_JOB) {
-        const part = some.slice(from, from + MOST_IN_A_JOB);
+      for (const part of chunksOf(some, MOST_IN_A_JOB)) {
         const orders = [...before, ...part.map(({ history }) => history)].map(
           (history): PlayOrder => ({ ...subjectOf(history), task: 'survey', history }),
         );

@@ -8,6 +8,7 @@ import { isCall, memberOf } from '../../../steps/history.js';
 import { type Saved, SavedCase } from '../../../store/records.js';
 import type { FunctionRef } from '../../../values/call.js';
 import type { Value } from '../../../values/value.js';
+import { chunksOf } from '../../choose/chunks.js';
 import type { Project } from '../../project.js';
 import type { Secrets } from '../../secrets/secrets.js';
 import type { Sighted } from '../assemble.js';
@@ -41,10 +42,6 @@ const bytesOf = (...parts: unknown[]): number => LINE_BYTES + JSON.stringify(par
 
 /** Most draws turn out to be needless, and are not saved. */
 const withoutChance = (exchanges: Exchange[]): Exchange[] => exchanges.filter((each) => !isChance(each));
-
-function* inChunks<T>(items: T[]): Generator<T[]> {
-  for (let from = 0; from < items.length; from += MOST_TAKES) yield items.slice(from, from + MOST_TAKES);
-}
 
 export class Services {
   readonly add: Saved[] = [];
@@ -207,7 +204,10 @@ export class Services {
     for (const { take } of options.filter(({ shape }) => !shapes.has(shape)))
       this.misses.push({ take, miss: { is: 'budget' } });
     const usable = all.filter((take) => !this.obstacleTo(take));
-    for (const wanted of inChunks(kept.map(({ take }) => take)))
+    for (const wanted of chunksOf(
+      kept.map(({ take }) => take),
+      MOST_TAKES,
+    ))
       await this.saveCase(rehearsal, scripts, wanted, usable);
     const missed = new Set(this.misses.map(({ take }) => take.id));
     for (const { take, bytes } of kept) if (missed.has(take.id)) this.scene.room.bytes += bytes;
@@ -231,7 +231,7 @@ export class Services {
       dealings.times,
     );
     const all = options.flatMap(({ takes }) => takes).sort((a, b) => a.id - b.id);
-    for (const chunk of inChunks(chosen(options, this.scene.room))) {
+    for (const chunk of chunksOf(chosen(options, this.scene.room), MOST_TAKES)) {
       const wanted = this.withoutObstacle(chunk.flatMap(({ takes }) => takes)).sort((a, b) => a.id - b.id);
       await this.saveCase(rehearsal, [script], wanted.slice(0, MOST_WITH_EARLIER), all);
     }
