@@ -1,10 +1,14 @@
 import { traitsOfKey } from '../../protocol/traits.js';
+import type { Saved } from '../../store/records.js';
 import { functionKey } from '../../values/call.js';
 import { fails } from '../judge/verdict.js';
 import { replayWithMoves } from '../match/find-moves.js';
 import type { Project } from '../project.js';
 import { Trace } from '../replay/trace.js';
 import type { Guarded } from './choose.js';
+
+/** The room that records take in calls.jin, with their line ends. */
+export const bytesOfRecords = (records: Saved[]): number => records.reduce((sum, { line }) => sum + line.length + 1, 0);
 
 /** Replays the saved calls, whose code must be compiled to count. `name` is the case that new ones would be saved under. */
 export async function guardedNow(project: Project, name: string): Promise<Guarded & { failing: number }> {
@@ -16,7 +20,7 @@ export async function guardedNow(project: Project, name: string): Promise<Guarde
   return {
     traits: new Set([...trace.reached].flatMap(traitsOfKey)),
     functions: new Set(own.map(functionKey)),
-    bytes: [...own, ...cases].reduce((sum, { line }) => sum + line.length + 1, 0),
+    bytes: bytesOfRecords([...own, ...cases]),
     failing: verdicts.filter(fails).length,
   };
 }

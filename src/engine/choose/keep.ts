@@ -8,6 +8,7 @@ import { showsNothing } from '../judge/facts.js';
 import type { Project } from '../project.js';
 import { type Candidate, candidateOf, isAlone } from './candidate.js';
 import { choose, type Guarded } from './choose.js';
+import { bytesOfRecords } from './guarded.js';
 import { playApart, type Result, subjectOf } from './play.js';
 import { writeAlone } from './write-alone.js';
 import { type Unwritten, writeCase } from './write-case.js';
@@ -30,8 +31,6 @@ export interface Keeping<Origin> {
   isSafe(saved: Saved[], candidate: Candidate<Origin>): boolean;
   lost(candidate: Candidate<Origin>, why: Misfit<Fault> | Unwritten | 'budget'): void;
 }
-
-const bytesOf = (saved: Saved[]): number => saved.reduce((sum, { line }) => sum + line.length + 1, 0);
 
 class Keeper<Origin> {
   private readonly finished = new Map<Candidate<Origin>, Saved[]>();
@@ -81,7 +80,7 @@ class Keeper<Origin> {
   }
 
   private take(candidate: Candidate<Origin>, saved: Saved[]): void {
-    candidate.bytes = bytesOf(saved);
+    candidate.bytes = bytesOfRecords(saved);
     if (this.keeping.isSafe(saved, candidate)) this.finished.set(candidate, saved);
     else this.failed.add(candidate);
   }

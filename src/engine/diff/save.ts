@@ -1,7 +1,6 @@
 // Stores the inputs on which the sides differ, with the new side's results.
 
-import { type Saved, SavedCall } from '../../store/records.js';
-import type { Value } from '../../values/value.js';
+import type { Saved } from '../../store/records.js';
 import { candidateOf, textOf } from '../choose/candidate.js';
 import { NOTHING_GUARDED } from '../choose/choose.js';
 import { keepFew } from '../choose/keep.js';
@@ -19,16 +18,12 @@ async function recordsOf(project: Project, difference: Difference, secrets: Secr
   const text = difference.sights.new.stopped ? undefined : textOf(history);
   const [played] = text ? await play(project, [{ ...subjectOf(history), task: 'survey', history }]) : [];
   if (!text || !played) return [];
-  const valuesIn = (saved: Saved): Value =>
-    saved instanceof SavedCall
-      ? [saved.record.this ?? null, saved.record.args, saved.record.result as unknown as Value]
-      : null;
   return keepFew(project, [candidateOf(history, played.steps, text, true, undefined)], {
     name: CASE_NAME,
     questions: NO_QUESTIONS,
     guarded: NOTHING_GUARDED,
     preludesOf: () => [],
-    isSafe: (saved) => !secrets.findIn(saved.map(valuesIn)),
+    isSafe: (saved) => !secrets.areInCalls(saved),
     lost: () => {},
   });
 }

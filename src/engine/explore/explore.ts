@@ -4,8 +4,7 @@ import type { Fault } from '../../protocol/guest.js';
 import type { Brief, Entry, Obstacle, Searched } from '../../protocol/search.js';
 import type { Exploration } from '../../results.js';
 import { Study } from '../../source/types/study.js';
-import { type Saved, SavedCall } from '../../store/records.js';
-import type { Value } from '../../values/value.js';
+import type { Saved } from '../../store/records.js';
 import { candidateOf, textOf } from '../choose/candidate.js';
 import type { Guarded } from '../choose/choose.js';
 import { guardedNow } from '../choose/guarded.js';
@@ -59,10 +58,6 @@ async function keptFrom(
   const candidates = await shortened(project, all, guarded.traits, () => {});
   const members = new Map(searches.flatMap(({ questions }) => questions).map((member) => [`${member}`, member]));
   const secrets = new Secrets(project);
-  const valuesIn = (saved: Saved): Value =>
-    saved instanceof SavedCall
-      ? [saved.record.this ?? null, saved.record.args, saved.record.result as unknown as Value]
-      : null;
   return keepFew(project, candidates, {
     name: EXPLORED,
     arePicked: true,
@@ -70,14 +65,11 @@ async function keptFrom(
     guarded,
     preludesOf: (unfit) => unfit.map(() => undefined),
     isSafe(saved, candidate) {
-      const isSecret = !!secrets.findIn(saved.map(valuesIn));
+      const isSecret = secrets.areInCalls(saved);
       if (isSecret) losses.noteCandidate(candidate, { reason: 'secret' });
       return !isSecret;
     },
-    lost(candidate, why) {
-      const loss = why === 'budget' ? { reason: why } : losses.lossOf(candidate.history, why);
-      if (loss) losses.noteCandidate(candidate, loss);
-    },
+    lost: (candidate, why) => losses.noteUnkept(candidate, why),
   });
 }
 

@@ -114,6 +114,12 @@ export class Losses {
     for (const { label } of calls) this.note(label, loss);
   }
 
+  /** Notes why `keepFew` has dropped a candidate. */
+  noteUnkept(candidate: Candidate, why: Misfit<Fault> | Unwritten | 'budget'): void {
+    const loss = why === 'budget' ? { reason: why } : this.lossOf(candidate.history, why);
+    if (loss) this.noteCandidate(candidate, loss);
+  }
+
   /** Each step that didn't fit goes down to the first misfit, which may have spoiled the later ones. */
   noteMisfit(history: History, misfit: Misfit<Fault>, played: PlayedStep[], sites: Map<number, FunctionRef>): void {
     const loss = this.lossOf(history, misfit);

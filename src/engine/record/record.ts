@@ -5,10 +5,8 @@ import { isDoubtfulTest, isTestFile } from '../../project/test-files.js';
 import { type HarvestOrder, ORDER_NAME, type Unseen } from '../../protocol/harvest.js';
 import { isTypeScript } from '../../source/paths.js';
 import { readText } from '../../source/text.js';
-import { type Saved, SavedCall } from '../../store/records.js';
 import { namesOf } from '../../values/function-path.js';
-import type { Value } from '../../values/value.js';
-import { guardedNow } from '../choose/guarded.js';
+import { bytesOfRecords, guardedNow } from '../choose/guarded.js';
 import { keepFew } from '../choose/keep.js';
 import { coverage, type Share, sourcesIn, withoutMadeFiles } from '../coverage.js';
 import type { Project } from '../project.js';
@@ -115,26 +113,19 @@ async function chosenFrom(
   for (const { take, miss } of services.misses.filter((each) => each.take.exchanges.length > 0))
     losses.noteLive(take.label, { reason: 'outside', detail: reasonFor(miss, project.settings, secrets) });
   for (const site of services.startUp) losses.forget(site);
-  guarded.bytes += services.add.reduce((sum, { line }) => sum + line.length + 1, 0);
-  const valuesIn = (saved: Saved): Value =>
-    saved instanceof SavedCall
-      ? [saved.record.this ?? null, saved.record.args, saved.record.result as unknown as Value]
-      : null;
+  guarded.bytes += bytesOfRecords(services.add);
   const add = await keepFew(project, candidates, {
     name: RECORDED,
     questions: { members: [...survey.members.values()].sort(), fields: [...overview.reads] },
     guarded,
     preludesOf: (unfit) => survey.preludesOf(unfit.map(({ origin }) => origin)),
     isSafe(saved, candidate) {
-      const isSecret = !!secrets.findIn(saved.map(valuesIn));
+      const isSecret = secrets.areInCalls(saved);
       if (isSecret) losses.noteCandidate(candidate, { reason: 'secret' });
       survey.counts.secret += Number(isSecret);
       return !isSecret;
     },
-    lost(candidate, why) {
-      const loss = why === 'budget' ? { reason: why } : losses.lossOf(candidate.history, why);
-      if (loss) losses.noteCandidate(candidate, loss);
-    },
+    lost: (candidate, why) => losses.noteUnkept(candidate, why),
   });
   return {
     add: [...add, ...services.add],

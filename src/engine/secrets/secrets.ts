@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { isSourceFile } from '../../source/paths.js';
 import { decodeText } from '../../source/text.js';
+import { type Saved, SavedCall } from '../../store/records.js';
 import { formatsIn } from '../../store/secrets.js';
 import type { Value } from '../../values/value.js';
 import type { Project } from '../project.js';
@@ -44,6 +45,15 @@ export class Secrets {
   /** The kind of a secret that the value holds. */
   findIn(value: Value, name = ''): string | undefined {
     return this.project.options.allowSecrets ? undefined : walk(value, name, this.finder);
+  }
+
+  /** Whether the `this`, the arguments or the result of any call among these records holds a secret. */
+  areInCalls(records: Saved[]): boolean {
+    const valuesIn = (saved: Saved): Value =>
+      saved instanceof SavedCall
+        ? [saved.record.this ?? null, saved.record.args, saved.record.result as unknown as Value]
+        : null;
+    return !!this.findIn(records.map(valuesIn));
   }
 
   private readonly learner: Visitor = {
