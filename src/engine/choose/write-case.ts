@@ -1,7 +1,7 @@
 // Turns a finished history into a case and its calls, by running the case as any later check will.
 
 import type { CaseSource, Writing } from '../../protocol/compiled.js';
-import type { CaseReport, Fault } from '../../protocol/guest.js';
+import type { CaseReport, Fault, Observed } from '../../protocol/guest.js';
 import type { Played } from '../../protocol/play.js';
 import { type History, isCall } from '../../steps/history.js';
 import { printHistory } from '../../steps/print.js';
@@ -32,6 +32,23 @@ function showsNothing({ calls }: CaseReport): boolean {
   });
 }
 
+export function directPositions(calls: Pick<Observed, 'kind' | 'at'>[]): number[] {
+  return calls.flatMap(({ kind, at }) => (kind === 'direct' ? at : []));
+}
+
+/** The records of a case that has just run, provided that a replay of them gives the same for every call. */
+export async function recordsIfReplayed(
+  project: Project,
+  file: string,
+  source: CaseSource,
+  report: Pick<CaseReport, 'calls' | 'callbacks' | 'answers'>,
+): Promise<Saved[] | undefined> {
+  const saved = SavedCase.from(file, source, report.callbacks, report.answers, CURRENT_FORMAT);
+  const calls = report.calls.map((call) => SavedCall.from({ ...recordOf(call), via: saved.id, at: call.at }));
+  const { verdicts, problems } = await replayCase(project, saved, calls);
+  return problems.length === 0 && verdicts.every(({ status }) => status === 'same') ? [saved, ...calls] : undefined;
+}
+
 export async function writeCase(
   project: Project,
   history: History,
@@ -59,7 +76,7 @@ export async function writeCase(
   const report = evidence ? await run(sourceWith(evidence)) : whole;
   const fault = troubleIn(report);
   if (fault) return { fault };
-  const direct = report.calls.flatMap(({ kind, at }) => (kind === 'direct' ? at : []));
+  const direct = directPositions(report.calls);
   // The printed code is another program than the one that was played, and a slip in it must not pass for a result.
   const throwsUnasked = report.calls.some(
     ({ kind, at, result }) => kind === 'direct' && 'throws' in result && !at.every((each) => throwing.includes(each)),
@@ -68,10 +85,5 @@ export async function writeCase(
   if (showsNothing(report)) return { isSilent: true };
 
   const source = JSON.parse(JSON.stringify(sourceWith(evidence)));
-  const saved = SavedCase.from(file, source, report.callbacks, report.answers, CURRENT_FORMAT);
-  const calls = report.calls.map((call) => SavedCall.from({ ...recordOf(call), via: saved.id, at: call.at }));
-  const { verdicts, problems } = await replayCase(project, saved, calls);
-  return problems.length === 0 && verdicts.every(({ status }) => status === 'same')
-    ? [saved, ...calls]
-    : { differs: 'result' };
+  return (await recordsIfReplayed(project, file, source, report)) ?? { differs: 'result' };
 }

@@ -10,14 +10,13 @@ import {
   LOADING,
   type Outside,
 } from '../../../resources/exchange.js';
-import { type Saved, SavedCall, SavedCase } from '../../../store/records.js';
+import type { Saved } from '../../../store/records.js';
 import { CURRENT_FORMAT } from '../../../values/format.js';
 import type { Value } from '../../../values/value.js';
 import { evidenceIn } from '../../choose/evidence.js';
+import { directPositions, recordsIfReplayed } from '../../choose/write-case.js';
 import type { Project } from '../../project.js';
-import { replayCase } from '../../replay/replay-case.js';
 import { caseJob } from '../../replay/run-case.js';
-import { recordOf } from '../../save/decisions.js';
 import type { Secrets } from '../../secrets/secrets.js';
 import { isRedacted, REDACTED, secretFiles, withheld } from './redaction.js';
 import { type Printed, RECORDED, type Script, type Take } from './script.js';
@@ -70,7 +69,7 @@ const BANNER = /^\w+ select version\(\)/i;
 
 /** The takes that didn't run because an earlier one hung. They get another turn. */
 function heldUp({ printed, report }: Trial): Take[] {
-  const begun = [...report.calls, ...report.faulted].flatMap(({ kind, at }) => (kind === 'direct' ? at : []));
+  const begun = directPositions([...report.calls, ...report.faulted]);
   return begun.length > 0 ? printed.takes.slice(Math.max(...begun) + 1) : [];
 }
 
@@ -211,13 +210,7 @@ export class Rehearsal {
     const { file, imports, code } = printed;
     const written = JSON.parse(JSON.stringify({ ...printed.written, ...evidence, outside }));
     const source: CaseSource = { name: RECORDED, imports, code, written };
-    const saved = SavedCase.from(file, source, report.callbacks, {}, CURRENT_FORMAT);
-    const calls = report.calls.map((call) => SavedCall.from({ ...recordOf(call), via: saved.id, at: call.at }));
-    const { verdicts, problems } = await replayCase(project, saved, calls);
-    const isWhole =
-      report.calls.flatMap(({ kind, at }) => (kind === 'direct' ? at : [])).length === printed.takes.length;
-    return isWhole && problems.length === 0 && verdicts.every(({ status }) => status === 'same')
-      ? [saved, ...calls]
-      : undefined;
+    if (directPositions(report.calls).length !== printed.takes.length) return undefined;
+    return recordsIfReplayed(project, file, source, { ...report, answers: {} });
   }
 }
