@@ -3,7 +3,7 @@
 import { groupBy } from '../collections.js';
 import { asTagged } from '../values/value.js';
 import type { History, Step } from './history.js';
-import { quoted } from './literal.js';
+import { quoted, Unprintable } from './literal.js';
 import { indented, stepLines, waits } from './print-step.js';
 import { stubLines } from './print-stub.js';
 import { Variables } from './variables.js';
@@ -28,17 +28,22 @@ function withoutRepeatedTimes(steps: Step[]): Step[] {
   });
 }
 
+/** The lines of a printed history's code between its head and its closing brace, without their indentation. */
+export function bodyLinesOf(code: string): string[] {
+  return code
+    .split('\n')
+    .slice(1, -1)
+    .map((line) => line.trim());
+}
+
 /** A printed history on one line, as a probe that works when it is pasted into its file. */
 export function asProbe({ imports, code }: PrintedHistory): string {
   const loads = imports.map((statement) => {
     const [, clause = '', specifier] = /^import (.*) from (".*");$/.exec(statement) ?? [];
     return `const ${clause.startsWith('{') ? clause.replace(' as ', ': ') : `{ default: ${clause} }`} = await import(${specifier});`;
   });
-  const body = code
-    .split('\n')
-    .slice(1, -1)
-    .map((line) => line.trim());
-  return `async function $test() { ${[...loads, ...body].join(' ')} }`;
+
+  return `async function $test() { ${[...loads, ...bodyLinesOf(code)].join(' ')} }`;
 }
 
 /** Throws an Unprintable. `name` is the case's. */
@@ -68,4 +73,14 @@ export function printHistory(history: History, name: string): PrintedHistory {
     imports: variables.imports,
     code: [head, ...indented(body), '}'].join('\n'),
   };
+}
+
+/** Like `printHistory`, but gives `undefined` for a history that can't be written as code. */
+export function printIfPossible(history: History, name = ''): PrintedHistory | undefined {
+  try {
+    return printHistory(history, name);
+  } catch (error) {
+    if (error instanceof Unprintable) return undefined;
+    throw error;
+  }
 }

@@ -1,7 +1,6 @@
 import type { PlayedStep } from '../../protocol/play.js';
 import { type History, isCall, type Step, stepsUnder, tokensOf } from '../../steps/history.js';
-import { Unprintable } from '../../steps/literal.js';
-import { printHistory } from '../../steps/print.js';
+import { printIfPossible } from '../../steps/print.js';
 import { hasBlank } from '../../steps/sketch.js';
 import { type FunctionRef, functionKey } from '../../values/call.js';
 import { asTagged } from '../../values/value.js';
@@ -62,13 +61,10 @@ export function textOf(history: History): string | undefined {
   const [first] = history.steps;
   if (first && (isAlone({ ...history, globals: undefined }) || first.target?.$ === 'internal'))
     return JSON.stringify([first.target, first.args, first.seen]);
-  try {
-    const { imports, code } = printHistory(history, '');
-    return `${imports.join('')}${code}${JSON.stringify(history.steps.map(({ seen }) => seen))}`;
-  } catch (error) {
-    if (error instanceof Unprintable) return undefined;
-    throw error;
-  }
+  const printed = printIfPossible(history);
+  return (
+    printed && `${printed.imports.join('')}${printed.code}${JSON.stringify(history.steps.map(({ seen }) => seen))}`
+  );
 }
 
 function linesBytesOf(step: Step): number {

@@ -2,8 +2,7 @@
 
 import { OBSERVED, type ObservedStep } from '../../protocol/observed.js';
 import { asToken, type History, isCall, mapTagged, memberOf, type Term, withSteps } from '../../steps/history.js';
-import { Unprintable } from '../../steps/literal.js';
-import { asProbe, printHistory } from '../../steps/print.js';
+import { asProbe, printIfPossible } from '../../steps/print.js';
 import { SavedCall } from '../../store/records.js';
 import type { Call, Result } from '../../values/call.js';
 import { show } from '../../values/display.js';
@@ -82,13 +81,8 @@ export function retoldOf({ history, sights, judgement }: Difference): History {
 function probeOf(difference: Difference): Verdict['probe'] {
   const history = retoldOf(difference);
   if (history.steps.filter(isCall).length === 1 && Object.keys(history.stubs).length === 0) return undefined;
-  try {
-    const printed = printHistory(history, '');
-    return { file: printed.file, code: asProbe(printed) };
-  } catch (error) {
-    if (error instanceof Unprintable) return undefined;
-    throw error;
-  }
+  const printed = printIfPossible(history);
+  return printed && { file: printed.file, code: asProbe(printed) };
 }
 
 /** Its place is the changed line that it goes back to. */

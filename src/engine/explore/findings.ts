@@ -1,22 +1,13 @@
 import type { Crash } from '../../protocol/search.js';
 import type { Finding } from '../../results.js';
 import type { History } from '../../steps/history.js';
-import { Unprintable } from '../../steps/literal.js';
-import { printHistory } from '../../steps/print.js';
+import { bodyLinesOf, printIfPossible } from '../../steps/print.js';
 import { functionKey } from '../../values/call.js';
 import { labelOf } from '../../values/function-path.js';
 
 function codeOf(history: History): string | undefined {
-  try {
-    const lines = printHistory(history, '').code.split('\n').slice(1, -1);
-    return lines
-      .map((line) => line.trim())
-      .join(' ')
-      .replace(/;$/, '');
-  } catch (error) {
-    if (error instanceof Unprintable) return undefined;
-    throw error;
-  }
+  const printed = printIfPossible(history);
+  return printed && bodyLinesOf(printed.code).join(' ').replace(/;$/, '');
 }
 
 /** One for each function, with its shortest input. */

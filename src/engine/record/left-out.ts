@@ -5,8 +5,7 @@ import type { Refusal } from '../../protocol/harvest.js';
 import type { Misfit, PlayedStep } from '../../protocol/play.js';
 import { upTo } from '../../steps/cut.js';
 import type { History } from '../../steps/history.js';
-import { Unprintable } from '../../steps/literal.js';
-import { asProbe, printHistory } from '../../steps/print.js';
+import { asProbe, printIfPossible } from '../../steps/print.js';
 import { type FunctionRef, functionKey } from '../../values/call.js';
 import { labelOf } from '../../values/function-path.js';
 import type { Candidate } from '../choose/candidate.js';
@@ -64,14 +63,9 @@ const REFUSALS: Record<Refusal['reason'], Reason> = {
 };
 
 function probeFor(history: History | undefined): Pick<LeftOutFunction, 'probe' | 'probeFile'> {
-  try {
-    const printed = history && printHistory(history, '');
-    const probe = printed && asProbe(printed);
-    return probe && probe.length <= LONGEST_PROBE ? { probe, probeFile: printed.file } : {};
-  } catch (error) {
-    if (error instanceof Unprintable) return {};
-    throw error;
-  }
+  const printed = history && printIfPossible(history);
+  const probe = printed && asProbe(printed);
+  return probe && probe.length <= LONGEST_PROBE ? { probe, probeFile: printed.file } : {};
 }
 
 export class Losses {

@@ -2,8 +2,7 @@
 
 import { type Exchange, isAlike, sortedJson } from '../../../resources/exchange.js';
 import { type History, isCall, joined, memberOf, type Step, withSteps } from '../../../steps/history.js';
-import { Unprintable } from '../../../steps/literal.js';
-import { printHistory } from '../../../steps/print.js';
+import { printIfPossible } from '../../../steps/print.js';
 import { fits, withSketchedErrors } from '../../../steps/sketch.js';
 import { type FunctionRef, outcomeOf } from '../../../values/call.js';
 import { isRedacted } from './redaction.js';
@@ -62,14 +61,11 @@ export function historyScript(histories: History[], times: Map<number, number>):
         .filter((step) => !isCall(step) || byId.has(step.id))
         .map((step) => ({ ...step, now: setsClock ? (step.now ?? times.get(step.id)) : undefined }));
       const history = withSteps(whole, steps);
-      try {
-        const { file, imports, code, commands } = printHistory(history, RECORDED);
-        const written = { commands: commands.length > 0 ? commands : undefined, globals: history.globals };
-        return { file, imports, code, written, takes: history.steps.flatMap(({ id }) => byId.get(id) ?? []) };
-      } catch (error) {
-        if (error instanceof Unprintable) return undefined;
-        throw error;
-      }
+      const printed = printIfPossible(history, RECORDED);
+      if (!printed) return undefined;
+      const { file, imports, code, commands } = printed;
+      const written = { commands: commands.length > 0 ? commands : undefined, globals: history.globals };
+      return { file, imports, code, written, takes: history.steps.flatMap(({ id }) => byId.get(id) ?? []) };
     },
   };
 }
