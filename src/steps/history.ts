@@ -127,6 +127,11 @@ export function isCall({ op }: Step): boolean {
   return op !== 'await' && op !== 'wait' && op !== 'value';
 }
 
+/** Whether a step, or a stub's answer, ended by throwing or rejecting. */
+export function hasFailed({ ending }: { ending: Turn['answer']['ending'] }): boolean {
+  return ending === 'throws' || ending === 'rejects';
+}
+
 /** The term with each tagged part replaced by what `replace` gives for it, if anything. */
 export function mapTagged(term: Term, replace: (tagged: Tagged) => Term | undefined): Term {
   if (typeof term !== 'object' || term === null) return term;
@@ -196,6 +201,12 @@ export function withSteps(history: History, steps: Step[]): History {
     for (const id of [...used, ...(step.turns ?? []).map(({ stub }) => stub)]) stubs[id] = history.stubs[id] as Stub;
   }
   return { ...history, steps: kept, stubs };
+}
+
+/** The steps that did, when the history was played, what they had been seen to do. */
+export function fittingSteps({ steps }: History, played: { id: number; fits: boolean }[]): Step[] {
+  const fitting = new Set(played.filter(({ fits }) => fits).map(({ id }) => id));
+  return steps.filter(({ id }) => fitting.has(id));
 }
 
 /** Histories of one run of a program as one, in the order in which their steps were taken. */

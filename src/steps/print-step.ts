@@ -1,4 +1,4 @@
-import type { Reference, Step } from './history.js';
+import { hasFailed, type Reference, type Step } from './history.js';
 import { Literals } from './literal.js';
 import type { Scope, Variables } from './variables.js';
 
@@ -44,7 +44,7 @@ export function stepLines(step: Step, scope: Scope, variables: Variables): strin
   if (step.op === 'value' && !declaration) return [];
   const statement = `${declaration}${expression};`;
   // A statement of the case itself may throw, and the case goes on.
-  const needsCatch = scope.turn && (step.seen?.ending === 'throws' || step.seen?.ending === 'rejects');
+  const needsCatch = scope.turn && step.seen && hasFailed(step.seen);
   return [
     ...literals.before,
     ...(step.now === undefined ? [] : [`$fake.now(${timeText(step.now)});`]),

@@ -2,7 +2,7 @@
 
 import { groupBy } from '../collections.js';
 import { asTagged, type Value } from '../values/value.js';
-import { answerTokens, type Stub, TURN, type Turn, tokensOf } from './history.js';
+import { answerTokens, hasFailed, type Stub, TURN, type Turn, tokensOf } from './history.js';
 import { quoted } from './literal.js';
 import type { Names } from './names.js';
 import { indented, literalsIn, stepLines, waits } from './print-step.js';
@@ -29,7 +29,7 @@ function answerLines(turn: Turn, scope: Scope, variables: Variables, isAsync: bo
   }
   const literals = literalsIn(scope, variables);
   const text = literals.of(answer.value);
-  const fails = answer.ending === 'throws' || answer.ending === 'rejects';
+  const fails = hasFailed(answer);
   if (isPromised(turn) && !isAsync)
     return [...literals.before, `return Promise.${fails ? 'reject' : 'resolve'}(${text});`];
   return fails || text !== 'undefined' ? [...literals.before, `${fails ? 'throw' : 'return'} ${text};`] : [];

@@ -103,9 +103,3 @@ export function candidateOf<Origin>(
   });
   return { history, text, bytes: bytesOf(history, text), isDirect, calls, origin };
 }
-
-/** The history with only those of its steps that did what was seen. */
-export function fittingSteps({ steps }: History, played: PlayedStep[]): Step[] {
-  const fitting = new Set(played.filter(({ fits }) => fits).map(({ id }) => id));
-  return steps.filter(({ id }) => fitting.has(id));
-}

@@ -4,6 +4,7 @@ import { getOrCreate } from '../../collections.js';
 import type { PlayOrder } from '../../protocol/play.js';
 import { hashOf } from '../../protocol/traits.js';
 import {
+  fittingSteps,
   type History,
   idsUnder,
   isCall,
@@ -15,7 +16,7 @@ import {
 } from '../../steps/history.js';
 import { hasBlank } from '../../steps/sketch.js';
 import { asTagged, type Value } from '../../values/value.js';
-import { type Candidate, candidateOf, fittingSteps, textOf } from '../choose/candidate.js';
+import { type Candidate, candidateOf, textOf } from '../choose/candidate.js';
 import { choose, type Guarded } from '../choose/choose.js';
 import { chunksOf } from '../choose/chunks.js';
 import { play, type Result, subjectOf } from '../choose/play.js';

@@ -8,6 +8,7 @@ import type { Site } from '../../recorder/frame.js';
 import { followPromise } from '../../recorder/promises.js';
 import {
   type History,
+  hasFailed,
   isCall,
   type Made,
   memberOf,
@@ -51,8 +52,6 @@ const CALLER: Site = {
   origin: 'probe',
   quieten: () => {},
 };
-
-const hasFailed = ({ ending }: Outcome): boolean => ending === 'throws' || ending === 'rejects';
 
 export class Player {
   readonly runtime: Runtime;

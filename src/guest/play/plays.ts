@@ -3,7 +3,7 @@
 import { type Fault, PHASE, type PlayTask } from '../../protocol/guest.js';
 import type { Played, PlayOrder } from '../../protocol/play.js';
 import { cutDown } from '../../steps/cut.js';
-import { type History, isCall, joined, LOAD_DRAWS, type Step, withSteps } from '../../steps/history.js';
+import { fittingSteps, type History, isCall, joined, LOAD_DRAWS, type Step, withSteps } from '../../steps/history.js';
 import { CURRENT_FORMAT } from '../../values/format.js';
 import type { Fields } from '../../values/value.js';
 import type { Loader } from '../modules/loader.js';
@@ -114,13 +114,7 @@ export class Plays {
 
   /** The history after those of the earlier steps that it needs, or else its own steps that fit without any. */
   private *mended(own: History, prelude: History): Steps<History> {
-    const fitting = (history: History, { steps }: Result): History => {
-      const ids = new Set(steps.filter(({ fits }) => fits).map(({ id }) => id));
-      return withSteps(
-        history,
-        history.steps.filter(({ id }) => ids.has(id)),
-      );
-    };
+    const fitting = (history: History, { steps }: Result): History => withSteps(history, fittingSteps(history, steps));
     const both = joined([prelude, own]);
     const whole = fitting(both, (yield* this.play(both, true))[0]);
     const keep = new Map(own.steps.map(({ id }) => [id, []]));

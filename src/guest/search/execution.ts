@@ -4,7 +4,7 @@ import { isPackageFile } from '../../protocol/compiled.js';
 import type { Fault } from '../../protocol/guest.js';
 import type { Shape } from '../../protocol/shapes.js';
 import { followPromise } from '../../recorder/promises.js';
-import { type Settlement, type Step, seenBy, TURN, type Turn, tokensOf } from '../../steps/history.js';
+import { hasFailed, type Settlement, type Step, seenBy, TURN, type Turn, tokensOf } from '../../steps/history.js';
 import { BLANK, sketch } from '../../steps/sketch.js';
 import { TooBig } from '../../values/encode.js';
 import { CURRENT_FORMAT } from '../../values/format.js';
@@ -51,8 +51,6 @@ const LIMITS = { bytes: 3000, levels: 20 };
 const MOST_TURNS = 24;
 const FIRST_TURN_ID = 1_000_000;
 const OUT_OF_FUEL = Symbol('out of fuel');
-
-const hasFailed = ({ ending }: Outcome): boolean => ending === 'throws' || ending === 'rejects';
 
 export class Execution {
   readonly taken: Taken[] = [];

@@ -3,8 +3,7 @@
 import { getOrCreate } from '../../collections.js';
 import type { Point } from '../../protocol/compiled.js';
 import { ARMS, hashOf, traitOf } from '../../protocol/traits.js';
-import { asToken, type Step } from '../../steps/history.js';
-
+import { asToken, hasFailed, type Step } from '../../steps/history.js';
 import { asTagged, type Value } from '../../values/value.js';
 import { looksAccidental } from './accidents.js';
 import type { Execution, Scene, Taken } from './execution.js';
@@ -91,12 +90,12 @@ export class Appraiser {
     let [count, isOdd, guesses] = [0, false, false];
     for (const { move, step } of taken) {
       const { seen, turns = [] } = step;
-      const fails = seen?.ending === 'throws' || seen?.ending === 'rejects';
+      const fails = !!seen && hasFailed(seen);
       const outcome = JSON.stringify([fails ? null : seen, turns.map(({ args }) => args)]);
       const isAccident = looksAccidental(outcome, tokens);
       guesses ||= isGuessed(move);
       if (isAccident && guesses) break;
-      const hasStubFailed = turns.some(({ answer }) => answer.ending === 'throws' || answer.ending === 'rejects');
+      const hasStubFailed = turns.some(({ answer }) => hasFailed(answer));
       isOdd ||= isAccident || hasStubFailed || hasMisfit(move);
       count++;
     }
