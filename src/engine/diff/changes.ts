@@ -17,6 +17,8 @@ export interface Sides<T> {
   new: T;
 }
 
+export type Side = keyof Sides<unknown>;
+
 /** A function, a constant or a file that differs, as it is now. */
 export interface Change {
   file: string;
@@ -173,7 +175,7 @@ class Comparison {
   }
 
   /** Where each import and export of a file leads, in today's file names. */
-  private waysOf(side: keyof Sides<unknown>, file: string): Map<string, string> {
+  private waysOf(side: Side, file: string): Map<string, string> {
     const [ways, { links } = {}] = [new Map<string, string>(), this.outlines[side].get(file)];
     if (!links) return ways;
     const targets = links.imports.map(({ specifier }) => {

@@ -12,7 +12,7 @@ import type { Change, Sides } from './changes.js';
 import type { Sight } from './observe.js';
 import type { Reached } from './reach.js';
 import { type Scope, stepsTo } from './scope.js';
-import { type Named, type Pair, Surface } from './surface.js';
+import { exportKey, type Named, type Pair, Surface } from './surface.js';
 
 /** A helper that all the project uses is tried through its nearest users. */
 const MOST_PER_CHANGE = { files: 6, exports: 8 };
@@ -78,8 +78,8 @@ export class Plan {
   }
 
   /** The first reason stays. */
-  blame({ file, name }: Pick<Named, 'file' | 'name'>, reason: string): void {
-    if (!this.obstacles.has(`${file}\n${name}`)) this.obstacles.set(`${file}\n${name}`, reason);
+  blame(named: Pick<Named, 'file' | 'name'>, reason: string): void {
+    if (!this.obstacles.has(exportKey(named))) this.obstacles.set(exportKey(named), reason);
   }
 
   words(fault: Fault): string {
@@ -88,7 +88,7 @@ export class Plan {
 
   whyUnreached(change: Change): string {
     const exports = [...this.subjects].flatMap(([pair, changes]) => (changes.includes(change) ? pair.new : []));
-    const obstacle = exports.map(({ file, name }) => this.obstacles.get(`${file}\n${name}`)).find(Boolean);
+    const obstacle = exports.map((named) => this.obstacles.get(exportKey(named))).find(Boolean);
     if (obstacle || exports.length > 0) return obstacle ?? 'no input reached it';
     for (const [file, faults] of this.surface.unloaded)
       if (this.scope.reached.get(change)?.has(file) || file === change.file)
@@ -100,32 +100,28 @@ export class Plan {
   unreachedRewired(compared: History[]): ReportedChange[] {
     const starts = new Set(
       compared.flatMap(({ steps }) =>
-        steps.flatMap(({ target }) => (target?.$ === 'export' ? `${target.file}\n${target.path[0]}` : [])),
+        steps.flatMap(({ target }) =>
+          target?.$ === 'export' ? exportKey({ file: target.file, name: String(target.path[0]) }) : [],
+        ),
       ),
     );
-    return [...this.subjects].flatMap(
-      ([
+    return [...this.subjects].flatMap(([pair, changes]): ReportedChange[] => {
+      const { file, name } = pair.new;
+      const reason = this.obstacles.get(exportKey({ file, name }));
+      if (changes.length > 0 || !reason || starts.has(exportKey({ file, name }))) return [];
+      return [
         {
-          new: { file, name },
+          file,
+          line: null,
+          name,
+          kind: 'function',
+          status: 'unreached',
+          branches: { reached: 0, total: 0 },
+          unreachedLines: [],
+          reason,
         },
-        changes,
-      ]): ReportedChange[] => {
-        const reason = this.obstacles.get(`${file}\n${name}`);
-        if (changes.length > 0 || !reason || starts.has(`${file}\n${name}`)) return [];
-        return [
-          {
-            file,
-            line: null,
-            name,
-            kind: 'function',
-            status: 'unreached',
-            branches: { reached: 0, total: 0 },
-            unreachedLines: [],
-            reason,
-          },
-        ];
-      },
-    );
+      ];
+    });
   }
 
   private choose(name: string | undefined, isEntry: (file: string) => boolean): void {

@@ -10,14 +10,12 @@ import type { History } from '../../steps/history.js';
 import { listEntries, searchEntries } from '../explore/searcher.js';
 import { savedExamples } from '../explore/targets.js';
 import type { Project } from '../project.js';
-import type { Changes, Sides } from './changes.js';
+import type { Changes, Side, Sides } from './changes.js';
 import { type Fit, fitOf } from './fitting.js';
 import type { Plan } from './plan.js';
 import type { Scope } from './scope.js';
 import type { Pair } from './surface.js';
 import type { Input } from './trials.js';
-
-type Side = keyof Sides<unknown>;
 
 const MOST_SEEDS = 40;
 const LONGEST_SEED = 40;

@@ -4,7 +4,7 @@ import type { Fault } from '../../protocol/guest.js';
 import type { ExportedName } from '../../protocol/observed.js';
 import { asToken, type History, tokensUnder } from '../../steps/history.js';
 import type { Value } from '../../values/value.js';
-import { likeness, type Sides } from './changes.js';
+import { likeness, type Side, type Sides } from './changes.js';
 import type { Entries } from './entries.js';
 import { exportsIn } from './observe.js';
 import type { Outlines, Statement } from './outline.js';
@@ -19,7 +19,7 @@ export interface Named extends ExportedName {
 
 export type Pair = Sides<Named>;
 
-const keyOf = ({ file, name }: Pick<Named, 'file' | 'name'>): string => `${file}\n${name}`;
+export const exportKey = ({ file, name }: Pick<Named, 'file' | 'name'>): string => `${file}\n${name}`;
 
 /** The statement that makes an export, where its own file has it. */
 function statementBehind(outlines: Outlines, { file, name }: Named): Statement | undefined {
@@ -51,7 +51,7 @@ export class Surface {
   async survey(files: string[]): Promise<this> {
     const { outlines, entries } = this;
     const oldName = (file: string): string => this.oldNames.get(file) ?? file;
-    const present = (side: keyof Sides<unknown>, names: string[]): string[] =>
+    const present = (side: Side, names: string[]): string[] =>
       names.filter((file) => outlines[side].text(file) !== undefined);
     const [before, after] = await Promise.all([
       exportsIn(outlines.old.project, present('old', files.map(oldName))),
@@ -74,13 +74,13 @@ export class Surface {
       }
       for (const each of now) if (!old.some(({ name }) => name === each.name)) this.added.push({ ...each, file });
     }
-    for (const each of this.added) this.counterparts.new.set(keyOf(each), null);
+    for (const each of this.added) this.counterparts.new.set(exportKey(each), null);
     for (const old of gone) {
       // Other packages import an entry by its names, and follow nothing.
       const heir = entries.old.isNamed(old.file) ? undefined : this.heirOf(old);
       if (heir) this.pair(old, heir);
       else {
-        this.counterparts.old.set(keyOf(old), null);
+        this.counterparts.old.set(exportKey(old), null);
         if (entries.old.has(old.file)) this.removed.push(old);
       }
     }
@@ -88,12 +88,12 @@ export class Surface {
   }
 
   /** A history of one side in the other's names. Gives nothing where it uses an export that the other lacks. */
-  translated(history: History, from: keyof Sides<unknown>): History | undefined {
+  translated(history: History, from: Side): History | undefined {
     const [counterparts, files] = [this.counterparts[from], from === 'old' ? this.renames : this.oldNames];
     let isSame = true;
     for (const token of history.steps.flatMap(tokensUnder)) {
       if (token.$ !== 'export') continue;
-      const other = counterparts.get(keyOf({ file: token.file, name: String(token.path[0]) }));
+      const other = counterparts.get(exportKey({ file: token.file, name: String(token.path[0]) }));
       if (other === null) return undefined;
       isSame &&=
         !files.has(token.file) &&
@@ -106,9 +106,9 @@ export class Surface {
       if (token?.$ !== 'export') return part;
       // What hangs on a CommonJS file's export is a named export, in both kinds of module.
       const isNamedToo =
-        token.path[0] === 'default' && !!counterparts.get(keyOf({ file: token.file, name: String(token.path[1]) }));
+        token.path[0] === 'default' && !!counterparts.get(exportKey({ file: token.file, name: String(token.path[1]) }));
       const [name, ...rest] = token.path.slice(Number(isNamedToo));
-      const other = counterparts.get(keyOf({ file: token.file, name: String(name) }));
+      const other = counterparts.get(exportKey({ file: token.file, name: String(name) }));
       return {
         ...token,
         file: other?.file ?? files.get(token.file) ?? token.file,
@@ -119,13 +119,13 @@ export class Surface {
 
   private pair(old: Named, now: Named): void {
     this.pairs.push({ old, new: now });
-    this.counterparts.old.set(keyOf(old), now);
-    this.counterparts.new.set(keyOf(now), old);
+    this.counterparts.old.set(exportKey(old), now);
+    this.counterparts.new.set(exportKey(now), old);
   }
 
   /** The new export that has the old one's name, or else nearly its code. */
   private heirOf(old: Named): Named | undefined {
-    const codeOf = (side: keyof Sides<unknown>, named: Named): string[] => {
+    const codeOf = (side: Side, named: Named): string[] => {
       const statement = statementBehind(this.outlines[side], named);
       return statement?.tokens.map(({ text }) => (text === statement.key ? '' : text)) ?? [];
     };

@@ -4,7 +4,7 @@ import { concatenated, groupBy } from '../../collections.js';
 import type { History } from '../../steps/history.js';
 import { subjectOf } from '../choose/play.js';
 import type { Project } from '../project.js';
-import type { Sides } from './changes.js';
+import type { Side, Sides } from './changes.js';
 import { type Judgement, judge, type Mismatch, type Standard } from './compare.js';
 import type { Fit } from './fitting.js';
 import { observe, type Sight } from './observe.js';
@@ -21,7 +21,7 @@ const COERCED = /NaN|\[object Object\]|"[^"$]*undefined[^"]*"(?!})/;
 /** A history in today's names, and the side whose search made it. */
 export interface Input {
   history: History;
-  origin: keyof Sides<unknown>;
+  origin: Side;
 }
 
 export interface Trial<J = Judgement> extends Input {
