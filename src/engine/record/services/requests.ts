@@ -70,7 +70,6 @@ export function requestTake(
   request: LoggedRequest,
   headers: Record<string, string>,
   exchanges: Exchange[],
-  unsaid = INCIDENTAL,
 ): RequestTake {
   const { id, method, url, response, tookMs } = request;
   const slackMs = tookMs + LEAST_SLACK_MS;
@@ -81,16 +80,12 @@ export function requestTake(
     response.headers,
     'text' in body ? { text: withoutFrames(body.text) } : body,
   );
-  return {
+  const common: Omit<RequestTake, 'text' | 'fuller'> = {
     id,
     request,
     exchanges,
     slackMs,
     title: `${method} ${url.split('?')[0]}`,
-    text: `${quoted(url)}${initOf(request, headers, unsaid)}`,
-    get fuller() {
-      return unsaid.length > 0 ? requestTake(request, headers, exchanges, unsaid.slice(1)) : undefined;
-    },
     shape: shapeOf(request, exchanges),
     mayChange: !/^(GET|HEAD|OPTIONS)$/.test(method),
     lacksSecret: Object.keys(headers).length < Object.keys(request.headers).length || exchanges.some(isRedacted),
@@ -101,6 +96,19 @@ export function requestTake(
       return !!given && [seen, atLocalhost].some((each) => isAlike(each, given, slackMs));
     },
   };
+  const takeWithout = (unsaid: RegExp[]): RequestTake => {
+    let fuller: RequestTake | undefined;
+    return {
+      ...common,
+      text: `${quoted(url)}${initOf(request, headers, unsaid)}`,
+      // Made on first use, since most requests repeat without their incidental headers.
+      get fuller() {
+        if (unsaid.length > 0) fuller ??= takeWithout(unsaid.slice(1));
+        return fuller;
+      },
+    };
+  };
+  return takeWithout(INCIDENTAL);
 }
 
 function scriptFor(file: string, app: string, imports: string[], setUp: string[] = []): Script {
