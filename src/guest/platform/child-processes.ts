@@ -6,7 +6,7 @@ import { launchOf, type ProcessAnswer, processQuestion } from '../../resources/p
 import type { Driver } from '../../resources/seam.js';
 import type { Fields } from '../../values/value.js';
 import { node } from './bridge.js';
-import { askTape, environment, type Fn, later, soon } from './current.js';
+import { askTape, environment, type Fn, later, PROMISIFIED, promisingBothOutputs, soon } from './current.js';
 import { EventEmitter } from './socket.js';
 
 const { Readable } = later<typeof import('node:stream')>('stream', 'default')();
@@ -73,13 +73,7 @@ function callingBack(usesShell: boolean): Fn {
     soon(() => callback?.(result.error ?? (code === 0 ? null : failure()), stdout, stderr));
     return childOf({ ...result, error: undefined });
   }
-  const promised = (...args: unknown[]): Promise<unknown> =>
-    new Promise((resolve, reject) => {
-      execute(...args, (error: object | null, stdout: unknown, stderr: unknown) =>
-        error ? reject(Object.assign(error, { stdout, stderr })) : resolve({ stdout, stderr }),
-      );
-    });
-  return Object.assign(execute, { [Symbol.for('nodejs.util.promisify.custom')]: promised });
+  return Object.assign(execute, { [PROMISIFIED]: promisingBothOutputs(execute) });
 }
 
 export const recordedProcesses = {

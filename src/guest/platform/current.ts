@@ -11,6 +11,8 @@ export type Fn = (...args: unknown[]) => unknown;
 
 export const INSPECT: unique symbol = Symbol.for('nodejs.util.inspect.custom');
 
+export const PROMISIFIED: unique symbol = Symbol.for('nodejs.util.promisify.custom');
+
 export function codedError(type: string, message: string, code: string | undefined): Error {
   return environment.realm.error(message, type, code);
 }
@@ -70,6 +72,17 @@ export function withCallback(work: (...args: never[]) => unknown, isOptional = f
     soon(() => callback(...reply));
     return undefined;
   };
+}
+
+/** What `util.promisify` gives for `exec` and `execFile`: it resolves to both outputs, and puts them on an error too. */
+export function promisingBothOutputs(execute: Fn): Fn {
+  const promised = (...args: unknown[]): Promise<object> =>
+    new Promise((resolve, reject) => {
+      execute(...args, (error: object | null, stdout: unknown, stderr: unknown) =>
+        error ? reject(Object.assign(error, { stdout, stderr })) : resolve({ stdout, stderr }),
+      );
+    });
+  return promised;
 }
 
 /** A recorded case's saved answer. Where it has none, the call has failed already, and the code gets an error to go on with. */

@@ -1,6 +1,6 @@
 // Files that are opened for reading. Each is read whole when it is opened, so one saved answer serves every way to read it.
 
-import { codedError, environment, expectFunction, type Fn, soon } from './current.js';
+import { codedError, environment, expectFunction, type Fn, PROMISIFIED, soon } from './current.js';
 import { fakeable } from './stubs.js';
 
 export interface WholeFiles {
@@ -89,7 +89,7 @@ export function descriptorFunctions(whole: WholeFiles): Record<string, Fn> {
       soon(() => callback(...(name === 'close' ? [null] : reply)));
     });
   }
-  Object.defineProperty(functions.read, Symbol.for('nodejs.util.promisify.custom'), {
+  Object.defineProperty(functions.read, PROMISIFIED, {
     value: async (...args: unknown[]) => ({ bytesRead: operations.read?.('fs.read', ...args), buffer: args[1] }),
   });
   return functions;

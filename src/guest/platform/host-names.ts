@@ -2,7 +2,7 @@
 
 import { lookupQuestion } from '../../resources/host-names.js';
 import { unpackError } from '../../resources/packing.js';
-import { askTape, expectFunction, soon } from './current.js';
+import { askTape, expectFunction, PROMISIFIED, soon } from './current.js';
 
 interface Address {
   address: string;
@@ -36,6 +36,6 @@ function lookup(host: unknown, ...rest: unknown[]): void {
   const results = Array.isArray(found) ? [found] : [found?.address, found?.family];
   soon(() => (error ? done(unpackError(error)) : done(null, ...results)));
 }
-Object.defineProperty(lookup, Symbol.for('nodejs.util.promisify.custom'), { value: promised });
+Object.defineProperty(lookup, PROMISIFIED, { value: promised });
 
 export const dns = { lookup, promises: { lookup: promised } };

@@ -1,4 +1,4 @@
-type Fn = (...args: unknown[]) => unknown;
+export type Fn = (...args: unknown[]) => unknown;
 
 const { apply, construct } = Reflect;
 const NativeProxy = Proxy;

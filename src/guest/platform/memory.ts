@@ -1,9 +1,7 @@
 // Past the memory limit, V8 refuses a buffer with an ordinary RangeError, which code could catch and turn into a result.
 
 import { isRefusedAllocation } from '../../protocol/guest.js';
-import { define, proxyFor } from './intercept.js';
-
-type Fn = (...args: unknown[]) => unknown;
+import { define, type Fn, proxyFor } from './intercept.js';
 
 const { apply, construct } = Reflect;
 

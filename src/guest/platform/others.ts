@@ -1,5 +1,5 @@
 import { bridged } from './bridge.js';
-import { codedError, defineLater, environment, later } from './current.js';
+import { codedError, defineLater, environment, later, PROMISIFIED, promisingBothOutputs } from './current.js';
 import { completed, fakeable, stub } from './stubs.js';
 
 /** These reach outside the process. Any other module without a file here only computes, and is merely absent. */
@@ -28,13 +28,7 @@ function forLoadingPackages(name: string, answer: unknown): () => unknown {
 /** Once it is faked, its promisified form must give both outputs, as Node's does. */
 function blockedCommand(name: string): object {
   const run = stub(name, { kind: 'blocked', api: `child_process.${name}` });
-  const promised = (...args: unknown[]): Promise<object> =>
-    new Promise((resolve, reject) => {
-      run(...args, (error: object | null, stdout: unknown, stderr: unknown) =>
-        error ? reject(Object.assign(error, { stdout, stderr })) : resolve({ stdout, stderr }),
-      );
-    });
-  return Object.defineProperty(run, Symbol.for('nodejs.util.promisify.custom'), { value: promised });
+  return Object.defineProperty(run, PROMISIFIED, { value: promisingBothOutputs(run) });
 }
 
 const HARMLESS: Record<string, () => object> = {

@@ -1,5 +1,5 @@
 import type { Timer } from '../runtime/clock.js';
-import { abortError, environment, expectFunction } from './current.js';
+import { abortError, environment, expectFunction, PROMISIFIED } from './current.js';
 
 type Callback = (...args: unknown[]) => void;
 interface WaitOptions {
@@ -99,7 +99,6 @@ const promises = {
   },
 };
 
-const PROMISIFIED = Symbol.for('nodejs.util.promisify.custom');
 Object.defineProperty(setTimeout, PROMISIFIED, { value: promises.setTimeout });
 Object.defineProperty(setImmediate, PROMISIFIED, { value: promises.setImmediate });
 

@@ -1,6 +1,6 @@
 import library from 'util/';
 import { bridged, node, nodeClass } from './bridge.js';
-import { defineLater, environment, expectFunction, type Fn, later } from './current.js';
+import { defineLater, environment, expectFunction, type Fn, later, PROMISIFIED } from './current.js';
 import { completed } from './stubs.js';
 
 const inspecting = later<Record<string, Fn>>('inspect', 'default');
@@ -10,7 +10,6 @@ const formatter =
     inspecting()[name]?.(...args);
 const assert = later<{ deepStrictEqual(a: unknown, b: unknown): void }>('assert', 'default');
 const process = later<{ argv: string[] }>('process', 'process');
-const PROMISIFIED = Symbol.for('nodejs.util.promisify.custom');
 
 function isDeepStrictEqual(a: unknown, b: unknown): boolean {
   try {
