@@ -122,6 +122,7 @@ test("a service reads an installed package's files as they are, and its variable
     ["'.env'", "'.env.test'", 'no-saved-answer'],
     ["process.loadEnvFile('.env');", '', 'write-lost'],
     ["process.loadEnvFile('.env')", "require('node:fs').existsSync('./.env')"],
+    ["'.env'", "__dirname + '/config/../.env'"],
   ]);
 });
 

@@ -28,7 +28,7 @@ const isInMemory = !!environment.effects.tape || environment.effects.reaches('wr
 const memory = later<MemoryFiles>('memory-files', 'default');
 
 /** Paths are saved relative to the project. */
-function placeOf(api: string, given: unknown): { path: string; absolute: string; stored: string } {
+export function placeOf(api: string, given: unknown): { path: string; absolute: string; stored: string } {
   if (typeof given === 'number') environment.raise({ kind: 'blocked', api: `${api} of a file descriptor` });
   const isPath = typeof given === 'string' || given instanceof Uint8Array;
   const path = isPath ? String(given) : fileURLToPath()(given);

@@ -80,9 +80,11 @@ const USAGE = {
   cpuUsage: () => ({ user: 0, system: 0 }),
 };
 
-function loadEnvFile(path: unknown = '.env'): void {
-  const inProject = String(path).split(`${VIRTUAL_ROOT}/`).at(-1) as string;
-  effects.tape?.noteEnvFile(inProject.replace(/^\.\//, ''));
+const placeOf = later<typeof import('./fs.js').placeOf>('fs', 'placeOf');
+
+/** A recorded case has the file's variables saved one by one, so this only notes which file was asked for. */
+function loadEnvFile(path?: unknown): void {
+  effects.tape?.noteEnvFile(placeOf()('process.loadEnvFile', path ?? '.env').stored);
 }
 
 let exitCode: unknown;
