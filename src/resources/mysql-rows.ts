@@ -1,7 +1,7 @@
 // MySQL's results as they are saved. Where a project gives `mysql2` a `typeCast` function, rows are kept
 // as the server sent them, so that it runs in a replay too.
 
-import { bytesOfContent, contentOfBytes, pack, unpack } from './packing.js';
+import { bytesOfContent, pack, textOrBase64, unpack } from './packing.js';
 import { type Driver, type Loaded, wrap } from './seam.js';
 
 /** What the driver's parsers, and the `field` that they hand to `typeCast`, read of a column. */
@@ -44,10 +44,7 @@ export function packetsOf(command: Driver): Driver[][] {
   return packets;
 }
 
-function cellOf(bytes: Buffer | null): Driver {
-  const content = bytes && contentOfBytes(bytes);
-  return content && 'text' in content ? content.text : content;
-}
+const cellOf = (bytes: Buffer | null): Driver => bytes && textOrBase64(bytes);
 
 /** With its columns' names a row is easier to read, and shows which of its values are secrets. */
 export function uncastResult(command: Driver, packets: Driver[], rows: Driver[], fields: Driver[]): Driver {

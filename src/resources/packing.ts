@@ -11,6 +11,12 @@ export function contentOfBytes(bytes: Uint8Array): Content {
   return text.includes('\0') || !Buffer.from(text).equals(buffer) ? { base64: buffer.toString('base64') } : { text };
 }
 
+/** Text as a plain string, and any other bytes as `{ base64 }`. */
+export function textOrBase64(bytes: Uint8Array): string | { base64: string } {
+  const content = contentOfBytes(bytes);
+  return 'text' in content ? content.text : content;
+}
+
 export function bytesOfContent(content: Partial<{ text: string; base64: string }>): Buffer {
   return content.base64 === undefined ? Buffer.from(content.text ?? '') : Buffer.from(content.base64, 'base64');
 }

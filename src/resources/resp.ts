@@ -1,17 +1,12 @@
 // Redis's wire format, read into data that a person can read, and written back.
 
 import type { Value } from '../values/value.js';
-import { bytesOfContent, contentOfBytes } from './packing.js';
+import { bytesOfContent, textOrBase64 } from './packing.js';
 import type { Driver } from './seam.js';
 
 const LINE_END = '\r\n';
 /** The marks of what has a length and then that many bytes, and of what has a count and then that many parts. */
 const [BULK, LISTS] = ['$=!', '*%~>'];
-
-const bulkOf = (bytes: Uint8Array): Value => {
-  const content = contentOfBytes(bytes);
-  return 'text' in content ? content.text : content;
-};
 
 /** A text is a string, an integer a number and a list an array. All else is `{ mark, … }`. */
 function read(bytes: Buffer, from: number): [value: Value, end: number] | undefined {
@@ -22,7 +17,7 @@ function read(bytes: Buffer, from: number): [value: Value, end: number] | undefi
   const size = Number(line);
   if (BULK.includes(mark) && size >= 0) {
     if (bytes.length < end + size + LINE_END.length) return undefined;
-    const bulk = bulkOf(bytes.subarray(end, end + size));
+    const bulk = textOrBase64(bytes.subarray(end, end + size));
     return [mark === '$' ? bulk : { mark, bulk }, end + size + LINE_END.length];
   }
   if (!LISTS.includes(mark) || size < 0)

@@ -1,5 +1,6 @@
 // Gathers why functions that ran are not guarded.
 
+import { getOrCreate } from '../../collections.js';
 import { type Fault, isBlockedConnection } from '../../protocol/guest.js';
 import type { Refusal } from '../../protocol/harvest.js';
 import type { Misfit, PlayedStep } from '../../protocol/play.js';
@@ -78,14 +79,11 @@ export class Losses {
 
   /** The source's functions that a function of the code that ran may be. */
   inSource(site: FunctionRef): FunctionRef[] {
-    const key = functionKey(site);
-    const known =
-      this.sources.get(key) ??
+    return getOrCreate(this.sources, functionKey(site), () =>
       sourceFunctions(this.project, site)
         .filter(({ directive }) => directive !== 'ignore')
-        .map(({ fn }) => ({ file: site.file, fn }));
-    this.sources.set(key, known);
-    return known;
+        .map(({ fn }) => ({ file: site.file, fn })),
+    );
   }
 
   noteRefusal({ reason, detail, ...site }: FunctionRef & Refusal): void {

@@ -170,11 +170,7 @@ export class StepLog {
     const meeting = new Meeting();
     try {
       const args = this.scene.terms.of([value], meeting);
-      this.adopt(
-        meeting,
-        meeting.strands.reduce((whole, each) => whole.join(each), strand),
-        turn,
-      );
+      this.adopt(meeting, meeting.joinedTo(strand), turn);
       this.add({ op: 'set', target, args }, strand, turn);
     } catch (error) {
       // The steps that need the value will not repeat, and are left out then.

@@ -35,6 +35,11 @@ export class Meeting {
   /** The caller's plain emitters that it has not passed before. */
   readonly emitters = new Map<object, number>();
   bytes = 0;
+
+  /** Joins the strands that were met to `strand`, and gives the whole. */
+  joinedTo(strand: Strand): Strand {
+    return this.strands.reduce((whole, each) => whole.join(each), strand);
+  }
 }
 
 export interface TermScene {

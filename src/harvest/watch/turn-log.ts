@@ -107,11 +107,7 @@ export class TurnLog {
     const meeting = new Meeting();
     try {
       const [term = UNDEFINED] = value === undefined ? [] : this.scene.terms.of([value], meeting);
-      this.steps.adopt(
-        meeting,
-        meeting.strands.reduce((whole, each) => whole.join(each), open.strand),
-        open,
-      );
+      this.steps.adopt(meeting, meeting.joinedTo(open.strand), open);
       return term;
     } catch (error) {
       if (error instanceof Refused) return UNDEFINED;

@@ -1,6 +1,6 @@
 // What a call of one of the language's own functions shows about its receiver and its arguments.
 
-import { ITEM, KEY, type Kind, Slot } from './demands.js';
+import { ITEM, KEY, type Kind, RESULT, Slot } from './demands.js';
 
 const OF_STRINGS =
   /^(trim(Start|End|Left|Right)?|to(Locale)?(Lower|Upper)Case|split|char(Code)?At|codePointAt|replace(All)?|match(All)?|(starts|ends)With|substr(ing)?|pad(Start|End)|repeat|localeCompare|normalize)$/;
@@ -38,7 +38,7 @@ function useArray(method: string, list: Slot, { args, result, callback }: Builti
   else if (GIVES_ITEM.test(method)) list.part(ITEM).flowsTo.add(result);
   if (/^(map|filter|forEach|some|every|find|sort|reduce)/.test(method) && args[0]) {
     args[0].needs.add('function');
-    args[0].part('[result]').isUsed ||= method !== 'forEach';
+    args[0].part(RESULT).isUsed ||= method !== 'forEach';
     if (args[0].argumentNames.length === 0) args[0].argumentNames = /sort|reduce/.test(method) ? ['a', 'b'] : ['item'];
   }
   if (method === 'join') add(list.part(ITEM), 'string');
