@@ -18,12 +18,15 @@ export interface Call {
   step: Step;
 }
 
-/** A history that repeats in the sandbox, with what it runs there. `Origin` is where its finder can look it up again. */
+/**
+ * A history that gives in the sandbox what it gave when it was seen, with the code that each step runs there. `Origin`
+ * lets whoever found it look it up again, such as its place in a recording's log.
+ */
 export interface Candidate<Origin = unknown> {
   history: History;
   /** The same for histories that differ only in their ids. */
   text: string;
-  /** What it would add to calls.jin, roughly until it has been finished. */
+  /** What it would add to calls.jin. This is an estimate until `keepFew` has written its records. */
   bytes: number;
   /** False for a call that only the project's own code makes. */
   isDirect: boolean;
@@ -56,7 +59,7 @@ function outcomeKind({ seen }: Step): string {
   return `${ending} ${asTagged(value)?.$ ?? (typeof value === 'boolean' || !value ? value : typeof value)}`;
 }
 
-/** The text of a history, or `undefined` where no case can say it. */
+/** A text that is equal for equal histories, or `undefined` for a history that can't be written as a case. */
 export function textOf(history: History): string | undefined {
   const [first] = history.steps;
   if (first && (isAlone({ ...history, globals: undefined }) || first.target?.$ === 'internal'))
@@ -69,7 +72,7 @@ export function textOf(history: History): string | undefined {
 
 function linesBytesOf(step: Step): number {
   const inputs = JSON.stringify(step.args);
-  // A large part of the inputs that a stub is called with is stored by its place.
+  // Where a stub is handed a large part of the step's own arguments, only the path to that part is stored.
   const storedBytes = (text: string): number =>
     text.length > LARGE_PART_BYTES && inputs.includes(text) ? PLACE_BYTES : text.length;
   const calls = stepsUnder(step)

@@ -1,9 +1,10 @@
-// Picks few candidates that catch much. Each stage asks for something finer than the one before, until the bytes run out.
+// Picks a few candidates that together catch many faults. The first stage asks that all code is run. Later ones ask for
+// finer differences, such as other outcomes and other inputs, until the byte budget is spent.
 
 import { byCodeUnit, getOrCreate, groupBy } from '../../collections.js';
 import type { Call, Candidate } from './candidate.js';
 
-/** An argument's value is a mode, such as a locale, when this many calls share it. */
+/** An argument's value counts as a mode, as a locale or a currency would, once this many calls pass it. */
 const LEAST_SHARING = 4;
 const LEAST_VARIED = 5;
 /** How many more calls with results of their own a function gets for each trait that it can run. */
@@ -13,7 +14,7 @@ const WRITTEN_PER_VARIED = 3;
 /** What calls.jin guards already. */
 export interface Guarded {
   traits: ReadonlySet<number>;
-  /** The keys of the functions whose calls have been chosen before. They get only what runs new code. */
+  /** The keys of the functions that an earlier run has chosen calls for. They get another only if it runs new code. */
   functions: ReadonlySet<string>;
   bytes: number;
 }
@@ -36,7 +37,8 @@ class Choice<T extends Candidate> {
     for (let least = 1; open.length > 0; least /= 1.5) {
       open = open.filter((entry) => {
         const isWorthIt = (): boolean => entry.marks.length / entry.candidate.bytes >= least;
-        // Its new marks only get fewer, so they are counted again only while the old count would do.
+        // A candidate can only lose new marks as others are taken. So they are recounted only if it would be taken on
+        // its old count.
         if (isWorthIt()) entry.marks = entry.marks.filter((mark) => !had.has(mark));
         if (!isWorthIt()) return entry.marks.length > 0;
         if (!this.take(entry.candidate)) return false;
@@ -78,7 +80,10 @@ class Choice<T extends Candidate> {
   }
 }
 
-/** A mark for each argument that is one of a function's few modes. A table of those has no branch to show which row ran. */
+/**
+ * Gives a mark for each argument that is a mode. In `RATES[currency]` no branch shows which row was read, so without
+ * these marks one currency would seem to cover all.
+ */
 function modeMarks(all: Call[]): (call: Call) => string[] {
   const modesOf = ({ fn, step: { args } }: Call): string[] =>
     args.length > 1 ? args.map((arg, i) => `${fn} ${i} ${JSON.stringify(arg)}`) : [];
@@ -102,7 +107,10 @@ const resultOf = ({ step: { seen, turns = [] } }: Call): string =>
   JSON.stringify([seen, turns.map(({ args }) => args)]);
 const inputsOf = ({ step }: Call): string => JSON.stringify(step.args).replace(/"id":[\d.]+/g, '');
 
-/** In the order of their worth. Only what runs new code may take more than the saved calls have left of `bytes`. */
+/**
+ * Gives the chosen candidates, the most valuable first. Those that run new code may use all of `bytes`, and the others
+ * only what is left after the calls that are saved already.
+ */
 export function choose<T extends Candidate>(candidates: T[], guarded: Guarded, bytes: number, arePicked = false): T[] {
   const bySize = candidates.toSorted((a, b) => a.bytes - b.bytes || byCodeUnit(a.text, b.text));
   const choice = new Choice<T>(bytes);
@@ -138,7 +146,8 @@ export function choose<T extends Candidate>(candidates: T[], guarded: Guarded, b
   choice.spread(open, ({ path, kind }) => `${path} ${kind}`, undefined, isOpen);
   choice.cover(open, ofOpen(modeMarks(open.flatMap(({ calls }) => calls))));
   choice.spread(open, resultOf, varied, isOpen);
-  // Inputs that differ only in their numbers come from a loop, and any others were each written for a reason.
+  // Inputs that differ only in their numbers probably come from a loop. Inputs that differ otherwise were probably
+  // written by hand, each to test something, so they get a larger quota.
   choice.spread(
     open,
     (call) => inputsOf(call).replace(/\d+/g, '0'),
@@ -146,7 +155,8 @@ export function choose<T extends Candidate>(candidates: T[], guarded: Guarded, b
     isOpen,
   );
   choice.spread(open, (call) => inputsOf(call) + resultOf(call), varied, isOpen);
-  // A search has picked each of its candidates for something finer than these stages see, such as the order of steps.
+  // A search picks its candidates for differences that the stages above can't see, such as the order of steps. So the
+  // rest are taken too, while there is room.
   if (arePicked)
     choice.cover(
       open,

@@ -13,7 +13,7 @@ const LARGEST_FIELD_BYTES = 1024;
 /** By class and field, the most bytes that it takes in what a call was made on or gave. */
 type Sizes = Map<string, Map<string, number>>;
 
-/** An object of functions, such as a collaborator, has nothing to show. */
+/** Whether it is an instance without data, such as a collaborator that has only methods. Storing it shows nothing. */
 const isBare = (value: Value): boolean =>
   typeof asTagged(value)?.class === 'string' && Object.keys(value as object).length === 2;
 
@@ -34,11 +34,14 @@ export interface Readers {
   lastReads: Record<string, number>;
   /** The properties that the callers' code reads. */
   callerReads: ReadonlySet<string>;
-  /** From this position on, the case only looks at fields, as its callers did. */
+  /** The position from which the case's direct calls only read fields, which it does because the callers read them. */
   looksFrom: number;
 }
 
-/** `calls` hold their values whole. Gives nothing where they hold no instance. */
+/**
+ * Works out which fields to store, from `calls` that were recorded with all their fields. Gives `undefined` if they
+ * hold no instance.
+ */
 export function evidenceIn(calls: Observed[], { lastReads, callerReads, looksFrom }: Readers): Writing | undefined {
   const sizes: Sizes = new Map();
   for (const { this: self, args, result, at, kind } of calls) {
@@ -52,7 +55,8 @@ export function evidenceIn(calls: Observed[], { lastReads, callerReads, looksFro
     const lastRead = Object.hasOwn(lastReads, key) ? lastReads[key] : undefined;
     if (callerReads.has(key))
       return bytes <= SMALL_FIELD_BYTES ? 0 : Math.max(lastRead ?? 0, bytes > LARGEST_FIELD_BYTES ? looksFrom : 0);
-    // What looks private and is never read here is a base class's, such as an emitter's listeners.
+    // A field that looks private and that this code never reads belongs to a base class, as an emitter's `_events`
+    // does.
     if (bytes > LARGEST_FIELD_BYTES || (lastRead === undefined && /^_|_$/.test(key))) return undefined;
     if (lastRead !== undefined) hidden.add(key);
     return lastRead ?? 0;

@@ -10,7 +10,10 @@ import type { Guarded } from './choose.js';
 /** The room that records take in calls.jin, with their line ends. */
 export const bytesOfRecords = (records: Saved[]): number => records.reduce((sum, { line }) => sum + line.length + 1, 0);
 
-/** Replays the saved calls, whose code must be compiled to count. `name` is the case that new ones would be saved under. */
+/**
+ * Replays the saved calls to learn which code they run, so `sources.counts` must be set. `name` is the case name that
+ * new calls would be saved under.
+ */
 export async function guardedNow(project: Project, name: string): Promise<Guarded & { failing: number }> {
   const trace = new Trace(true);
   const { verdicts } = await replayWithMoves(project, project.workingStore.load().calls(), trace, []);

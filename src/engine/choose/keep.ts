@@ -1,4 +1,5 @@
-// From many candidates to the few records that are saved. What is chosen is finished, and what fails that makes room.
+// Turns many candidates into the few records that are saved. Each chosen one is finished: played in a new runtime and
+// written as records. One that fails there frees its bytes for the next round of choosing.
 
 import type { Fault } from '../../protocol/guest.js';
 import type { Misfit, PlayOrder, Questions } from '../../protocol/play.js';
@@ -23,11 +24,11 @@ export interface Keeping<Origin> {
   name: string;
   questions: Questions;
   guarded: Guarded;
-  /** Set where the candidates are few already, and each is worth its room. */
+  /** Set where a search has picked the candidates already, so that each is kept if there is room. */
   arePicked?: boolean;
-  /** For each candidate, the steps before it that may have left something in the modules. */
+  /** For each candidate, the earlier steps that may have set module state which it needs, such as `setLocale('de')`. */
   preludesOf(candidates: Candidate<Origin>[]): (History | undefined)[];
-  /** Whether records may be saved as far as secrets go. */
+  /** Whether the records are free of secrets. */
   isSafe(saved: Saved[], candidate: Candidate<Origin>): boolean;
   lost(candidate: Candidate<Origin>, why: Misfit<Fault> | Unwritten | 'budget'): void;
 }
@@ -36,7 +37,10 @@ class Keeper<Origin> {
   private readonly finished = new Map<Candidate<Origin>, Saved[]>();
   private readonly failed = new Set<Candidate<Origin>>();
   private readonly callerReads: Set<string>;
-  /** The functions that throw for some input, so that it tells something when they don't. */
+  /**
+   * The functions that throw for some input. For a check such as `assertValid(x)`, a call that returns nothing is still
+   * worth saving.
+   */
   private readonly refusing: Set<string>;
 
   constructor(
@@ -66,7 +70,10 @@ class Keeper<Origin> {
     return [...chosen].flatMap((candidate) => finished.get(candidate) ?? []);
   }
 
-  /** A case grows by the questions that end it. A sample tells how much, so that few are finished only to find no room. */
+  /**
+   * Finishing adds calls to a case that show its objects' state, so it outgrows its estimate. This measures the growth
+   * on a sample and corrects the other estimates, so that few cases are finished and then dropped for their size.
+   */
   private async learnSizes(chosen: Candidate<Origin>[]): Promise<void> {
     const cases = chosen.filter(({ history }) => !isAlone(history));
     if (cases.length < 3 * SAMPLE) return;
@@ -90,7 +97,7 @@ class Keeper<Origin> {
     this.keeping.lost(candidate, why);
   }
 
-  /** Gives the candidates that need a case. */
+  /** Finishes the candidates that can be saved as one call without a case, and gives the rest. */
   private async finishAlone(untried: Candidate<Origin>[]): Promise<Candidate<Origin>[]> {
     const alone = untried.filter(({ history }) => isAlone({ ...history, globals: undefined }));
     const records = await writeAlone(this.project, alone, this.keeping.name);
@@ -105,7 +112,10 @@ class Keeper<Origin> {
     return rest.filter((each) => !isInternal(each));
   }
 
-  /** Other calls of the function that take the same way would show as little. */
+  /**
+   * Drops a call that shows no result, with the function's other calls that take the same branches and so would show
+   * none.
+   */
   private failSilent({ calls: [call] }: Candidate<Origin>): void {
     for (const other of this.candidates) {
       const [first, second] = other.calls;

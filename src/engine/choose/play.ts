@@ -9,7 +9,10 @@ export type Result = Played<Fault>;
 
 export const NO_QUESTIONS: Questions = { members: [], fields: [] };
 
-/** What a history goes by where several of its kind run out of time: the export that it starts from. */
+/**
+ * The export that a history starts from. The sandbox counts time-outs under this name, and gives up on it after
+ * several.
+ */
 export function subjectOf({ steps }: History): FunctionRef {
   const start = steps.flatMap(tokensUnder).find((token) => 'file' in token);
   const first = steps.find(({ target }) => target);

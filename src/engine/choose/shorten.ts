@@ -1,4 +1,4 @@
-// A long history is worth only the few steps that run what no shorter one does. It is cut down to those.
+// Cuts a long history down to the few steps that run code which no short history runs.
 
 import { byCodeUnit } from '../../collections.js';
 import type { PlayOrder } from '../../protocol/play.js';
@@ -14,10 +14,13 @@ import { playApart, subjectOf } from './play.js';
 export const MOST_STEPS = 120;
 /** A single call, with all that it asks of its stubs, can't be cut, and may be larger. */
 export const MOST_BYTES = { case: 32 * 1024, call: 96 * 1024 };
-/** A history within these is read as quickly as it is cut. */
+/** A history within these limits is easy enough to read, and is not cut. */
 const SHORT = { steps: 30, bytes: 8 * 1024 };
 const NOVEL_PER_PIECE = 6;
-/** How many later answers are kept with a step, since what it did wrong may show only in those. */
+/**
+ * How many later steps with a result are kept with a step. A fault in `stack.push(1)` may show only in a later
+ * `stack.pop()`.
+ */
 const WITNESSES = 3;
 const MOST_PIECES = 400;
 
@@ -44,14 +47,17 @@ function piecesOf({ history, calls }: Candidate, had: Set<number | string>): [nu
   });
 }
 
-/** The start of a history that is too long, which may be chosen for its variety. */
+/** The first steps of a history that is too long for a case. They may still be chosen for their inputs or results. */
 function startOf<T>(candidate: Candidate<T>): Candidate<T>[] {
   const history = withSteps(candidate.history, candidate.history.steps.slice(0, SHORT.steps));
   const [text, played] = [textOf(history), candidate.calls.map((call) => ({ ...call, fits: true }))];
   return text ? [candidateOf(history, played, text, candidate.isDirect, candidate.origin)] : [];
 }
 
-/** The candidates that fit in a case, with the pieces that are cut from the long ones. `tooLong` hears of those that stay so. */
+/**
+ * The candidates that fit in a case, and the pieces that are cut from the long ones. `tooLong` is called for each that
+ * still doesn't fit after cutting.
+ */
 export async function shortened<T>(
   project: Project,
   candidates: Candidate<T>[],

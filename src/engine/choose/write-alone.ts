@@ -23,7 +23,8 @@ function recordFor(
   const { target, args, seen } = history.steps[0] as Step & { target: Export | Internal; seen: Seen };
   const label = calls[0]?.label;
   if (!label?.fn) return undefined;
-  // An error is stored whole, and only the sandbox has it so.
+  // The recording has only an error's message, while calls.jin stores the whole error. So the record starts with a
+  // placeholder, and `writeAlone` fills in what the sandbox gives.
   const result = JSON.stringify(seen).includes('"$":"failure"') ? { pending: true } : { [seen.ending]: seen.value };
   const record = { ...label, args, result: result as Result, cases: [name] };
   if (target.$ === 'export') {
@@ -34,7 +35,7 @@ function recordFor(
   return { ...record, ...(!isDirect && { kind: 'inner', params }), ...formatMark(FORMAT_2) };
 }
 
-/** By record, what came of it, unless that was its own result. */
+/** Makes each call alone. Gives a report for each one that didn't give its record's result. */
 async function trial(project: Project, records: CallRecord[]): Promise<Map<CallRecord, AloneReport>> {
   const jobs = [...groupBy(records, ({ file, entry }) => `${file}\n${entry?.file}`).values()].flatMap((group) =>
     chunksOf(group, CALLS_PER_JOB),
@@ -52,7 +53,7 @@ async function trial(project: Project, records: CallRecord[]): Promise<Map<CallR
   return new Map((await Promise.all(jobs.map(tryJob))).flat());
 }
 
-/** Whether a result is the one that was seen, with what only the sandbox sees of it: errors whole, and what was printed. */
+/** Whether the sandbox's result matches what was seen. It may have more: whole errors, and what the call printed. */
 function completes(project: Project, { args, seen }: Step, result: Result): boolean {
   const { kind, value } = outcomeOf(result);
   const isAlike = (sketched: Value, whole: Value): boolean =>

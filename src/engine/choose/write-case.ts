@@ -23,7 +23,7 @@ function troubleIn(report: CaseReport): Fault | undefined {
   return realStop(report) ?? report.faulted[0]?.fault ?? report.faults[0] ?? report.stray[0];
 }
 
-/** Whether no fault could make the case fail, but one that throws. */
+/** Whether none of the case's calls gives data or has an effect, so that it could catch only a fault that throws. */
 function showsNothing({ calls }: CaseReport): boolean {
   return calls.every(({ kind, result }) => {
     const given = asTagged(outcomeOf(result).value);
@@ -77,7 +77,8 @@ export async function writeCase(
   const fault = troubleIn(report);
   if (fault) return { fault };
   const direct = directPositions(report.calls);
-  // The printed code is another program than the one that was played, and a slip in it must not pass for a result.
+  // The printed code is not the code that was played. If a mistake in printing makes a call throw, that error must not
+  // be saved as the call's result.
   const throwsUnasked = report.calls.some(
     ({ kind, at, result }) => kind === 'direct' && 'throws' in result && !at.every((each) => throwing.includes(each)),
   );

@@ -1,4 +1,5 @@
-// What a comparison has looked at, and what it has not: a quiet answer is worth only as much as this.
+// Reports which changes a comparison ran and which it didn't, since "no difference" says nothing of code that never
+// ran.
 
 import { groupBy } from '../../collections.js';
 import type { DiffSummary, ReportedChange } from '../../results.js';
@@ -13,7 +14,8 @@ export function changesReported(
   differences: Difference[],
   whyUnreached: (change: Change) => string,
 ): ReportedChange[] {
-  // A new function that nothing ran is a new method, or lies behind a changed branch that is listed itself.
+  // Leaves out a new function that no input ran. Either it is a new method, which the old side can't be compared with,
+  // or it is called from a changed branch, which is reported itself.
   const hasOldSelf = ([change, spots]: [Change, Spot[]]): boolean =>
     !change.isNew || change.kind !== 'function' || spots.some(({ alike, differing }) => alike + differing > 0);
   return [...groupBy(tally.spots, ({ change }) => change)].filter(hasOldSelf).map(([change, spots]): ReportedChange => {
@@ -37,7 +39,7 @@ export function changesReported(
 export const isPartlyUnreached = ({ status, unreachedLines }: ReportedChange): boolean =>
   status === 'unreached' || unreachedLines.length > 0;
 
-/** Without its place, which each reporter gives in its own way. */
+/** The message has no file and line, since each reporter shows those in its own way. */
 export function unreachedMessage({ name, line, status, reason, unreachedLines }: ReportedChange): string {
   if (status === 'unreached') return `${name} was not compared: ${reason}.`;
   const more = unreachedLines.length > 1 && line !== null ? ` (lines ${unreachedLines.join(', ')})` : '';

@@ -58,7 +58,10 @@ export function baseOf(root: string, ref: string): Base {
   return { top, commit };
 }
 
-/** From the top. A file that was only touched is among them: to tell, `git diff` would refresh the index. */
+/**
+ * The files that may differ from the base, relative to the top of the work tree. They include files with only a new
+ * modification time: `git diff` would leave those out, but writes to the index to do so.
+ */
 export function touchedPaths({ top, commit }: Base): string[] {
   const tracked = gitList(top, 'diff-index', '--name-only', '--no-renames', '-z', commit, '--');
   return [...new Set([...tracked, ...gitList(top, 'ls-files', '--others', '--exclude-standard', '-z')])];

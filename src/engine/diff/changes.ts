@@ -36,7 +36,7 @@ export interface Changes {
   changed: Change[];
   /** The files that differ in more than comments, types and formatting, by their names of today if they have one. */
   files: Set<string>;
-  /** Statements that moved here as they were. What they use may be something else now. */
+  /** Statements that moved to another file unchanged. The names that they use may mean something else there. */
   moved: Statement[];
   /** By file, the imported variables that lead elsewhere now. */
   redirected: Map<string, string[]>;
@@ -80,7 +80,10 @@ function renamesAmong(files: string[], outlines: Sides<Outlines>): Map<string, s
   return renames;
 }
 
-/** The tokens that came, with the neighbour of each run that only went, and the tokens that went. */
+/**
+ * The tokens that were added and removed. Where tokens were only removed, the next one counts as added, so that the
+ * change has a line in the new file.
+ */
 function edits(before: Token[], after: Token[]): { came: Token[]; went: Token[] } {
   const texts = (tokens: Token[]): string[] => tokens.map(({ text }) => text);
   const parts = diff().diffArrays(texts(before), texts(after), { maxEditLength: MOST_EDITS });
@@ -100,7 +103,7 @@ function edits(before: Token[], after: Token[]): { came: Token[]; went: Token[] 
 
 class Comparison {
   readonly found: Changes;
-  /** The old statements that have no like in their own file any more. */
+  /** The old statements that no longer stand unchanged in their file. */
   private readonly left: Statement[] = [];
   private readonly arrived: Statement[] = [];
 
@@ -124,7 +127,8 @@ class Comparison {
       (name) => oldWays.get(name) !== ways.get(name),
     );
     found.redirected.set(file, redirected);
-    // Where a statement that only acts has gone or changed places, so may have what it did to any variable.
+    // A statement that declares nothing, such as `app.use(auth)`, may change any variable that it names. If it is gone
+    // or has changed places, all those variables count as changed.
     const acting = (statements: (Statement | undefined)[]): Statement[] =>
       statements.filter((each): each is Statement => !!each && !each.fills.includes(each.key));
     const [inOldOrder, inNewOrder] = [
@@ -151,7 +155,8 @@ class Comparison {
       if (came.length === 0) found.moved.push(statement);
       for (const { value } of [...came, ...went]) if (value !== undefined) found.seeds.push(value);
       const groups = groupBy(came, ({ fn }) => fn);
-      // A function's own declaration is no constant beside it.
+      // In `const f = () => …`, the tokens outside the arrow are only its declaration. They are reported as a changed
+      // constant only if they hold a literal.
       const isWrapping = groups.size > 1 && !statement.isState;
       const isInNewFile = this.outlines.old.text(statement.file) === undefined;
       const known = new Set(before?.tokens.map(({ fn }) => fn));
@@ -201,7 +206,7 @@ function sameData(file: string, texts: (string | undefined)[]): boolean {
   }
 }
 
-/** `files` may differ: they hold other text, or are compiled with other options. */
+/** `files` are those that may differ, because their text or their compiler options have changed. */
 export function changesIn(files: string[], outlines: Sides<Outlines>): Changes {
   const renames = renamesAmong(files, outlines);
   const oldNames = new Map([...renames].map(([from, to]) => [to, from]));

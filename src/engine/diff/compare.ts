@@ -23,11 +23,14 @@ export interface Mismatch {
 export type Judgement = Mismatch | 'alike' | 'unjudged';
 
 export interface Standard extends Leniency {
-  /** The fields that a method answers for. They are inside, and may be renamed, reshaped or hold other values. */
+  /**
+   * The fields that a method has read to give its answer, as `size()` reads `items`. The answer is compared instead, so
+   * a refactor may rename or reshape them.
+   */
   spokenFor: Set<string>;
 }
 
-/** A stub of such a name does something, whatever it answers. */
+/** A stub with such a name is taken to have an effect even if it returns a value, so the order of its calls matters. */
 const ACTS =
   /^(save|set|put|post|send|insert|update|upsert|delete|remove|create|add|push|emit|write|publish|dispatch|notify|charge|commit|exec|execute|on)(?![a-z])/;
 
@@ -39,7 +42,10 @@ const isEndless = (sight: Sight): boolean => {
   return (fault?.kind === 'timeout' || fault?.kind === 'unsettled') && !fault.loading;
 };
 
-/** Objects become their fields that are evidence on both sides, and V8's errors lose their texts. */
+/**
+ * Prepares two values for comparing. An instance keeps only the public fields that both sides have and that no method
+ * answers for. V8's errors lose their messages, which hold the names of variables.
+ */
 function aligned(a: Value, b: Value, standard: Standard, isResult: boolean): [Value, Value] {
   if (isBlank(a) || isBlank(b)) return [null, null];
   const [left, right] = [asTagged(a), asTagged(b)];
@@ -58,7 +64,7 @@ function aligned(a: Value, b: Value, standard: Standard, isResult: boolean): [Va
   if (left?.$ === OBSERVED.crash && right?.$ === OBSERVED.crash) return [null, null];
   if (left?.$ === OBSERVED.object && right?.$ === OBSERVED.object) {
     const [before = {}, after = {}] = [left.props, right.props];
-    // A number or a text in an object that a call gave is its answer, even if a method reads it too.
+    // A primitive field of an object that a method returned is a part of that result, even if another method reads it.
     const isPlainAnswer = (key: string): boolean =>
       isResult && typeof before[key] !== 'object' && typeof before[key] === typeof after[key];
     const keys = Object.keys(before).filter(
@@ -67,7 +73,7 @@ function aligned(a: Value, b: Value, standard: Standard, isResult: boolean): [Va
     const kept = (fields: Fields): Fields => Object.fromEntries(keys.map((key) => [key, fields[key] as Value]));
     return aligned(kept(before), kept(after), standard, isResult);
   }
-  // Which parts of an object are shared is inside as well.
+  // Whether two places hold the very same instance is an internal detail, and no difference.
   const isHeldAgain = (x: typeof left, y: typeof left): boolean =>
     x?.$ === 'ref' && (y?.$ === 'ref' || y?.$ === OBSERVED.object);
   if (isHeldAgain(left, right) || isHeldAgain(right, left)) return [null, null];
@@ -76,7 +82,7 @@ function aligned(a: Value, b: Value, standard: Standard, isResult: boolean): [Va
   for (const key of Object.keys(x))
     if (key !== '__proto__' && Object.hasOwn(y, key))
       [x[key], y[key]] = aligned(x[key] as Value, y[key] as Value, standard, isResult);
-  // No caller tells a table without a prototype from an object, but by what it holds.
+  // `Object.create(null)` and `{}` with the same entries count as equal.
   const plain = (value: Value): Value => {
     const tagged = asTagged(value);
     return tagged?.$ === 'Object' && tagged.class === null && !tagged.symbols && !('$' in (tagged.props ?? {}))
@@ -100,7 +106,10 @@ function questionOf({ stub, args }: ObservedTurn): string {
   return JSON.stringify([stub, bare.slice(0, bare.findLastIndex((arg) => asTagged(arg)?.$ !== 'undefined') + 1)]);
 }
 
-/** Whether a stub gave two answers to one question, and the sides asked it more or less often. A pure one would hide that. */
+/**
+ * Whether a stub gave different answers for the same arguments, and one side called it more often than the other. The
+ * results may then differ only because of the stub, as when one side caches the first answer.
+ */
 function dependsOnCounts(turns: Sides<ObservedTurn[]>): boolean {
   const [before, after] = [groupBy(turns.old, questionOf), groupBy(turns.new, questionOf)];
   return [...before].some(([question, asked]) => {
@@ -123,7 +132,8 @@ function callbacksDiffer({ stubs }: History, turns: Sides<ObservedTurn[]>, stand
   };
   const [before, after] = [turns.old.filter(isCommand), turns.new.filter(isCommand)];
   if (before.length !== after.length || before.some((turn, i) => !isSame(turn, after[i]))) return true;
-  // One side may spare a question, or ask it again. Only another question in its place is another behaviour.
+  // A side may skip or repeat a call that only asks for a value, as a cache does. It counts as a difference only if
+  // each side makes a call that the other doesn't.
   const asksAlone = (these: ObservedTurn[], those: ObservedTurn[]): boolean =>
     these.some((turn) => !those.some((other) => isSame(turn, other)));
   return asksAlone(turns.old, turns.new) && asksAlone(turns.new, turns.old);
@@ -136,7 +146,8 @@ function differingPart(step: Step, old: ObservedStep, now: ObservedStep, standar
   if (differ(old.args, now.args, standard)) return 'args';
   if (differ(old.self, now.self, standard)) return 'self';
   if (`${old.polluted}` !== `${now.polluted}`) return 'polluted';
-  // A new debugging line fails nothing.
+  // Printing counts only where the old call printed and returned nothing, so that a new debugging line is no
+  // difference.
   return isVoid(old) && old.prints !== undefined && old.prints !== now.prints ? 'prints' : undefined;
 }
 
@@ -154,7 +165,7 @@ export function judge(history: History, sights: Sides<Sight>, standard: Standard
     );
     if (!old || !now) {
       const [ended, other] = old ? [old, sights.new] : [now, sights.old];
-      // A time-out is not told by step, and takes the results of all the steps with it.
+      // After a time-out the sandbox reports no steps at all, so it is unknown which one hung. The last is blamed.
       const isLast = other.steps.length > 0 || history.steps.length === 1 || other.stopped?.fault.kind === 'timeout';
       if (ended && isEndless(other) && isLast && !(old ? sights.old : sights.new).stopped)
         return {
@@ -171,7 +182,7 @@ export function judge(history: History, sights: Sides<Sight>, standard: Standard
         /not a (function|constructor)|was called on undefined/.test(other.stopped.fault.how);
       return isGone ? found('member') : 'unjudged';
     }
-    // What a crash leaves behind is nobody's intention.
+    // Once both sides have crashed, the state that they leave is accidental, so later steps are not compared.
     if (hasCrashed(old) && hasCrashed(now)) return 'alike';
     const isCrash = hasCrashed(old) || hasCrashed(now);
     const part = differingPart(step, old, now, standard);

@@ -56,7 +56,7 @@ async function compare(
   const scope = scopeOf(projects, touched, options);
   if (scope.hasNewLockFile) run.notes.push(LOCK_FILE_NOTE);
   for (const problem of scope.problems) report(problem);
-  // What a file that doesn't parse still exports can't be told, so neither can what was removed or moved.
+  // The exports of a file that doesn't parse are unknown, so going on would report them as removed or moved.
   if (scope.problems.length > 0) return;
   const plan = await Plan.of(scope, options.name);
   for (const problem of plan.problems) report(problem);

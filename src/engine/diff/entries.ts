@@ -1,4 +1,5 @@
-// Which files a caller starts from. In a package that names its entries, a file that only its siblings import is inside.
+// Finds the files that outside code imports. Where package.json names a library's entries, those are the only ones, and
+// its other files are internal.
 
 import { posix } from 'node:path';
 import { getOrCreate } from '../../collections.js';
@@ -9,7 +10,7 @@ import type { Outlines } from './outline.js';
 const BUILD_FOLDERS = /^((dist|lib|build|out|output|distribution|esm|cjs|es|types|node|commonjs|umd)\/)+/;
 const SOURCE_FOLDERS = ['src/', 'source/', 'lib/', ''];
 
-/** An export that opens every file promises none. */
+/** An `exports` entry that opens every file doesn't tell which files are public, and is ignored. */
 const ANY_FILE = './*';
 
 interface Manifest {
@@ -37,7 +38,7 @@ export class Entries {
     private readonly files: string[],
   ) {}
 
-  /** Whether its package promises it to other packages. */
+  /** Whether the file's package.json names it as an entry. */
   isNamed(file: string): boolean {
     return !!this.namedBy(this.packageOf(posix.dirname(file)))?.has(file);
   }
@@ -54,7 +55,10 @@ export class Entries {
     });
   }
 
-  /** Gives nothing where the entries can't all be told, since one that is overlooked would hide its changes. */
+  /**
+   * The package's entry files. Gives `undefined` unless the source of every entry is found, since changes behind an
+   * overlooked entry would never be compared.
+   */
   private namedBy(folder: string | undefined): Set<string> | undefined {
     if (folder === undefined) return undefined;
     return getOrCreate(this.byPackage, folder, () => {
@@ -75,7 +79,9 @@ export class Entries {
     });
   }
 
-  /** An application's `main` starts it, and exports nothing or only the app. */
+  /**
+   * Tells a library's entry from an application's `main`, which starts a server and exports nothing or only the app.
+   */
   private offersFunctions(file: string): boolean {
     const text = this.outlines.text(file) ?? '';
     return (

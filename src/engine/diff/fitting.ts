@@ -1,4 +1,4 @@
-// Whether a history keeps to one side's declared types. It says no only where a type plainly does.
+// Tells whether a history's arguments fit one side's declared types. In doubt, they do.
 
 import type { Part, Shape, Signature } from '../../protocol/shapes.js';
 import { asToken, type History, type Key, type Step, type Term } from '../../steps/history.js';

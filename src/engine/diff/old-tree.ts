@@ -92,7 +92,10 @@ class OldTree {
     }
   }
 
-  /** A package of the same repository must lead to its old self, or both sides would run its new code. */
+  /**
+   * Links the installed packages into the old tree. A workspace package is linked to its old version, or both sides
+   * would run its new code.
+   */
   private lendPackages(given: string): void {
     const folder = posix.normalize(given);
     if (!existsSync(join(this.base.top, folder))) return;

@@ -42,7 +42,7 @@ export interface Token {
 
 export interface Statement {
   file: string;
-  /** What it is known by on both sides. */
+  /** The name that pairs it with the other side's statement: what it declares or assigns, or else its node's type. */
   key: string;
   tokens: Token[];
   /** The variables that it declares or fills. One that it exports the CommonJS way is `exports.name`. */

@@ -29,7 +29,7 @@ function nearestFiles(reached: Reached, isEntry: (file: string) => boolean, most
 }
 
 export class Plan {
-  /** The changes that code of the old side could tell. */
+  /** The changes to report on. New code that only new exports use is left out, having nothing to be compared with. */
   changes: Change[] = [];
   /** The exports to search, each with the changes that it may show. */
   readonly subjects = new Map<Pair, Change[]>();
@@ -96,7 +96,10 @@ export class Plan {
     return 'no export that both sides have leads to it';
   }
 
-  /** The exports whose own code is as it was, whose imports or helpers have moved, and which no input has `compared`. */
+  /**
+   * Reports the exports whose own code is unchanged but whose imports or helpers have moved, where something kept every
+   * input from a result.
+   */
   unreachedRewired(compared: History[]): ReportedChange[] {
     const starts = new Set(
       compared.flatMap(({ steps }) =>
@@ -132,7 +135,7 @@ export class Plan {
         .map((pair) => ({ pair, steps: stepsTo(reached, pair.new) }))
         .filter((each): each is { pair: Pair; steps: number } => each.steps !== undefined)
         .sort((a, b) => a.steps - b.steps)
-        // Where a file's exports are assigned together, none is known to be nearer than the others.
+        // With `module.exports = { a, b }` all exports seem equally near to the change, so a tie may exceed `most`.
         .filter(({ steps }, i, all) => i < most || (i < 4 * most && steps === all[0]?.steps))
         .map(({ pair }) => pair);
     const names = [

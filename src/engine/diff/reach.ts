@@ -39,7 +39,10 @@ export class Reach {
     return this.importers.has(file);
   }
 
-  /** `alsoState` takes in the variables that the statement may write, since other exports may be the ones to show it. */
+  /**
+   * The exports that depend on `start`. With `alsoState`, also those that read a variable which that statement may
+   * write: a change in `add()` may show only in `count()`.
+   */
   from(start: Name[], alsoState?: Statement): Reached {
     const queue = new Map(
       [...start, ...(alsoState ? this.stateOf(alsoState) : [])].map((name) => [name.join('\n'), { name, steps: 0 }]),

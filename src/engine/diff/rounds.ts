@@ -1,4 +1,5 @@
-// Spends the budget in two rounds. Most differences show at a glance, and only the exports that are left get the rest.
+// Spends the budget in two rounds. Most differences show after a short search, so only the exports that have shown none
+// get a long one.
 
 import type { History } from '../../steps/history.js';
 import type { Project } from '../project.js';
@@ -28,7 +29,10 @@ export async function findDifferences(
   const search = new Search(projects, scope, plan);
   const trials = new Trials(projects, plan.surface, tally, (history) => search.fitOf(history));
   const compared: History[] = [];
-  /** A change that has run whole beside one that differs is unlikely to hide much, and the answer is known. */
+  /**
+   * Whether an export needs no second round: one of its changes has caused a difference, and each of the others has
+   * too, or has run in all its branches.
+   */
   const isSettled = (changes: Change[]): boolean => {
     const isCause = (change: Change): boolean => trials.differences.some(({ cause }) => cause?.change === change);
     const hasRunWhole = (change: Change): boolean =>
@@ -41,7 +45,7 @@ export async function findDifferences(
     projects.new.phase('searching for inputs');
     const share = Math.round(BUDGET.all / (await search.countEntries(open)));
     const budget = Math.min(most, given ?? Math.max(BUDGET.least, Math.min(BUDGET.most, share)));
-    // A search starts as it did before, so a budget that is only a little larger would bring little that is new.
+    // The second round repeats the first one's inputs before it finds new ones, so it needs a clearly larger budget.
     if (budget < (given === undefined ? 1.5 * spent : spent + 1)) break;
     spent = budget;
     const inputs = await search.inputs(

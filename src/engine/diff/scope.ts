@@ -26,7 +26,7 @@ export interface Scope extends Changes {
   entries: Sides<Entries>;
   /** For each change, the exports that may show it. */
   reached: Map<Change, Reached>;
-  /** The same for code that is as it was, and uses other names or imports now. */
+  /** The same for unchanged code that has moved, or whose imports lead elsewhere now. */
   rewired: Reached;
   problems: Problem[];
   hasNewLockFile: boolean;
@@ -42,7 +42,7 @@ function resolvingOf(text: string | undefined): string {
   }
 }
 
-/** `touched` are the files that git suspects, from the project's root. */
+/** `touched` are the files that may differ according to git, relative to the project's root. */
 export function scopeOf(projects: Sides<Project>, touched: string[], filters: Pick<Filters, 'paths'>): Scope {
   const outlines = { old: new Outlines(projects.old), new: new Outlines(projects.new) };
   const files = { old: projects.old.files.list(), new: projects.new.files.list() };

@@ -20,7 +20,7 @@ import type { Input } from './trials.js';
 const MOST_SEEDS = 40;
 const LONGEST_SEED = 40;
 
-/** Code that names one of these minds the keys that every object inherits. */
+/** Changed code that names one of these probably deals with inherited keys, so inputs get keys such as `__proto__`. */
 const MINDS_INHERITED = /^(__proto__|prototype|constructor|hasOwn|hasOwnProperty|[gs]etPrototypeOf)$/;
 const INHERITED = ['__proto__', 'constructor', 'prototype', 'toString', 'hasOwnProperty'];
 
@@ -78,7 +78,10 @@ export class Search {
     return [...(await this.listed()).new.values()].filter((pair) => subjects.includes(pair)).length;
   }
 
-  /** Those that it has not given before, in today's names. `aim` has the traits of the changed branches. */
+  /**
+   * The inputs that no earlier round has given, with the new side's names. `aim` has the traits of the changed
+   * branches.
+   */
   async inputs(subjects: Pair[], aim: number[], budget: number): Promise<Input[]> {
     const reads = subjects
       .filter((pair) => pair.old.kind === 'data' || pair.new.kind === 'data')
@@ -90,7 +93,8 @@ export class Search {
         return { history, origin: 'old' };
       });
     const found = await Promise.all([
-      // The old side has no aim. It is there for the inputs that only its own branches and types suggest.
+      // The changed branches are known only on the new side. The old side is searched too, for the inputs that only its
+      // branches and types suggest.
       this.search('old', subjects, [], Math.ceil(budget / 2)),
       this.search('new', subjects, aim, budget),
     ]);
@@ -99,7 +103,10 @@ export class Search {
     );
   }
 
-  /** Callers in the project have been changed along with the types. Those of a package's entry have not. */
+  /**
+   * Whether a caller might pass this input. One that the new types refuse is left out, since the project's own callers
+   * have changed with the types. For a package's entry it is kept, since other packages' code has not changed.
+   */
   fitOf(history: History): Fit {
     const inOldNames = this.plan.surface.translated(history, 'new');
     const declaredIn = (side: Side) => (file: string) => {
@@ -125,7 +132,7 @@ export class Search {
     const [{ plan, scope }, project, briefs] = [this, this.projects[side], this.briefs[side]];
     const pairs = [...plan.subjects.keys()].filter((pair) => pair[side].kind !== 'data');
     if (pairs.length === 0) return new Map();
-    // A function of several names is listed under one, and what hangs on a CommonJS export may be listed under that.
+    // Any key of the path may match, since `exports.parse` of a CommonJS file may be listed as `default.parse`.
     const pairOf = ({ file, path }: Entry) =>
       pairs.find((pair) => pair[side].file === file && path.includes(pair[side].name));
     const lists = await listEntries(project, [...new Set(pairs.map((pair) => pair[side].file))].map(bareBrief));

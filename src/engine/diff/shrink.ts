@@ -11,7 +11,7 @@ export function weightOf({ steps }: History): number {
   const weigh = (term: Term): number => {
     if (typeof term === 'number')
       return String(term).length + (Number.isInteger(term) ? 0 : 3) + Math.min(Math.abs(term), 1e6) / 2e6;
-    // A reader takes an empty text for the point of the example.
+    // `''` weighs more than a short word, since a reader would assume that the difference is about empty strings.
     if (term === '') return 5;
     if (typeof term === 'string') return 1 + term.length + (term.match(/[^ -~]/g)?.length ?? 0) * 4;
     if (typeof term !== 'object' || term === null || asToken(term)) return 2;

@@ -76,7 +76,7 @@ export class Surface {
     }
     for (const each of this.added) this.counterparts.new.set(exportKey(each), null);
     for (const old of gone) {
-      // Other packages import an entry by its names, and follow nothing.
+      // Moving or renaming an export of a package's entry breaks other packages, so it counts as removed.
       const heir = entries.old.isNamed(old.file) ? undefined : this.heirOf(old);
       if (heir) this.pair(old, heir);
       else {
@@ -104,7 +104,8 @@ export class Surface {
     return JSON.parse(JSON.stringify(history), (_, part: Value) => {
       const token = asToken(part);
       if (token?.$ !== 'export') return part;
-      // What hangs on a CommonJS file's export is a named export, in both kinds of module.
+      // `default.parse` of a CommonJS file becomes the named export `parse`, which works whether the other side is
+      // CommonJS or an ES module.
       const isNamedToo =
         token.path[0] === 'default' && !!counterparts.get(exportKey({ file: token.file, name: String(token.path[1]) }));
       const [name, ...rest] = token.path.slice(Number(isNamedToo));

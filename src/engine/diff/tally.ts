@@ -11,7 +11,10 @@ import { type Scope, stepsTo } from './scope.js';
 export interface Spot {
   change: Change;
   line: number | null;
-  /** Each way through it. A line of the top level has none: it counts as run with any export that uses it. */
+  /**
+   * The traits of the line's branches. A top-level line has none, and counts as run when any export that uses it has
+   * run.
+   */
   branches: number[];
   alike: number;
   differing: number;

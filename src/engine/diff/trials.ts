@@ -15,7 +15,7 @@ import type { Spot, Tally } from './tally.js';
 /** How many of a cause's inputs get the chance to differ in a new runtime. */
 const MOST_CONFIRMED = 40;
 const MOST_SHRINKING_ROUNDS = 12;
-/** What a value looks like once it has met one of another type. */
+/** Signs that a value was coerced to another type, such as `NaN` or `[object Object]` in a result. */
 const COERCED = /NaN|\[object Object\]|"[^"$]*undefined[^"]*"(?!})/;
 
 /** A history in today's names, and the side whose search made it. */
@@ -35,7 +35,10 @@ export interface Difference extends Trial<Mismatch> {
 
 const differs = (trial: Trial): trial is Trial<Mismatch> => typeof trial.judgement === 'object';
 
-/** Signs that no caller would pass the input. Real fixes show them too, so they only decide which input is shown. */
+/**
+ * Scores the signs that no real caller would pass the input. A real bug fix can show them too, so the score only
+ * decides which input is shown, and never hides a difference.
+ */
 function oddness({ judgement, sights }: Trial<Mismatch>): number {
   const isCoerced = COERCED.test(JSON.stringify([sights.old.steps, sights.new.steps]));
   return (
@@ -110,7 +113,10 @@ export class Trials {
     }
   }
 
-  /** Where no type vouches for an input, a crash shows a change only if the other side had a use for that input. */
+  /**
+   * Whether a crash only shows that a guessed input is invalid: the old side fails on it, and either the new side fails
+   * too or the input was made for the new side.
+   */
   private isMisuse({ history, origin, sights, judgement: { isCrash, step } }: Trial<Mismatch>): boolean {
     if (!isCrash || this.fitting(history) === 'declared') return false;
     const hasFailed = ({ steps }: Sight): boolean =>
@@ -118,7 +124,10 @@ export class Trials {
     return hasFailed(sights.old) && (hasFailed(sights.new) || origin === 'new');
   }
 
-  /** The plainest may lean on what earlier inputs left in the modules, so longer ones are tried too. */
+  /**
+   * Finds an input that still differs in a new runtime. The plainest ones may have differed only through module state
+   * that earlier inputs left, so longer ones are tried too.
+   */
   private async confirmed(group: Trial<Mismatch>[]): Promise<Trial<Mismatch> | undefined> {
     const ending = group.filter(({ judgement }) => judgement.part !== 'end');
     const stride = Math.ceil(ending.length / MOST_CONFIRMED);

@@ -1,4 +1,4 @@
-// Says a difference as a verdict, in which form every reporter knows it.
+// Turns a difference into a verdict, so that every reporter can print it.
 
 import { OBSERVED, type ObservedStep } from '../../protocol/observed.js';
 import { asToken, type History, isCall, mapTagged, memberOf, type Term, withSteps } from '../../steps/history.js';
@@ -26,7 +26,7 @@ const RULES: Record<Part | 'export', Rule> = {
   export: { name: 'export-removed', says: 'An export is gone, and no other has its name or its code.' },
 };
 
-/** A value that shows as these words. */
+/** A value that is displayed as this text, without quotes. */
 const words = (text: string): Value => ({ $: 'HTML', value: text });
 
 function displayed(value: Value): Value {

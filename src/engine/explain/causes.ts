@@ -3,7 +3,9 @@ import type { Observed } from '../../protocol/guest.js';
 import { functionKey, keyOf } from '../../values/call.js';
 import type { Verdict } from '../judge/verdict.js';
 
-/** A call whose inputs have changed only passes on what went wrong before it. */
+/**
+ * Whether the call got its saved inputs. One that got other inputs may only be passing on an earlier call's mistake.
+ */
 function goesWrongItself({ kind, saved, current }: Verdict): boolean {
   return (kind === 'direct' || kind === 'inner') && !!saved && !!current && saved.key === keyOf(current);
 }

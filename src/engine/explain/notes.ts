@@ -24,7 +24,7 @@ function namesFunction({ fn, result }: Observed): boolean {
   return !fn.endsWith(')') && asTagged(outcomeOf(result).value)?.$ === 'function';
 }
 
-/** An expression that looks like a check, and whose value hides its data. */
+/** Finds a bare expression that was probably meant to check data, and whose recorded value doesn't show that data. */
 function unreadExpression(expressions: Observed[], calls: Observed[]): Observed | undefined {
   const showsData = ({ kind, result }: Observed): boolean =>
     isDirect(kind) && !givesNothingBack(result) && !hasGetters(outcomeOf(result).value);
@@ -135,7 +135,7 @@ export function leftOutNotes(probe: Place, leftOut: LeftOut[], settings: Setting
   });
 }
 
-/** The way on for a recorded call that asks or sends what has no saved answer. */
+/** What to do about a recorded call that now sends a query or a request for which no answer is saved. */
 export function recordAnew({ match, file, caseName }: Verdict): string {
   const forget = `jinsta forget ${match?.case.file ?? file} --name ${caseName}`;
   return `Only the real service can answer a changed question. If the change is meant, run \`${forget}\` and record again.`;

@@ -7,7 +7,7 @@ import { specifierFor } from '../../protocol/specifiers.js';
 const ANSWER = 'async () => null';
 const callingBack = (values: string): string => `(...args) => args.at(-1)(null, ${values})`;
 
-/** Their callers go on with a stream or an emitter, which no line can make up. */
+/** These give a stream or an emitter, which a fake of one line can't imitate. */
 const GIVES_STREAM = /^(https?2?\.|fs\.(create|watch|promises\.(open|watch))|child_process\.(spawn|fork)$)/;
 
 /** A replacement in the form of each of Node's blocked functions. The first that fits counts. */
@@ -80,7 +80,7 @@ function fakeOfBlocked({ api, use }: Extract<Fault, { kind: 'blocked' }>): strin
   if (isCalledItself && GIVES_STREAM.test(api)) return undefined;
   const answer = builtinAnswer(api);
   const byOwnName = use && fakeOfUse(use, isCalledItself ? answer : undefined);
-  // It is the one way to a built-in that every kind of file has, in a probe that isn't async too.
+  // `process.getBuiltinModule` works in both CommonJS and ES modules, and needs no `await`.
   return byOwnName ?? (answer && `$fake(process.getBuiltinModule('${module}').${members.join('.')}, ${answer});`);
 }
 

@@ -3,7 +3,9 @@ import { pathOf } from '../../values/function-path.js';
 import type { JudgedProbe } from '../judge/judge-probe.js';
 import { fails, isChange, type Verdict } from '../judge/verdict.js';
 
-/** While a `$save` stands, it makes the very change that the replay of its calls has shown. */
+/**
+ * A `$save` that is still in the source makes the same calls as its saved records, so a change would be shown twice.
+ */
 function replayedAlready(saves: JudgedProbe[], replayed: Verdict[]): Verdict[] {
   const identity = ({ saved, current }: Verdict): unknown => saved ?? keyOf(current as Call);
   const shown = new Set(replayed.filter(isChange).map(identity));
@@ -11,7 +13,7 @@ function replayedAlready(saves: JudgedProbe[], replayed: Verdict[]): Verdict[] {
   return changes.filter((verdict) => shown.has(identity(verdict)));
 }
 
-/** A `$fake`'s replacement gets the very call that is shown as faked. */
+/** A faked call and the call of its replacement have the same arguments, so one line is enough for both. */
 function shownAsFaked(probed: Verdict[]): Verdict[] {
   const shape = ({ fn, current }: Verdict): string => pathOf(fn).name + JSON.stringify(current?.args);
   const faked = new Set(probed.filter((verdict) => verdict.faked).map(shape));

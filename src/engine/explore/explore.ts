@@ -107,7 +107,8 @@ export async function explore(project: Project, options: ExploreOptions): Promis
 
   project.phase('searching');
   const outcomes = await searchEntries(project, briefs, entries, {
-    // A shard is to take its share of the whole's time, and not to search each export for longer.
+    // The budget follows from the exports of all shards together. Otherwise a shard, having fewer, would search each
+    // one for longer and save no time.
     budget: budget ?? defaultBudget(selected.length * (options.shard?.count ?? 1)),
     signal,
   });

@@ -15,10 +15,16 @@ const BUDGET = { least: 1500, most: 20_000, shared: 240_000 };
 export const defaultBudget = (exports: number): number =>
   Math.round(Math.min(Math.max(BUDGET.shared / exports, BUDGET.least), BUDGET.most));
 
-/** The exports of one job share a runtime. The number is fixed, so that the cores have no say in what is found. */
+/**
+ * The exports of one job share a runtime. The number is fixed, so that what is found doesn't depend on the number of
+ * cores.
+ */
 const ENTRIES_PER_JOB = 6;
 const JOBS_PER_CORE = 2;
-/** A job learns the finds of all but so many of the jobs before it, which may run beside it. */
+/**
+ * A job is told which code earlier jobs have covered, except for the latest few, which may still be running beside it.
+ * This sets how many those are.
+ */
 const LAG = { least: 6, share: 1 / 8 };
 
 export type Outcome = Searched<Fault> | { fault: Fault };
@@ -110,7 +116,8 @@ export async function searchEntries(
     const outcomes: JobFinds['outcomes'] = [];
     for (const [i, outcome] of (await search(group, covered, false)).entries()) {
       const entry = group[i] as Entry;
-      // Native work, such as filling a huge array, runs no hook that could stop it.
+      // The search may have run out of time or memory in native work, such as filling a huge array, which no hook can
+      // stop. It is tried again with small numbers only.
       const [careful] = 'fault' in outcome && !signal?.aborted ? await search([entry], covered, true) : [];
       outcomes.push([entry, careful ?? outcome]);
     }

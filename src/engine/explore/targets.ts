@@ -26,7 +26,10 @@ export function filesToExplore(project: Project, { paths = [], changed, shard }:
     .filter((file) => isAffected?.(file) ?? true);
 }
 
-/** The arguments of the calls that a person wrote or a program made. Explored ones would make a second run differ. */
+/**
+ * The arguments of saved calls, as seeds for a search. Those that `explore` saved are left out, or a second run would
+ * find other inputs than the first.
+ */
 export function savedExamples({ workingStore: { store } }: Project, file: string): Example[] {
   const records = store
     .group(file)
@@ -63,7 +66,9 @@ export function namedEntries({ sources }: Project, entries: Entry[], name: strin
   return found;
 }
 
-/** Whether saved calls run all of the entry's code, and all in its file that is not another export's own. */
+/**
+ * Whether saved calls already run every branch of the entry, and of the code in its file that lies in no other export.
+ */
 export function isGuarded({ sources }: Project, { site }: Entry, traits: ReadonlySet<number>): boolean {
   const { points = [], functions = [] } = sources.info(site.file) ?? {};
   const others = functions.filter(

@@ -15,7 +15,10 @@ const STEPS_OF_A_CASE = 10_000;
 /** Each job of calls that are made alone has this many times as many as the one before. */
 const GROWTH = 4;
 
-/** A loop is suspected of being endless once it has both turned far more often than any did, and used up some milliseconds. */
+/**
+ * A loop is suspected of being endless only past both limits: far more turns than any loop made without the mutant, and
+ * enough steps to take some milliseconds.
+ */
 function limitFor({ steps, turns }: Work): Work {
   return { steps: 20_000 + 2 * steps, turns: 1000 + 10 * turns };
 }
@@ -23,7 +26,10 @@ function limitFor({ steps, turns }: Work): Work {
 /** One mutant, tried against the saved calls until one fails. */
 export class Attempt {
   private readonly reach: Reach;
-  /** By their lines. Asking their callers costs most, and so comes last. */
+  /**
+   * Inner calls that differ when made alone, by their lines in calls.jin. Judging them means replaying their callers,
+   * which costs most and so comes last.
+   */
   private readonly suspects: Map<string, Finding>;
 
   constructor(
@@ -152,7 +158,7 @@ export class Attempt {
         return result;
       }),
     );
-    // Switches take time of their own, which the edit would have had to spare.
+    // The switches slow the code down, so they may have caused the time-out. The mutant is tried again as a plain edit.
     if (isLate && !isEdited) return this.fails(units, replay, true);
     for (const finding of verdicts) {
       if (isSuspect(finding)) this.suspects.set(finding.saved.line, finding);

@@ -40,7 +40,9 @@ export interface Baseline {
   units: Unit[];
   /** By file and index. */
   reaches: Map<string, Map<number, Reach>>;
-  /** The inner calls that differ when they are made alone, and that pass by their callers. */
+  /**
+   * The inner calls that differ when made alone even without a mutant, and that pass once their callers are replayed.
+   */
   suspects: Suspect[];
   trace: Trace;
 }
@@ -80,8 +82,8 @@ async function replayUnchanged(project: Project, trace: Trace): Promise<Finding[
 }
 
 /**
- * Recording a case's inner calls is most of its cost, and most can only explain a failure of their direct call. By
- * rules/inner.ts, one fails by itself only if its function is exported or a direct call shows nothing.
+ * The calls of a case that can fail `check`. Recording inner calls is most of a case's cost, and by rules/inner.ts an
+ * inner call fails by itself only if its function is exported or a direct call shows nothing. The rest are left out.
  */
 function decisive(calls: SavedCall[], verdicts: Finding[]): SavedCall[] {
   const made = verdicts[0]?.match?.report.calls ?? [];

@@ -19,7 +19,10 @@ export interface Target {
   mutants: Seeded[];
 }
 
-/** What the filters select. Shards take turns mutant by mutant, so that they are of one size whatever the files'. */
+/**
+ * The mutants that the filters select. They are dealt to shards one by one, so that shards are equal however large the
+ * files are.
+ */
 export function findTargets(project: Project, filters: Filters): { targets: Target[]; problems: Problem[] } {
   const { paths = [], changed, shard = { index: 1, count: 1 } } = filters;
   checkShard(shard);
