@@ -21,7 +21,7 @@ import type { Fields } from '../../values/value.js';
 import type { LoggedSite } from './harvest.js';
 import { tidied } from './tidy.js';
 
-/** How many steps are held before those whose histories have come to rest are passed on. */
+/** To bound memory, once this many steps are held, the histories that have had no recent step are given out. */
 const MOST_HELD = 10_000;
 
 export interface Sighted {
@@ -30,7 +30,10 @@ export interface Sighted {
   load: number;
   /** By step, the function of the compiled code that it entered. */
   sites: Map<number, FunctionRef>;
-  /** Set for a call that was no step: whether the caller made it all the same, or else the step that it ran for. */
+  /**
+   * Set for a call that was logged by itself, and not as a step. `isOuter`: the caller's code made it. `under`: the
+   * step during which the project's code made it.
+   */
   inner?: { isOuter: boolean; under?: number };
 }
 
@@ -70,7 +73,10 @@ export class Assembly {
   private globals: Fields | undefined;
   private load = 0;
   private lastId = 0;
-  /** What is written again of a history that has been passed on comes too late. */
+  /**
+   * The log repeats a step when more is known of it. A repeat up to this id is ignored if its history has been given
+   * out.
+   */
   private passedUpTo = 0;
 
   constructor(private readonly scene: AssemblyScene) {}

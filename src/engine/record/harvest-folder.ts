@@ -8,7 +8,10 @@ import { errorCode, errorMessage, JinstaError } from '../../problem.js';
 import { behindLinks, isAlive } from '../../store/write-lock.js';
 import { statusOf } from './process-status.js';
 
-/** A process's id means something only on its machine, and in its container. */
+/**
+ * A folder's name holds a process id, which is unique only on one machine and in one container. The prefix tells those
+ * apart.
+ */
 function namePrefix(): string {
   let namespace = '';
   try {

@@ -97,7 +97,10 @@ export class Losses {
     for (const each of site ? this.inSource(site) : []) this.note(each, loss);
   }
 
-  /** For a function that is guarded, though no saved call reaches it. */
+  /**
+   * Drops the loss of a function that a saved service runs as it starts. It is guarded, though no saved call reaches
+   * it.
+   */
   forget(site: FunctionRef): void {
     for (const each of this.inSource(site)) this.losses.delete(functionKey(each));
   }
@@ -112,7 +115,10 @@ export class Losses {
     if (loss) this.noteCandidate(candidate, loss);
   }
 
-  /** Each step that didn't fit goes down to the first misfit, which may have spoiled the later ones. */
+  /**
+   * Gives every step that didn't repeat the reason of the first such step, which may have caused the later ones to
+   * fail.
+   */
   noteMisfit(history: History, misfit: Misfit<Fault>, played: PlayedStep[], sites: Map<number, FunctionRef>): void {
     const loss = this.lossOf(history, misfit);
     const fitting = new Set(played.filter(({ fits }) => fits).map(({ id }) => id));

@@ -1,4 +1,7 @@
-/** A set of whole numbers that are evenly spread, such as hashes. A `Set` takes four times the memory for large ones. */
+/**
+ * A set of whole numbers that are evenly spread, such as hashes. It holds them in one typed array, at 13 to 27 bytes
+ * each once it has grown, where a `Set` would also allocate a heap object for each large number.
+ */
 export class NumberSet {
   private size = 0;
   /** Each holds a member plus one, or 0. Their number is a power of two. */

@@ -11,17 +11,23 @@ import { statusOf } from './process-status.js';
 
 type Signal = NodeJS.Signals;
 
-/** Those that can't be caught, tell of jinsta's own faults, children or profiler, or are second names. */
+/** Signals that are not passed on: those that can't be caught, those that concern jinsta's own process, and aliases. */
 const NOT_PASSED = /^SIG(KILL|STOP|SEGV|BUS|FPE|ILL|CHLD|PROF|IOT|POLL|UNUSED)$/;
 const STOPS = /^SIG(TSTP|TTIN|TTOU)$/;
-/** These mean jinsta again once the command has ended. Any other was meant for the command, and is ignored. */
+/**
+ * Once the command has ended, these act on jinsta as usual again. Any other was meant for the command, and stays
+ * ignored.
+ */
 const GIVEN_BACK = /^SIG(INT|TERM|HUP|QUIT|BREAK|ABRT|TSTP|TTIN|TTOU)$/;
 const isWindows = process.platform === 'win32';
 const SIGNALS = isWindows
   ? (['SIGINT', 'SIGBREAK', 'SIGHUP'] as Signal[])
   : (Object.keys(constants.signals).filter((name) => !NOT_PASSED.test(name)) as Signal[]);
 
-/** A service manager signals a group's processes one after the other. */
+/**
+ * How long to wait for the witness to get a signal, since a service manager signals a group's processes one after the
+ * other.
+ */
 const SPREAD_MS = 20;
 /** How long a signal may echo: npm passes on a Ctrl-C that jinsta has had already. */
 const ECHO_MS = 300;
@@ -29,7 +35,8 @@ const PATIENCE_MS = 3000;
 
 /** Tells which signals went to the whole process group. */
 class Witness {
-  // `pkill -f jinsta` must not find it, or that signal would pass for the group's.
+  // Its command line must not hold "jinsta". Otherwise `pkill -f jinsta` would hit it too, and that signal would seem
+  // to have gone to the whole group.
   private readonly process = spawn(process.execPath, ['signal-witness.cjs', ...SIGNALS], {
     argv0: 'node',
     cwd: builtFile(''),
@@ -64,7 +71,9 @@ class Witness {
     return at !== -1;
   }
 
-  /** Two signals that wait at once merge, so the witness may have heard more than jinsta did. */
+  /**
+   * Drops signals that only the witness has heard. The system merges two pending signals, so jinsta may have got fewer.
+   */
   forget(): void {
     this.heard = [];
   }

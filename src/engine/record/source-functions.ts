@@ -7,8 +7,8 @@ const MOST_NAMESAKES = 3;
 const COMPILED_DEFAULT = /^_*(vi\w*_)?default_*\d*$|_default$/;
 
 /**
- * The source's functions that a function of the compiled code may be. A compiler changes the way to a function, and
- * seldom its own name. A wrong guess is harmless, since its calls don't repeat in the sandbox.
+ * The functions of the source that a compiled function may have come from. A compiler often changes what a function is
+ * nested in, and seldom its name. A wrong guess is harmless, since its calls don't repeat in the sandbox.
  */
 export function sourceFunctions({ sources }: Project, { file, fn }: FunctionRef): FunctionInfo[] {
   const functions = sources.info(file)?.functions.filter(({ named }) => named) ?? [];

@@ -1,4 +1,5 @@
-// Plays all that was seen in the sandbox, a batch at a time, and holds on to no more than may yet be chosen.
+// Plays each recorded history in the sandbox, a batch at a time. To bound memory, it keeps only the candidates that may
+// still be chosen.
 
 import { getOrCreate } from '../../collections.js';
 import type { PlayOrder } from '../../protocol/play.js';
@@ -45,7 +46,10 @@ export interface SurveyScene extends AssemblyScene {
   selects(sighted: Sighted): boolean;
 }
 
-/** In characters of the candidates' texts. Past this, those are let go that a generous choice leaves. */
+/**
+ * In characters of the candidates' texts. Past this, the pool is cut to what `choose` picks with GENEROSITY times the
+ * real budget.
+ */
 const MOST_HELD = 4 * 1024 * 1024;
 const GENEROSITY = 3;
 const JOBS_AT_ONCE = 2;
@@ -54,7 +58,10 @@ const MOST_IN_A_JOB = 3000;
 const PRELUDE_STEPS = { setting: 150, latest: 50 };
 const MOST_ASKED = 200;
 
-/** A call on an export that gives nothing of its own back is there to change the module. */
+/**
+ * Whether it is a setting: a lone call that gives no data back, such as `setLocale('de')`, and so is there to change
+ * module state.
+ */
 function isSetting({ history, inner }: Sighted): boolean {
   const gives = ({ seen }: Step): boolean => !!seen && !/^(undefined|blank)$/.test(`${asTagged(seen.value)?.$}`);
   return (
@@ -115,7 +122,7 @@ export class Survey {
   private async played(wanted: Sighted[], settings: History[]): Promise<[Sighted[], Result[]]> {
     const resultsOf = async (some: Sighted[]): Promise<Result[]> => {
       const results: Result[] = [];
-      // Each job starts with new modules, which get again what earlier jobs have set in them.
+      // Each job starts with newly loaded modules, so the settings from earlier jobs are played again first.
       let before = settings;
       for (const part of chunksOf(some, MOST_IN_A_JOB)) {
         const orders = [...before, ...part.map(({ history }) => history)].map(
@@ -167,7 +174,10 @@ export class Survey {
       : withSteps({ ...history, globals }, steps);
   }
 
-  /** Leaves out what was seen before, and the steps that hold a secret. A setting counts each time. */
+  /**
+   * Leaves out a history that was seen before, and the steps that hold a secret. A repeated setting is still played,
+   * since later histories may depend on it.
+   */
   private admitted(sighted: Sighted): (Sighted & { isRepeated?: boolean }) | undefined {
     const { losses, selects } = this.scene;
     const text = textOf(sighted.history);

@@ -11,7 +11,10 @@ const [BEFORE_TURN, AFTER_GIVEN] = [-0.25, 0.5];
 const subjectOf = ({ target }: LoggedStep): number | undefined => (target?.$ === 'made' ? target.id : undefined);
 const isIdle = ({ op, ms }: LoggedStep): boolean => op === 'await' || (op === 'wait' && !ms);
 
-/** A stub whose promise settled before anything else happened is simply an async function. */
+/**
+ * Where a stub's promise settled before any other step, the settling becomes the stub's answer, so that it is printed
+ * as a plain async function.
+ */
 function withPromptAnswers(steps: LoggedStep[], turns: Map<number, LoggedTurn>): LoggedStep[] {
   const kept: LoggedStep[] = [];
   const waiting = new Set<number | undefined>();
@@ -19,7 +22,8 @@ function withPromptAnswers(steps: LoggedStep[], turns: Map<number, LoggedTurn>):
   for (const step of steps) {
     const [key] = step.target?.path ?? [];
     const turn = key === TURN.resolve || key === TURN.reject ? turns.get(subjectOf(step) ?? 0) : undefined;
-    // So is one that settles as soon as it has waited for its own steps, as a middleware does after `await next()`.
+    // The same goes for a stub that settles right after awaiting its own steps, as a middleware does after
+    // `await next()`.
     const endsOwnSteps = !!turn && waiting.has(turn.id) && kept.at(-1)?.turn === turn.id;
     if (step.op === 'await') waiting.add(step.turn);
     if (turn && (endsOwnSteps || (turn.id > lastBusy && turn.id > lastAnswered))) {
@@ -33,7 +37,9 @@ function withPromptAnswers(steps: LoggedStep[], turns: Map<number, LoggedTurn>):
   return kept;
 }
 
-/** `until` gets, for each step that now waits, the id at which its promise settled. */
+/**
+ * Joins a call and the `await` that follows it into one step. `until` gets, for each such step, the id of that `await`.
+ */
 function withAwaitsJoined(steps: LoggedStep[], until: Map<number, number>): LoggedStep[] {
   const kept: LoggedStep[] = [];
   for (const step of steps) {
@@ -47,7 +53,7 @@ function withAwaitsJoined(steps: LoggedStep[], until: Map<number, number>): Logg
   return kept;
 }
 
-/** A generator that was run to its end, with nothing between, is spread. */
+/** Replaces an unbroken run of `next()` calls that exhausts a generator with one step, `[...generator]`. */
 function withDrains(steps: Step[]): Step[] {
   const kept: Step[] = [];
   const isNext = ({ op, target, args, awaits, turns, seen }: Step, id: number): boolean =>
@@ -98,7 +104,10 @@ function withWaitsJoined(steps: Step[]): Step[] {
   return kept;
 }
 
-/** Data that the caller passes again, or got from an earlier step, must be the very same object. */
+/**
+ * Gives a variable to data that the caller passed more than once, or got from an earlier step, so that the case too
+ * passes the very same object.
+ */
 function withGivens(steps: LoggedStep[], turns: LoggedTurn[]): LoggedStep[] {
   const givenId = (term: Term): number | undefined =>
     isFields(term) && term.$ === 'given' ? (term.id as number) : undefined;
@@ -130,7 +139,7 @@ function asStep({ site: _, turn: __, after: ___, ...step }: LoggedStep): Step {
   return step;
 }
 
-/** Both are in the order of their ids. */
+/** `logged` and `turns` must be in the order of their ids. */
 export function tidied(logged: LoggedStep[], turns: LoggedTurn[]): Step[] {
   const byId = new Map(turns.map((turn) => [turn.id, turn]));
   const steps = withGivens(withPromptAnswers(logged, byId), turns);

@@ -1,4 +1,4 @@
-// Undoes the usual ways of writing a text down otherwise.
+// Undoes the usual encodings of a text: base64, hex, lists of numbers, and escapes.
 
 import { isUtf8 } from 'node:buffer';
 import type { Value } from '../../values/value.js';
@@ -44,7 +44,10 @@ export function unescaped(text: string): string {
     .replace(/&(\w+);/g, (entity, name) => (Object.hasOwn(ENTITIES, name) ? (ENTITIES[name] as string) : entity));
 }
 
-/** Each text that may be encoded in `text`. A run is read from each place where its groups could begin, so most are noise. */
+/**
+ * Each text that may be encoded in `text`. It is unknown where a run of base64 or hex really starts, so each alignment
+ * is decoded, and most results are noise.
+ */
 export function decodings(text: string): string[] {
   const plain = unescaped(text);
   const found = plain === text ? [] : [plain];

@@ -6,7 +6,7 @@ import { decodedForms } from './encodings.js';
 import { looksMachineMade, type Suspect } from './evidence.js';
 import { folded, KnownTexts, SHORTEST_INSIDE } from './known-texts.js';
 
-/** So many characters of a token are refused by themselves. */
+/** A piece of a token with this many characters counts as a secret by itself. */
 const PIECE = 12;
 /** Past this many, further secrets are known only whole and by their parts, so that the filter doesn't fill up. */
 const MOST_PIECES = 200_000;
@@ -46,9 +46,9 @@ export class KnownSecrets {
 
   add({ kind, secret }: Suspect): void {
     const forms = [secret, ...decodedForms(secret)];
-    // Amid other bytes, its characters are read one byte at a time.
+    // Within binary data, a secret's UTF-8 bytes are read as Latin-1, so that form is known too.
     if (/[^ -~]/.test(secret)) forms.push(Buffer.from(secret).toString('latin1'));
-    // These are too short to be told from words, and so are never decoded.
+    // The hex or base64 of a short secret is too short for `decodings` to try, so those forms are added here.
     if (secret.length > 2 && secret.length < SHORTEST_INSIDE)
       forms.push(...(['hex', 'base64', 'base64url'] as const).map((form) => Buffer.from(secret).toString(form)));
     for (const form of forms) {
@@ -70,7 +70,7 @@ export class KnownSecrets {
     }
   }
 
-  /** What a helper gets once a token has been split. */
+  /** Adds the parts of a token, since code may split it, as at a JWT's dots, and pass one part to a helper. */
   private addParts(secret: string, kind: string): void {
     if (!/[^\p{L}\d]/u.test(secret)) return;
     const fields = secret.split(/[.:;=|$&,]/);

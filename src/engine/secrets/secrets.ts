@@ -1,4 +1,5 @@
-// A secret is a value: what shows itself as one in any place is refused in every place, and in any form.
+// Secrets are tracked by value. A text that is recognised as a secret in one place, as under the name `password`, is
+// refused everywhere, even under another name or in another encoding.
 
 import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
@@ -134,7 +135,7 @@ export class Secrets {
     if (isBinary(text)) return;
     if (isDotEnv(file)) for (const [name, value] of variablesIn(text)) this.learnVariable(name, value);
     else this.learn(text);
-    // Keys have no name, and are left out.
+    // `walk` visits an object's keys too, without a name. Only the values are taken.
     if (data) walk(data, 'data', { text: (value, name) => (name ? addValue(value) : undefined) });
     else if (!/\s/.test(whole) && !isDotEnv(file)) addValue(whole);
     else if (!isSourceFile(file)) for (const [, value] of variablesIn(text)) addValue(value);

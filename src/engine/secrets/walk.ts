@@ -5,7 +5,7 @@ import { type Fields, isFields, type Value } from '../../values/value.js';
 import { textOfBytes, textOfNumbers } from './encodings.js';
 import { secrecy } from './evidence.js';
 
-/** Each method ends the walk by giving something. */
+/** The walk stops as soon as a method returns a text, and returns that text. */
 export interface Visitor {
   text(text: string, name: string): string | undefined;
   object?(object: Fields | Value[]): string | undefined;
@@ -14,7 +14,7 @@ export interface Visitor {
 /** Smaller numbers are counts and flags, whatever their name. */
 const SMALLEST_SECRET_NUMBER = 1000;
 const IN_HEX = /^(Buffer|(Shared)?ArrayBuffer|DataView)$/;
-/** What these hold is not the value that their name speaks of. */
+/** For these types the name is not passed on to the content: the function under `password` is no password. */
 const NAMELESS = /^(function|symbol|Symbol|RegExp|Date|Error)$/;
 const DESCRIBES_TAGGED = new Set(['$', 'class', 'id', 'private']);
 /** As in {"password": {"production": "…"}}. */

@@ -6,7 +6,10 @@ export interface SvelteCompiler {
   compile(text: string, options: object): { js: { code: string } };
 }
 
-/** Styles are inert. Left in, they would add a class to the markup that changes with any edit of them. */
+/**
+ * Styles have no effect in the sandbox, and are cut out. Otherwise Svelte would add a hashed class to the markup, which
+ * changes with any edit of them.
+ */
 const STYLE_BLOCK = /^<style\b[^>]*>[\s\S]*?<\/style>/gm;
 
 export const compileSvelte: Compile<SvelteCompiler> = (svelte, { path: filename, text, isMounted }) => {

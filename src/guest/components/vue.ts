@@ -28,7 +28,7 @@ export interface VueCompiler {
 
 const NAME = '__component';
 const PARSER_PLUGINS = { js: [], jsx: ['jsx'], ts: ['typescript'], tsx: ['typescript', 'jsx'] };
-/** Styles are inert, so each class of a CSS module has its own name. */
+/** Styles are not compiled, so a CSS module gives each class under its own name: `$style.title` is `'title'`. */
 const CLASS_NAMES =
   "new Proxy({}, { get: (_, key) => (typeof key === 'string' && !key.startsWith('__v') ? key : undefined) })";
 
@@ -45,7 +45,8 @@ export const compileVue: Compile<VueCompiler> = (vue, { path: filename, text, re
   const needsOtherTools = template?.src || script?.src || (template?.lang ?? 'html') !== 'html';
   if (needsOtherTools || !Object.hasOwn(PARSER_PLUGINS, lang)) return undefined;
 
-  // It loads TypeScript for any imported type, though it needs it only for an alias or a package.
+  // Vue asks for TypeScript for any imported type, but uses it only to resolve an alias or a package. The proxy puts
+  // off loading it until then.
   vue.registerTS?.(() => new Proxy({}, { get: (_, key) => Reflect.get(require('typescript') as object, key) }));
   // The id goes into the names of the CSS variables that `v-bind` makes.
   const id = 'v';

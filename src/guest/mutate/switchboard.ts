@@ -4,7 +4,7 @@ import { type Mutation, type Survey, WHILE_LOADING, type Work } from '../../prot
 
 const NO_LIMIT: Work = { steps: Number.POSITIVE_INFINITY, turns: Number.POSITIVE_INFINITY };
 const TURNS_BETWEEN_LOOKS = 256;
-/** No loop makes more than this within a call's time. */
+/** No loop can make more turns than this before its call times out. */
 const MOST_TURNS_TO_GO = 1e10;
 
 /** Knows which mutant is on during a task, and measures the work of each of its loads, calls and cases. */

@@ -1,4 +1,5 @@
-// Watches a player, and writes down what its caller could see. It expects nothing, so both sides of a change can be played.
+// Watches a player, and writes down what a caller could see. It checks no result, so that `jinsta diff` can play one
+// history on both the old and the new code.
 
 import { getOrCreate } from '../../collections.js';
 import type { Fault } from '../../protocol/guest.js';
@@ -26,7 +27,10 @@ export class Observer implements Witness {
   private readonly addedAtLoad: string[];
   private printed = 0;
 
-  /** Make it once the history's files have loaded. `told` are the properties that earlier histories of the job have spoken for. */
+  /**
+   * Make it once the history's files have loaded. `told` are the names that earlier histories of the job have reported
+   * in `spokenFor`, which are not reported again.
+   */
   constructor(
     private readonly player: Player,
     private readonly history: History,
@@ -118,7 +122,7 @@ export class Observer implements Witness {
   }
 }
 
-/** The language's own properties are not enumerable, and one that an assignment adds is. */
+/** The properties that code has assigned to the built-ins. They are enumerable, and the language's own are not. */
 function builtinKeys(realm: Player['runtime']['realm']): [name: string, holder: object, key: string][] {
   const found: [string, object, string][] = [];
   for (const name of SHARED_BUILTINS) {
@@ -129,7 +133,10 @@ function builtinKeys(realm: Player['runtime']['realm']): [name: string, holder: 
   return found;
 }
 
-/** What a file that has loaded exports. Of CommonJS, `default` counts only where it is more than the holder of the others. */
+/**
+ * The exports of a loaded file. A CommonJS file has a `default` only if `module.exports` is more than a plain object of
+ * its named exports.
+ */
 export function exportsOf(loader: Loader, file: string): ExportedName[] {
   const [module, { realm, faults }] = [loader.open(file), loader.runtime];
   return [...new Set(module.names())].flatMap((name): ExportedName[] => {

@@ -32,7 +32,8 @@ export function outsideOf(runtime: Runtime, value: unknown): Value {
     const nature = natureOf(realm, object);
     if (nature === 'data' || Array.isArray(object)) return undefined;
     const prototype = realm.prototypeOf(object);
-    // A fast table is often an instance of an empty prototype, and is as much data as one with none.
+    // Libraries make fast dictionaries as instances of an empty prototype. Those count as data, like
+    // `Object.create(null)`.
     if (prototype && Reflect.ownKeys(prototype).length === 0 && !realm.prototypeOf(prototype))
       return { $: 'Object', class: null, props: copy(object, Object.keys(object)) };
     const name = nature === 'members' || !prototype ? '' : className(realm, prototype);

@@ -44,7 +44,10 @@ export interface Witness {
 }
 
 const LIMITS = { bytes: 48 * 1024, levels: 40 };
-/** The calls that a frame with this site makes are heard, however quiet their functions are. */
+/**
+ * Makes a step look like a probe's code to the recorder, which then hears its calls even where their hooks are
+ * silenced.
+ */
 const CALLER: Site = {
   file: '',
   info: { fn: PROBE_FN, line: 0, named: false, form: 'sync' },
@@ -147,7 +150,7 @@ export class Player {
     }
   }
 
-  /** Goes on at once for as long as no step waits, as the code of a function does. */
+  /** Takes the steps synchronously until one has to wait, as the printed async function would. */
   private takeAll(steps: Step[], areOuter: boolean, done: () => void, from = 0): void {
     for (let at = from; at < steps.length; at++) {
       const step = steps[at] as Step;
@@ -166,7 +169,7 @@ export class Player {
           end(ended);
           this.takeAll(steps, areOuter, done, at + 1);
         } catch (error) {
-          // Within a promise's handler it would be lost.
+          // An error thrown in a promise's handler would be lost, so `play` throws it later.
           this.failure ??= { error };
         }
       };
@@ -293,7 +296,10 @@ function trimmed(args: Value[]): Value[] {
   return args.slice(0, args.findLastIndex((arg) => JSON.stringify(arg) !== '{"$":"undefined"}') + 1);
 }
 
-/** A field's initialiser or a getter on the way may have been entered first. */
+/**
+ * Which of the entered functions the step called. It need not be the first: a field's initialiser or a getter may have
+ * run before it.
+ */
 function labelAmong(entered: Site[], step: Step): FunctionRef | null {
   const name = memberOf(step);
   const site = entered.find(({ info }) => pathOf(info.fn).name.replace(/=$/, '') === name) ?? entered.at(-1);

@@ -23,7 +23,10 @@ function withoutTimeAndChance(step: Step): Step {
     : rest;
 }
 
-/** From the plainest to the history itself. What a case doesn't need would only make its bytes differ from run to run. */
+/**
+ * Forms of a history without its waits, times, random numbers and globals, the plainest first. A case that stores those
+ * without need would differ from one recording to the next.
+ */
 function formsOf(history: History): History[] {
   const { globals, ...rest } = history;
   const timeless = { ...rest, steps: rest.steps.map(withoutTimeAndChance) };
@@ -69,7 +72,7 @@ export class Plays {
   private *play(history: History, isFresh: boolean, watch?: (player: Player) => void): Steps<[Result, Player?]> {
     const { factory } = this;
     if (factory.begin(PHASE.loading, this.index)) yield* factory.pause();
-    // Modules that have drawn another process's numbers would give other results.
+    // The shared modules may have loaded with another recorded process's random numbers. Then they are loaded anew.
     const draws = (history.globals?.[LOAD_DRAWS] ?? {}) as Fields;
     const hasOtherDraws = Object.entries(draws).some(([file, own]) => `${this.draws[file] ?? own}` !== `${own}`);
     if (isFresh || !this.shared || hasOtherDraws) {
@@ -112,7 +115,10 @@ export class Plays {
     return { steps, misfit, history: next.value };
   }
 
-  /** The history after those of the earlier steps that it needs, or else its own steps that fit without any. */
+  /**
+   * Mends a history that doesn't repeat by itself, by putting in front those steps of `prelude` that it needs. If that
+   * fails, it keeps only its steps that do repeat.
+   */
   private *mended(own: History, prelude: History): Steps<History> {
     const fitting = (history: History, { steps }: Result): History => withSteps(history, fittingSteps(history, steps));
     const both = joined([prelude, own]);

@@ -1,4 +1,5 @@
-// So that an object's state shows, a case ends with the questions that its callers were seen to ask.
+// Ends a case with calls that show its objects' state, such as `cart.total()`. It uses only those that callers were
+// seen to make.
 
 import type { Questions } from '../../protocol/play.js';
 import { SMALL_FIELD_BYTES } from '../../protocol/play.js';
@@ -107,6 +108,6 @@ export function questionsFor(player: Player, history: History, known: Questions)
     );
     fields.push(...read.map((key) => step('get', id, key)));
   }
-  // What may change an object comes after what would see the change.
+  // Questions that may change an object come after the harmless ones, whose answers they would otherwise alter.
   return [...harmless, ...others, ...fields];
 }

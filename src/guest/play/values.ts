@@ -58,7 +58,10 @@ export class Values {
     return this.made.get(id);
   }
 
-  /** Terms that are given together keep what they share. */
+  /**
+   * Builds the real value. Parts that are shared within one term stay shared, so a call's arguments are built as one
+   * list.
+   */
   of(term: Term): unknown {
     const token = (tagged: Parameters<typeof fromTagged>[0]): { value: unknown } | undefined => {
       const found = asToken(fromTagged(tagged));
@@ -77,7 +80,7 @@ export class Values {
     args.push(...all);
     const callee = (): Callable => {
       const found = read();
-      // Reflect's own error would be of jinsta's context, and pass for a slip of jinsta's.
+      // `Reflect.apply` would throw a TypeError of jinsta's own context, which is taken for a bug in jinsta.
       if (typeof found !== 'function') throw realm.error(`${String(key ?? 'It')} is not a function`, 'TypeError');
       return found as Callable;
     };

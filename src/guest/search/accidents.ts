@@ -1,4 +1,4 @@
-// Tells what the code means to do from what only happens to it.
+// Tells results that the code intends from accidents of a bad input, such as V8's TypeError or a `NaN`.
 
 import type { Tokens } from '../../protocol/search.js';
 

@@ -17,7 +17,10 @@ export class Aim {
 
   constructor(private readonly branches: number[]) {}
 
-  /** Without an `appraisal`, the execution has polluted the built-ins. A step that crashed is kept: the other side may not. */
+  /**
+   * Keeps an execution's history. `appraisal` is absent where it has changed the built-ins. A step that crashed is kept
+   * too, since the other side may not crash there.
+   */
   note({ taken, ending, plan }: Execution, appraisal?: Appraisal): void {
     const steps = appraisal?.steps ?? taken.map(({ step }) => step);
     const isWhole = steps.length === taken.length && ending && !('isUnfit' in ending || 'isEndless' in ending);

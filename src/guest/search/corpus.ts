@@ -3,7 +3,7 @@
 import type { Dice } from './dice.js';
 import type { Appraisal } from './marks.js';
 
-/** The ways through a function can be countless. */
+/** Bounds the details, since a function can have countless paths. */
 const MOST_DETAILS = 4000;
 const MOST_RICH = 12;
 /** How many details an arm is worth. */
@@ -19,7 +19,10 @@ export interface Pick {
 export class Corpus {
   readonly arms = new Map<number, Appraisal>();
   private readonly details = new Map<number, Appraisal>();
-  /** Those that run the most. Small inputs reach a branch, and larger ones show what it does. */
+  /**
+   * The histories that run the most code. They are varied too, since the smallest input for a branch often shows little
+   * of what it does.
+   */
   private rich: Appraisal[] = [];
   private readonly parents = { arms: [] as number[], details: [] as number[] };
 
@@ -49,7 +52,7 @@ export class Corpus {
     return hasNews;
   }
 
-  /** What was found last is likeliest to lead further. */
+  /** Picks a history to vary. It prefers recent finds, which are the likeliest to lead to new code. */
   parent(dice: Dice): Appraisal {
     if (this.rich.length > 0 && dice.chance(0.15)) return dice.pick(this.rich);
     const kind = this.details.size === 0 || (this.arms.size > 0 && dice.chance(0.65)) ? 'arms' : 'details';
@@ -69,7 +72,8 @@ export class Corpus {
       details: [...appraisal.details].filter((mark) => !had.details.has(mark)),
     });
     const takeAll = (isWanted: (pick: Pick) => boolean): void => {
-      // A worth only falls, so one that still leads the others' old worths is the best, and those need no new count.
+      // A history's worth can only fall as others are picked. If its new worth still beats the others' old ones, it is
+      // the best, and they need no recount.
       const queue = all.map((appraisal) => ({ appraisal, worth: Infinity }));
       for (let next = queue.pop(); next; next = queue.pop()) {
         const pick = pickOf(next.appraisal);

@@ -45,7 +45,10 @@ export type Ending = { move: Move; step: Step } & (
   | { isUnfit: true }
 );
 
-/** In counting hooks: what an execution may run, what a loop must outlast to be called endless, and what counts as one more. */
+/**
+ * In calls of the counting hooks: how many an execution may make, how many show a loop to be endless, and how many cost
+ * as much of the budget as one execution.
+ */
 export const FUEL = { execution: 30_000, endless: 3_000_000, perExecution: 400 };
 const LIMITS = { bytes: 3000, levels: 20 };
 const MOST_TURNS = 24;
@@ -73,7 +76,7 @@ export class Execution {
   private isTooLarge = false;
   private failure: { error: unknown } | undefined;
 
-  /** The plan becomes its own: in the end it has the moves that were taken. */
+  /** Running changes `plan`: afterwards it has only the moves that were taken. */
   constructor(
     private readonly scene: Scene,
     readonly plan: Plan,
@@ -91,7 +94,8 @@ export class Execution {
     runtime.begin({ file: '', format: CURRENT_FORMAT });
     runtime.watcher = this;
     this.takeFrom(0);
-    // A promise job must not run into the next execution, and going back to the host costs more than most calls do.
+    // Pending promise jobs must run before the next execution. That takes a return to the host, which costs more than
+    // most calls do, so it is skipped where none can be pending.
     const { tokens } = this.scene.words;
     const isQuiet =
       !tokens.usesPromises && !runtime.hasPackages && !runtime.clock.isBusy && !this.scene.stage.loader.platform.isUsed;
@@ -145,7 +149,7 @@ export class Execution {
           this.end(move, step, outcome, args);
           this.takeFrom(at + 1);
         } catch (error) {
-          // Within a promise's handler it would be lost.
+          // An error thrown in a promise's handler would be lost, so `run` throws it later.
           [this.failure, this.isOver] = [{ error }, true];
         }
       };
@@ -173,7 +177,7 @@ export class Execution {
     const isAside = asides.length > 0 && (objects.length > 0 ? dice.chance(0.15) : asides.some(({ target }) => target));
     const offers = isAside ? asides : dice.chance(0.25) ? objects[0] : dice.pickEarly(objects.toReversed());
     if (!offers) return [];
-    // Doing one thing again and again is what fills a collection.
+    // The last move is often repeated, since it takes several `push` calls to fill a collection.
     const last = dice.chance(0.35) ? offers.find(({ name }) => name === taken.at(-1)?.move.offer.name) : undefined;
     const maker = new Maker(
       this.scene,

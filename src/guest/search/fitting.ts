@@ -1,4 +1,4 @@
-// Sets terms against shapes, and declared shapes against what use has shown.
+// Tests whether a term fits a shape, and fills the gaps in declared shapes from what the code's use has shown.
 
 import type { ObjectShape, Part, Shape, Signature } from '../../protocol/shapes.js';
 import { asToken, type Term } from '../../steps/history.js';

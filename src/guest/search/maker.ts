@@ -35,7 +35,7 @@ export interface Materials {
   makerOf(shape: ObjectShape): Offer | undefined;
 }
 
-/** From this depth on, only what must be there is. */
+/** From this depth on, optional fields are left out and lists are mostly empty. */
 const SPARE_DEPTH = 4;
 const MOST_DEPTH = 9;
 /** Nobody would write, or read, a larger input. */
@@ -56,7 +56,10 @@ export class Maker {
   readonly before: Move[] = [];
   readonly dice: Dice;
   readonly words: Vocabulary;
-  /** The plan's strings and numbers so far. An input that comes again is what finds a key or hits a cache. */
+  /**
+   * The plan's strings and numbers so far. They are reused, since `get(key)` finds something only with the key of an
+   * earlier `set`.
+   */
   private readonly earlier: { name: string; value: Value; member: string }[] = [];
   private member = '';
   private parts = 0;
@@ -207,7 +210,8 @@ export class Maker {
     const mayDiffer = this.plan.moves.length > 1 && dice.chance(0.2);
     const like = earlier.filter((each) => typeof each.value === type && (mayDiffer || each.name === name));
     const chosen = like.length > 0 ? dice.pick(like) : undefined;
-    // What one member stored, another looks up. The same member mostly gets new values, so that their order shows.
+    // A value is reused mostly by another method, as `get` after `set`. The same method mostly gets a new one, since
+    // `push(1); push(1)` couldn't show a wrong order.
     return chosen?.member === this.member && this.plan.moves.length > 1 && dice.chance(0.7) ? undefined : chosen?.value;
   }
 
@@ -272,7 +276,7 @@ export class Maker {
     if (signature?.constructs) throw new Unmakeable('a class');
     if (signature) return this.stub(signature, name, depth);
     if (shape.instanceOf && shape.isGuess && shape.fields.length === 0) throw new Unmakeable(shape.instanceOf.name);
-    // No caller writes what is private to the code's own objects.
+    // A guessed record with only `_private` fields is one of the code's own objects, which no caller would write out.
     const isPrivate = ({ name: key }: Part): boolean => /^_(?!id$)/.test(key);
     if (shape.isGuess && !shape.entries && shape.fields.length > 0 && shape.fields.every(isPrivate))
       throw new Unmakeable("one of the code's own objects");
@@ -300,7 +304,10 @@ export class Maker {
     return item.kind === 'unknown' ? this.data(depth) : this.value(item, key, depth);
   }
 
-  /** An object that the project's own code makes. A service is more often a stub, whose answers can be varied. */
+  /**
+   * Has the project's own code make an object of this shape, or gives `undefined`. An object with async methods is
+   * mostly left to stubs, whose answers the search can vary.
+   */
   private made(shape: ObjectShape, depth: number): Term | undefined {
     const offer = this.materials.makerOf(shape);
     const isService = shape.fields.some(
@@ -322,7 +329,7 @@ export class Maker {
       .slice(0, MOST_STUB_PARAMS)
       .map((param) => `${param.isRest ? '...' : ''}${/^[a-z_$][\w$]*$/i.test(param.name) ? param.name : 'value'}`);
     const compares = suggestedBy(name).kind === 'comparator' || (`${params}` === 'a,b' && shape.kind === 'number');
-    // A visitor is told of things in their order, while a predicate or a collaborator is only asked.
+    // The order of a visitor's calls is a part of the result. That of a predicate's or a collaborator's is not.
     const isVisitor = suggestedBy(name).kind === 'function' && !/predicate/i.test(name);
     const stub = compares
       ? { name, params: ['a', 'b'], expression: dice.pickEarly(ORDERS) }

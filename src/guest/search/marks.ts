@@ -50,7 +50,10 @@ function kindOf(value: Value | undefined): string {
   );
 }
 
-/** Whether a fault in it, or before it, can show in its outcome. An object that can be asked shows nothing until it is. */
+/**
+ * Whether a step has an outcome in which a fault could show. One that only gives an object with methods has none until
+ * a method is called.
+ */
 function shows({ step: { seen, turns }, givesObject }: Taken): boolean {
   return !!turns || !!seen?.args || (!!seen && !givesObject && asTagged(seen.value)?.$ !== 'undefined');
 }
@@ -79,11 +82,17 @@ export class Appraiser {
 
   constructor(
     private readonly scene: Scene,
-    /** What other exports' calls run. It may lead to new code, so it counts as a detail. */
+    /**
+     * The traits that other exports' finds cover. Reaching one may lead on to new code, so it counts as a detail, but
+     * not as an arm.
+     */
     private readonly covered: ReadonlySet<number>,
   ) {}
 
-  /** It ends before the first step whose outcome is an accident of a wrong guess. */
+  /**
+   * Works out an execution's marks and cost. It drops the steps from the first whose outcome, such as `NaN`, comes from
+   * a wrongly guessed type.
+   */
   appraise({ taken, plan, gaps, objects }: Execution, isHad: (arm: number) => boolean): Appraisal {
     const isKnown = (arm: number): boolean => isHad(arm) || this.covered.has(arm);
     const { tokens } = this.scene.words;
@@ -120,7 +129,8 @@ export class Appraiser {
     const [effects, inputs] = [[] as Effect[], new Set<string>()];
     let isBlunted = false;
     for (const each of kept) {
-      // Once a value has been stored twice, or 0 been added, a wrong order or sign may not show.
+      // After `push(1); push(1)` a wrong order can't show, nor a wrong sign after `add(0)`. So later steps then get no
+      // marks for what came before them.
       const way = this.mark(each, isBlunted ? [] : effects, appraisal);
       if (!hasEffect(each)) continue;
       const { offer, args } = each.move;
@@ -190,7 +200,7 @@ export class Appraiser {
       if (typeof part !== 'string') return;
       if (usual.has(part)) getOrCreate(texts, name, () => new Set()).add(part.toLowerCase());
       if (usual.has(part)) note(name, `${part !== part.trim()} ${part !== part.toLowerCase()}`);
-      // A table has no branch to show which of its rows was read.
+      // In `TABLE[key]` no branch shows which row was read, so each key gets a mark.
       for (const key of keys) if (part.includes(key)) note('key', key);
     });
     // A list of equal items hides a wrong order or a wrong limit.

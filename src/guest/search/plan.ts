@@ -44,7 +44,10 @@ export interface Plan {
   moves: (Move | typeof OPEN)[];
   scripts: Map<number, Script>;
   lastId: number;
-  /** What stands for a value that may be anything, so that such values can be compared with each other. */
+  /**
+   * The type to use for values that may be of any type. It is one for the whole plan, so that they can be compared with
+   * each other.
+   */
   flavour: 'number' | 'string';
 }
 

@@ -18,14 +18,20 @@ import { simplified, varied } from './vary.js';
 
 /** A search ends after so many executions without a new arm, and more for each arm that it has found. */
 const PATIENCE = { least: 250, perArm: 14, mostArms: 150, perDetail: 6, perDetailOfSequence: 40 };
-/** Large code has a rare new arm to give for ever. Only so large a share of new ones is worth going on for. */
+/**
+ * In large code a rare new arm turns up however long the search runs. So its patience is renewed only once the arms
+ * have grown by this share.
+ */
 const LEAST_GAIN = 0.02;
 /** How many steps are kept: of lone calls, and of sequences. */
 const KEPT = { calls: { least: 4, perArm: 0.55 }, sequences: { least: 24, perArm: 1.3 } };
 /** And more for each member that changes an object, since their order matters. */
 const KEPT_PER_CHANGER = 14;
 const SIMPLIFYING_TRIES = { least: 12, perStep: 4, ofCrash: 60 };
-/** An object's arms are soon reached, and the orders of its steps take longer. */
+/**
+ * How many new details may prolong the search of an object. Its arms are soon reached, but the orders of its calls take
+ * longer.
+ */
 const MOST_AWAITED_DETAILS = 70;
 const MOST_EXAMPLES = 60;
 const MOST_PEERS = 12;
@@ -119,7 +125,10 @@ export class Search {
     }
   }
 
-  /** The share of what it has run that no other export's calls cover. One more way to make a known object has little. */
+  /**
+   * The share of the traits it has run that no other export's finds cover. It is low for yet another way to make a
+   * known object.
+   */
   private get novelty(): number {
     const { size } = this.corpus.arms;
     return (size + 1) / (size + 1 + this.appraiser.revisited.size);
@@ -161,7 +170,7 @@ export class Search {
     yield* execution.run();
     this.executions++;
     stage.spent += execution.hits / FUEL.perExecution + (execution.taken.length + plan.scripts.size) / 8;
-    // Each wait for a promise is a way to the host and back, which takes about as long as a call.
+    // Each awaited promise takes a return to the host, which costs about as much as one call.
     if (this.aim) stage.spent += execution.taken.filter(({ step }) => step.awaits).length;
     if (stage.check()) return execution;
     this.hinder(this.entry, { pollutes: true });
@@ -244,7 +253,7 @@ export class Search {
     return best;
   }
 
-  /** A history is a find if it plays as its case will. */
+  /** Plays the history once more, in the way that its saved case will run. It is a find only if it repeats. */
   private *confirmed({ steps, plan }: Appraisal): Steps<Find[]> {
     const { stage } = this.scene;
     const history = historyOf(steps, plan);
@@ -273,7 +282,7 @@ export class Search {
       const next = plan && again(yield* this.executed(plan));
       if (next && sizeOf(next) < sizeOf(best)) best = next;
     }
-    // An earlier execution must not be its cause.
+    // The modules are loaded anew, so that the crash can't come from state that an earlier execution left.
     this.scene.stage.trace = 'modules';
     const last = again(yield* this.executed(whole(best), FUEL.endless));
     const site = last?.ending.move.offer.site;

@@ -22,7 +22,10 @@ const NOTHING: Signature[] = [{ params: [], returns: UNKNOWN }];
 
 const textOf = (fn: unknown): string => Function.prototype.toString.call(fn);
 const isObject = (value: unknown): value is object => Object(value) === value;
-/** A spread would be most of what a step on a large class costs. */
+/**
+ * Adds a key to a reference's path. The common case avoids a spread, which would be most of the cost of a step on a
+ * large class.
+ */
 const along = (reference: Reference, key: Key): Reference =>
   reference.$ === 'made' && reference.path.length === 0
     ? { $: 'made', id: reference.id, path: [key] }
@@ -164,7 +167,7 @@ export class Surface {
     });
   }
 
-  /** A declared class keeps to what it declares. */
+  /** Of a class with declared types, only the declared members are public. */
   private isPublic(shape: Shape | undefined, key: string): boolean {
     const declared = objectIn(shape);
     return !declared?.instanceOf || declared.fields.length === 0 || !!fieldOf(shape, key);

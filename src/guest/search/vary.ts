@@ -47,7 +47,7 @@ class Varier {
     const { maker, simplifies } = this;
     const { dice, words } = maker;
     const fitting = alternativesOf(whole).find((each) => fitsShape(term, each));
-    // What a README passes may be more than the code's use has shown.
+    // An example from a README may not fit a guessed shape. It is then varied as a value of unknown shape.
     const shape = fitting ?? (whole.isGuess ? UNKNOWN : undefined);
     const isWhole = typeof term === 'object' && term !== null && !asTagged(term);
     if (!shape || dice.chance(isWhole ? 0.08 : 0.35)) return maker.value(whole, name, depth);
@@ -125,7 +125,7 @@ class Varier {
   }
 }
 
-/** What was done with the move's result is done with what it was made on, as in a chain of immutable values. */
+/** Removes a move. Later moves on its result go to its receiver instead, so `a.add(1).size()` becomes `a.size()`. */
 function withoutMove(moves: Plan['moves'], { id, offer: { target: source } }: Move): Plan['moves'] {
   return moves.flatMap((move): Plan['moves'] => {
     if (move === OPEN) return [move];

@@ -90,7 +90,10 @@ export class Vocabulary {
     return changed.length > Math.max(LONGEST_TEXT, text.length) ? text : changed;
   }
 
-  /** One word gives way to changed ones, or gets them in front of it, joined by a sign that the code names. */
+  /**
+   * Replaces a word of the text with one from the changed code, or puts such words in front of it, joined by a sign
+   * that the code names: `a` may become `__proto__.a`.
+   */
   private withChangedWords(text: string, changed: string[]): string {
     const { dice, signs } = this;
     const words = [...text.matchAll(/\w+/g)];

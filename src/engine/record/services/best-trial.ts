@@ -15,7 +15,10 @@ function mayHangOnDetails(miss: Miss | undefined): boolean {
   return 'departure' in miss || miss.is === 'different';
 }
 
-/** Tries each script, then the takes in fuller forms, and then with those of `all` before them that they may need in memory. */
+/**
+ * Tries each script. Takes that don't repeat are then tried with more of their headers, and then after the earlier
+ * takes of `all`, which may have left state in the program's memory.
+ */
 export async function bestTrial(
   rehearsal: Rehearsal,
   scripts: Script[],
@@ -32,7 +35,7 @@ export async function bestTrial(
   for (const script of scripts) await consider(script, wanted);
   if (!best) return undefined;
 
-  // The fullest form comes first, since it mostly gains nothing, and then none can.
+  // The form with all headers is tried first. It seldom helps, and then the forms with fewer need not be tried.
   const plain = best;
   const missed = wanted.filter((take) => mayHangOnDetails(plain.misses.get(take)));
   const inForm = (level: number): Take[] => wanted.map((take) => (missed.includes(take) ? fuller(take, level) : take));

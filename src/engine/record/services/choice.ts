@@ -30,7 +30,10 @@ export function chosen<T extends Option>(options: T[], room: { bytes: number }):
   return options.filter((option) => kept.has(option));
 }
 
-/** The statements of the recorded cases that are saved already. A request's is there once more, with its status. */
+/**
+ * The statements of the recorded cases that are saved already. Each request is also listed as its arguments and its
+ * status, so that the same request with another status counts as new.
+ */
 export function savedStatements(store: Store): Set<string> {
   const known = new Set<string>();
   for (const id of new Set(store.calls().flatMap(({ via }) => via ?? []))) {

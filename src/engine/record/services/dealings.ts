@@ -41,10 +41,11 @@ export class Dealings {
     return this.factories.get(this.servers.get(server)?.madeBy ?? -1);
   }
 
-  /** Tells whether the line is of this kind. */
+  /** Takes a line of the log. Tells whether it was about the outside world, and so needs no other handling. */
   take(line: HarvestLine): boolean {
     this.noteFactory(line);
-    // A function is written down with its first call, and a server with its first request.
+    // The log lists a function at its first call and a server at its first request. So a function that is listed before
+    // any server ran during start-up.
     if ('site' in line && this.servers.size === 0) this.ranAtStart.push(line);
     if ('asked' in line) {
       const exchange = { ...line.question };
@@ -84,7 +85,8 @@ export class Dealings {
     this.held += JSON.stringify(answer).length;
     if (!exchange || this.held > MOST_HELD) return;
     exchange.answer = answer;
-    // The files that hold secrets have been read already, and a template's words are none.
+    // Files are not searched here: `Secrets` has read the git-ignored ones itself, and a template's `password: …` is no
+    // secret.
     if (!isOfFiles(exchange) && !isChance(exchange)) this.secrets.learn(exchange as unknown as Value);
   }
 }

@@ -11,7 +11,10 @@ import { RECORDED, type Script, type Take } from './script.js';
 const SLACK_MS = 2000;
 const EXACT = { ignoreKeys: [], tolerance: 0 };
 
-/** Each call is awaited where it stands, since a replay knows by the order alone whose question it hears. */
+/**
+ * Has each call be awaited before the next begins. A replay assigns each query to the latest direct call, so calls must
+ * not overlap.
+ */
 export function oneAfterAnother(history: History): History {
   const waits = history.steps.filter(({ op }) => op === 'await');
   const steps = history.steps.flatMap((step): Step[] => {
@@ -22,7 +25,10 @@ export function oneAfterAnother(history: History): History {
   return { ...history, steps };
 }
 
-/** What a stub does meanwhile would be a direct call of its own, whose questions are not kept apart. */
+/**
+ * False where a step needs an unexported function, or a stub takes steps of its own. Those would be direct calls within
+ * a direct call, and a replay couldn't tell whose query it hears.
+ */
 export function isReplayable({ steps }: History): boolean {
   const isPlain = ({ target, turns = [] }: Step): boolean =>
     target?.$ !== 'internal' && turns.every((turn) => turn.steps.length === 0);

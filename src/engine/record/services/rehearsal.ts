@@ -32,12 +32,15 @@ export interface Stage {
   project: Project;
   secrets: Secrets;
   env: Record<string, string>;
-  /** What may stand in for those of `env` that are secrets. */
+  /** Made-up values to try in place of those variables of `env` that are secrets. */
   madeUp: Record<string, string>;
   onRealSecret(name: string): void;
   startedAt: number;
   loading: Exchange[];
-  /** What any take was told, other than writes. */
+  /**
+   * The answers to the reads of all takes. Code that caches may ask in another take than the one in which it asked
+   * live.
+   */
   spare: Exchange[];
   callerReads: ReadonlySet<string>;
 }
@@ -62,9 +65,12 @@ export interface Trial {
 const AS_RECORDED: Form = { setsClock: true, draws: true };
 /** Dropping a take may spoil those that needed it. */
 const MOST_ROUNDS = 8;
-/** A program's start is not timed step by step. */
+/** The recording has only one time for a program's whole start, so times that it sends may be this far off. */
 const LOADING_SLACK_MS = 30_000;
-/** The server's name is no secret, though a development database's password is often that very word. */
+/**
+ * A server's version text is not searched for secrets. It holds a word such as `postgres`, which is often the password
+ * of a development database too.
+ */
 const BANNER = /^\w+ select version\(\)/i;
 
 /** The takes that didn't run because an earlier one hung. They get another turn. */
@@ -155,7 +161,10 @@ export class Rehearsal {
     return [...variables, ...secretFiles(loading)];
   }
 
-  /** Whoever allows the made-up passwords of a login has not asked for the database's to be saved. */
+  /**
+   * Replaces as many real secrets with made-up ones as the takes can do without. Someone who passes `--allow-secrets`
+   * for a test login's password doesn't want the database's password saved too.
+   */
   private async withFewestSecrets(trial: Trial, names = this.secretsIn(trial)): Promise<Trial> {
     if (names.length === 0) return trial;
     const without = [...(trial.form.without ?? []), ...names];
@@ -179,7 +188,8 @@ export class Rehearsal {
     const departure = departures.find((each) => each.at === LOADING || each.at === at);
     const call = calls.find(isHere);
     const fault = faulted.find(isHere)?.fault ?? faults[0] ?? (call ? undefined : stopped);
-    // A missing answer is what makes code fail, and a failure is what keeps it from sending a write.
+    // With both a departure and a fault, the cause is reported. A missing answer causes the fault, while a write that
+    // was never sent is the fault's effect.
     if (departure && take.lacksSecret && departure.asked?.includes(REDACTED)) return { is: 'secret' };
     if (departure && !(fault && departure.kind === 'lost')) return { departure };
     if (fault)

@@ -19,9 +19,12 @@ export interface RequestTake extends Take {
   fuller?: RequestTake;
 }
 
-/** These tell how the bytes travelled, which they don't in a case. */
+/** Headers about the connection and the transfer. A replayed request has no connection, so they are left out. */
 const TRANSPORT = /^(connection|keep-alive|content-length|transfer-encoding|accept-encoding)$/;
-/** What a client sends whatever it asks. A request gets the next of these only while it doesn't repeat. */
+/**
+ * Headers that clients add to every request. They are left out, and put back one group at a time if the request doesn't
+ * repeat.
+ */
 const INCIDENTAL = [/^host$/, /^user-agent$/, /^(sec-.*|upgrade-insecure-requests|priority|dnt|pragma|postman-token)$/];
 const JWT = /\b(eyJ[\w-]+)\.(eyJ[\w-]+)\.[\w-]*/g;
 const COMPARED_HEADERS = ['content-type', 'location'];
@@ -54,7 +57,7 @@ function answerText(status: number, headers: Record<string, string>, body: Conte
     COMPARED_HEADERS.map((name) => headers[name] ?? ''),
     bodyAsData(bytesOfContent(body)),
   ]);
-  // A token says when it was made, and so its claims are compared as any text with times in it is.
+  // A JWT holds the time at which it was made. Its claims are decoded, so that `isAlike` can allow for that time.
   return text.replace(JWT, (_, head, claims) => `${head}.${Buffer.from(claims, 'base64url')}`);
 }
 
@@ -139,7 +142,10 @@ function importOf({ file, path: [name] }: Way, local: string): string {
 /** The requests go to an app that a file exports. */
 export const appScript = (way: Way): Script => scriptFor(way.file, 'app', [importOf(way, 'app')]);
 
-/** The requests go to an app that an exported function makes. Called through a promise, that is set-up and no step. */
+/**
+ * The requests go to an app that an exported function makes. That function is called in a promise's callback, so that
+ * the call counts as set-up and not as one of the case's direct calls.
+ */
 export function factoryScript(way: Way): Script {
   const setUp = ['  const app = await Promise.resolve().then(() => makeApp());'];
   return scriptFor(way.file, 'app', [importOf(way, 'makeApp')], setUp);

@@ -17,7 +17,7 @@ export interface Take {
   /** Set where a secret was taken out of it, which may be why it doesn't repeat. */
   lacksSecret?: boolean;
   label?: FunctionRef;
-  /** The same take with more of its details, which most programs don't heed. */
+  /** The same take with more of its incidental details, such as the `user-agent` header, which most programs ignore. */
   fuller?: Take;
   /** Whether the sandbox gave what the command got. `at` is the call's position. */
   repeats(call: Observed, report: CaseReport, at: number): boolean;

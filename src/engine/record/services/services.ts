@@ -75,7 +75,7 @@ export class Services {
     this.known ??= savedStatements(project.workingStore.store);
     const env = offeredVariables(project, dealings.env, this.words, secrets);
     const askers = [...dealings.times.keys()];
-    // A program sets itself up by calling its own functions, and those calls are steps.
+    // Everything that was asked before the first request counts as loading, even within a step such as `connectDb()`.
     const firstRequest = dealings.requests.reduce(
       (least, { id }) => Math.min(least, id),
       dealings.requests[0]?.id ?? 0,
@@ -117,7 +117,8 @@ export class Services {
       saved instanceof SavedCase && saved.record.written?.outside?.server !== undefined;
     if (this.add.slice(before).some(runsProgram)) this.startUp.push(...dealings.ranAtStart);
     const isStartUp = ({ history, inner }: Sighted): boolean =>
-      // A script's call of its own function has no number, and may be a handler's, unless every request was saved.
+      // An inner call has no id to place it before the first request, and may have come from a handler. It is taken for
+      // start-up only if every request was saved, since it is then guarded either way.
       this.add.length > before &&
       (inner ? this.misses.length === 0 : history.steps.every(({ id }) => id < firstRequest));
     for (const { sites } of misfits.filter(isStartUp)) this.startUp.push(...sites.values());
@@ -135,7 +136,10 @@ export class Services {
     );
   }
 
-  /** The project's own files are code, and are read as they are at each replay, unless the program writes them. */
+  /**
+   * The answers to save for a request or a step. Reads of the project's own files are left out, since a replay reads
+   * those from the disk, unless the program writes to them.
+   */
   private answersTo(asker: number, dealings: Dealings): Exchange[] {
     const { gitRules } = this.scene.project.files;
     const isShared = (path: string): boolean =>
@@ -148,7 +152,10 @@ export class Services {
       .map((each) => redacted(each, this.scene.secrets));
   }
 
-  /** A browser sends all the cookies of `localhost`, so a request is tried without those. Any other secret leaves it out. */
+  /**
+   * Drops a `cookie` header that holds a secret, since a browser also sends the cookies of other apps on `localhost`.
+   * Any other secret keeps the request from being saved.
+   */
   private takeOf(request: LoggedRequest, dealings: Dealings): RequestTake {
     const { cookie, ...others } = request.headers;
     const keepsCookie = !cookie || !this.scene.secrets.findIn(cookie, 'cookie');

@@ -17,7 +17,10 @@ export function wordsIn({ root }: Project, files: string[]): Set<string> {
   return new Set(files.flatMap((file) => readText(join(root, file))?.match(/\w+/g) ?? []));
 }
 
-/** A credential only opens a connection, and a replay opens none. Where a result depends on one, its call won't repeat. */
+/**
+ * Gives a made-up value of the same form in place of a secret. A credential mostly just opens a connection, and a
+ * replay opens none. A call whose result does depend on it won't repeat, and is left out.
+ */
 function withoutCredential(name: string, value: string, isSecret: IsSecret): string {
   if (!isSecret(value, name)) return value;
   const [, scheme, place = '', query = ''] = /^([\w+]+:\/\/)(?:[^\s/:@]*:\S+@)([^@?\s]*)(\?\S*)?$/.exec(value) ?? [];
@@ -33,7 +36,10 @@ function withoutCredential(name: string, value: string, isSecret: IsSecret): str
     : MADE_UP.padEnd(value.length > 16 ? 32 : 0, '-');
 }
 
-/** Only those that the project's source names, since packages look at many that tell of the machine and its user. */
+/**
+ * The variables that a case may read: only those that the project's source names. Packages read many others, which
+ * would put details of the machine and its user into calls.jin.
+ */
 export function offeredVariables(
   { root }: Project,
   env: Record<string, string>,
