@@ -62,7 +62,9 @@ function followSpawn(folder: string): void {
   });
 }
 
-/** Above the binding, the added arguments would show in errors' messages. */
+/**
+ * Wraps Node's internal binding, and not `spawnSync` itself, whose error messages would then show the added arguments.
+ */
 function followSpawnSync(folder: string): void {
   const node = process as unknown as { noDeprecation?: boolean; binding(name: string): Spawner };
   const isQuiet = node.noDeprecation;
@@ -95,7 +97,7 @@ function followWorkers(folder: string): void {
   });
 }
 
-/** The ways to start a program that pass by node:child_process. */
+/** Follows the ways to start a program without node:child_process: native addons and `process.execve`. */
 function followOthers(folder: string): void {
   const node = process as unknown as Record<'dlopen' | 'execve', ((...args: unknown[]) => unknown) | undefined>;
   const { dlopen, execve } = node;

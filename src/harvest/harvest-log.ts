@@ -12,8 +12,8 @@ const MOST_PENDING = 64;
 const real = { closeSync, openSync, readdirSync, statSync, writeSync };
 
 /**
- * This thread's part of the harvest. Lines wait only while the project's code is running, since a signal or
- * `terminate()` gives no time later.
+ * This thread's log. Lines are buffered only while the project's code is running, since a signal or a worker's
+ * `terminate()` leaves no time to write them later.
  */
 export class HarvestLog {
   readonly order: HarvestOrder;
@@ -60,7 +60,7 @@ export class HarvestLog {
       this.pending.clear();
       if (!this.isClosed) this.append(text);
     } catch (error) {
-      // With a full stack, the lines wait for a shallower call.
+      // After a stack overflow the lines stay pending, and a later flush writes them.
       if (!(error instanceof RangeError) && (error as Error).name !== 'RangeError')
         this.close(errorCode(error) ?? 'EIO');
     }

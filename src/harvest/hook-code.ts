@@ -10,7 +10,10 @@ import type { HarvestLog } from './harvest-log.js';
 import { pathAt, type Roles } from './roles.js';
 import { withCorrectedMap, withMendedSupport } from './source-maps.js';
 
-/** The global function that gives a file its hooks. Any built-in's name may mean something else in that file. */
+/**
+ * The global function that gives a file its hooks. It isn't reached through `globalThis`, since the file may shadow
+ * that name.
+ */
 export const ENTRY_NAME = '__jinstaHooks';
 const HOOKED = '__jinsta_';
 

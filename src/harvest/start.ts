@@ -19,7 +19,8 @@ function startRecorder(): void {
   // An endless recursion may end inside a hook, and the program expects its own kind of error.
   const overflow: Error = vm.runInContext('RangeError.prototype', parsingContext);
   Object.setPrototypeOf(overflow, RangeError.prototype).constructor = RangeError;
-  // Node 24 makes it on first use, and aborts if that use comes from another context.
+  // Node 24 creates `DOMException` on first use, and aborts if that use comes from another context, such as the
+  // recorder's.
   void globalThis.DOMException;
   const given = { require, __filename: filename, globalThis, process, Buffer, URL, URLSearchParams, TextDecoder };
   const run = vm.compileFunction(readFileSync(filename, 'utf8'), Object.keys(given), { filename, parsingContext });

@@ -44,7 +44,7 @@ export function locate(program: string, { env, cwd }: Launch): string | undefine
 
 function startOf(path: string, length: number): string {
   try {
-    // Reading a pipe or a device would take what is the program's.
+    // Reading a pipe or a device would consume input that is meant for the program.
     if (!real.statSync(path).isFile()) return '';
     const [descriptor, bytes] = [real.openSync(path, 'r'), Buffer.alloc(length)];
     try {

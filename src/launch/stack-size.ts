@@ -8,7 +8,7 @@ export const STACK_GROWTH = 4;
 export const USUAL_STACK = 984;
 /** What native code may use beyond V8's limit. Past the system's limit there is a crash, and no RangeError. */
 export const STACK_RESERVE = 256;
-/** The leading zero tells it from the user's own flag. */
+/** The size is appended to this. Its leading zero tells jinsta's flag from one that the user passed. */
 export const STACK_FLAG = '--stack_size=0';
 
 // A test may mock it later.

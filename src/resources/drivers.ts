@@ -21,7 +21,7 @@ interface DriverFile {
   path: RegExp;
   /** Set where it doesn't run in the sandbox at all: it is native, or slow on purpose. */
   isReplaced?: true;
-  /** Set where it runs after all in a case that has no answer of its seam's. */
+  /** Set where it is replaced only for being slow. It runs for real in a case that has no saved answer for it. */
   isOnlySlow?: true;
 }
 
@@ -45,10 +45,13 @@ const DRIVER_FILES: DriverFile[] = [
   },
 ];
 
-/** Clients that get to their seam some promises after they were called. */
+/**
+ * Clients that send a request only some promises after they were called, so that it takes AsyncLocalStorage to know its
+ * step.
+ */
 const LATE_CLIENTS = /^(axios|got|ky|node-fetch|superagent|ofetch|fs-extra)\//;
 
-/** Clients that reach their resource by no seam. */
+/** Clients that have no adapter here, so that what they send can't be recorded. */
 const OTHER_CLIENTS =
   /^(mariadb|postgres|pg-native|sqlite3|tedious|oracledb|cassandra-driver|amqplib|kafkajs|nats|memcached|nodemailer|@grpc\/grpc-js)(?=\/)/;
 

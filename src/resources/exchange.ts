@@ -6,7 +6,10 @@ export interface Question {
   /** The resource, and then the statement, command or address: `pg SELECT 1`. */
   ask: string;
   args?: Value;
-  /** What only the sandbox can tell in the same way each time. A trial passes it over, and every later replay compares it. */
+  /**
+   * Details that are saved from the sandbox's run, and not from the real one, such as a child process's folder and
+   * variables. A trial ignores them, and every later replay compares them.
+   */
   how?: Value;
   /** A read has none. A `setting` prepares a connection, and is sent again for each new one. */
   is?: 'write' | 'setting';

@@ -34,7 +34,7 @@ function questionOf(documents: Documents, message: Buffer): Question | undefined
   const [name = ''] = Object.keys(command ?? {});
   if (!sent || GREETING.test(name)) return undefined;
   for (const [field, list] of sent.sequences) command[field] = list.map(documents.read);
-  // The keys of a question may change places, but the order of a sort or an index matters.
+  // A question's keys are compared in any order. That of a sort or an index matters, so those become lists of entries.
   const ordered = (key: string, value: Driver): unknown =>
     /^(\$?sort|key)$/.test(key) && value?.constructor === Object ? Object.entries(value) : value;
   const text = JSON.stringify(command, ordered);
@@ -124,7 +124,7 @@ function answeringSocket(documents: Documents, { ask, soon, socket }: Answerer):
   return connection;
 }
 
-/** A server proves that it knows the password, which no saved answer could. */
+/** Skips the SCRAM login, in which the server must prove that it knows the password. No saved answer could do that. */
 function skipLogin(module: Loaded): void {
   const scram = Object.getPrototypeOf(partOf(module, 'cmap/auth/scram', 'core/auth/scram').ScramSHA256.prototype);
   const give = (result: unknown, callback: Driver): unknown =>

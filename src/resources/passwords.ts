@@ -7,7 +7,10 @@ import { type Answerer, type Driver, type Seam, type Witness, wrap } from './sea
 
 interface Hasher {
   name: string;
-  /** By function, its parameters' names. Under them a password is known for a secret. */
+  /**
+   * By function, the names of its parameters. Arguments are logged under these, so that a password is recognised as a
+   * secret.
+   */
   promised: Record<string, string>;
   /** Each of those has a `…Sync` form too. */
   hasSyncForms?: true;
@@ -42,7 +45,8 @@ function watch(hasher: Hasher, exports: Driver, { asker, quietly }: Witness): vo
       quietly(() => {
         answer = note(questionOf(hasher, method, parameters, args));
       });
-      // The salt that it draws is none of the program's random numbers, and would be taken for the next of them.
+      // The call runs as the recorder's own work, so that the salt that it draws is not logged. A replay would hand
+      // that draw to the program's next call of `randomBytes`.
       let [result, thrown]: [Driver, unknown[]?] = [undefined];
       quietly(() => {
         try {

@@ -8,7 +8,7 @@ import { sqlQuestion } from './sql.js';
 type Column = [typeId: number, name: string];
 
 interface Result {
-  /** After a name such as `password`, the id of its type would be taken for a secret. */
+  /** The type's id comes first. In `['password', 1043]` the search for secrets would take the id for a password. */
   columns?: Column[];
   rows?: Driver[];
   done?: string;

@@ -10,7 +10,10 @@ export type Driver = any;
 export interface Asker {
   /** Writes a question down, and gives the way to add its answer. */
   note(question: Question): (answer: Value) => void;
-  /** Has a callback run for this asker, whoever calls it. A pool calls it for the request that gave a connection back. */
+  /**
+   * Has a callback run for this asker, whoever calls it. Otherwise a pool's callback would run for whichever request
+   * released the connection.
+   */
   bind<F>(callback: F): F;
 }
 

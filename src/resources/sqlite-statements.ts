@@ -38,7 +38,7 @@ export function opensTransaction({ ask }: Question): boolean | undefined {
 
 /** `shapes` are the kinds of saved answer that will do. */
 export function answerTo(ask: Answerer['ask'], question: Question, shapes: string[]): Driver {
-  // A setting's answer is of no interest to anyone.
+  // Any saved answer will do for a setting such as `PRAGMA journal_mode = WAL`, since code seldom reads it.
   const fits = (saved: Driver): boolean =>
     shapes.length === 0 || question.is === 'setting' || ['error', ...shapes].some((shape) => shape in saved);
   return ask(question, fits);

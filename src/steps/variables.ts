@@ -153,7 +153,8 @@ export class Variables {
       for (const token of tokens.filter((each) => each.$ === 'made')) {
         const [binding, home] = [this.bindingOf(token), homes.get(token.id)];
         this.used.add(binding);
-        // A stub is written once, and must see the promise's variable before an `await` and the value after it.
+        // A stub's code is printed once, yet may use a variable both before and after the `await` that replaces its
+        // promise with the value. So that variable is a hoisted `let`.
         const isSettledLater = turn && !home && awaited.has(token.id);
         if (isSettledLater) this.used.add(`${binding} settled`);
         if ((home && home !== turn) || isSettledLater)

@@ -1,4 +1,4 @@
-// What the adapters in resources/ have in the sandbox.
+// Gives the adapters in resources/ their saved answers in the sandbox.
 
 import type { SeamName } from '../../resources/drivers.js';
 import type { Answerer, Loaded } from '../../resources/seam.js';
@@ -18,7 +18,7 @@ export function replayDriver(seam: SeamName, module: Loaded): void {
   SEAMS[seam].replay(module, answerer);
 }
 
-/** `node:sqlite` is no file, so the loader doesn't meet it. */
+/** `node:sqlite` is built into Node, so the loader never sees it as a driver's file, and it is set up here. */
 export function replayedSqlite(): object {
   const module = { exports: {} } as Loaded;
   replayDriver('nodeSqlite', module);

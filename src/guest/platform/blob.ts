@@ -3,7 +3,8 @@ import { node } from './bridge.js';
 import { codedError, compareBy, environment, later, tagAs } from './current.js';
 import { TextDecoder, TextEncoder } from './text.js';
 
-// Node gives a Blob's bytes only later, and a value is recorded at once. So these live in the isolate.
+// Node's own Blob gives its bytes only asynchronously, and the recorder needs them at once. So Blob and File are
+// implemented here, and not bridged.
 
 const readableStream = later<typeof import('web-streams-polyfill').ReadableStream>('web-streams', 'ReadableStream');
 

@@ -8,7 +8,7 @@ type Stream = ReadableStream<Uint8Array>;
 
 const readableStream = later<typeof ReadableStream>('web-streams', 'ReadableStream');
 
-/** In text, JSON or an error page. Any edit moves a stack's lines. */
+/** A stack's frame in text, JSON or an error page. Frames are not recorded, since any edit moves their lines. */
 const STACK_FRAME = /(\n|\\n|<br>)( |&nbsp;){2,}at [^\n]{0,200}?(\/|jinsta-probe)[^\n]{0,200}?:\d+:\d+\)?/g;
 /** A number would lose some of these digits. */
 const LONG_INTEGER = /[:,[]\s*-?\d{16,}\s*[,\]}]/;

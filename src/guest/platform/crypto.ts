@@ -3,7 +3,8 @@ import { Buffer } from './buffer.js';
 import { compareBy, environment, type Fn, tagAs, withCallback } from './current.js';
 import { completed } from './stubs.js';
 
-// Node does all the work, except that random numbers are seeded. Saved results depend on how each draws them.
+// Node does all the work, except that random numbers are seeded. Saved results depend on how many numbers each function
+// draws and in which order, so that must not change.
 
 /** What a recorded call drew when it was recorded. */
 const savedDraw = <T>(ask: string): T | undefined => environment.effects.tape?.draw(ask) as T | undefined;

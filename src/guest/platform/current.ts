@@ -42,7 +42,10 @@ export function defineLater(holder: object, module: string, ...keys: string[]): 
 
 const STATE = Symbol('state');
 
-/** Node's own objects have their state under symbols, which is how a deep comparison tells two of them apart. */
+/**
+ * Lets a deep comparison, such as `assert.deepEqual`, see an instance's hidden state. Node's own objects keep theirs
+ * under enumerable symbols, and so does this.
+ */
 export function compareBy(instance: object, get: () => unknown): void {
   Object.defineProperty(instance, STATE, { get, enumerable: true });
 }
@@ -85,7 +88,10 @@ export function promisingBothOutputs(execute: Fn): Fn {
   return promised;
 }
 
-/** A recorded case's saved answer. Where it has none, the call has failed already, and the code gets an error to go on with. */
+/**
+ * A recorded case's saved answer. Where there is none, the tape has already noted that as a failure, and the error only
+ * stops the code from going on.
+ */
 export function askTape<T>(question: Question, fits?: (answer: Value) => boolean): T {
   const answer = environment.effects.tape?.ask(question, fits);
   if (answer === undefined) throw new Error(`jinsta has no saved answer for ${question.ask}`);

@@ -4,7 +4,7 @@ import { environment, tagAs } from './current.js';
 
 type Entry = [name: string, value: string | File];
 
-/** Node's is random, and a saved request is known by its body. */
+/** Node's boundary is random. This one is fixed, since a saved request is looked up by its body. */
 const BOUNDARY = '----formdata-jinsta-000000000000';
 
 function entryOf(method: string, args: unknown[]): Entry {

@@ -85,7 +85,8 @@ function stat(operation: 'stat' | 'lstat'): Reader {
     const { kind, size } = ask<{ kind: EntryKind; size: number }>(api, asked, path, operation);
     const stats = { ...describe(kind), size };
     for (const key of UNSTORED_STATS.split(' ')) lackData(stats, key, { kind: 'unstored', what: `A file's ${key}` });
-    // A server of static files makes its headers from these. A recorded result that depends on the real ones is not saved.
+    // A server of static files makes `ETag` and `Last-Modified` from these, so a recorded case gets fixed values. A
+    // result that depends on the real ones doesn't repeat, and is not saved.
     const time = new Date(environment.settings.now);
     return environment.effects.tape
       ? Object.assign(stats, { mtime: time, ctime: time, mtimeMs: +time, ino: 0 })

@@ -9,7 +9,7 @@ import { completed, completedClass } from './stubs.js';
 /** Each server that was told to listen, by the fault that this raised. */
 const listeners = new WeakMap<object, Server>();
 
-/** In a recorded case a server listens, though on no port. These do, in the order in which they were told to. */
+/** The servers of a recorded case, in the order in which `listen` was called. None opens a real port. */
 export const listening: Server[] = [];
 
 export class Server extends EventEmitter {

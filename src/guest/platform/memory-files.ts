@@ -11,7 +11,7 @@ const { effects } = environment;
 const { tape } = effects;
 const ABSENT = { error: 'ENOENT' };
 const DOT_ENV = /(^|\/)\.env(\.(?!example$)[\w.-]+)?$/;
-/** Drivers look for it to describe the machine. */
+/** Drivers look for this file to tell whether they run in Docker. It always counts as absent, on any machine. */
 const DOCKER_MARK = '/.dockerenv';
 
 /** By path, what the running call has put there. */
@@ -69,7 +69,10 @@ function listing(path: string): Listing {
   return { entries: [...entries].sort() };
 }
 
-/** Answers as the host does where reading is allowed. A probe's own host answers for what the probe hasn't touched. */
+/**
+ * Answers a read in the form that the host would. For a path that a probe hasn't written to it gives `undefined`, and
+ * the host answers.
+ */
 function read(operation: string, path: string): object | undefined {
   const isTouched =
     written.has(path) || isInNewFolder(path) || [...written.keys()].some((each) => parentOf(each) === path);

@@ -227,7 +227,7 @@ realm.adopt('Response', Response.prototype, (response, format) => {
   const fields = held(response);
   const more = format.describesValues && unusual(fields, RESPONSE_DEFAULTS);
   const headers = recordedHeaders(fields.headers, format);
-  // These follow from the body's bytes, and would fail a body that is the same data in another order.
+  // `content-length` and `etag` follow from the body's bytes, and would fail JSON whose keys have only changed places.
   if (format.describesValues && contentOf(response as Response)) {
     delete headers['content-length'];
     if (BODY_HASH.test(headers.etag ?? '')) delete headers.etag;

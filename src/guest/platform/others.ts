@@ -16,7 +16,10 @@ const NOMINAL_MACHINE = {
   availableParallelism: 1,
 };
 
-/** A package that notes the machine's name or size while a module loads must not fail for that. Otherwise it is an effect. */
+/**
+ * Packages often call `os.hostname()` and the like as they load, and get a fixed answer, as recorded cases do. Any
+ * other call is blocked.
+ */
 function forLoadingPackages(name: string, answer: unknown): () => unknown {
   return fakeable(name, () =>
     environment.effects.tape || (environment.format.servesApplications && environment.isPackageSettingUp())
@@ -72,7 +75,10 @@ const HARMLESS: Record<string, () => object> = {
   },
 };
 
-/** What a recorded case has besides. Drivers and servers make these on the way to a seam, and none leads outside. */
+/**
+ * What a recorded case gets besides HARMLESS. Drivers and servers need these before they reach their saved answers, and
+ * none reaches the real outside world.
+ */
 const FOR_RECORDED: Record<string, () => object> = {
   https: () => ({
     ...later<(protocol: string) => object>('http-client', 'clientFor')()('https:'),

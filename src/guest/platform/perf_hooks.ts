@@ -52,7 +52,7 @@ export const performance = completed('global.Performance.prototype', {
     entries.filter((entry) => entry.name === name && entry.entryType === (type ?? entry.entryType)),
 });
 
-/** A service watches its own health, and in a recorded case it is never under load. */
+/** Services monitor their own load with these. In a recorded case they always report none. */
 const monitors = {
   monitorEventLoopDelay: () => ({
     ...{ count: 0, exceeds: 0, min: 0, max: 0, mean: 0, stddev: 0 },

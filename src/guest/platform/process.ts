@@ -72,7 +72,7 @@ function hrtime([seconds, nanoseconds]: [number, number] = [0, 0]): [number, num
   return [Math.floor(since / 1e9), since % 1e9];
 }
 
-/** A service watches its own health, and in a recorded case it is never under load. */
+/** Services monitor their own load with these. In a recorded case they always report none. */
 const USAGE = {
   memoryUsage: Object.assign(() => ({ rss: 0, heapTotal: 0, heapUsed: 0, external: 0, arrayBuffers: 0 }), {
     rss: () => 0,

@@ -10,7 +10,10 @@ const MOST_LATE_TURNS = 200;
 const METHOD = /^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS)$/;
 const has = (app: App, ...methods: string[]): boolean => methods.every((name) => typeof app[name] === 'function');
 
-/** Node's listeners and fetch handlers both take two parameters, and only the second tells them apart. */
+/**
+ * Tells Node's `(req, res)` from a fetch handler's `(request, context)`. Both take two parameters, so it goes by the
+ * second one's name.
+ */
 function isListener(fn: App): boolean {
   const second = /^[^(]*\([^,()]*,\s*([\w${]+)/.exec(String(fn))?.[1] ?? '';
   return (
@@ -51,7 +54,7 @@ async function cameToRest(): Promise<void> {
   while (environment.clock.hasDue && ++turns < MOST_LATE_TURNS);
 }
 
-/** The headers that are worked out from a body go with its frames. */
+/** Removes a stack's frames from a body, and then also `content-length` and `etag`, which depend on them. */
 function withoutStack<Header extends string[]>(
   body: Uint8Array | null,
   headers: Header[],

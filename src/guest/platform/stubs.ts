@@ -22,7 +22,10 @@ export function fakeable<F extends (...args: never[]) => unknown>(name: string, 
   return Object.defineProperty(outer, 'name', { value: name }) as unknown as F;
 }
 
-/** Reading it is a problem. A module that loads may only be looking, so it gets a stand-in, which objects when it is used. */
+/**
+ * Defines a property that the sandbox lacks, so that reading it raises `fault`. A module that is loading may only be
+ * checking for it, and gets a stand-in, which raises the fault when it is used.
+ */
 export function lackData(holder: object, key: string, fault: Fault): void {
   Object.defineProperty(holder, key, {
     configurable: true,

@@ -54,7 +54,8 @@ export class Askers implements Witness {
     const [stored, frame] = [this.storage.getStore(), this.harvester.stack.current];
     if (stored?.isRequest || !frame) return stored ?? NOBODY;
     if (frame.under) return { id: frame.under.step.id, isRequest: false };
-    // A callback that a package calls has no line back to its step, and a module's top level has no step.
+    // The frames don't tell for which step a package calls a callback, so the async store does. A module's top level
+    // belongs to no step.
     return frame.isOutside || !frame.site ? NOBODY : (stored ?? NOBODY);
   }
 
@@ -88,7 +89,7 @@ export class Askers implements Witness {
     }
   };
 
-  /** A signal gives no time later, so nothing waits. */
+  /** Writes at once, since a server is mostly ended by a signal, which leaves no time to flush. */
   write(line: OutsideLine): void {
     this.harvester.log.write(line);
     this.harvester.log.flush();
@@ -98,7 +99,10 @@ export class Askers implements Witness {
     if (this.unseen.size < this.unseen.add(unseen).size) this.write({ unseen });
   }
 
-  /** The variables are taken whole, since a proxy in `process.env`'s place would show. Only those that a replay reads are kept. */
+  /**
+   * Logs all of `process.env`, since a proxy that watched its reads would be visible to the program. Only the variables
+   * that a replay reads get into calls.jin.
+   */
   noteEnv(): void {
     if (!this.hasEnv)
       this.write({ env: { ...env } as Record<string, string>, startedAt: Math.round(performance.timeOrigin) });

@@ -86,7 +86,8 @@ export function watchFiles(harvester: Harvester, askers: Askers): void {
     ] as const;
     for (const [holder, key] of places)
       wrap(holder, key, (_, args, call) => {
-        // A framework goes on starting a program when none of the project's code is running.
+        // Where Node was started on a file of the project, every read counts: a framework may read files for it while
+        // none of the project's functions is running.
         const isForProject = !askers.isOwnWork && (askers.isInProject || askers.owner.id !== 0 || !!harvester.script);
         if (isForProject) for (const path of args.slice(0, paths)) askers.quietly(() => touch(name, path));
         return call();

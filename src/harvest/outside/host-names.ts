@@ -6,7 +6,10 @@ import { packError } from '../../resources/packing.js';
 import { type Driver, wrap } from '../../resources/seam.js';
 import type { Askers } from './askers.js';
 
-/** `net` looks up each host that it connects to, and always gives hints. What it connects for has a seam of its own. */
+/**
+ * Whether `net` is looking up a host to connect to, which it always does with `hints`. Those are not logged, since the
+ * request or the query on that connection is.
+ */
 const isForConnection = (options: Driver): boolean => options?.hints !== undefined;
 
 export function watchHostNames(askers: Askers): void {

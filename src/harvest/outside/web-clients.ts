@@ -92,7 +92,7 @@ function watchRequest(request: Driver, url: string, askers: Askers): void {
     });
     wrap(response, 'emit', (_, __, call) => asker.bind(call)());
   };
-  // A listener of ours would change what Node does where the program has none.
+  // `emit` is wrapped, since adding a listener would change what Node does: an unheard `error` would no longer throw.
   wrap(request, 'emit', (_, [event, value], call) => {
     if (event === 'response') askers.quietly(() => hear(value));
     if (event === 'error') askers.quietly(() => ask()({ error: packError(value) }));

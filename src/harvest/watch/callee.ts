@@ -95,12 +95,14 @@ export function calleeOf(
     member?.op === 'call' && !site.usesThis && terms.isExported(member.fn) && terms.isExported(receiver as object);
   const holder =
     receiver && key !== undefined && !isNamedExport && terms.referenceTo(receiver, meeting, isCalledByCaller);
-  // With `onClose = this.emitter.addListener`, the caller has most likely taken the short way, and the long one may be private.
+  // After `onClose = this.emitter.addListener`, the function is both `x.onClose` and `x.emitter.addListener`. The
+  // caller most likely used the short path, and the long one may be private.
   const own =
     holder && site.isArrow && holder.path.length > 0 && member && terms.referenceTo(member.fn, meeting, false);
   const hasShorterWay = !!own && own.$ === 'made' && own.path.length <= holder.path.length;
   if (holder && member && key !== undefined) {
-    // A bound method may be a timer's or an emitter's callback, and Node calls `_transform` and its like.
+    // Without the caller's code running, this is probably no step: a timer or an emitter may be calling a bound method,
+    // or Node a method such as `_transform`.
     const isOwnDoing = !isCalledByCaller && (holder.$ === 'made' || isPrivateName(key));
     return isOwnDoing ? undefined : { op: member.op, target: hasShorterWay ? own : withKey(holder, key), receiver };
   }

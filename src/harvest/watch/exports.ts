@@ -23,7 +23,7 @@ interface Entry {
 const DEEPEST = 4;
 const MOST_PER_MODULE = 5000;
 const MOST_WAYS = 12;
-/** How compilers pass an export on. Any other getter may load or count something. */
+/** The getters with which compilers re-export a name. No other getter is run, since it may have side effects. */
 const PASSES_ON =
   /^(function\s*\w*\s*\(\)|get(\s+[\w$]+)?\s*\(\)|\(\)\s*=>)[\s{]*(try[\s{]*)?(return\s+)?[\w$.]+(\[[\w$"']+\])?[\s;}]*(catch[\s{}]*)?$/;
 const FUNCTION_KEYS = ['length', 'name', 'arguments', 'caller', '__esModule', 'constructor'];
@@ -134,7 +134,10 @@ export class Exports {
     return [null, this.realm.objectPrototype].includes(this.realm.prototypeOf(object));
   }
 
-  /** What an exported instance holds is its own business, and a package's function is not the project's. */
+  /**
+   * Whether to look for more exports inside a value. Deeper down, instances and packages' functions are not looked
+   * into.
+   */
   private mayLeadOn(value: object, path: Key[]): boolean {
     if (isProxy(value) || ArrayBuffer.isView(value) || (Array.isArray(value) && value.length > 50)) return false;
     if (typeof value === 'function') return path.length < 2 || this.sites.roleOf(value) !== undefined;

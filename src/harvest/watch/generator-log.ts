@@ -11,7 +11,7 @@ export class GeneratorLog {
     private readonly steps: StepLog,
   ) {}
 
-  /** Its hook is heard only at the first `next`. */
+  /** A generator's body, and so its hook, first runs at the first `next`. So this logs that `next` too. */
   begin(frame: Frame, made: OpenStep): void {
     frame.generator = { made, isAtYield: true, hasDelegated: false };
     this.next(frame, undefined);
@@ -43,7 +43,9 @@ export class GeneratorLog {
     else if (own) this.steps.end(own, 'returns', result);
   }
 
-  /** What passed through a `yield*` was not seen, so the case takes all that is left. */
+  /**
+   * The values that passed through a `yield*` were not seen, so the case drains the rest of the generator in one step.
+   */
   end(frame: Frame, value: unknown): void {
     const { made, hasDelegated } = frame.generator as NonNullable<Frame['generator']>;
     if (!hasDelegated) this.yields(frame, value, true);

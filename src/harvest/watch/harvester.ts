@@ -107,7 +107,10 @@ export class Harvester implements OutsideScene {
     if (this.stack.isOutside && !this.stack.current?.turn) this.log.flush();
   }
 
-  /** Runs the recorder's own work. Nothing of that may reach the program, a full stack's error least of all. */
+  /**
+   * Runs the recorder's own work with the hooks silenced. No error of it may reach the program, not even a stack
+   * overflow.
+   */
   unheard(work: () => void): void {
     const level = this.stack.mute();
     try {
@@ -153,7 +156,8 @@ export class Harvester implements OutsideScene {
     const { isOutside } = this.stack;
     if (site.secretPlaces.length > 0) this.secrets.noteParameters(site, entry.args);
     const isOnTimer = isOutside && this.time.hearFiring(frame, () => functionOf(this.sites, entry));
-    // The caller's code may call its own function, and a fake timer calls from there too.
+    // A stub's call is a turn only if the project made it, and not the caller itself. A timer's call counts too, even
+    // where a fake timer fires it from the caller's code.
     const isForProject = isOnTimer || !caller?.isOutside;
     if (isForProject && this.stubs.mayBeAt(site) && this.hearStub(frame, entry, caller)) return;
     if (site.role === 'caller') return;
@@ -166,7 +170,7 @@ export class Harvester implements OutsideScene {
     const fn = functionOf(this.sites, entry);
     const stub = fn && this.stubs.get(fn);
     if (!stub) return false;
-    // What a copied function does, it does again in the case.
+    // A stub whose text is copied into the case runs there for real, so its calls need no logging.
     frame.isOutside = !stub.isCopied;
     const isLate = !caller || frame.isLate;
     const isUnderNoStep = !isLate && !frame.under;

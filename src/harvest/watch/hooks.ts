@@ -104,7 +104,9 @@ export class LiveHooks {
     return declared;
   }
 
-  /** Makes a function or an object whose hooks can ask for it. */
+  /**
+   * Makes a function or an object with a box that then holds it, so that its hooks can tell which closure they are in.
+   */
   box(make: (box: { value: unknown }) => unknown): unknown {
     const box = { value: undefined as unknown };
     box.value = make(box);
@@ -141,7 +143,10 @@ export class LiveHooks {
     return args;
   }
 
-  /** A top level that throws never gets to its end, and would seem to run for ever. */
+  /**
+   * A top level that throws never reaches its last hook. A microtask ends its frame, which would otherwise stay current
+   * for ever.
+   */
   private runTopLevel(frame: Frame): Frame {
     afterThisTurn(() => this.harvester.stack.current === frame && this.harvester.stack.pause(frame));
     return this.harvester.stack.run(frame);

@@ -17,8 +17,9 @@ export const isGlobalObject = (value: unknown): boolean =>
   isObject(value) && !isProxy(value) && Object.hasOwn(value, 'globalThis');
 
 /**
- * V8 words an error's stack at the first look at it, and runs the error's getters for that. A look at one of Node's
- * globals loads the module behind it, so only the enumerable ones are taken, which a program's own are.
+ * The keys that can be read without side effects. An error's `stack` is left out, since V8 runs the error's getters to
+ * format it. Of the global object only the enumerable keys are taken, since reading one of Node's lazy globals loads
+ * its module.
  */
 export function harmlessKeys(object: object): (string | symbol)[] {
   if (isGlobalObject(object)) return Object.keys(object);
@@ -78,7 +79,7 @@ export function memberWith(sites: Sites, object: object, site: Site): Member | u
       if (!descriptor) continue;
       const [part, op] = PARTS.find(([each]) => sites.of(descriptor[each]) === site) ?? [];
       if (part && op) return { key, op, fn: descriptor[part], isShadowed };
-      // A constructor that binds its methods leaves them the way to call them.
+      // After `this.add = this.add.bind(this)`, `x.add()` still calls the method, so a bound copy doesn't shadow it.
       const nearer: unknown = descriptor.value;
       isShadowed ||=
         typeof nearer !== 'function' || isProxy(nearer) || ownValue(nearer, 'name') !== `bound ${String(key)}`;

@@ -12,7 +12,10 @@ import type { Strand } from './strand.js';
 export interface Handle {
   made: Made;
   strand: Strand;
-  /** Set where a stub was given it, or it lies within another value. A step that gives it is the better way. */
+  /**
+   * Set where the value was a stub's argument, or lies within another value. If a step later gives it, that handle
+   * replaces this one.
+   */
   isIndirect: boolean;
 }
 
@@ -30,7 +33,10 @@ export class Known {
   private readonly handles = new WeakMap<object, Handle>();
   private readonly givens = new WeakMap<object, Given>();
   private readonly notFound = new WeakSet<object>();
-  /** What crossed last. They are held, since what a caller takes out of a value shows only when it uses that. */
+  /**
+   * The values that were handed out or used last. The caller may take a part out of one, as in `result.items[0]`, and
+   * `search` looks for that part here when it is used.
+   */
   private recent: [object, Handle][] = [];
 
   constructor(
@@ -79,7 +85,10 @@ export class Known {
     return undefined;
   }
 
-  /** The id of the caller's data, which is `fresh` unless it has crossed before and is as it was then. */
+  /**
+   * The id of the caller's data. Data that was passed before and is unchanged keeps its id, and any other gets a
+   * `fresh` one.
+   */
   idOf(data: object, state: string, fresh: () => number): number {
     const given = this.givens.get(data);
     const id = given?.state === state ? given.id : fresh();

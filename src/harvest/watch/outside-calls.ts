@@ -24,7 +24,10 @@ export interface OutsideScene extends LogScene {
 
 export class OutsideCalls {
   private readonly refusals = new Set<string>();
-  /** The functions that take what no case can make, as a route's handler takes a request. Each is a caller itself. */
+  /**
+   * The functions that take arguments which no case can make, as a route's handler takes a request. They count as
+   * callers, so that the calls which they make become steps.
+   */
   private readonly handlers = new Set<Site>();
 
   constructor(private readonly scene: OutsideScene) {}

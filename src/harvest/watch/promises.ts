@@ -1,5 +1,5 @@
-// To listen to a promise is to handle it, which would hide a rejection that the program leaves unhandled. So the
-// recorder listens only to what the program listens to, as V8 tells it.
+// Calling `then` on a promise marks it as handled, which would hide a rejection that the program leaves unhandled. So
+// the recorder listens to a promise only once the program does, which V8's promise hooks report.
 
 import { types } from 'node:util';
 import { promiseHooks } from 'node:v8';

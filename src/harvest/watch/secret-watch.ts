@@ -1,4 +1,5 @@
-// A call that is not written down may still show a value to be a secret, which a call under it then holds.
+// Logs values under names such as `password` even where the call itself is not logged. A call below it may get the same
+// value under a harmless name, and must not be saved.
 
 import { mayNameSecret } from '../../values/secret-names.js';
 import type { HarvestLog } from '../harvest-log.js';

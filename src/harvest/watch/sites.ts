@@ -35,7 +35,8 @@ export class Sites {
       const secretPlaces = info.params.flatMap((name, place) =>
         role !== 'caller' && mayNameSecret(name) ? place : [],
       );
-      // One that pauses needs its frame to be known as the project's when it goes on.
+      // Only a synchronous function may be silenced. One that awaits or yields needs its frame, to be known as the
+      // project's code when it resumes.
       const mayRest = role === 'source' && info.form === 'sync' && secretPlaces.length === 0;
       const quieten = (isQuiet: boolean): void => {
         quiet[index] = Number(isQuiet && mayRest);

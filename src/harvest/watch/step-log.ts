@@ -107,7 +107,10 @@ export class StepLog {
     whole.fields = undefined;
   }
 
-  /** Has what a subclass overrides or adds be the stubs of the object that was made. */
+  /**
+   * Logs the methods of the caller's own subclasses as stubs that are assigned to the new object, since a case can't
+   * declare those classes.
+   */
   override({ step, strand, turn }: OpenStep, subclasses: object[]): void {
     for (const prototype of subclasses.toReversed())
       for (const key of Object.getOwnPropertyNames(prototype).filter((each) => each !== 'constructor'))
@@ -140,7 +143,10 @@ export class StepLog {
     for (const read of whole.mockReaders ?? []) read();
   }
 
-  /** Writes down what has happened in a history since its last step, with no hook to tell of it. */
+  /**
+   * Logs what no hook has reported since the history's last step: calls of mocks, time that has passed, and assignments
+   * to fields.
+   */
   private catchUp({ whole }: Strand, turn: OpenTurn | undefined): void {
     if (whole.steps === 0) return;
     this.readMocks(whole);

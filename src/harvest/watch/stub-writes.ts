@@ -33,7 +33,10 @@ export class StubWrites {
     this.look();
   }
 
-  /** Call when the project's code has run, whose changes are none of the stub's. */
+  /**
+   * Takes a new snapshot of the fields. Call it after the project's code has run, so that its changes aren't taken for
+   * the stub's.
+   */
   look(): void {
     const queue = [...this.given];
     const seen = new Set(queue.map(([object]) => object));

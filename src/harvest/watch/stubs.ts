@@ -44,7 +44,7 @@ export class Stubs {
     if (known) return known;
     const mock = mockBehind(fn);
     const heard = isObject(mock?.implementation) && this.sites.of(mock.implementation) ? mock.implementation : fn;
-    // A generator's hook is heard too late to tell its call.
+    // A generator's hook first runs at `next`, which is too late to log its call. So it is treated as having no hook.
     const site = this.sites.of(heard)?.form === 'generator' ? undefined : this.sites.of(heard);
     const is = this.describe(fn, site, !mock);
     const stub: LiveStub = { id: this.nextId(), sees: seenBy(is.params), isCopied: is.expression !== undefined };

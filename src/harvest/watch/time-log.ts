@@ -53,7 +53,8 @@ export class TimeLog {
     const { known, exports, stubs } = this.scene;
     this.scene.continuations++;
     this.steps.wait(timer.under.strand, timer.due);
-    // Only an interval calls the project's own callback again. One that the caller holds too, the caller may call.
+    // If only the project holds the callback, a later call of it must be the next firing of an interval. If the caller
+    // holds it too, a later call may be the caller's, so the timer is forgotten.
     if (known.handleOf(fn) || exports.has(fn) || stubs.get(fn)) this.timers.delete(fn);
     else timer.due += timer.delay;
     Object.assign(frame, { under: timer.under, isLate: true, isOnTimer: true });

@@ -55,7 +55,7 @@ export class TurnLog {
     if (isLate) turn.isLate = true;
     strand.steps++;
     strand.fields = undefined;
-    // A collaborator is its own methods' `this`, and the caller has it already.
+    // In `repo.save()`, `this` is the caller's own `repo`, which the project has not handed out.
     if (!known.isGiven(self as object)) known.hand(self, { made: madeBy(id, TURN.self), strand, isIndirect: true });
     for (const [place, arg] of args.entries())
       known.hand(arg, { made: madeBy(id, `${place}`), strand, isIndirect: true });
@@ -97,7 +97,10 @@ export class TurnLog {
     this.scene.log.write({ turn: open.turn });
   }
 
-  /** What changes in a package's instance is that package's doing. */
+  /**
+   * Whether to watch an argument for the stub's assignments. A package's instance is not watched, since its own methods
+   * change its fields.
+   */
   private mayBeAssignedTo(value: unknown): value is object {
     return typeof value === 'object' && !!value && !isProxy(value) && !this.scene.terms.foreignClassOf(value);
   }

@@ -25,7 +25,10 @@ function returnedExpression({ body }: AnyFunction): Node | null {
   return only?.type === 'ReturnStatement' && !other ? only.argument : null;
 }
 
-/** A comparator or a selector is shorter, and outlasts more refactors, as it is than as a table of its answers. */
+/**
+ * The expression of a small pure function, such as `(a, b) => a - b`. A case copies that, which is shorter than a table
+ * of its answers and survives more refactors.
+ */
 function computedAnswer(fn: AnyFunction, code: string): string | undefined {
   const returned = returnedExpression(fn);
   const isSimple =

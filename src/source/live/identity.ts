@@ -13,7 +13,9 @@ function isRepeated(ancestors: readonly Node[]): boolean {
 const parentOf = (ancestors: readonly Node[]): Node | undefined =>
   ancestors.findLast(({ type }) => type !== 'ParenthesizedExpression');
 
-/** What is used on the spot is handed to nobody. */
+/**
+ * Whether the value is used right where it is made, as in `(() => {})()`. No other code gets it, so it needs no box.
+ */
 function isUsedOnTheSpot(node: Node, parent: Node | undefined): boolean {
   const subject = parent && ('callee' in parent ? parent.callee : 'object' in parent ? parent.object : undefined);
   return (
@@ -37,7 +39,10 @@ function boundVariable(node: Node, parent: Node | undefined): string | undefined
   return target && target.type === 'Identifier' ? target.name : undefined;
 }
 
-/** Whether a function that has no name to lose needs a box of its own. A member is found through its object. */
+/**
+ * Whether a function needs a box of its own. One with a name or a variable is found by that, and a member through its
+ * object.
+ */
 export function functionNeedsBox(node: AnyFunction, ancestors: readonly Node[]): boolean {
   const parent = parentOf(ancestors);
   const isMember = /^(Property|MethodDefinition|PropertyDefinition|ExportDefaultDeclaration)$/.test(`${parent?.type}`);

@@ -101,7 +101,7 @@ class LiveInstrumenter {
     if (node.type === 'MemberExpression' && /^global(This)?$/.test(`${namePath(node.object)}`))
       this.globals.add(`${namePath(node)?.[1]}`);
     const asked = askedBy(node);
-    // V8 names no hook in an optional call.
+    // The hook is an optional call, since V8's error messages don't quote the callee of one.
     const isSeen = (asked === 'time' || asked === 'draw') && placeOf([...this.ancestors, node]) !== 'iterated';
     if (isSeen) return [`__jinsta.${asked}?.(`, ')'];
     // Fields are set up before the constructor's hook runs, and what they call is no call from outside.
@@ -137,7 +137,10 @@ class LiveInstrumenter {
     return `__jinsta.gate.level>__jinsta.quiet[${index}]&&__jinsta.enter(${index},${self},${args},${newTarget},${identity})`;
   }
 
-  /** The comment says whose class it is. One without a constructor is given one, so that its making is seen. */
+  /**
+   * Adds a marker comment, by which `Sites.roleOf` knows the class's file. A class without a constructor is given one,
+   * so that `new` is seen.
+   */
   private hookClass(body: Node & { type: 'ClassBody' }): void {
     this.editor.hide(body.start + 1, '/*__jinsta.*/');
     const hasConstructor = body.body.some((member) => 'kind' in member && member.kind === 'constructor');

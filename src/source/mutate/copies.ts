@@ -43,7 +43,10 @@ export class Copies {
     );
   }
 
-  /** What is known of the file is the original's, since switches hide some of that from the compiler. */
+  /**
+   * The copy with all switches. It keeps the original's `info`, since the switches hide some facts from the compiler's
+   * analysis.
+   */
   private withSwitches(file: string, original: CompiledModule): CompiledModule {
     const { text, mutants } = this.read(file);
     const { code, info } = this.sources.compileText(file, withSwitches(text, mutants));

@@ -29,7 +29,7 @@ export function isDroppable(node: Node, ancestors: readonly Node[]): boolean {
       return !!node.label || endOf(node, ancestors) !== 'continue';
     case 'ExpressionStatement': {
       const does = unwrap(node.expression);
-      // Without these, the class or the file is not slightly wrong but gone.
+      // Dropping `super()` or an export would break the whole class or file, which is no small fault.
       if (does.type === 'CallExpression' && does.callee.type === 'Super') return false;
       if (does.type === 'AssignmentExpression' && assignedExport(does.left)) return false;
       return does.type !== 'Identifier' && does.type !== 'Literal';

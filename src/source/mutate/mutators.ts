@@ -65,7 +65,7 @@ function swap(kind: string) {
     if (node.type !== 'BinaryExpression' && node.type !== 'AssignmentExpression') return [];
     const computes = node.operator.replace(/=$/, '');
     const changesNothing = computes in NEUTRAL && literalOf(node.right) === NEUTRAL[computes];
-    // Subtracting a text is nobody's slip, and catching it says nothing.
+    // Nobody writes `'a' - b` by mistake, so catching that fault would say nothing about the saved calls.
     const joinsText = computes === '+' && (isText(node.left) || isText(node.right));
     const operator = SWAPS[kind]?.[node.operator];
     if (!operator || changesNothing || joinsText) return [];
@@ -101,7 +101,7 @@ function outcomesOf(node: Node, ancestors: readonly Node[], at = ancestors.lengt
     case 'ForStatement':
       return parent.test === node ? [false] : [];
     case 'LogicalExpression':
-      // The other outcome would only fix the whole condition once more.
+      // In `a && b`, fixing `a` at `false` is the same as fixing the whole condition, so only `true` is tried.
       return parent.operator !== '??' && outcomesOf(parent, ancestors, at - 1).length > 0
         ? [parent.operator === '&&']
         : [];

@@ -13,7 +13,8 @@ const isStatement = ({ node }: Mutant): boolean => node.type.endsWith('Statement
 function switchAround(source: string, mutants: Numbered[], inside: string): string {
   const first = mutants[0] as Numbered;
   const { node, parent } = first;
-  // The loader knows what a top-level statement is for only as long as that stands by itself.
+  // The compiler analyses each top-level statement, and would not recognise one inside an `if`. So this switch only
+  // notes that it was reached, and the mutant gets a copy of its own.
   if (parent.type === 'Program') return `;${isOn(first)};${inside}`;
   if (isStatement(first)) return `{if(!${isOn(first)}){${inside}}}`;
   const choice = (codeOf: (text: string) => string): string =>

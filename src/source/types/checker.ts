@@ -37,7 +37,10 @@ function configOf(root: string, folder: string): string | undefined {
   return found ?? (folder.length > root.length ? configOf(root, dirname(folder)) : undefined);
 }
 
-/** Only what tells where imports lead is the project's. The rest is lenient, so that any code gets its types. */
+/**
+ * Takes only `paths` and `customConditions` from the project's tsconfig. The other options are fixed and lenient, so
+ * that any code gets its types.
+ */
 function optionsFor(api: ts.API, config: string | undefined): Parameters<ts.API['createProgram']>[1] {
   const { ModuleKind, ModuleResolutionKind, ScriptTarget, JsxEmit } = typescript();
   const parsed = config === undefined ? undefined : api.parseConfigFile(config);

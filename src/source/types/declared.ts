@@ -15,7 +15,10 @@ const MOST_UNWANTED = 40;
 const MOST_OVERLOADS = 8;
 const MOST_LEVELS = 9;
 const MOST_ALTERNATIVES = 60;
-/** Of a package's larger type, such as a request, a caller's test fills in only what the code reads. */
+/**
+ * A package's type with more fields than this, such as a request, gets only those that the code reads, as in a
+ * hand-written test.
+ */
 const MOST_FOREIGN_FIELDS = 8;
 
 const LISTS = /^(Iterable|ArrayLike|(Readonly|Concat|TemplateStrings)?Array)$/;

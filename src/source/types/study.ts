@@ -19,7 +19,7 @@ import { Uses } from './uses.js';
 /** A file's search goes by the literals and functions of this many of the files that it imports, the nearest first. */
 const MOST_NEAR_FILES = 12;
 const MOST_FOCUSED_FILES = 40;
-/** A method's name that more functions have says nothing about which is called. */
+/** Calls are linked to functions by name. Where more functions than this share the name, the call is not linked. */
 const MOST_NAMESAKES = 3;
 
 interface Reading {

@@ -40,7 +40,7 @@ export class Uses {
   private readonly scopes: Map<string, Slot>[] = [new Map()];
   private readonly ancestors: Node[] = [];
   private readonly within: UsedFunction[] = [];
-  /** All of a file's classes share it, which seldom misleads. */
+  /** The slot of `this`. All of a file's classes share it, which seldom leads to a wrong guess. */
   private readonly self = new Slot();
 
   constructor(program: Node) {

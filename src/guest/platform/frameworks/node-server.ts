@@ -32,7 +32,7 @@ async function incoming(request: Request, isSecure: boolean): Promise<IncomingMe
 function watchIdleTime(server: Server, req: IncomingMessage, res: ServerResponse): void {
   const { socket } = req;
   socket.on('timeout', () => {
-    // A request that has arrived whole is not told, whatever it asked for.
+    // Node emits `timeout` on a request only while it is incomplete, and this one has arrived whole.
     const heard = [res.emit('timeout', socket), server.emit('timeout', socket)];
     if (!heard.includes(true)) socket.destroy();
   });
