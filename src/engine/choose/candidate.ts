@@ -1,7 +1,6 @@
 import type { PlayedStep } from '../../protocol/play.js';
 import { type History, isCall, type Step, stepsUnder, tokensOf } from '../../steps/history.js';
-import { Unprintable } from '../../steps/literal.js';
-import { printHistory } from '../../steps/print.js';
+import { printIfPossible } from '../../steps/print.js';
 import { hasBlank } from '../../steps/sketch.js';
 import { type FunctionRef, functionKey } from '../../values/call.js';
 import { asTagged } from '../../values/value.js';
@@ -19,12 +18,15 @@ export interface Call {
   step: Step;
 }
 
-/** A history that repeats in the sandbox, with what it runs there. `Origin` is where its finder can look it up again. */
+/**
+ * A history that gives in the sandbox what it gave when it was seen, with the code that each step runs there. `Origin`
+ * lets whoever found it look it up again, such as its place in a recording's log.
+ */
 export interface Candidate<Origin = unknown> {
   history: History;
   /** The same for histories that differ only in their ids. */
   text: string;
-  /** What it would add to calls.jin, roughly until it has been finished. */
+  /** What it would add to calls.jin. This is an estimate until `keepFew` has written its records. */
   bytes: number;
   /** False for a call that only the project's own code makes. */
   isDirect: boolean;
@@ -57,23 +59,20 @@ function outcomeKind({ seen }: Step): string {
   return `${ending} ${asTagged(value)?.$ ?? (typeof value === 'boolean' || !value ? value : typeof value)}`;
 }
 
-/** The text of a history, or `undefined` where no case can say it. */
+/** A text that is equal for equal histories, or `undefined` for a history that can't be written as a case. */
 export function textOf(history: History): string | undefined {
   const [first] = history.steps;
   if (first && (isAlone({ ...history, globals: undefined }) || first.target?.$ === 'internal'))
     return JSON.stringify([first.target, first.args, first.seen]);
-  try {
-    const { imports, code } = printHistory(history, '');
-    return `${imports.join('')}${code}${JSON.stringify(history.steps.map(({ seen }) => seen))}`;
-  } catch (error) {
-    if (error instanceof Unprintable) return undefined;
-    throw error;
-  }
+  const printed = printIfPossible(history);
+  return (
+    printed && `${printed.imports.join('')}${printed.code}${JSON.stringify(history.steps.map(({ seen }) => seen))}`
+  );
 }
 
 function linesBytesOf(step: Step): number {
   const inputs = JSON.stringify(step.args);
-  // A large part of the inputs that a stub is called with is stored by its place.
+  // Where a stub is handed a large part of the step's own arguments, only the path to that part is stored.
   const storedBytes = (text: string): number =>
     text.length > LARGE_PART_BYTES && inputs.includes(text) ? PLACE_BYTES : text.length;
   const calls = stepsUnder(step)
@@ -106,10 +105,4 @@ export function candidateOf<Origin>(
       : [];
   });
   return { history, text, bytes: bytesOf(history, text), isDirect, calls, origin };
-}
-
-/** The history with only those of its steps that did what was seen. */
-export function fittingSteps({ steps }: History, played: PlayedStep[]): Step[] {
-  const fitting = new Set(played.filter(({ fits }) => fits).map(({ id }) => id));
-  return steps.filter(({ id }) => fitting.has(id));
 }

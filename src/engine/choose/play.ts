@@ -3,12 +3,16 @@ import type { Played, PlayOrder, Questions } from '../../protocol/play.js';
 import { type History, memberOf, tokensUnder } from '../../steps/history.js';
 import type { FunctionRef } from '../../values/call.js';
 import type { Project } from '../project.js';
+import { chunksOf } from './chunks.js';
 
 export type Result = Played<Fault>;
 
 export const NO_QUESTIONS: Questions = { members: [], fields: [] };
 
-/** What a history goes by where several of its kind run out of time: the export that it starts from. */
+/**
+ * The export that a history starts from. The sandbox counts time-outs under this name, and gives up on it after
+ * several.
+ */
 export function subjectOf({ steps }: History): FunctionRef {
   const start = steps.flatMap(tokensUnder).find((token) => 'file' in token);
   const first = steps.find(({ target }) => target);
@@ -40,8 +44,6 @@ export async function playApart(
   perJob: number,
   questions?: Questions,
 ): Promise<Result[]> {
-  const jobs = Array.from({ length: Math.ceil(orders.length / perJob) }, (_, i) =>
-    orders.slice(i * perJob, (i + 1) * perJob),
-  );
+  const jobs = chunksOf(orders, perJob);
   return (await Promise.all(jobs.map((job) => play(project, job, questions)))).flat();
 }

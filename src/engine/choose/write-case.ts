@@ -1,7 +1,7 @@
 // Turns a finished history into a case and its calls, by running the case as any later check will.
 
 import type { CaseSource, Writing } from '../../protocol/compiled.js';
-import type { CaseReport, Fault } from '../../protocol/guest.js';
+import type { CaseReport, Fault, Observed } from '../../protocol/guest.js';
 import type { Played } from '../../protocol/play.js';
 import { type History, isCall } from '../../steps/history.js';
 import { printHistory } from '../../steps/print.js';
@@ -23,13 +23,30 @@ function troubleIn(report: CaseReport): Fault | undefined {
   return realStop(report) ?? report.faulted[0]?.fault ?? report.faults[0] ?? report.stray[0];
 }
 
-/** Whether no fault could make the case fail, but one that throws. */
+/** Whether none of the case's calls gives data or has an effect, so that it could catch only a fault that throws. */
 function showsNothing({ calls }: CaseReport): boolean {
   return calls.every(({ kind, result }) => {
     const given = asTagged(outcomeOf(result).value);
     const isBare = given?.$ === 'function' || given?.$ === 'earlier' || (given?.$ === 'Object' && !given.props);
     return kind === 'direct' && Object.keys(result).length === 1 && (givesNothingBack(result) || isBare);
   });
+}
+
+export function directPositions(calls: Pick<Observed, 'kind' | 'at'>[]): number[] {
+  return calls.flatMap(({ kind, at }) => (kind === 'direct' ? at : []));
+}
+
+/** The records of a case that has just run, provided that a replay of them gives the same for every call. */
+export async function recordsIfReplayed(
+  project: Project,
+  file: string,
+  source: CaseSource,
+  report: Pick<CaseReport, 'calls' | 'callbacks' | 'answers'>,
+): Promise<Saved[] | undefined> {
+  const saved = SavedCase.from(file, source, report.callbacks, report.answers, CURRENT_FORMAT);
+  const calls = report.calls.map((call) => SavedCall.from({ ...recordOf(call), via: saved.id, at: call.at }));
+  const { verdicts, problems } = await replayCase(project, saved, calls);
+  return problems.length === 0 && verdicts.every(({ status }) => status === 'same') ? [saved, ...calls] : undefined;
 }
 
 export async function writeCase(
@@ -59,8 +76,9 @@ export async function writeCase(
   const report = evidence ? await run(sourceWith(evidence)) : whole;
   const fault = troubleIn(report);
   if (fault) return { fault };
-  const direct = report.calls.flatMap(({ kind, at }) => (kind === 'direct' ? at : []));
-  // The printed code is another program than the one that was played, and a slip in it must not pass for a result.
+  const direct = directPositions(report.calls);
+  // The printed code is not the code that was played. If a mistake in printing makes a call throw, that error must not
+  // be saved as the call's result.
   const throwsUnasked = report.calls.some(
     ({ kind, at, result }) => kind === 'direct' && 'throws' in result && !at.every((each) => throwing.includes(each)),
   );
@@ -68,10 +86,5 @@ export async function writeCase(
   if (showsNothing(report)) return { isSilent: true };
 
   const source = JSON.parse(JSON.stringify(sourceWith(evidence)));
-  const saved = SavedCase.from(file, source, report.callbacks, report.answers, CURRENT_FORMAT);
-  const calls = report.calls.map((call) => SavedCall.from({ ...recordOf(call), via: saved.id, at: call.at }));
-  const { verdicts, problems } = await replayCase(project, saved, calls);
-  return problems.length === 0 && verdicts.every(({ status }) => status === 'same')
-    ? [saved, ...calls]
-    : { differs: 'result' };
+  return (await recordsIfReplayed(project, file, source, report)) ?? { differs: 'result' };
 }

@@ -12,7 +12,7 @@ import type { Change, Sides } from './changes.js';
 import type { Sight } from './observe.js';
 import type { Reached } from './reach.js';
 import { type Scope, stepsTo } from './scope.js';
-import { type Named, type Pair, Surface } from './surface.js';
+import { exportKey, type Named, type Pair, Surface } from './surface.js';
 
 /** A helper that all the project uses is tried through its nearest users. */
 const MOST_PER_CHANGE = { files: 6, exports: 8 };
@@ -29,7 +29,7 @@ function nearestFiles(reached: Reached, isEntry: (file: string) => boolean, most
 }
 
 export class Plan {
-  /** The changes that code of the old side could tell. */
+  /** The changes to report on. New code that only new exports use is left out, having nothing to be compared with. */
   changes: Change[] = [];
   /** The exports to search, each with the changes that it may show. */
   readonly subjects = new Map<Pair, Change[]>();
@@ -78,8 +78,8 @@ export class Plan {
   }
 
   /** The first reason stays. */
-  blame({ file, name }: Pick<Named, 'file' | 'name'>, reason: string): void {
-    if (!this.obstacles.has(`${file}\n${name}`)) this.obstacles.set(`${file}\n${name}`, reason);
+  blame(named: Pick<Named, 'file' | 'name'>, reason: string): void {
+    if (!this.obstacles.has(exportKey(named))) this.obstacles.set(exportKey(named), reason);
   }
 
   words(fault: Fault): string {
@@ -88,7 +88,7 @@ export class Plan {
 
   whyUnreached(change: Change): string {
     const exports = [...this.subjects].flatMap(([pair, changes]) => (changes.includes(change) ? pair.new : []));
-    const obstacle = exports.map(({ file, name }) => this.obstacles.get(`${file}\n${name}`)).find(Boolean);
+    const obstacle = exports.map((named) => this.obstacles.get(exportKey(named))).find(Boolean);
     if (obstacle || exports.length > 0) return obstacle ?? 'no input reached it';
     for (const [file, faults] of this.surface.unloaded)
       if (this.scope.reached.get(change)?.has(file) || file === change.file)
@@ -96,36 +96,35 @@ export class Plan {
     return 'no export that both sides have leads to it';
   }
 
-  /** The exports whose own code is as it was, whose imports or helpers have moved, and which no input has `compared`. */
+  /**
+   * Reports the exports whose own code is unchanged but whose imports or helpers have moved, where something kept every
+   * input from a result.
+   */
   unreachedRewired(compared: History[]): ReportedChange[] {
     const starts = new Set(
       compared.flatMap(({ steps }) =>
-        steps.flatMap(({ target }) => (target?.$ === 'export' ? `${target.file}\n${target.path[0]}` : [])),
+        steps.flatMap(({ target }) =>
+          target?.$ === 'export' ? exportKey({ file: target.file, name: String(target.path[0]) }) : [],
+        ),
       ),
     );
-    return [...this.subjects].flatMap(
-      ([
+    return [...this.subjects].flatMap(([pair, changes]): ReportedChange[] => {
+      const { file, name } = pair.new;
+      const reason = this.obstacles.get(exportKey({ file, name }));
+      if (changes.length > 0 || !reason || starts.has(exportKey({ file, name }))) return [];
+      return [
         {
-          new: { file, name },
+          file,
+          line: null,
+          name,
+          kind: 'function',
+          status: 'unreached',
+          branches: { reached: 0, total: 0 },
+          unreachedLines: [],
+          reason,
         },
-        changes,
-      ]): ReportedChange[] => {
-        const reason = this.obstacles.get(`${file}\n${name}`);
-        if (changes.length > 0 || !reason || starts.has(`${file}\n${name}`)) return [];
-        return [
-          {
-            file,
-            line: null,
-            name,
-            kind: 'function',
-            status: 'unreached',
-            branches: { reached: 0, total: 0 },
-            unreachedLines: [],
-            reason,
-          },
-        ];
-      },
-    );
+      ];
+    });
   }
 
   private choose(name: string | undefined, isEntry: (file: string) => boolean): void {
@@ -136,7 +135,7 @@ export class Plan {
         .map((pair) => ({ pair, steps: stepsTo(reached, pair.new) }))
         .filter((each): each is { pair: Pair; steps: number } => each.steps !== undefined)
         .sort((a, b) => a.steps - b.steps)
-        // Where a file's exports are assigned together, none is known to be nearer than the others.
+        // With `module.exports = { a, b }` all exports seem equally near to the change, so a tie may exceed `most`.
         .filter(({ steps }, i, all) => i < most || (i < 4 * most && steps === all[0]?.steps))
         .map(({ pair }) => pair);
     const names = [

@@ -4,7 +4,7 @@ import { concatenated, groupBy } from '../../collections.js';
 import type { History } from '../../steps/history.js';
 import { subjectOf } from '../choose/play.js';
 import type { Project } from '../project.js';
-import type { Sides } from './changes.js';
+import type { Side, Sides } from './changes.js';
 import { type Judgement, judge, type Mismatch, type Standard } from './compare.js';
 import type { Fit } from './fitting.js';
 import { observe, type Sight } from './observe.js';
@@ -15,13 +15,13 @@ import type { Spot, Tally } from './tally.js';
 /** How many of a cause's inputs get the chance to differ in a new runtime. */
 const MOST_CONFIRMED = 40;
 const MOST_SHRINKING_ROUNDS = 12;
-/** What a value looks like once it has met one of another type. */
+/** Signs that a value was coerced to another type, such as `NaN` or `[object Object]` in a result. */
 const COERCED = /NaN|\[object Object\]|"[^"$]*undefined[^"]*"(?!})/;
 
 /** A history in today's names, and the side whose search made it. */
 export interface Input {
   history: History;
-  origin: keyof Sides<unknown>;
+  origin: Side;
 }
 
 export interface Trial<J = Judgement> extends Input {
@@ -33,9 +33,12 @@ export interface Difference extends Trial<Mismatch> {
   cause: Spot | undefined;
 }
 
-export const differs = (trial: Trial): trial is Trial<Mismatch> => typeof trial.judgement === 'object';
+const differs = (trial: Trial): trial is Trial<Mismatch> => typeof trial.judgement === 'object';
 
-/** Signs that no caller would pass the input. Real fixes show them too, so they only decide which input is shown. */
+/**
+ * Scores the signs that no real caller would pass the input. A real bug fix can show them too, so the score only
+ * decides which input is shown, and never hides a difference.
+ */
 function oddness({ judgement, sights }: Trial<Mismatch>): number {
   const isCoerced = COERCED.test(JSON.stringify([sights.old.steps, sights.new.steps]));
   return (
@@ -110,7 +113,10 @@ export class Trials {
     }
   }
 
-  /** Where no type vouches for an input, a crash shows a change only if the other side had a use for that input. */
+  /**
+   * Whether a crash only shows that a guessed input is invalid: the old side fails on it, and either the new side fails
+   * too or the input was made for the new side.
+   */
   private isMisuse({ history, origin, sights, judgement: { isCrash, step } }: Trial<Mismatch>): boolean {
     if (!isCrash || this.fitting(history) === 'declared') return false;
     const hasFailed = ({ steps }: Sight): boolean =>
@@ -118,7 +124,10 @@ export class Trials {
     return hasFailed(sights.old) && (hasFailed(sights.new) || origin === 'new');
   }
 
-  /** The plainest may lean on what earlier inputs left in the modules, so longer ones are tried too. */
+  /**
+   * Finds an input that still differs in a new runtime. The plainest ones may have differed only through module state
+   * that earlier inputs left, so longer ones are tried too.
+   */
   private async confirmed(group: Trial<Mismatch>[]): Promise<Trial<Mismatch> | undefined> {
     const ending = group.filter(({ judgement }) => judgement.part !== 'end');
     const stride = Math.ceil(ending.length / MOST_CONFIRMED);

@@ -1,12 +1,12 @@
 // Gathers why functions that ran are not guarded.
 
+import { getOrCreate } from '../../collections.js';
 import { type Fault, isBlockedConnection } from '../../protocol/guest.js';
 import type { Refusal } from '../../protocol/harvest.js';
 import type { Misfit, PlayedStep } from '../../protocol/play.js';
 import { upTo } from '../../steps/cut.js';
 import type { History } from '../../steps/history.js';
-import { Unprintable } from '../../steps/literal.js';
-import { asProbe, printHistory } from '../../steps/print.js';
+import { asProbe, printIfPossible } from '../../steps/print.js';
 import { type FunctionRef, functionKey } from '../../values/call.js';
 import { labelOf } from '../../values/function-path.js';
 import type { Candidate } from '../choose/candidate.js';
@@ -64,14 +64,9 @@ const REFUSALS: Record<Refusal['reason'], Reason> = {
 };
 
 function probeFor(history: History | undefined): Pick<LeftOutFunction, 'probe' | 'probeFile'> {
-  try {
-    const printed = history && printHistory(history, '');
-    const probe = printed && asProbe(printed);
-    return probe && probe.length <= LONGEST_PROBE ? { probe, probeFile: printed.file } : {};
-  } catch (error) {
-    if (error instanceof Unprintable) return {};
-    throw error;
-  }
+  const printed = history && printIfPossible(history);
+  const probe = printed && asProbe(printed);
+  return probe && probe.length <= LONGEST_PROBE ? { probe, probeFile: printed.file } : {};
 }
 
 export class Losses {
@@ -84,14 +79,11 @@ export class Losses {
 
   /** The source's functions that a function of the code that ran may be. */
   inSource(site: FunctionRef): FunctionRef[] {
-    const key = functionKey(site);
-    const known =
-      this.sources.get(key) ??
+    return getOrCreate(this.sources, functionKey(site), () =>
       sourceFunctions(this.project, site)
         .filter(({ directive }) => directive !== 'ignore')
-        .map(({ fn }) => ({ file: site.file, fn }));
-    this.sources.set(key, known);
-    return known;
+        .map(({ fn }) => ({ file: site.file, fn })),
+    );
   }
 
   noteRefusal({ reason, detail, ...site }: FunctionRef & Refusal): void {
@@ -105,7 +97,10 @@ export class Losses {
     for (const each of site ? this.inSource(site) : []) this.note(each, loss);
   }
 
-  /** For a function that is guarded, though no saved call reaches it. */
+  /**
+   * Drops the loss of a function that a saved service runs as it starts. It is guarded, though no saved call reaches
+   * it.
+   */
   forget(site: FunctionRef): void {
     for (const each of this.inSource(site)) this.losses.delete(functionKey(each));
   }
@@ -114,7 +109,16 @@ export class Losses {
     for (const { label } of calls) this.note(label, loss);
   }
 
-  /** Each step that didn't fit goes down to the first misfit, which may have spoiled the later ones. */
+  /** Notes why `keepFew` has dropped a candidate. */
+  noteUnkept(candidate: Candidate, why: Misfit<Fault> | Unwritten | 'budget'): void {
+    const loss = why === 'budget' ? { reason: why } : this.lossOf(candidate.history, why);
+    if (loss) this.noteCandidate(candidate, loss);
+  }
+
+  /**
+   * Gives every step that didn't repeat the reason of the first such step, which may have caused the later ones to
+   * fail.
+   */
   noteMisfit(history: History, misfit: Misfit<Fault>, played: PlayedStep[], sites: Map<number, FunctionRef>): void {
     const loss = this.lossOf(history, misfit);
     const fitting = new Set(played.filter(({ fits }) => fits).map(({ id }) => id));

@@ -1,9 +1,11 @@
-// Plays all that was seen in the sandbox, a batch at a time, and holds on to no more than may yet be chosen.
+// Plays each recorded history in the sandbox, a batch at a time. To bound memory, it keeps only the candidates that may
+// still be chosen.
 
 import { getOrCreate } from '../../collections.js';
 import type { PlayOrder } from '../../protocol/play.js';
 import { hashOf } from '../../protocol/traits.js';
 import {
+  fittingSteps,
   type History,
   idsUnder,
   isCall,
@@ -15,8 +17,9 @@ import {
 } from '../../steps/history.js';
 import { hasBlank } from '../../steps/sketch.js';
 import { asTagged, type Value } from '../../values/value.js';
-import { type Candidate, candidateOf, fittingSteps, textOf } from '../choose/candidate.js';
+import { type Candidate, candidateOf, textOf } from '../choose/candidate.js';
 import { choose, type Guarded } from '../choose/choose.js';
+import { chunksOf } from '../choose/chunks.js';
 import { play, type Result, subjectOf } from '../choose/play.js';
 import { shortened } from '../choose/shorten.js';
 import type { Project } from '../project.js';
@@ -29,7 +32,6 @@ import { NumberSet } from './number-set.js';
 /** Where a history stands in the harvest. */
 export interface Origin {
   log: string;
-  load: number;
   firstId: number;
 }
 
@@ -39,12 +41,15 @@ export interface SurveyScene extends AssemblyScene {
   losses: Losses;
   guarded: Guarded;
   /** Hears of each history that doesn't repeat, which may be for lack of the outside world. */
-  onMisfit?(log: string, sighted: Sighted): void;
+  onMisfit(log: string, sighted: Sighted): void;
   /** Whether `--name` selects a history. */
   selects(sighted: Sighted): boolean;
 }
 
-/** In characters of the candidates' texts. Past this, those are let go that a generous choice leaves. */
+/**
+ * In characters of the candidates' texts. Past this, the pool is cut to what `choose` picks with GENEROSITY times the
+ * real budget.
+ */
 const MOST_HELD = 4 * 1024 * 1024;
 const GENEROSITY = 3;
 const JOBS_AT_ONCE = 2;
@@ -53,7 +58,10 @@ const MOST_IN_A_JOB = 3000;
 const PRELUDE_STEPS = { setting: 150, latest: 50 };
 const MOST_ASKED = 200;
 
-/** A call on an export that gives nothing of its own back is there to change the module. */
+/**
+ * Whether it is a setting: a lone call that gives no data back, such as `setLocale('de')`, and so is there to change
+ * module state.
+ */
 function isSetting({ history, inner }: Sighted): boolean {
   const gives = ({ seen }: Step): boolean => !!seen && !/^(undefined|blank)$/.test(`${asTagged(seen.value)?.$}`);
   return (
@@ -114,10 +122,9 @@ export class Survey {
   private async played(wanted: Sighted[], settings: History[]): Promise<[Sighted[], Result[]]> {
     const resultsOf = async (some: Sighted[]): Promise<Result[]> => {
       const results: Result[] = [];
-      // Each job starts with new modules, which get again what earlier jobs have set in them.
+      // Each job starts with newly loaded modules, so the settings from earlier jobs are played again first.
       let before = settings;
-      for (let from = 0; from < some.length; from += MOST_IN_A_JOB) {
-        const part = some.slice(from, from + MOST_IN_A_JOB);
+      for (const part of chunksOf(some, MOST_IN_A_JOB)) {
         const orders = [...before, ...part.map(({ history }) => history)].map(
           (history): PlayOrder => ({ ...subjectOf(history), task: 'survey', history }),
         );
@@ -167,7 +174,10 @@ export class Survey {
       : withSteps({ ...history, globals }, steps);
   }
 
-  /** Leaves out what was seen before, and the steps that hold a secret. A setting counts each time. */
+  /**
+   * Leaves out a history that was seen before, and the steps that hold a secret. A repeated setting is still played,
+   * since later histories may depend on it.
+   */
   private admitted(sighted: Sighted): (Sighted & { isRepeated?: boolean }) | undefined {
     const { losses, selects } = this.scene;
     const text = textOf(sighted.history);
@@ -195,14 +205,16 @@ export class Survey {
       const { steps, misfit } = results[i] as Result;
       if (sighted.isRepeated) continue;
       const whole = sighted.history;
-      if (misfit) this.scene.losses.noteMisfit(whole, misfit, steps, sighted.sites);
-      if (misfit) this.scene.onMisfit?.(log, sighted);
+      if (misfit) {
+        this.scene.losses.noteMisfit(whole, misfit, steps, sighted.sites);
+        this.scene.onMisfit(log, sighted);
+      }
       const history = misfit ? withSteps(whole, fittingSteps(whole, steps)) : whole;
       const text = history.steps.some(isCall) ? textOf(history) : undefined;
       const target = history.steps[0]?.target;
       // A name may lead to another function than the one that was recorded under it.
       if (!text || (target?.$ === 'internal' && steps[0]?.label?.fn !== target.fn)) continue;
-      const origin = { log, load: sighted.load, firstId: whole.steps[0]?.id ?? 0 };
+      const origin = { log, firstId: whole.steps[0]?.id ?? 0 };
       this.pool.push(candidateOf(history, steps, text, sighted.inner?.isOuter ?? true, origin));
       this.held += text.length + 200;
       for (const step of history.steps) this.noteQuestion(step);

@@ -1,9 +1,11 @@
-// A secret is a value: what shows itself as one in any place is refused in every place, and in any form.
+// Secrets are tracked by value. A text that is recognised as a secret in one place, as under the name `password`, is
+// refused everywhere, even under another name or in another encoding.
 
 import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { isSourceFile } from '../../source/paths.js';
 import { decodeText } from '../../source/text.js';
+import { type Saved, SavedCall } from '../../store/records.js';
 import { formatsIn } from '../../store/secrets.js';
 import type { Value } from '../../values/value.js';
 import type { Project } from '../project.js';
@@ -44,6 +46,15 @@ export class Secrets {
   /** The kind of a secret that the value holds. */
   findIn(value: Value, name = ''): string | undefined {
     return this.project.options.allowSecrets ? undefined : walk(value, name, this.finder);
+  }
+
+  /** Whether the `this`, the arguments or the result of any call among these records holds a secret. */
+  areInCalls(records: Saved[]): boolean {
+    const valuesIn = (saved: Saved): Value =>
+      saved instanceof SavedCall
+        ? [saved.record.this ?? null, saved.record.args, saved.record.result as unknown as Value]
+        : null;
+    return !!this.findIn(records.map(valuesIn));
   }
 
   private readonly learner: Visitor = {
@@ -124,7 +135,7 @@ export class Secrets {
     if (isBinary(text)) return;
     if (isDotEnv(file)) for (const [name, value] of variablesIn(text)) this.learnVariable(name, value);
     else this.learn(text);
-    // Keys have no name, and are left out.
+    // `walk` visits an object's keys too, without a name. Only the values are taken.
     if (data) walk(data, 'data', { text: (value, name) => (name ? addValue(value) : undefined) });
     else if (!/\s/.test(whole) && !isDotEnv(file)) addValue(whole);
     else if (!isSourceFile(file)) for (const [, value] of variablesIn(text)) addValue(value);

@@ -11,6 +11,8 @@ export type Fn = (...args: unknown[]) => unknown;
 
 export const INSPECT: unique symbol = Symbol.for('nodejs.util.inspect.custom');
 
+export const PROMISIFIED: unique symbol = Symbol.for('nodejs.util.promisify.custom');
+
 export function codedError(type: string, message: string, code: string | undefined): Error {
   return environment.realm.error(message, type, code);
 }
@@ -40,7 +42,10 @@ export function defineLater(holder: object, module: string, ...keys: string[]): 
 
 const STATE = Symbol('state');
 
-/** Node's own objects have their state under symbols, which is how a deep comparison tells two of them apart. */
+/**
+ * Lets a deep comparison, such as `assert.deepEqual`, see an instance's hidden state. Node's own objects keep theirs
+ * under enumerable symbols, and so does this.
+ */
 export function compareBy(instance: object, get: () => unknown): void {
   Object.defineProperty(instance, STATE, { get, enumerable: true });
 }
@@ -72,7 +77,21 @@ export function withCallback(work: (...args: never[]) => unknown, isOptional = f
   };
 }
 
-/** A recorded case's saved answer. Where it has none, the call has failed already, and the code gets an error to go on with. */
+/** What `util.promisify` gives for `exec` and `execFile`: it resolves to both outputs, and puts them on an error too. */
+export function promisingBothOutputs(execute: Fn): Fn {
+  const promised = (...args: unknown[]): Promise<object> =>
+    new Promise((resolve, reject) => {
+      execute(...args, (error: object | null, stdout: unknown, stderr: unknown) =>
+        error ? reject(Object.assign(error, { stdout, stderr })) : resolve({ stdout, stderr }),
+      );
+    });
+  return promised;
+}
+
+/**
+ * A recorded case's saved answer. Where there is none, the tape has already noted that as a failure, and the error only
+ * stops the code from going on.
+ */
 export function askTape<T>(question: Question, fits?: (answer: Value) => boolean): T {
   const answer = environment.effects.tape?.ask(question, fits);
   if (answer === undefined) throw new Error(`jinsta has no saved answer for ${question.ask}`);

@@ -1,5 +1,5 @@
 import { bridged } from './bridge.js';
-import { codedError, defineLater, environment, later } from './current.js';
+import { codedError, defineLater, environment, later, PROMISIFIED, promisingBothOutputs } from './current.js';
 import { completed, fakeable, stub } from './stubs.js';
 
 /** These reach outside the process. Any other module without a file here only computes, and is merely absent. */
@@ -16,7 +16,10 @@ const NOMINAL_MACHINE = {
   availableParallelism: 1,
 };
 
-/** A package that notes the machine's name or size while a module loads must not fail for that. Otherwise it is an effect. */
+/**
+ * Packages often call `os.hostname()` and the like as they load, and get a fixed answer, as recorded cases do. Any
+ * other call is blocked.
+ */
 function forLoadingPackages(name: string, answer: unknown): () => unknown {
   return fakeable(name, () =>
     environment.effects.tape || (environment.format.servesApplications && environment.isPackageSettingUp())
@@ -28,13 +31,7 @@ function forLoadingPackages(name: string, answer: unknown): () => unknown {
 /** Once it is faked, its promisified form must give both outputs, as Node's does. */
 function blockedCommand(name: string): object {
   const run = stub(name, { kind: 'blocked', api: `child_process.${name}` });
-  const promised = (...args: unknown[]): Promise<object> =>
-    new Promise((resolve, reject) => {
-      run(...args, (error: object | null, stdout: unknown, stderr: unknown) =>
-        error ? reject(Object.assign(error, { stdout, stderr })) : resolve({ stdout, stderr }),
-      );
-    });
-  return Object.defineProperty(run, Symbol.for('nodejs.util.promisify.custom'), { value: promised });
+  return Object.defineProperty(run, PROMISIFIED, { value: promisingBothOutputs(run) });
 }
 
 const HARMLESS: Record<string, () => object> = {
@@ -78,7 +75,10 @@ const HARMLESS: Record<string, () => object> = {
   },
 };
 
-/** What a recorded case has besides. Drivers and servers make these on the way to a seam, and none leads outside. */
+/**
+ * What a recorded case gets besides HARMLESS. Drivers and servers need these before they reach their saved answers, and
+ * none reaches the real outside world.
+ */
 const FOR_RECORDED: Record<string, () => object> = {
   https: () => ({
     ...later<(protocol: string) => object>('http-client', 'clientFor')()('https:'),

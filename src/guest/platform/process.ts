@@ -72,7 +72,7 @@ function hrtime([seconds, nanoseconds]: [number, number] = [0, 0]): [number, num
   return [Math.floor(since / 1e9), since % 1e9];
 }
 
-/** A service watches its own health, and in a recorded case it is never under load. */
+/** Services monitor their own load with these. In a recorded case they always report none. */
 const USAGE = {
   memoryUsage: Object.assign(() => ({ rss: 0, heapTotal: 0, heapUsed: 0, external: 0, arrayBuffers: 0 }), {
     rss: () => 0,
@@ -80,9 +80,11 @@ const USAGE = {
   cpuUsage: () => ({ user: 0, system: 0 }),
 };
 
-function loadEnvFile(path: unknown = '.env'): void {
-  const inProject = String(path).split(`${VIRTUAL_ROOT}/`).at(-1) as string;
-  effects.tape?.noteEnvFile(inProject.replace(/^\.\//, ''));
+const placeOf = later<typeof import('./fs.js').placeOf>('fs', 'placeOf');
+
+/** A recorded case has the file's variables saved one by one, so this only notes which file was asked for. */
+function loadEnvFile(path?: unknown): void {
+  effects.tape?.noteEnvFile(placeOf()('process.loadEnvFile', path ?? '.env').stored);
 }
 
 let exitCode: unknown;

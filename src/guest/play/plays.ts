@@ -3,7 +3,7 @@
 import { type Fault, PHASE, type PlayTask } from '../../protocol/guest.js';
 import type { Played, PlayOrder } from '../../protocol/play.js';
 import { cutDown } from '../../steps/cut.js';
-import { type History, isCall, joined, LOAD_DRAWS, type Step, withSteps } from '../../steps/history.js';
+import { fittingSteps, type History, isCall, joined, LOAD_DRAWS, type Step, withSteps } from '../../steps/history.js';
 import { CURRENT_FORMAT } from '../../values/format.js';
 import type { Fields } from '../../values/value.js';
 import type { Loader } from '../modules/loader.js';
@@ -23,7 +23,10 @@ function withoutTimeAndChance(step: Step): Step {
     : rest;
 }
 
-/** From the plainest to the history itself. What a case doesn't need would only make its bytes differ from run to run. */
+/**
+ * Forms of a history without its waits, times, random numbers and globals, the plainest first. A case that stores those
+ * without need would differ from one recording to the next.
+ */
 function formsOf(history: History): History[] {
   const { globals, ...rest } = history;
   const timeless = { ...rest, steps: rest.steps.map(withoutTimeAndChance) };
@@ -69,7 +72,7 @@ export class Plays {
   private *play(history: History, isFresh: boolean, watch?: (player: Player) => void): Steps<[Result, Player?]> {
     const { factory } = this;
     if (factory.begin(PHASE.loading, this.index)) yield* factory.pause();
-    // Modules that have drawn another process's numbers would give other results.
+    // The shared modules may have loaded with another recorded process's random numbers. Then they are loaded anew.
     const draws = (history.globals?.[LOAD_DRAWS] ?? {}) as Fields;
     const hasOtherDraws = Object.entries(draws).some(([file, own]) => `${this.draws[file] ?? own}` !== `${own}`);
     if (isFresh || !this.shared || hasOtherDraws) {
@@ -112,15 +115,12 @@ export class Plays {
     return { steps, misfit, history: next.value };
   }
 
-  /** The history after those of the earlier steps that it needs, or else its own steps that fit without any. */
+  /**
+   * Mends a history that doesn't repeat by itself, by putting in front those steps of `prelude` that it needs. If that
+   * fails, it keeps only its steps that do repeat.
+   */
   private *mended(own: History, prelude: History): Steps<History> {
-    const fitting = (history: History, { steps }: Result): History => {
-      const ids = new Set(steps.filter(({ fits }) => fits).map(({ id }) => id));
-      return withSteps(
-        history,
-        history.steps.filter(({ id }) => ids.has(id)),
-      );
-    };
+    const fitting = (history: History, { steps }: Result): History => withSteps(history, fittingSteps(history, steps));
     const both = joined([prelude, own]);
     const whole = fitting(both, (yield* this.play(both, true))[0]);
     const keep = new Map(own.steps.map(({ id }) => [id, []]));

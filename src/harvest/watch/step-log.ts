@@ -52,7 +52,7 @@ export class StepLog {
       strand,
       turn,
     );
-    return { step, strand, receiver, args, turn, site };
+    return { step, strand, receiver, args, turn };
   }
 
   /** Writes a step that has no call of its own. */
@@ -107,7 +107,10 @@ export class StepLog {
     whole.fields = undefined;
   }
 
-  /** Has what a subclass overrides or adds be the stubs of the object that was made. */
+  /**
+   * Logs the methods of the caller's own subclasses as stubs that are assigned to the new object, since a case can't
+   * declare those classes.
+   */
   override({ step, strand, turn }: OpenStep, subclasses: object[]): void {
     for (const prototype of subclasses.toReversed())
       for (const key of Object.getOwnPropertyNames(prototype).filter((each) => each !== 'constructor'))
@@ -140,7 +143,10 @@ export class StepLog {
     for (const read of whole.mockReaders ?? []) read();
   }
 
-  /** Writes down what has happened in a history since its last step, with no hook to tell of it. */
+  /**
+   * Logs what no hook has reported since the history's last step: calls of mocks, time that has passed, and assignments
+   * to fields.
+   */
   private catchUp({ whole }: Strand, turn: OpenTurn | undefined): void {
     if (whole.steps === 0) return;
     this.readMocks(whole);
@@ -170,11 +176,7 @@ export class StepLog {
     const meeting = new Meeting();
     try {
       const args = this.scene.terms.of([value], meeting);
-      this.adopt(
-        meeting,
-        meeting.strands.reduce((whole, each) => whole.join(each), strand),
-        turn,
-      );
+      this.adopt(meeting, meeting.joinedTo(strand), turn);
       this.add({ op: 'set', target, args }, strand, turn);
     } catch (error) {
       // The steps that need the value will not repeat, and are left out then.

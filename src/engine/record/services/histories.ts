@@ -2,8 +2,7 @@
 
 import { type Exchange, isAlike, sortedJson } from '../../../resources/exchange.js';
 import { type History, isCall, joined, memberOf, type Step, withSteps } from '../../../steps/history.js';
-import { Unprintable } from '../../../steps/literal.js';
-import { printHistory } from '../../../steps/print.js';
+import { printIfPossible } from '../../../steps/print.js';
 import { fits, withSketchedErrors } from '../../../steps/sketch.js';
 import { type FunctionRef, outcomeOf } from '../../../values/call.js';
 import { isRedacted } from './redaction.js';
@@ -12,7 +11,10 @@ import { RECORDED, type Script, type Take } from './script.js';
 const SLACK_MS = 2000;
 const EXACT = { ignoreKeys: [], tolerance: 0 };
 
-/** Each call is awaited where it stands, since a replay knows by the order alone whose question it hears. */
+/**
+ * Has each call be awaited before the next begins. A replay assigns each query to the latest direct call, so calls must
+ * not overlap.
+ */
 export function oneAfterAnother(history: History): History {
   const waits = history.steps.filter(({ op }) => op === 'await');
   const steps = history.steps.flatMap((step): Step[] => {
@@ -23,7 +25,10 @@ export function oneAfterAnother(history: History): History {
   return { ...history, steps };
 }
 
-/** What a stub does meanwhile would be a direct call of its own, whose questions are not kept apart. */
+/**
+ * False where a step needs an unexported function, or a stub takes steps of its own. Those would be direct calls within
+ * a direct call, and a replay couldn't tell whose query it hears.
+ */
 export function isReplayable({ steps }: History): boolean {
   const isPlain = ({ target, turns = [] }: Step): boolean =>
     target?.$ !== 'internal' && turns.every((turn) => turn.steps.length === 0);
@@ -62,14 +67,11 @@ export function historyScript(histories: History[], times: Map<number, number>):
         .filter((step) => !isCall(step) || byId.has(step.id))
         .map((step) => ({ ...step, now: setsClock ? (step.now ?? times.get(step.id)) : undefined }));
       const history = withSteps(whole, steps);
-      try {
-        const { file, imports, code, commands } = printHistory(history, RECORDED);
-        const written = { commands: commands.length > 0 ? commands : undefined, globals: history.globals };
-        return { file, imports, code, written, takes: history.steps.flatMap(({ id }) => byId.get(id) ?? []) };
-      } catch (error) {
-        if (error instanceof Unprintable) return undefined;
-        throw error;
-      }
+      const printed = printIfPossible(history, RECORDED);
+      if (!printed) return undefined;
+      const { file, imports, code, commands } = printed;
+      const written = { commands: commands.length > 0 ? commands : undefined, globals: history.globals };
+      return { file, imports, code, written, takes: history.steps.flatMap(({ id }) => byId.get(id) ?? []) };
     },
   };
 }

@@ -10,14 +10,13 @@ import {
   LOADING,
   type Outside,
 } from '../../../resources/exchange.js';
-import { type Saved, SavedCall, SavedCase } from '../../../store/records.js';
+import type { Saved } from '../../../store/records.js';
 import { CURRENT_FORMAT } from '../../../values/format.js';
 import type { Value } from '../../../values/value.js';
 import { evidenceIn } from '../../choose/evidence.js';
+import { directPositions, recordsIfReplayed } from '../../choose/write-case.js';
 import type { Project } from '../../project.js';
-import { replayCase } from '../../replay/replay-case.js';
 import { caseJob } from '../../replay/run-case.js';
-import { recordOf } from '../../save/decisions.js';
 import type { Secrets } from '../../secrets/secrets.js';
 import { isRedacted, REDACTED, secretFiles, withheld } from './redaction.js';
 import { type Printed, RECORDED, type Script, type Take } from './script.js';
@@ -33,12 +32,15 @@ export interface Stage {
   project: Project;
   secrets: Secrets;
   env: Record<string, string>;
-  /** What may stand in for those of `env` that are secrets. */
+  /** Made-up values to try in place of those variables of `env` that are secrets. */
   madeUp: Record<string, string>;
   onRealSecret(name: string): void;
   startedAt: number;
   loading: Exchange[];
-  /** What any take was told, other than writes. */
+  /**
+   * The answers to the reads of all takes. Code that caches may ask in another take than the one in which it asked
+   * live.
+   */
   spare: Exchange[];
   callerReads: ReadonlySet<string>;
 }
@@ -63,14 +65,17 @@ export interface Trial {
 const AS_RECORDED: Form = { setsClock: true, draws: true };
 /** Dropping a take may spoil those that needed it. */
 const MOST_ROUNDS = 8;
-/** A program's start is not timed step by step. */
+/** The recording has only one time for a program's whole start, so times that it sends may be this far off. */
 const LOADING_SLACK_MS = 30_000;
-/** The server's name is no secret, though a development database's password is often that very word. */
+/**
+ * A server's version text is not searched for secrets. It holds a word such as `postgres`, which is often the password
+ * of a development database too.
+ */
 const BANNER = /^\w+ select version\(\)/i;
 
 /** The takes that didn't run because an earlier one hung. They get another turn. */
 function heldUp({ printed, report }: Trial): Take[] {
-  const begun = [...report.calls, ...report.faulted].flatMap(({ kind, at }) => (kind === 'direct' ? at : []));
+  const begun = directPositions([...report.calls, ...report.faulted]);
   return begun.length > 0 ? printed.takes.slice(Math.max(...begun) + 1) : [];
 }
 
@@ -156,7 +161,10 @@ export class Rehearsal {
     return [...variables, ...secretFiles(loading)];
   }
 
-  /** Whoever allows the made-up passwords of a login has not asked for the database's to be saved. */
+  /**
+   * Replaces as many real secrets with made-up ones as the takes can do without. Someone who passes `--allow-secrets`
+   * for a test login's password doesn't want the database's password saved too.
+   */
   private async withFewestSecrets(trial: Trial, names = this.secretsIn(trial)): Promise<Trial> {
     if (names.length === 0) return trial;
     const without = [...(trial.form.without ?? []), ...names];
@@ -180,7 +188,8 @@ export class Rehearsal {
     const departure = departures.find((each) => each.at === LOADING || each.at === at);
     const call = calls.find(isHere);
     const fault = faulted.find(isHere)?.fault ?? faults[0] ?? (call ? undefined : stopped);
-    // A missing answer is what makes code fail, and a failure is what keeps it from sending a write.
+    // With both a departure and a fault, the cause is reported. A missing answer causes the fault, while a write that
+    // was never sent is the fault's effect.
     if (departure && take.lacksSecret && departure.asked?.includes(REDACTED)) return { is: 'secret' };
     if (departure && !(fault && departure.kind === 'lost')) return { departure };
     if (fault)
@@ -211,13 +220,7 @@ export class Rehearsal {
     const { file, imports, code } = printed;
     const written = JSON.parse(JSON.stringify({ ...printed.written, ...evidence, outside }));
     const source: CaseSource = { name: RECORDED, imports, code, written };
-    const saved = SavedCase.from(file, source, report.callbacks, {}, CURRENT_FORMAT);
-    const calls = report.calls.map((call) => SavedCall.from({ ...recordOf(call), via: saved.id, at: call.at }));
-    const { verdicts, problems } = await replayCase(project, saved, calls);
-    const isWhole =
-      report.calls.flatMap(({ kind, at }) => (kind === 'direct' ? at : [])).length === printed.takes.length;
-    return isWhole && problems.length === 0 && verdicts.every(({ status }) => status === 'same')
-      ? [saved, ...calls]
-      : undefined;
+    if (directPositions(report.calls).length !== printed.takes.length) return undefined;
+    return recordsIfReplayed(project, file, source, { ...report, answers: {} });
   }
 }

@@ -8,6 +8,7 @@ import { isCall, memberOf } from '../../../steps/history.js';
 import { type Saved, SavedCase } from '../../../store/records.js';
 import type { FunctionRef } from '../../../values/call.js';
 import type { Value } from '../../../values/value.js';
+import { chunksOf } from '../../choose/chunks.js';
 import type { Project } from '../../project.js';
 import type { Secrets } from '../../secrets/secrets.js';
 import type { Sighted } from '../assemble.js';
@@ -42,10 +43,6 @@ const bytesOf = (...parts: unknown[]): number => LINE_BYTES + JSON.stringify(par
 /** Most draws turn out to be needless, and are not saved. */
 const withoutChance = (exchanges: Exchange[]): Exchange[] => exchanges.filter((each) => !isChance(each));
 
-function* inChunks<T>(items: T[]): Generator<T[]> {
-  for (let from = 0; from < items.length; from += MOST_TAKES) yield items.slice(from, from + MOST_TAKES);
-}
-
 export class Services {
   readonly add: Saved[] = [];
   /** The takes that were wanted and are in no case. */
@@ -78,7 +75,7 @@ export class Services {
     this.known ??= savedStatements(project.workingStore.store);
     const env = offeredVariables(project, dealings.env, this.words, secrets);
     const askers = [...dealings.times.keys()];
-    // A program sets itself up by calling its own functions, and those calls are steps.
+    // Everything that was asked before the first request counts as loading, even within a step such as `connectDb()`.
     const firstRequest = dealings.requests.reduce(
       (least, { id }) => Math.min(least, id),
       dealings.requests[0]?.id ?? 0,
@@ -120,7 +117,8 @@ export class Services {
       saved instanceof SavedCase && saved.record.written?.outside?.server !== undefined;
     if (this.add.slice(before).some(runsProgram)) this.startUp.push(...dealings.ranAtStart);
     const isStartUp = ({ history, inner }: Sighted): boolean =>
-      // A script's call of its own function has no number, and may be a handler's, unless every request was saved.
+      // An inner call has no id to place it before the first request, and may have come from a handler. It is taken for
+      // start-up only if every request was saved, since it is then guarded either way.
       this.add.length > before &&
       (inner ? this.misses.length === 0 : history.steps.every(({ id }) => id < firstRequest));
     for (const { sites } of misfits.filter(isStartUp)) this.startUp.push(...sites.values());
@@ -138,7 +136,10 @@ export class Services {
     );
   }
 
-  /** The project's own files are code, and are read as they are at each replay, unless the program writes them. */
+  /**
+   * The answers to save for a request or a step. Reads of the project's own files are left out, since a replay reads
+   * those from the disk, unless the program writes to them.
+   */
   private answersTo(asker: number, dealings: Dealings): Exchange[] {
     const { gitRules } = this.scene.project.files;
     const isShared = (path: string): boolean =>
@@ -151,7 +152,10 @@ export class Services {
       .map((each) => redacted(each, this.scene.secrets));
   }
 
-  /** A browser sends all the cookies of `localhost`, so a request is tried without those. Any other secret leaves it out. */
+  /**
+   * Drops a `cookie` header that holds a secret, since a browser also sends the cookies of other apps on `localhost`.
+   * Any other secret keeps the request from being saved.
+   */
   private takeOf(request: LoggedRequest, dealings: Dealings): RequestTake {
     const { cookie, ...others } = request.headers;
     const keepsCookie = !cookie || !this.scene.secrets.findIn(cookie, 'cookie');
@@ -207,7 +211,10 @@ export class Services {
     for (const { take } of options.filter(({ shape }) => !shapes.has(shape)))
       this.misses.push({ take, miss: { is: 'budget' } });
     const usable = all.filter((take) => !this.obstacleTo(take));
-    for (const wanted of inChunks(kept.map(({ take }) => take)))
+    for (const wanted of chunksOf(
+      kept.map(({ take }) => take),
+      MOST_TAKES,
+    ))
       await this.saveCase(rehearsal, scripts, wanted, usable);
     const missed = new Set(this.misses.map(({ take }) => take.id));
     for (const { take, bytes } of kept) if (missed.has(take.id)) this.scene.room.bytes += bytes;
@@ -231,7 +238,7 @@ export class Services {
       dealings.times,
     );
     const all = options.flatMap(({ takes }) => takes).sort((a, b) => a.id - b.id);
-    for (const chunk of inChunks(chosen(options, this.scene.room))) {
+    for (const chunk of chunksOf(chosen(options, this.scene.room), MOST_TAKES)) {
       const wanted = this.withoutObstacle(chunk.flatMap(({ takes }) => takes)).sort((a, b) => a.id - b.id);
       await this.saveCase(rehearsal, [script], wanted.slice(0, MOST_WITH_EARLIER), all);
     }
