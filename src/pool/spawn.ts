@@ -29,7 +29,7 @@ const NODE_FLAGS = [
   // how often its function has run, so all gather it from the start, though that makes small cases a little slower.
   '--no-lazy-feedback-allocation',
   // Most functions here run just a few times, so optimising should wait. Later versions of V8 wait by themselves.
-  ...(process.versions.v8.startsWith('11.') ? ['--interrupt-budget=150000'] : []),
+  ...(process.versions.v8.startsWith('11.') ? ['--interrupt-budget=300000'] : []),
   '--no-warnings',
 ];
 /** It asks git which files are the project's own. */

@@ -78,6 +78,8 @@ export interface Linkage {
   stars: number[];
   /** Set where it only re-exports, in a package that says it has no side effects. Each import then loads when it is needed. */
   isBarrel?: true;
+  /** Set for a case that only imports and makes its probe. It needn't wait for its imports, so its factory gives the probe at once. */
+  givesDefault?: true;
   /** Whether it has a top-level `await`. */
   async: boolean;
   /** Whether Node itself would load it as an ES module, so that `__esModule` means nothing to it. */

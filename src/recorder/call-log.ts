@@ -47,6 +47,8 @@ export class CallLog {
   /** What is printed when no direct call is running any more, by timers and the like. */
   readonly afterwards: EffectWatch | undefined;
   readonly setUp: SetUp;
+  /** A replay looks only at the expressions that were saved, and most cases have none. */
+  readonly wantsExpressions: boolean;
   private readonly faulted: Faulted[] = [];
   private readonly positions = { direct: 0, callback: 0 };
   private readonly calls = new Map<string, Observed>();
@@ -61,6 +63,7 @@ export class CallLog {
   constructor(readonly options: LogOptions) {
     this.budget = new InnerBudget(options.limits);
     this.setUp = new SetUp(options.realm);
+    this.wantsExpressions = options.gathers || Object.keys(options.sought.expressions).length > 0;
     this.afterwards =
       options.format.recordsEffects && !options.evidence ? new EffectWatch(options.realm, options.file) : undefined;
     for (const [key, calls] of Object.entries(options.sought.inner)) {
@@ -159,7 +162,7 @@ export class CallLog {
       v: formatMark(this.options.format).v,
       plain,
       under: [under],
-      callees: [...callees],
+      callees: Array.from(callees),
       faked,
       exported: site.info.exported,
       reduces: recording.reduces || undefined,
@@ -171,7 +174,7 @@ export class CallLog {
   }
 
   report(): Pick<CaseReport, 'calls' | 'faulted' | 'leftOut' | 'callbacks'> {
-    const all = [...this.calls.values(), ...this.printedLater()];
+    const all = Array.from(this.calls.values()).concat(this.printedLater());
     const setUp = this.setUp.among(all);
     for (const call of all) if (setUp.has(call)) call.isSetUp = true;
     const failed = this.faulted.filter((call) => !setUp.has(call));

@@ -66,7 +66,8 @@ export class EffectWatch {
   /** What the call has set `process.exitCode` to. */
   exitCode = 0;
   private printed = '';
-  private readonly before = new Map<Variable, Value | undefined>();
+  /** Most calls touch no variable. */
+  private before: Map<Variable, Value | undefined> | undefined;
 
   /** `file` is that of the called function. */
   constructor(
@@ -89,20 +90,21 @@ export class EffectWatch {
 
   /** Call before code runs that could change the variable. */
   watch(variable: Variable): void {
+    this.before ??= new Map();
     if (!this.before.has(variable) && variable.idleBytes < MOST_IDLE_BYTES)
       this.before.set(variable, copyOf(this.realm, variable));
   }
 
   finish(): Effects {
     const effects: Effects = {};
-    for (const [variable, before] of this.before) {
+    this.before?.forEach((before, variable) => {
       const after = copyOf(this.realm, variable);
-      if (after === undefined || JSON.stringify(after) === JSON.stringify(before)) continue;
+      if (after === undefined || JSON.stringify(after) === JSON.stringify(before)) return;
       variable.idleBytes = 0;
       const name = variable.file === this.file ? variable.name : `${variable.file}#${variable.name}`;
       effects.state ??= {};
       effects.state[name === '$' ? '($)' : name] = withoutLooseRefs(changedParts(before, after));
-    }
+    });
     if (this.exitCode) effects.state = { ...effects.state, [EXIT_CODE]: this.exitCode };
     if (this.printed) effects.prints = this.printed;
     return effects;

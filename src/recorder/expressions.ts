@@ -24,7 +24,7 @@ export class Expressions {
   record(text: string, value: unknown, since: number | undefined, ending: 'returns' | 'throws' = 'returns'): void {
     const { recorder, file } = this;
     const log = recorder.session?.log;
-    if (!log || recorder.loading) return;
+    if (!log || recorder.loading || !log.wantsExpressions) return;
     const fn = expressionPath(text);
     const at = this.counts.get(text) ?? 0;
     this.counts.set(text, at + 1);

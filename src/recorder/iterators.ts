@@ -54,7 +54,8 @@ export function watchedIterable(
 export function followIterator(realm: Realm, value: unknown, observation: Observation): boolean {
   if (typeof value !== 'object' || value === null || realm.proxies.has(value)) return false;
   const prototype = Object.getPrototypeOf(value);
-  if (!prototype || !/^(\w[\w ]* Iterator|Iterator Helper|Generator)$/.test(className(realm, prototype))) return false;
+  if (!prototype || prototype === realm.objectPrototype || prototype === realm.arrayPrototype) return false;
+  if (!/^(\w[\w ]* Iterator|Iterator Helper|Generator)$/.test(className(realm, prototype))) return false;
   const original = inheritedData(realm, value, 'next') as Method;
   function next(this: unknown, ...args: unknown[]): unknown {
     try {

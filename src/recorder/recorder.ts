@@ -81,6 +81,13 @@ export class Recorder extends CallStack {
     this.switchTo(undefined);
   }
 
+  /** Lets go of what was recorded. V8 keeps a module's functions, and so their recorder, for long after they have run. */
+  finish(): void {
+    this.session = undefined;
+    this.directs.length = 0;
+    this.switchTo(undefined);
+  }
+
   /** For when their modules are given up, which they would keep alive. */
   forgetSites(): void {
     this.resting.clear();
@@ -237,11 +244,11 @@ export class Recorder extends CallStack {
   }
 
   /** The inputs without those that the function can't see, which any refactor of its caller may change. */
-  private visibleInputs({ site, self, args }: Entry, kind: CallKind, byPackage: boolean): [unknown, unknown[]] {
+  private visibleInputs({ site, self, args }: Entry, kind: CallKind, byPackage: boolean): Pick<Entry, 'self' | 'args'> {
     const isStub = kind === 'callback' && !!this.session?.log?.options.evidence;
     const dropsArguments = (kind === 'inner' || byPackage || isStub) && !site.replacement;
     const dropsThis = kind === 'callback' && site.info.ignoresThis;
-    return [dropsThis ? undefined : self, dropsArguments ? args.slice(0, site.info.sees) : args];
+    return { self: dropsThis ? undefined : self, args: dropsArguments ? args.slice(0, site.info.sees) : args };
   }
 
   /** Begins the call's recording, if it is to have one. Tells whether its function's calls are still of interest. */
@@ -260,7 +267,7 @@ export class Recorder extends CallStack {
     if (!limits) return false;
     const watchesEffects = format.recordsEffects && kind === 'direct' && site.origin === 'project';
     const byPackage = watchesEffects && !site.isStep && this.host.isCalledByPackage();
-    const [self, args] = format.trimsInputs ? this.visibleInputs(entry, kind, byPackage) : [entry.self, entry.args];
+    const { self, args } = format.trimsInputs ? this.visibleInputs(entry, kind, byPackage) : entry;
     if (kind === 'direct') log.options.evidence?.handedIn.note(args);
     const observation = new Observation(this.host, limits, self, args);
     for (let above = frame.parent; above && !above.recording?.callees.has(site.key); above = above.parent)

@@ -1,9 +1,10 @@
 import { errorMessage, JinstaError } from '../problem.js';
-import { LEAST_LOADING_MS, type Request, type Setup } from '../protocol/jobs.js';
+import { type Job, LEAST_LOADING_MS, type Request, type Setup } from '../protocol/jobs.js';
 import { Channel, end } from './channel.js';
 import { Driver } from './driver.js';
 import { loadIsolatedVm } from './native.js';
 import { runJob } from './run-job.js';
+import { Spares } from './spares.js';
 import { WarmUp } from './warm-up.js';
 import { Workspace } from './workspace.js';
 
@@ -12,6 +13,7 @@ class Sandbox {
   private readonly workspace: Workspace;
   private readonly driver: Driver;
   private readonly warmUp = new WarmUp();
+  private readonly spares = new Spares();
   /** A watcher's sandbox writes its cache when it rests, once the verdict is on screen. */
   private watching = false;
 
@@ -27,9 +29,10 @@ class Sandbox {
   }
 
   async handle(request: Request): Promise<void> {
-    const { channel, driver, workspace, warmUp } = this;
+    const { channel, driver, workspace, warmUp, spares } = this;
     if (request.type === 'refresh') {
-      warmUp.startRun();
+      spares.startRun();
+      warmUp.forgetJob();
       const isReplaced = request.layout || workspace.sources.havePackagesChanged();
       // The packages in a kept runtime are no longer those on disk.
       if (isReplaced) driver.isolate().abandon();
@@ -39,6 +42,7 @@ class Sandbox {
       const start = Date.now();
       channel.send({ type: 'result', result: await runJob(driver, workspace, request.job) });
       warmUp.note(request.job, Date.now() - start);
+      spares.note(request.job);
       if (this.watching) return;
     }
     if (request.type === 'rest') await this.rest(request.goesOn);
@@ -47,19 +51,15 @@ class Sandbox {
 
   /** Gets ready a little at a time, so that a change never waits long. */
   private async rest(goesOn: boolean): Promise<void> {
-    const { channel, driver, workspace, warmUp } = this;
-    if (!goesOn) warmUp.planSpares();
-    const spare = warmUp.nextSpare();
-    if (spare) {
-      await runJob(driver, workspace, spare);
-      return channel.send({ type: 'resting' });
-    }
-    if (!this.watching) {
-      this.watching = true;
-      channel.startWatchdog();
-      await warmUp.run((job) => runJob(driver, workspace, job));
-    }
-    workspace.cache.flush();
+    const { channel, driver, workspace, warmUp, spares } = this;
+    const run = (job: Job): Promise<unknown> => runJob(driver, workspace, job);
+    this.watching = true;
+    channel.startWatchdog();
+    if (!goesOn) spares.plan();
+    const spare = spares.next();
+    if (spare) await run(spare);
+    if (spare || (await warmUp.round(run))) channel.send({ type: 'resting' });
+    else workspace.cache.flush();
   }
 }
 

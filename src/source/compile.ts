@@ -4,7 +4,7 @@ import { BROWSER_GLOBAL, LACKING_GLOBAL } from '../protocol/compiled.js';
 import { CURRENT_FORMAT } from '../values/format.js';
 import { packageNames } from './analyse/configuring.js';
 import { instanceFields } from './analyse/instance-fields.js';
-import { linkingCode, linksOf } from './analyse/linkage.js';
+import { DEFAULT_EXPORT, linkingCode, linksOf } from './analyse/linkage.js';
 import { loadingOf } from './analyse/loading.js';
 import { madeNames } from './analyse/probe-imports.js';
 import { mayHoldProbe, scanProbes } from './analyse/probes.js';
@@ -14,7 +14,7 @@ import { Instrumenter, type InstrumentOptions } from './hooks/instrument.js';
 import { fallibleNames, TopLevel } from './hooks/top-level.js';
 import { isTypeScript } from './paths.js';
 import { blankProbes } from './strip.js';
-import { declarationOf } from './syntax/ast.js';
+import { declarationOf, isFunction, unwrap } from './syntax/ast.js';
 import { declaredNames, undeclaredNames } from './syntax/bindings.js';
 import { Editor } from './syntax/editor.js';
 import {
@@ -74,12 +74,20 @@ function wrap(
   { role, moduleByName }: CompileOptions,
   usesCommonJs: boolean,
 ): string {
+  if (linkage?.givesDefault) return `(function(__jinsta){${body}\nreturn ${DEFAULT_EXPORT}})`;
   const kind = linkage && (linkage.async ? 'async function' : 'function*');
   const inner = kind ? `${kind}(){${body}\n}` : `function(${COMMONJS}){${body}\n}`;
   // V8 compiles a function in brackets at once, where it would else parse it twice.
   if (role === 'case') return `(function(__jinsta){return (${inner})})`;
   const provided = linkage && (usesCommonJs || !moduleByName) ? `,${COMMONJS}` : '';
   return `(function(__jinsta,eval${provided}){return ${inner}})`;
+}
+
+function isImportOrDefaultFunction(node: Node): boolean {
+  return (
+    node.type === 'ImportDeclaration' ||
+    (node.type === 'ExportDefaultDeclaration' && isFunction(unwrap(node.declaration)))
+  );
 }
 
 /** What only a case has. */
@@ -171,9 +179,14 @@ export function compileText(
       (node) => node.type !== 'ImportDeclaration' && 'source' in node && node.source,
     );
     if (options.hasNoSideEffects && onlyReexports) info.linkage.isBarrel = true;
-    // A case is as strict as the file that it runs in.
-    const strict = role === 'case' ? '' : '"use strict"';
-    body = `${strict}${setUp}${linkingCode(links)}${info.linkage.async ? 'await __jinsta.linked' : 'yield'};${body}`;
+    if (role === 'case' && program.body.every(isImportOrDefaultFunction)) {
+      info.linkage.givesDefault = true;
+      body = linkingCode({ ...links, variables: [] }) + body;
+    } else {
+      // A case is as strict as the file that it runs in.
+      const strict = role === 'case' ? '' : '"use strict"';
+      body = `${strict}${setUp}${linkingCode(links)}${info.linkage.async ? 'await __jinsta.linked' : 'yield'};${body}`;
+    }
   }
   return { info, code: wrap(body, info.linkage, options, !native) };
 }

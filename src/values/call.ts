@@ -62,12 +62,12 @@ export function isDirect(kind: CallKind): boolean {
   return kind === 'direct' || kind === 'expression';
 }
 
-const VALUED = ['returns', 'throws', 'resolves', 'rejects'] as const;
-
 /** The outcome's kind, and its value where it has exactly one. */
 export function outcomeOf(outcome: Outcome): { kind: string; value?: Value } {
-  for (const kind of VALUED)
-    if (kind in outcome) return { kind, value: (outcome as Record<string, Value>)[kind] as Value };
+  if ('returns' in outcome) return { kind: 'returns', value: outcome.returns };
+  if ('throws' in outcome) return { kind: 'throws', value: outcome.throws };
+  if ('resolves' in outcome) return { kind: 'resolves', value: outcome.resolves };
+  if ('rejects' in outcome) return { kind: 'rejects', value: outcome.rejects };
   return { kind: 'pending' in outcome ? 'pending' : 'yields' };
 }
 

@@ -67,7 +67,8 @@ export class Encoder {
   plain = true;
   /** Whether a part has turned up twice so far. */
   hasShared = false;
-  private readonly places = new Map<object | symbol, Place>();
+  /** Made with the first object, since many values are none. */
+  private places: Map<object | symbol, Place> | undefined;
   private readonly shared: Place[] = [];
   private level = 0;
   /** How many class instances the value at hand lies within. */
@@ -156,6 +157,7 @@ export class Encoder {
   }
 
   private again(value: object | symbol, holder: Place['holder'], key: Place['key']): Value | undefined {
+    this.places ??= new Map();
     const place = this.places.get(value);
     if (!place) {
       this.places.set(value, { holder, key, id: 0 });
@@ -330,6 +332,7 @@ function enumerableSymbols(value: object): symbol[] {
 
 /** An object's own keys, less those that its internals already cover. */
 function propertyKeys(type: string, value: object): string[] {
+  if (type === 'Object') return Object.keys(value);
   if (type === 'Buffer' || TYPED_ARRAYS.includes(type)) return [];
   const keys = Object.keys(value);
   if (type === 'String') return keys.slice((value as { length: number }).length);

@@ -59,6 +59,8 @@ function regExpFields(value: object): Internals {
 
 function read(realm: Realm, { type, read: readPlatform }: Kind, value: object, format: Format): Internals {
   switch (type) {
+    case 'Object':
+      return { form: 'none' };
     case 'Error':
       return errorFields(realm, value, format);
     case 'RegExp':

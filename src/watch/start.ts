@@ -7,6 +7,7 @@ import { JinstaError } from '../problem.js';
 import { reportOf } from '../report/json.js';
 import { Printer } from '../report/printer.js';
 import { oxcParser } from '../source/tools.js';
+import { warmUp } from './warm-up.js';
 import { Watcher } from './watcher.js';
 
 function savedCount(project: Project): number | undefined {
@@ -38,5 +39,6 @@ export async function startWatching(
   const count = savedCount(project);
   printer.remark(`watching ${project.root}`);
   if (count !== undefined) printer.remark(`cache loaded (${count} function calls)`);
+  void warmUp(project, printer.style);
   return { watcher, project, printer };
 }

@@ -2,7 +2,7 @@ import { virtualPath } from '../../protocol/compiled.js';
 import type { Environment } from '../runtime/environment.js';
 import type { Module } from './module.js';
 import type { ModuleRegistry } from './registry.js';
-import { dynamicImport, exportsOf, resolvePath } from './requests.js';
+import { dynamicImport, exportsOf, pathsOf, resolvePath } from './requests.js';
 
 interface GlobOptions {
   eager?: boolean;
@@ -75,7 +75,8 @@ function resolveUrl(registry: ModuleRegistry, module: Module, specifier: string,
   return fileUrl(resolvePath(registry, module.file, specifier, 'import'));
 }
 
-export function importMeta(registry: ModuleRegistry, module: Module, filename: string, dirname: string): object {
+export function importMeta(registry: ModuleRegistry, module: Module): object {
+  const { filename, dirname } = pathsOf(module);
   const url = fileUrl(filename);
   return Object.assign(Object.create(null), {
     url,

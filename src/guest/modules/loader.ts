@@ -1,6 +1,5 @@
 import { getOrCreate } from '../../collections.js';
 import type { CompiledModule, How, ModuleInfo } from '../../protocol/compiled.js';
-import { virtualPath } from '../../protocol/compiled.js';
 import type { Fault, ModuleFactory } from '../../protocol/guest.js';
 import { followPromise } from '../../recorder/promises.js';
 import { driverAt, type SeamName } from '../../resources/drivers.js';
@@ -9,13 +8,12 @@ import type { ProbeApi } from '../runtime/environment.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { PROBE_URL } from '../runtime/stack.js';
 import { Platform } from './builtins.js';
-import { importMeta } from './import-meta.js';
 import { Linker } from './linker.js';
 import { Module } from './module.js';
 import { ModuleFakes } from './module-fakes.js';
 import { ModuleHooks } from './module-hooks.js';
 import type { ModuleRegistry } from './registry.js';
-import { createRequire, exportsOf } from './requests.js';
+import { commonJsVariables, exportsOf } from './requests.js';
 import { provideScriptGlobals } from './script-globals.js';
 import { VariableFinder } from './variable-finder.js';
 
@@ -240,18 +238,10 @@ export class Loader implements ModuleRegistry {
   private start(module: Module, info: ModuleInfo, factory: () => ModuleFactory, isCase: boolean): void {
     const { runtime } = this;
     runtime.hasRunCode ||= !info.onlyDeclares;
-    const filename = virtualPath(module.file);
-    const dirname = filename.slice(0, filename.lastIndexOf('/')) || '/';
-    const require = createRequire(this, module.file);
-    const commonJs = Object.assign(module.commonJs, { id: filename, filename, path: dirname, loaded: false, require });
-    // Older programs ask for it as newer ones ask for `require.main`.
-    if (runtime.format.servesApplications) Object.assign(commonJs, { parent: Reflect.get(require, 'main') });
-    if (!isCase && module.file === runtime.mainFile) {
-      Reflect.set(require, 'main', commonJs);
-      Object.assign(commonJs, { parent: null });
-    }
-    const variables = [commonJs.exports, require, commonJs, filename, dirname];
-    const hooks = new ModuleHooks(this, module, info, isCase, () => importMeta(this, module, filename, dirname));
+    const { commonJs } = module;
+    // A case has none of these of its own. It sees those of its file.
+    const variables = isCase ? [] : commonJsVariables(this, module);
+    const hooks = new ModuleHooks(this, module, info, isCase);
     const body = (): ReturnType<ModuleFactory> => factory()(hooks, runtime.context.prelude.eval, ...variables);
     module.state = 'linking';
     this.guard(module, () => {
@@ -259,13 +249,13 @@ export class Loader implements ModuleRegistry {
         this.linker.run(
           module,
           info.linkage,
-          () => this.pause(module, body(), hooks),
+          () => (info.linkage?.givesDefault ? exportDefault(module, body()) : this.pause(module, body(), hooks)),
           (work) => this.guard(module, work),
         );
       else Reflect.apply(body(), commonJs.exports, variables);
     });
     if (module.state !== ('waiting' as string) && (!info.linkage || module.failure)) module.finish();
-    commonJs.loaded = true;
+    Object.assign(commonJs, { loaded: true });
   }
 
   /** Runs an ES module's code up to where it has linked. */
@@ -293,6 +283,12 @@ export class Loader implements ModuleRegistry {
       });
     };
   }
+}
+
+/** For code that has given its one export, and has nothing left to run once its imports have. */
+function exportDefault(module: Module, value: unknown): () => void {
+  module.getters.set('default', () => value);
+  return () => {};
 }
 
 const GENERATOR_NEXT: () => unknown = (function* () {})().next;

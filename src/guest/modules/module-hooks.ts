@@ -3,6 +3,7 @@ import type { Fault } from '../../protocol/guest.js';
 import { NEVER_HEARD } from '../../recorder/recorder.js';
 import { SwitchHooks } from '../mutate/switch-hooks.js';
 import { isSlip } from '../runtime/faults.js';
+import { importMeta } from './import-meta.js';
 import { variableBehind } from './lookup.js';
 import type { Binder, Module } from './module.js';
 import type { ModuleRegistry } from './registry.js';
@@ -10,21 +11,24 @@ import { dynamicImport } from './requests.js';
 
 /** What compiled code knows as `__jinsta`: the recorder's hooks, and here the loader's. */
 export class ModuleHooks extends SwitchHooks {
-  readonly import: (specifier: unknown) => unknown;
   linked: Promise<void> | undefined;
+  private meta: object | undefined;
 
   constructor(
     registry: ModuleRegistry,
     private readonly module: Module,
     info: ModuleInfo,
     isCase: boolean,
-    makeMeta: () => object,
   ) {
     super(registry, module.file, info, isCase);
     if (module.file === registry.runtime.settings.setup) this.quiet.fill(NEVER_HEARD);
-    let meta: object | undefined;
-    this.import = Object.defineProperty((specifier: unknown) => dynamicImport(registry, module, specifier), 'meta', {
-      get: () => (meta ??= makeMeta()),
+  }
+
+  /** Both `import(…)` and `import.meta`. */
+  get import(): (specifier: unknown) => unknown {
+    const { registry, module } = this;
+    return Object.defineProperty((specifier: unknown) => dynamicImport(registry, module, specifier), 'meta', {
+      get: () => (this.meta ??= importMeta(registry, module)),
     });
   }
 
@@ -35,9 +39,8 @@ export class ModuleHooks extends SwitchHooks {
 
   link(binders: Binder[], getters: (() => unknown)[]): void {
     this.module.binders = binders;
-    this.info.linkage?.locals.forEach((name, i) => {
-      this.module.getters.set(name, getters[i] as () => unknown);
-    });
+    const names = this.info.linkage?.locals ?? [];
+    for (let i = 0; i < getters.length; i++) this.module.getters.set(names[i] as string, getters[i] as () => unknown);
   }
 
   declared(...exports: string[]): void {

@@ -57,6 +57,27 @@ export function createRequire(registry: ModuleRegistry, from: string): (specifie
   return Object.assign(require, { resolve, main: realm.object(), cache, extensions: realm.object() });
 }
 
+/** A module's `__filename` and `__dirname`. */
+export function pathsOf({ file }: Module): { filename: string; dirname: string } {
+  const filename = virtualPath(file);
+  return { filename, dirname: filename.slice(0, filename.lastIndexOf('/')) || '/' };
+}
+
+/** Fills in `module`, and gives CommonJS's five variables in their order. */
+export function commonJsVariables(registry: ModuleRegistry, module: Module): unknown[] {
+  const { format, mainFile } = registry.runtime;
+  const { filename, dirname } = pathsOf(module);
+  const require = createRequire(registry, module.file);
+  const commonJs = Object.assign(module.commonJs, { id: filename, filename, path: dirname, loaded: false, require });
+  // Older programs ask for it as newer ones ask for `require.main`.
+  if (format.servesApplications) Object.assign(commonJs, { parent: Reflect.get(require, 'main') });
+  if (module.file === mainFile) {
+    Reflect.set(require, 'main', commonJs);
+    Object.assign(commonJs, { parent: null });
+  }
+  return [commonJs.exports, require, commonJs, filename, dirname];
+}
+
 export function dynamicImport(registry: ModuleRegistry, from: Module, specifier: unknown): unknown {
   const native = from.info?.linkage?.native ?? false;
   const { prelude, realm } = registry.runtime.context;

@@ -1,3 +1,4 @@
+import type { MaybeFrame } from '../../recorder/call-hooks.js';
 import type { Frame } from '../../recorder/frame.js';
 import { CounterHooks } from '../modules/counter-hooks.js';
 
@@ -23,8 +24,14 @@ export class SwitchHooks extends CounterHooks {
     this.runtime.switchboard.examine(turns, bounds);
   }
 
-  override enter(...call: Parameters<CounterHooks['enter']>): Frame | undefined {
+  override enter(
+    index: number,
+    self: unknown,
+    args: ArrayLike<unknown>,
+    newTarget?: unknown,
+    maker?: MaybeFrame,
+  ): Frame | undefined {
     this.runtime.switchboard.steps += STEPS_OF_A_CALL;
-    return super.enter(...call);
+    return super.enter(index, self, args, newTarget, maker);
   }
 }

@@ -113,7 +113,7 @@ export class AloneReplay {
 
   private leave(): void {
     if (this.caller && this.task.exact && !this.task.trial)
-      this.factory.hostCache.host.reached(this.caller.runtime.reached());
+      this.factory.hostCache.noteReached(this.caller.runtime.reached());
     this.caller?.runtime.recorder.begin(undefined);
   }
 

@@ -116,6 +116,7 @@ function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask, compil
     report.used = { ...tape.used, reads: [...tape.ownPaths].sort(), skipped: skippedIn(loader).length };
     report.responses = tape.responses;
   }
+  recorder.finish();
   return report;
 }
 
@@ -138,7 +139,7 @@ export function* reportOn(
   if ('kind' in ready) return { ...NO_CASE_REPORT, stopped: ready };
   const report = yield* record(factory, ready.loader, task, compiled);
   if (ready.isUsed) report.isShared = true;
-  factory.hostCache.host.reached(ready.loader.runtime.reached());
+  factory.hostCache.noteReached(ready.loader.runtime.reached());
   preload.handBack(ready.loader);
   return report;
 }

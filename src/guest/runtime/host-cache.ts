@@ -12,6 +12,7 @@ export class HostCache {
   private readonly declarations = new Map<string, string[]>();
   private readonly saved = new Map<string, Call[]>();
   private readonly factories = new Map<string, ModuleFactory | Problem>();
+  private readonly told = new Set<string>();
   private context: Context | undefined;
 
   constructor(readonly host: Host) {}
@@ -35,6 +36,12 @@ export class HostCache {
     if (context !== this.context) this.factories.clear();
     this.context = context;
     return getOrCreate(this.factories, `${variant} ${file}`, () => this.host.factory(file, variant));
+  }
+
+  /** Tells the host what has run. A file's cases mostly reach the same functions. */
+  noteReached(keys: string[]): void {
+    const news = keys.filter((key) => this.told.size < this.told.add(key).size);
+    if (news.length > 0) this.host.reached(news);
   }
 
   declaring(name: string): string[] {

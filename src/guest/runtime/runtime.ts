@@ -126,7 +126,9 @@ export class Runtime implements RecorderHost {
 
   /** Hands the runtime to a task, which may be a later one than it was made in. */
   serve(hostCache: HostCache, { real, isProbe = false }: { real: boolean; isProbe?: boolean }): void {
-    [this.hostCache, this.takesSavedResults, this.isProbe] = [hostCache, !real, isProbe];
+    this.hostCache = hostCache;
+    this.takesSavedResults = !real;
+    this.isProbe = isProbe;
   }
 
   /** Starts a probe or a call, at the same time and with the same random numbers as every other. */
@@ -161,16 +163,17 @@ export class Runtime implements RecorderHost {
 
   /** The keys of the functions, lines and branches that have run. */
   reached(): string[] {
-    return [...this.recorder.reached, ...[...this.counts].flatMap((counts) => counts.keys())];
+    const functions = Array.from(this.recorder.reached);
+    return this.counts.size === 0 ? functions : functions.concat([...this.counts].flatMap((counts) => counts.keys()));
   }
 
   isCalledByPackage(): boolean {
-    const [, caller] = this.hasPackages ? userFrames(this.context.prelude.callSites(6)) : [];
+    const caller = this.hasPackages ? userFrames(this.context.prelude.callSites(6))[1] : undefined;
     return caller !== undefined && caller.url !== PROBE_URL;
   }
 
   isCalledByComponent(): boolean {
-    const [, caller] = this.hasComponents ? userFrames(this.context.prelude.callSites(7)) : [];
+    const caller = this.hasComponents ? userFrames(this.context.prelude.callSites(7))[1] : undefined;
     return caller !== undefined && !!componentKindOf(caller.url);
   }
 
