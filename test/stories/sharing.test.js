@@ -26,6 +26,9 @@ const STATES = {
   "a plugin's hidden method": [
     'class A {} kit.set = () => { Object.defineProperty(A.prototype, "on", { value: 1, configurable: true }); }; kit.get = () => "on" in new A();',
   ],
+  "a prototype's many late members": [
+    'class A { a() {} } kit.set = () => { for (let i = 0; i < 50; i++) A.prototype["m" + i] = i; }; kit.get = () => Reflect.ownKeys(A.prototype).length;',
+  ],
   'a frozen object': ['const o = {}; kit.set = () => { Object.freeze(o); }; kit.get = () => Object.isFrozen(o);'],
   "a built-in's prototype": ['kit.set = () => { Array.prototype.on = true; }; kit.get = () => !![].on;'],
   'the environment': ['const { env } = process; kit.set = () => { env.ON = "1"; }; kit.get = () => !!env.ON;'],

@@ -145,8 +145,8 @@ const watchHiddenWrites: Prelude['watchHiddenWrites'] = (hear) => {
     }
   };
   watch('bind', Function.prototype, 'bind');
-  watch('weak', WeakMap.prototype, 'set delete');
-  watch('weak', WeakSet.prototype, 'add delete');
+  watch('weakMap', WeakMap.prototype, 'set delete');
+  watch('weakSet', WeakSet.prototype, 'add delete');
   watch('reshape', Object, 'defineProperty defineProperties setPrototypeOf preventExtensions seal freeze');
   watch('reshape', Reflect, 'defineProperty setPrototypeOf preventExtensions');
   watch('reshape', Object.prototype, '__defineGetter__ __defineSetter__');

@@ -4,13 +4,15 @@ import { ObjectState, type State } from './object-state.js';
 /** The keys that the language gives a function, or its prototype. */
 const INBORN = new Set<PropertyKey>(['length', 'name', 'arguments', 'caller', 'prototype']);
 
+const isInborn = (key: PropertyKey): boolean => INBORN.has(key);
+
 const hasEnumerable = (object: object): boolean => {
   for (const _ in object) return true;
   return false;
 };
 
 export const isBareFunction = (object: object): boolean =>
-  typeof object === 'function' && Reflect.ownKeys(object).every((key) => INBORN.has(key)) && !hasEnumerable(object);
+  typeof object === 'function' && Reflect.ownKeys(object).every(isInborn) && !hasEnumerable(object);
 
 /**
  * The functions and the prototypes that have no property but those they were made with. They are most of what a package
@@ -28,15 +30,15 @@ export class BareObjects {
 
   /** Takes the object if it is bare, and then gives what it leads to. */
   add(object: object): unknown[] | undefined {
-    const [keys, base] = [Reflect.ownKeys(object), Object.getPrototypeOf(object)];
+    const keys = Reflect.ownKeys(object);
     const isFunction = typeof object === 'function';
-    const isBarePrototype = (): boolean => keys.length === 1 && keys[0] === 'constructor' && !hasEnumerable(object);
-    if (!(isFunction ? isBareFunction(object) : isBarePrototype())) return undefined;
+    const hasOnlyInborn = isFunction ? keys.every(isInborn) : keys.length === 1 && keys[0] === 'constructor';
+    if (!hasOnlyInborn || hasEnumerable(object)) return undefined;
     const key = isFunction ? 'prototype' : 'constructor';
     const value: unknown = Object.getOwnPropertyDescriptor(object, key)?.value;
     this.keys.set(object, keys);
     (isFunction ? this.functions : this.prototypes).push(object, value);
-    return [value, base];
+    return [value, Object.getPrototypeOf(object)];
   }
 
   noteReshaping(object: object): void {
@@ -49,14 +51,15 @@ export class BareObjects {
     const changes: State[] = [...this.reshaped.values()];
     const { functions, prototypes } = this;
     for (let i = 0; i < functions.length; i += 2) {
-      const [fn, prototype] = [functions[i] as { prototype?: unknown }, functions[i + 1]];
+      const fn = functions[i] as { prototype?: unknown };
+      const prototype = functions[i + 1];
       if (hasEnumerable(fn) || (prototype && fn.prototype !== prototype))
         changes.push(this.stateOf(fn, 'prototype', prototype));
     }
     for (let i = 0; i < prototypes.length; i += 2) {
-      const [object, made] = [prototypes[i] as object, prototypes[i + 1]];
-      const isChanged =
-        hasEnumerable(object) || object.constructor !== made || Object.getOwnPropertySymbols(object).length > 0;
+      const object = prototypes[i] as object;
+      const made = prototypes[i + 1];
+      const isChanged = Reflect.ownKeys(object).length !== 1 || object.constructor !== made;
       if (isChanged) changes.push(this.stateOf(object, 'constructor', made));
     }
     this.reshaped.clear();

@@ -2,6 +2,7 @@
 
 import type { Realm } from '../../values/realm.js';
 import { nearestKind } from '../../values/reflect.js';
+import { Ballast } from './ballast.js';
 import { BareObjects } from './bare-objects.js';
 import type { Context } from './context.js';
 import { ObjectState, type State } from './object-state.js';
@@ -72,6 +73,7 @@ export class Checkpoint {
   private readonly objects = new Map<object, ObjectState>();
   private readonly reshaped = new Set<ObjectState>();
   private readonly bare: BareObjects;
+  private readonly ballast: Ballast;
   /** The content of a weak collection can't be listed, so each write to one is undone instead. */
   private readonly undoings: (() => unknown)[] = [];
 
@@ -80,10 +82,12 @@ export class Checkpoint {
   constructor(private readonly context: Context) {
     this.wasmInstance = (context.realm.global.WebAssembly as { Instance: { prototype: object } }).Instance.prototype;
     this.bare = new BareObjects(context.prelude.reflect);
+    this.ballast = new Ballast(context);
     context.prelude.watchHiddenWrites((kind, subject, args) => {
       if (kind === 'reshape') this.noteReshaping(subject);
       else if (this.isOpen) this.roots.push(subject, ...args);
-      else if (kind === 'weak' && this.seen.has(subject)) this.undoings.push(undoingOf(subject, args[0] as object));
+      else if (kind !== 'bind' && this.seen.has(subject))
+        this.undoings.push(undoingOf(kind, subject, args[0] as object));
     });
   }
 
@@ -121,11 +125,14 @@ export class Checkpoint {
   rewind(): boolean {
     for (const undo of this.undoings.splice(0).reverse()) undo();
     try {
-      const doubtful: State[] = [...this.states, ...this.reshaped, ...this.bare.changes()];
+      const doubtful = this.states.concat([...this.reshaped], this.bare.changes());
       this.reshaped.clear();
-      for (const state of this.objects.values()) if (!state.isUnassigned()) doubtful.push(state);
+      this.objects.forEach((state) => {
+        if (!state.isUnassigned()) doubtful.push(state);
+      });
       for (const state of doubtful) {
         if (state.isSame()) continue;
+        if (state instanceof ObjectState) this.ballast.consider(state);
         state.restore();
         if (!state.isSame()) return false;
       }
@@ -166,6 +173,10 @@ export class Checkpoint {
       return queue.push(realm.proxies.get(object), realm.handlers.get(object)) > 0;
     if (ArrayBuffer.isView(object)) return queue.push(object.buffer) > 0;
 
+    // jinsta's own lists have nothing but their items, and listing an array's keys is slow.
+    if (Array.isArray(object) && Object.getPrototypeOf(object) === Array.prototype)
+      return this.keepOwnList(object, queue);
+
     const next = object === realm.globalObject || this.privateFields.has(object) ? undefined : this.bare.add(object);
     if (next) return queue.push(...next) > 0;
 
@@ -195,6 +206,16 @@ export class Checkpoint {
     return state.prototype !== this.wasmInstance;
   }
 
+  private keepOwnList(list: unknown[], queue: unknown[]): true {
+    const refill = (items: unknown[]): void => {
+      list.length = 0;
+      for (const item of items) list.push(item);
+    };
+    this.states.push(listState(() => list, refill));
+    for (const item of list) queue.push(item);
+    return true;
+  }
+
   private keepBytes(buffer: ArrayBuffer): boolean {
     const bytes = new Uint8Array(buffer);
     if (bytes.length <= MOST_BYTES)
@@ -208,8 +229,8 @@ export class Checkpoint {
   }
 }
 
-function undoingOf(collection: object, key: object): () => unknown {
-  const isMap = attempt(() => WeakMap.prototype.has.call(collection, key)) !== UNREAD;
+function undoingOf(kind: 'weakMap' | 'weakSet', collection: object, key: object): () => unknown {
+  const isMap = kind === 'weakMap';
   const { has, delete: remove } = isMap ? WeakMap.prototype : WeakSet.prototype;
   if (!has.call(collection, key)) return () => remove.call(collection, key);
   const value = isMap && WeakMap.prototype.get.call(collection, key);

@@ -59,7 +59,7 @@ export interface Environment extends ProbeApi {
 
 /** What the prelude hands back: built-ins of the user's context, taken before the user's code ran. */
 export interface Prelude {
-  eval: unknown;
+  eval: (code: string) => unknown;
   /** A promise job runs in its function's context, and the user's code must run in this one. */
   within<T, R>(work: (value: T) => R): (value: T) => R;
   parseJson(text: string): unknown;
@@ -76,5 +76,7 @@ export interface Prelude {
   /** Being of the user's context, these may read its global object. */
   reflect: Omit<typeof Reflect, 'apply' | 'construct' | 'has' | 'set' | 'preventExtensions'>;
   /** Has `hear` told of each `bind`, each write to a weak collection, and each change to an object that is no assignment. */
-  watchHiddenWrites(hear: (kind: 'bind' | 'weak' | 'reshape', subject: object, args: unknown[]) => void): void;
+  watchHiddenWrites(
+    hear: (kind: 'bind' | 'weakMap' | 'weakSet' | 'reshape', subject: object, args: unknown[]) => void,
+  ): void;
 }

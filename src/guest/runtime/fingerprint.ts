@@ -37,7 +37,7 @@ export class Fingerprint {
 
   matches(look: Look): boolean {
     try {
-      if (look === 'glance') return this.likeliest.every((holder) => holder.hasSameSize());
+      if (look === 'glance') return this.likeliest.every((holder) => holder.growth() === 0);
       return this.holders.every((holder) => holder.isSame()) && (look === 'thorough' || this.areMethodsBare());
     } catch {
       // A getter that the code put in a value's place has thrown.

@@ -7,6 +7,9 @@ export interface State {
   restore(): void;
 }
 
+/** Up to so many, listing all keys at once is quicker than listing the strings and the symbols apart. */
+const FEW_KEYS = 3;
+
 /** One object's properties and prototype. */
 export class ObjectState implements State {
   readonly prototype: object | null;
@@ -54,11 +57,13 @@ export class ObjectState implements State {
     const { keys, values } = this;
     const object = this.object as Record<PropertyKey, unknown>;
     for (let i = 0; i < keys.length; i++) if (!Object.is(object[keys[i] as PropertyKey], values[i])) return false;
+    if (this.allKeys.length <= FEW_KEYS) return this.growth() === 0;
     return Object.keys(object).length === this.listed && Object.getOwnPropertySymbols(object).length === this.symbols;
   }
 
-  hasSameSize(): boolean {
-    return this.reflect.ownKeys(this.object).length === this.allKeys.length;
+  /** How many more properties it has now. */
+  growth(): number {
+    return this.reflect.ownKeys(this.object).length - this.allKeys.length;
   }
 
   /** Reading a value is several times quicker than asking for its descriptor, and runs a getter only if one was put there. */
@@ -66,7 +71,7 @@ export class ObjectState implements State {
     const { object, keys, values, getters, reflect } = this;
     if (reflect.getPrototypeOf(object) !== this.prototype || reflect.isExtensible(object) !== this.isExtensible)
       return false;
-    if (!this.hasSameSize()) return false;
+    if (this.growth() !== 0) return false;
     for (let i = 0; i < keys.length; i++)
       if (!Object.is(reflect.get(object, keys[i] as PropertyKey), values[i])) return false;
     for (const { key, get } of getters) if (reflect.getOwnPropertyDescriptor(object, key)?.get !== get) return false;
