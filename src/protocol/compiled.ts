@@ -121,6 +121,10 @@ export interface ModuleInfo {
   fields?: Record<string, InstanceField[]>;
   /** Present where the code was compiled to count. */
   points?: Point[];
+  /** For an ES module: the names in its scope that may get another value after it has loaded, or that are not among `names`. */
+  unsteady?: string[];
+  /** For a case: the variables that it assigns to. */
+  assigned?: string[];
   /** For a case: its calls of `$fake.module`, as a probe of their own that runs before anything loads. */
   moduleFakes?: CompiledModule;
 }

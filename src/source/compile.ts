@@ -1,4 +1,4 @@
-import type { Node, ParseResult } from 'oxc-parser';
+import type { Node, ParseResult, Program } from 'oxc-parser';
 import type { CompiledModule, Linkage, ModuleInfo, StatementInfo } from '../protocol/compiled.js';
 import { BROWSER_GLOBAL, LACKING_GLOBAL } from '../protocol/compiled.js';
 import { CURRENT_FORMAT } from '../values/format.js';
@@ -15,7 +15,7 @@ import { fallibleNames, TopLevel } from './hooks/top-level.js';
 import { isTypeScript } from './paths.js';
 import { blankProbes } from './strip.js';
 import { declarationOf, isFunction, unwrap } from './syntax/ast.js';
-import { declaredNames, undeclaredNames } from './syntax/bindings.js';
+import { declaredNames, undeclaredNames, varNames } from './syntax/bindings.js';
 import { Editor } from './syntax/editor.js';
 import {
   type CompilerOptions,
@@ -81,6 +81,13 @@ function wrap(
   if (role === 'case') return `(function(__jinsta){return (${inner})})`;
   const provided = linkage && (usesCommonJs || !moduleByName) ? `,${COMMONJS}` : '';
   return `(function(__jinsta,eval${provided}){return ${inner}})`;
+}
+
+/** An import follows its export. A `var` in a block, and what the wrapper provides, can't be read from outside. */
+function unsteadyNames(program: Program, names: string[], assigned: Set<string>): string[] {
+  const imported = program.body.filter(({ type }) => type === 'ImportDeclaration').flatMap(declaredNames);
+  const unlisted = [...varNames(program), ...COMMONJS.split(','), 'eval'].filter((name) => !names.includes(name));
+  return [...imported, ...names.filter((name) => assigned.has(name)), ...unlisted];
 }
 
 function isImportOrDefaultFunction(node: Node): boolean {
@@ -171,6 +178,9 @@ export function compileText(
   if (role === 'project') info.fields = instanceFields(program.body);
   if (instrumenter.points.length > 0) info.points = instrumenter.points;
   if (undeclared && !usesCommonJs) info.undeclared = [...undeclared];
+  if (role === 'case') info.assigned = [...instrumenter.assigned];
+  if (role === 'project' && links && !/\beval\b/.test(code))
+    info.unsteady = unsteadyNames(program, names, instrumenter.assigned);
   let body = editor.toString();
   if (links) {
     const { imports, locals, reexports, stars } = links;

@@ -36,9 +36,9 @@ export class StoreFile {
   /** Reads in full what was skimmed, and throws as `read` does. */
   verify(): void {
     const content = this.last?.content;
-    if (content?.format !== 'current' || !content.skimmed) return;
-    parseStore(this.text() ?? '');
-    content.skimmed = false;
+    if (content?.format !== 'current') return;
+    content.verify?.();
+    content.verify = undefined;
   }
 
   size(): number {

@@ -5,7 +5,9 @@ import { faultInRecord } from './check-record.js';
 import { type CallRecord, type CaseRecord, type Saved, SavedCall, SavedCase, STORE_NAME } from './records.js';
 import { Store } from './store.js';
 
-export type Parsed = { format: 'current'; store: Store; skimmed?: boolean } | { format: 'jinstatest'; content: Fields };
+/** `verify` is there while lines are only skimmed. It reads them in full, and throws as `parseStore` would have. */
+export type Parsed =
+  { format: 'current'; store: Store; verify?: () => void } | { format: 'jinstatest'; content: Fields };
 
 export const CONFLICT_MARKER = /^(<{7,}|={7,}|>{7,}|\|{7,})( |$)/;
 const RESTORE = 'Mend that line, or restore the file with `git checkout -- calls.jin`. Nothing was changed.';
@@ -51,18 +53,23 @@ function refuseConflict(lines: string[]): void {
 
 const COMMON_START = /^\{"file":"([\w@][^"\\:]*)","fn":"([^"\\]+)",/;
 
-/** Takes the commonest kind of line, a call that is replayed alone, at its word. */
+const COMMON_END =
+  /\}(?:,"kind":"(inner|callback|expression)")?(?:,"via":"(\w+)"(?:,"at":\[\d+(?:,\d+)*\])?)?(?:,"v":[23])?\}$/;
+const LONGEST_END = 80;
+
+/** Takes the commonest kinds of call at their word. The daemon reads the variables that a call wrote before any job runs. */
 function skim(line: string, like: SavedCall | undefined): SavedCall | undefined {
-  const [, file, fn] = COMMON_START.exec(line) ?? [];
-  const end = /\}(,"kind":"inner")?(,"v":[23])?\}$/.exec(line.slice(-24));
-  if (!file || !fn || file.includes('/../') || !end) return undefined;
-  const kind = end[1] ? 'inner' : undefined;
-  return new SavedCall(line, { file, fn, kind }, like);
+  const start = COMMON_START.exec(line);
+  const end = start && COMMON_END.exec(line.slice(-LONGEST_END));
+  if (!start || !end) return undefined;
+  const record = { file: start[1] as string, fn: start[2] as string, kind: end[1] as CallRecord['kind'], via: end[2] };
+  const isUsual = record.via ? !line.includes('"state":') : !record.kind || record.kind === 'inner';
+  return isUsual && !record.file.includes('/../') ? new SavedCall(line, record, like) : undefined;
 }
 
 /**
  * Throws a JinstaError for anything that isn't a whole calls.jin. It is never taken for an empty one.
- * `skims` leaves most lines unparsed, for a caller that has the sandbox parse them all, and reads again if any fails.
+ * `skims` leaves most lines unparsed, for a caller that has the sandbox parse them all, and verifies if any fails.
  */
 export function parseStore(text: string, skims = false): Parsed {
   const lines = text.split('\n');
@@ -77,15 +84,25 @@ export function parseStore(text: string, skims = false): Parsed {
     refuse(first + 1, `The file doesn't start with the header {"jinsta":${CURRENT_FORMAT.number}}`);
   }
   const records: Saved[] = [];
+  const skimmed: SavedCall[] = [];
+  const theirLines: number[] = [];
   let previous: SavedCall | undefined;
   for (let i = first + 1; i < lines.length; i++) {
     const line = (lines[i] as string).trim();
     // A merge by union can repeat the header or a line.
     if (line === '' || line === records.at(-1)?.line || (line.startsWith('{"jinsta"') && isHeader(line, i + 1)))
       continue;
-    const saved = (skims && skim(line, previous)) || parseRecord(line, i + 1, previous);
+    const taken = skims ? skim(line, previous) : undefined;
+    if (taken) {
+      skimmed.push(taken);
+      theirLines.push(i + 1);
+    }
+    const saved = taken ?? parseRecord(line, i + 1, previous);
     if (saved instanceof SavedCall) previous = saved;
     records.push(saved);
   }
-  return { format: 'current', store: Store.of(records), skimmed: skims };
+  const verify = (): void => {
+    for (const [i, { line }] of skimmed.entries()) parseRecord(line, theirLines[i] as number);
+  };
+  return { format: 'current', store: Store.of(records), ...(skims && { verify }) };
 }

@@ -41,6 +41,8 @@ export async function judgeOutcome(
   outcome: Outcome | undefined,
   options: ReplayOptions,
 ): Promise<Judged> {
+  // Only a line that the sandbox has found to be exactly right is known to be whole.
+  if (outcome?.report !== null) project.workingStore.file.verify();
   if (outcome?.report === undefined) return replayByItself(project, subject, options);
   const { report, result } = outcome;
   const { files } = result;

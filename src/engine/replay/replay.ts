@@ -47,7 +47,10 @@ async function replayPart(
   options: { trace?: Trace; shares: boolean },
 ): Promise<Judged> {
   const saved = store.case(id);
-  if (!saved) return { verdicts: wanted.map(judgeCaseless), problems: [] };
+  if (!saved) {
+    project.workingStore.file.verify();
+    return { verdicts: wanted.map(judgeCaseless), problems: [] };
+  }
   const { verdicts, problems } = await replayCase(project, saved, store.callsVia(id), options);
   const asked = new Set(wanted);
   return { verdicts: verdicts.filter((verdict) => !verdict.saved || asked.has(verdict.saved)), problems };

@@ -6,8 +6,8 @@ import { driverAt, type SeamName } from '../../resources/drivers.js';
 import { ComponentCompiler } from '../components/component-compiler.js';
 import type { ProbeApi } from '../runtime/environment.js';
 import type { Runtime } from '../runtime/runtime.js';
-import { PROBE_URL } from '../runtime/stack.js';
 import { Platform } from './builtins.js';
+import { type CaseCode, codeInFile, detachedCode } from './case-code.js';
 import { Linker } from './linker.js';
 import { Module } from './module.js';
 import { ModuleFakes } from './module-fakes.js';
@@ -28,6 +28,8 @@ export class Loader implements ModuleRegistry {
   /** A measure of what loading has cost, which is the same on every machine. */
   weight = 0;
   readonly modules = new Map<string, Module>();
+  /** Of the case that runs in its file, if one does. */
+  caseCode: CaseCode | undefined;
   readonly platform: Platform;
   readonly moduleFakes: ModuleFakes;
   private readonly linker: Linker;
@@ -56,23 +58,26 @@ export class Loader implements ModuleRegistry {
     return module;
   }
 
-  openCase(host: Module, { info, code }: CompiledModule): Module {
+  openCase(host: Module, compiled: CompiledModule): Module {
+    const { info } = compiled;
     const module = this.create(host.file, info);
     if (host.info?.undeclared)
       provideScriptGlobals(
         this,
         (info.undeclared ?? []).filter((name) => !host.info?.names.includes(name)),
       );
-    this.start(module, info, () => host.scope?.evaluate(`${code}\n//# sourceURL=${PROBE_URL}`) as ModuleFactory, true);
+    const factory = (): ModuleFactory => {
+      this.caseCode = codeInFile(this.runtime.context, host, compiled);
+      return this.caseCode.factory;
+    };
+    this.start(module, info, factory, true);
     return module;
   }
 
   /** Runs code that was compiled as a case is, outside its file. `scope` has the names that it doesn't declare. */
-  openDetached(file: string, { info, code }: CompiledModule, scope?: object): Module {
-    const module = this.create(file, info);
-    const evaluate = this.runtime.context.prelude.eval as (code: string) => (scope?: object) => ModuleFactory;
-    const text = `(function(__js){${scope ? 'with(__js)' : '"use strict";'}return ${code}})\n//# sourceURL=${PROBE_URL}`;
-    this.start(module, info, () => evaluate(text)(scope), true);
+  openDetached(file: string, compiled: CompiledModule, scope?: object): Module {
+    const module = this.create(file, compiled.info);
+    this.start(module, compiled.info, () => detachedCode(this.runtime.context, compiled, scope).factory, true);
     return module;
   }
 

@@ -42,6 +42,7 @@ function fakeVariables(loader: Loader, fn: Fn, faked: Fn): void {
       }
     }
   }
+  loader.caseCode?.refresh?.();
 }
 
 function expectUse({ runtime }: Loader, name: string, replacement: unknown): void {

@@ -109,6 +109,8 @@ function isRead(node: Node, parent: Node | undefined): boolean {
 /** Walks a module's code in the order of its text, and adds the hooks that the recorder and the loader need. */
 export class Instrumenter {
   readonly requests = new Set<string>();
+  /** The variables that are assigned to, whatever their scope. */
+  readonly assigned = new Set<string>();
   openEnded = false;
   topLevelAwait = false;
   readonly points: Point[] = [];
@@ -229,6 +231,10 @@ export class Instrumenter {
   private note(node: Node): void {
     if (node.type === 'ThisExpression' || node.type === 'Super') this.noteUse('ignoresThis');
     if (node.type === 'Identifier' && (node.name === 'arguments' || node.name === 'eval')) this.noteUse('sees');
+    if (node.type === 'AssignmentExpression' || node.type === 'UpdateExpression')
+      for (const name of assignedNames(node)) this.assigned.add(name);
+    if (node.type === 'ForInStatement' || node.type === 'ForOfStatement')
+      for (const name of boundNames(node.left)) this.assigned.add(name);
     if (node.type === 'ClassBody' && this.options.role !== 'package') this.markClass(node);
     const awaits = node.type === 'AwaitExpression' || (node.type === 'ForOfStatement' && node.await);
     if (awaits && this.scopes.length === 0) this.topLevelAwait = true;
