@@ -19,7 +19,7 @@ export function byCodeUnit(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
 
-/** `flat`, which is many times slower on the lists of a large project. */
+/** Like `lists.flat()`, which is many times slower on large lists. */
 export function concatenated<T>(lists: T[][]): T[] {
   let all: T[] = [];
   // A call takes only so many arguments.

@@ -28,7 +28,7 @@ import { replayContested, runProbe } from './replay/probe.js';
 import { Trace } from './replay/trace.js';
 import { planSave, type Saving } from './save/plan-save.js';
 
-/** So many take longer than another sandbox process takes to start. */
+/** From this many on, starting another sandbox process pays. */
 const LEAST_PROBES_TO_WIDEN = 50;
 
 /** A run, and all that deciding what to write needs. Making one writes nothing. */

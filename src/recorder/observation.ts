@@ -29,7 +29,7 @@ class Unusable {
   constructor(readonly fault: Fault) {}
 }
 
-const isObject = (value: unknown): boolean => typeof value === 'object' && value !== null;
+const hasState = (value: unknown): boolean => typeof value === 'object' && value !== null;
 
 export interface Copying extends ValueLimits {
   format: Format;
@@ -159,7 +159,7 @@ export class Observation {
   }
 
   private changes(): Partial<Inputs> | undefined {
-    if (!isObject(this.self) && this.areArgumentsAsTheyWere()) return undefined;
+    if (!hasState(this.self) && this.areArgumentsAsTheyWere()) return undefined;
     const before = this.size;
     // Looking for a change is no part of the record, so it has the whole limit to itself.
     this.size = 0;
@@ -178,7 +178,7 @@ export class Observation {
   private areArgumentsAsTheyWere(): boolean {
     const { args, inputs, limits, scene } = this;
     for (let i = 0; i < args.length; i++) {
-      if (!isObject(args[i])) continue;
+      if (!hasState(args[i])) continue;
       if (limits.encoding || !matchesAsJson(scene.realm, args[i], inputs.args[i] as Value)) return false;
     }
     return true;

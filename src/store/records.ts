@@ -120,10 +120,16 @@ export class SavedCase {
 
 export type Saved = SavedCall | SavedCase;
 
+/** A save asks for each probe's id several times. */
+const ids = new WeakMap<CaseSource, { file: string; id: string }>();
+
 export function caseId(file: string, source: CaseSource): string {
-  return nodeCrypto()
+  const known = ids.get(source);
+  if (known?.file === file) return known.id;
+  const hash = nodeCrypto()
     .createHash('sha256')
-    .update(stableStringify()({ file, ...source }))
-    .digest('hex')
-    .slice(0, 12);
+    .update(stableStringify()({ file, ...source }));
+  const id = hash.digest('hex').slice(0, 12);
+  ids.set(source, { file, id });
+  return id;
 }

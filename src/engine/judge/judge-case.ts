@@ -108,7 +108,7 @@ export class CaseJudge {
   }
 
   private judgeSlot({ saved, call, made, at }: Slot, crossedCommand: boolean): Verdict {
-    // What happens while the modules load goes down to the first call.
+    // What happens while modules load is attributed to the first call.
     const departure = this.match.report.departures?.find((each) => Math.max(each.at, 0) === at);
     if (departure && saved.kind === 'direct') return { ...this.subject(saved), ...ruling(OUTSIDE_RULES, departure) };
     if (!made) return this.notMade(saved);

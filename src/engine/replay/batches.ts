@@ -57,7 +57,7 @@ function sendWaiting(project: Project): void {
   const requests = waiting.get(project) ?? [];
   waiting.delete(project);
   for (const group of groupBy(requests, ({ terms }) => JSON.stringify(terms)).values()) {
-    // A case that hangs in a batch hangs again by itself, which one alone is spared.
+    // A case that hangs in a batch is run again by itself, so a batch of one would only hang twice.
     if (group.length === 1) group.pop()?.resolve(undefined);
     while (group.length > 0) {
       const batch = group.splice(0, MOST_IN_A_BATCH);

@@ -11,7 +11,7 @@ import type { Trace } from './trace.js';
 
 /** Making packages fit to be shared costs about as much as loading them a few times. */
 const LEAST_CASES_TO_SHARE = 8;
-/** So many take longer than another sandbox process takes to start. */
+/** From this many on, starting another sandbox process pays, at least where they load packages. */
 const LEAST_CASES_TO_WIDEN = 50;
 
 /** Replays calls of one file from their records. `witnessed` has the sought calls that each of them made. */

@@ -67,7 +67,7 @@ export class Platform {
       raise: (fault) => faults.raise(fault),
       standIn: (fault) => faults.standIn(fault),
       uncounted: (work) => runtime.uncounted(work),
-      // A library that looks for the native form of what it provides must not find itself.
+      // A polyfill that checks for the native API while it loads gets `undefined`, not its own unfinished exports.
       exportOf: (module, key) => (this.starting.has(module) ? undefined : this.load(module)[key]),
       requireFrom: (path) => createRequire(registry, path.replace(`${VIRTUAL_ROOT}/`, '')),
       requireHere: (specifier) => createRequire(registry, runtime.recorder.session?.file ?? '')(specifier),

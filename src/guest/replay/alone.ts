@@ -100,6 +100,7 @@ export class AloneReplay {
     const next = index + 1 < this.task.until ? this.task.calls[index + 1] : undefined;
     if (next?.startsWith(`{"file":${JSON.stringify(call.file)},`)) return index;
     this.batch = undefined;
+    (this.caller as AloneCaller).fresh = false;
     if (isUntouched()) return index;
     this.touchedFile = call.file;
     return from - 1;

@@ -35,7 +35,7 @@ export class Contexts {
     this.misses = hasServed ? 0 : this.misses + 1;
   }
 
-  /** Where every case sets a global, as a polyfill does, a context's fingerprint is wasted. It is tried again now and then. */
+  /** If every case sets a global, as a polyfill does, no context can be used again. A fingerprint is then taken only now and then. */
   isKeepingFutile(): boolean {
     const isFutile = this.misses % MISSES_PER_ROUND >= TRIES_PER_ROUND;
     if (isFutile) this.misses++;

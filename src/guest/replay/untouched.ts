@@ -4,7 +4,8 @@ import { ObjectState } from '../runtime/object-state.js';
 
 /**
  * For a runtime whose modules keep no data, a test of whether it is still as it was loaded. Calls could then have left
- * something only on a function, on the exports, among the globals, or in a module that they loaded.
+ * something only on a function, on the exports, among the globals, or in a module that they loaded. No call may run
+ * in it after the test.
  */
 export function untouchedTest(loader: Loader): (() => boolean) | undefined {
   const { modules, weight, runtime } = loader;
@@ -27,5 +28,5 @@ export function untouchedTest(loader: Loader): (() => boolean) | undefined {
     loader.weight === weight &&
     variables().every((value, i) => Object.is(value, values[i])) &&
     states.every((state) => state.isSame()) &&
-    runtime.context.isAsNew('whole');
+    runtime.context.vacate();
 }

@@ -63,7 +63,7 @@ export class Runtime implements RecorderHost {
   readonly stray: Fault[] = [];
   /** For each file whose code counts and has run. */
   readonly counts = new Set<FileCounts>();
-  /** A search's ear on the counting hooks. `gap` is how far a comparison was from its boundary. */
+  /** Lets a search hear the counting hooks. `gap` is how far a comparison was from its boundary. */
   watcher: { ran(): void; compared(point: number, gap: number): void } | undefined;
   /** The probe's fakes, each with the compiled text of its replacement. */
   readonly fakes: { name: string; code: string }[] = [];

@@ -47,14 +47,13 @@ const namesakes = new WeakMap<AnyFunction, BlockFunction[]>();
 
 /** The functions in blocks that replace one which the body itself declares. */
 export function replacingFunctions(fn: AnyFunction): BlockFunction[] {
-  const names = bodyFunctionNames(fn);
-  if (names.length === 0) return [];
-  if (!namesakes.has(fn))
-    namesakes.set(
-      fn,
-      blockFunctions(fn).filter(({ name }) => names.includes(name)),
-    );
-  return namesakes.get(fn) as BlockFunction[];
+  let found = namesakes.get(fn);
+  if (!found) {
+    const names = bodyFunctionNames(fn);
+    found = names.length === 0 ? [] : blockFunctions(fn).filter(({ name }) => names.includes(name));
+    namesakes.set(fn, found);
+  }
+  return found;
 }
 
 export const setterOf = (name: string): string => `__jset_${name}`;

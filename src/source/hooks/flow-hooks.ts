@@ -140,6 +140,13 @@ function followsYield(node: Node, { ancestors, owner }: FlowSite): boolean {
   return isAsyncGenerator(owner) && isListed && node.type !== 'FunctionDeclaration';
 }
 
+/** A quick test that spares most nodes the others. */
+export function mayAffectFlow({ type }: Node): boolean {
+  return (
+    type === 'AwaitExpression' || type === 'YieldExpression' || !(type === 'Identifier' || type.endsWith('Expression'))
+  );
+}
+
 /** Hooks and visits `node`, the last of `site.ancestors`, if it is such a place. */
 export function hookFlow(node: Node, site: FlowSite): boolean {
   if (followsYield(node, site)) site.editor.hide(node.start, ';__jinsta.resume(__jc);');

@@ -22,7 +22,7 @@ import { assignedNames, boundNames } from '../syntax/bindings.js';
 import type { Editor } from '../syntax/editor.js';
 import { awaitingLoop, loopWrapping } from './awaiting-loops.js';
 import { countAhead, counterWrapping } from './counters.js';
-import { hookFlow } from './flow-hooks.js';
+import { hookFlow, mayAffectFlow } from './flow-hooks.js';
 import { canHook, hookFunction, roleOf } from './function-hooks.js';
 import { probeWrapping } from './probe-hooks.js';
 import { placeOf, quotedAs, quotedText, type Wrapping } from './quoting.js';
@@ -270,7 +270,7 @@ export class Instrumenter {
 
   private visitFlow(node: Node): boolean {
     const scope = this.scopes.at(-1);
-    if (!scope?.hooked) return false;
+    if (!scope?.hooked || !mayAffectFlow(node)) return false;
     const { editor, ancestors, visit } = this;
     return hookFlow(node, { owner: scope.node, inProbe: this.options.role === 'case', ancestors, editor, visit });
   }

@@ -142,7 +142,7 @@ function isRequired(init: Node): boolean {
   return node.type === 'MemberExpression' ? isRequired(node.object) : isRequire(node);
 }
 
-/** Listening is what a probe does without. */
+/** The variable whose method the statement calls. A probe needs no port, so a skipped `listen` has none. */
 function receiverOf(statement: Node): string | undefined {
   let node = statement.type === 'ExpressionStatement' ? statement.expression : statement;
   if (node.type === 'AwaitExpression') node = node.argument;
