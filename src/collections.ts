@@ -26,3 +26,8 @@ export function concatenated<T>(lists: T[][]): T[] {
   for (let from = 0; from < lists.length; from += 10_000) all = all.concat(...lists.slice(from, from + 10_000));
   return all;
 }
+
+/** Cuts a list into consecutive pieces of `size` items. The last may be shorter. */
+export function chunksOf<T>(items: T[], size: number): T[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, i) => items.slice(i * size, (i + 1) * size));
+}

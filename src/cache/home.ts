@@ -2,7 +2,8 @@ import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 
 /** Where compiled code is kept between runs, outside the work tree. `undefined` when it is turned off. */
-export function cacheHome({ JINSTA_CACHE_DIR, XDG_CACHE_HOME, LOCALAPPDATA } = process.env): string | undefined {
+export function cacheHome(): string | undefined {
+  const { JINSTA_CACHE_DIR, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
   if (JINSTA_CACHE_DIR === '') return undefined;
   const usual = process.platform === 'darwin' ? 'Library/Caches' : '.cache';
   try {

@@ -9,7 +9,7 @@ const USAGE: Record<string, string> = {
 };
 
 const rows = (pairs: [string, string][]): string =>
-  pairs.map(([left, right]) => `  ${left.padEnd(22)}${right}`).join('\n');
+  pairs.map(([left, right]) => `  ${left.padEnd(21)} ${right}`).join('\n');
 
 function flagRows(names: FlagName[]): string {
   const listed = names.map((name): [string, string] => {

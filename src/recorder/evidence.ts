@@ -1,5 +1,5 @@
-// How a case that jinsta wrote copies its values. An object is what it does, so of an instance it keeps only the
-// fields that no later call reads: those are the only evidence there is.
+// How a case that jinsta wrote copies its values. Of an instance it stores only the fields that no later call reads.
+// The others show in those calls' results.
 
 import type { Writing } from '../protocol/compiled.js';
 import { natureOf } from '../steps/sketch.js';

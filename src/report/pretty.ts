@@ -130,6 +130,9 @@ function hint(run: Run, style: Style): string | undefined {
   };
   const ways = style.keys ? 'press r to review or u to accept all' : 'run `jinsta review` or `jinsta accept`';
   const innerOnly = changed.every((verdict) => !failsRun(verdict, run) || verdict.kind === 'inner');
+  // Nothing but a new recording can store a changed question, and a note says so.
+  const canBeAccepted = changed.some(({ status, departure }) => status === 'regressed' && !departure);
+  if (regressed && !canBeAccepted) return undefined;
   if (regressed)
     return `${innerOnly ? 'Only inner calls changed. ' : ''}Fix ${at(regressed)}, or if the change is meant, ${ways}.`;
   if (missing) return `Restore what is missing in ${at(missing)}, or if it is meant to be gone, run \`jinsta prune\`.`;

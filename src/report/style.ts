@@ -35,10 +35,8 @@ const COLOR_OF = {
 } as const;
 
 /** picocolors by itself would colour a CI log or a pipe on Windows; here only a terminal or FORCE_COLOR does. */
-export function colorsFor(
-  isTerminal: boolean,
-  { NO_COLOR, FORCE_COLOR, TERM }: NodeJS.ProcessEnv = process.env,
-): Colors {
+export function colorsFor(isTerminal: boolean): Colors {
+  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
   const forced = FORCE_COLOR === undefined ? undefined : FORCE_COLOR !== '0' && FORCE_COLOR !== 'false';
   return picocolors.createColors(forced ?? (isTerminal && !NO_COLOR && TERM !== 'dumb'));
 }

@@ -119,6 +119,38 @@ test('--allow net saves each answer without headers or cookies, and replays offl
   assert.equal(requests, 3);
 });
 
+test('--allow net answers node:http from the same table as fetch', async (t) => {
+  let requests = 0;
+  const url = await serve(t, (request, response) => {
+    requests++;
+    response.writeHead(302, { location: '/elsewhere', 'set-cookie': 'session=crumb' });
+    response.end(`${request.method} ${request.headers.authorization === 'Basic YTpi'} ${request.headers['x-a']}`);
+  });
+  const byHttp = `const ask = () => new Promise((resolve, reject) => {
+    const request = require('http').request('${url}/x', { method: 'POST', auth: 'a:b', headers: { 'X-A': 1 } }, (answer) => {
+      answer.setEncoding('utf8').on('data', (text) => resolve([answer.statusCode, answer.headers.location, text]));
+    });
+    request.on('error', reject).end('body');
+  });`;
+  const project = new Project(t, { 'a.js': byHttp + $save('await ask();') });
+  assert.deepEqual((await project.start('run --allow net --reporter json').next()).results().slice(-1), [
+    'resolves [302,"/elsewhere","POST true 1"]',
+  ]);
+  project.write({ 'a.js': byHttp });
+  project.check();
+  const cookie = project.checkWith('a.js', 'headers.location', "headers['set-cookie']", 'problem');
+  assert.match(cookie.message, /set-cookie header/);
+  project.write({
+    'a.js': `const ask = async () => {
+      const answer = await fetch('${url}/x', { method: 'POST', body: 'body', redirect: 'manual' });
+      return [answer.status, answer.headers.get('location'), await answer.text()];
+    };`,
+  });
+  project.check();
+  assert.doesNotMatch(project.read('calls.jin'), /crumb/);
+  assert.equal(requests, 1);
+});
+
 test('a saved result stands in, with its changes to this, and its own call is still replayed for real', (t) => {
   const project = new Project(t, {
     'dep.js': 'export class Tally { n = 0;\n  add(k) { this.n += k; return this.n; } }',

@@ -155,3 +155,9 @@ test("a probe's console output shows with its run, and replay keeps it quiet", (
   project.replace('a.js', 'seen', 'changed');
   assert.doesNotMatch(project.jinsta('check'), /changed \{/);
 });
+
+test('a clock that is set to a fraction of a millisecond gives whole nanoseconds', (t) => {
+  const code = 'const rest = () => process.hrtime.bigint() % 1000000n;';
+  const report = new Project(t).save('a.js', code, '$fake.now(Date.now() + 0.5); rest();');
+  assert.deepEqual(report.results(), ['500000n']);
+});

@@ -1,9 +1,9 @@
+import { chunksOf } from '../../collections.js';
 import type { Fault } from '../../protocol/guest.js';
 import type { Played, PlayOrder, Questions } from '../../protocol/play.js';
 import { type History, memberOf, tokensUnder } from '../../steps/history.js';
 import type { FunctionRef } from '../../values/call.js';
 import type { Project } from '../project.js';
-import { chunksOf } from './chunks.js';
 
 export type Result = Played<Fault>;
 

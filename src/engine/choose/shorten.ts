@@ -1,13 +1,12 @@
 // Cuts a long history down to the few steps that run code which no short history runs.
 
-import { byCodeUnit } from '../../collections.js';
+import { byCodeUnit, chunksOf } from '../../collections.js';
 import type { PlayOrder } from '../../protocol/play.js';
 import { isCall, type Step, withSteps } from '../../steps/history.js';
 import { isBlank } from '../../steps/sketch.js';
 import { asTagged } from '../../values/value.js';
 import type { Project } from '../project.js';
 import { type Call, type Candidate, candidateOf, textOf } from './candidate.js';
-import { chunksOf } from './chunks.js';
 import { playApart, subjectOf } from './play.js';
 
 /** No case has more steps. */

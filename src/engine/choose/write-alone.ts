@@ -1,6 +1,6 @@
 // Turns single calls of plain data into records, by making each in a runtime of its own.
 
-import { groupBy } from '../../collections.js';
+import { chunksOf, groupBy } from '../../collections.js';
 import type { AloneReport } from '../../protocol/guest.js';
 import type { Export, Internal, Seen, Step } from '../../steps/history.js';
 import { fits, withSketchedErrors } from '../../steps/sketch.js';
@@ -10,7 +10,6 @@ import { FORMAT_2, FORMAT_3, formatMark } from '../../values/format.js';
 import type { Value } from '../../values/value.js';
 import type { Project } from '../project.js';
 import type { Candidate } from './candidate.js';
-import { chunksOf } from './chunks.js';
 
 /** A job is small enough for progress to show, and for its budget to cover a trial of all its calls. */
 const CALLS_PER_JOB = 100;

@@ -10,6 +10,7 @@ import { fileOf } from '../../source/paths.js';
 import { STORE_NAME } from '../../store/records.js';
 import { labelOf } from '../../values/function-path.js';
 import type { Run } from '../judge/verdict.js';
+import { emptyRun } from '../pass.js';
 import { type Project, withProject } from '../project.js';
 import { withHarvestFolder } from '../record/harvest-folder.js';
 import { changesReported, isPartlyUnreached, unreachedMessage } from './account.js';
@@ -90,21 +91,7 @@ export async function diffOnce(project: Project, options: DiffOptions): Promise<
   const base = baseOf(project.root, ref);
   // A calls.jin that can't be read must stop this before the search, and not after.
   project.workingStore.load();
-  const run: Run = {
-    root: project.root,
-    repository: base.top,
-    trigger: [],
-    files: [],
-    verdicts: [],
-    causes: new Map(),
-    repeats: new Set(),
-    refusesInside: false,
-    problems: [],
-    notes: [],
-    output: [],
-    saved: 0,
-    criteria: project.criteria,
-  };
+  const run: Run = { ...emptyRun(project), repository: base.top, refusesInside: false };
   const comparison: Comparison = { run, summary: { base: base.commit, inputs: 0, changes: [] } };
   const touched = touchedPaths(base).map((path) => fileOf(project.root, join(base.top, path)));
   await withOldSide(project, base, (old) => compare(old, project, touched, options, comparison));

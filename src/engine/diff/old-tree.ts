@@ -2,9 +2,9 @@
 
 import { existsSync, lstatSync, mkdirSync, readdirSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, posix } from 'node:path';
+import { chunksOf } from '../../collections.js';
 import { isPackageFile } from '../../protocol/compiled.js';
 import { fileOf, isOutside } from '../../source/paths.js';
-import { chunksOf } from '../choose/chunks.js';
 import { type Base, gitList, gitOutput } from './base.js';
 
 /** No import reads these. They are written empty, since an import of one must still resolve. */

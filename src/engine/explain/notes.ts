@@ -121,7 +121,7 @@ export const REFUSALS = {
   leftover: (identifier: string): string => `${identifier} is still in the source. Remove it with \`jinsta strip\`.`,
   retired: (calls: string): string => `calls.jin has ${calls}. Drop them with \`jinsta prune\`.`,
   noStore:
-    'There is no calls.jin, so nothing was checked. Save some calls with a $save probe and `jinsta run`, and commit the file.',
+    'There is no calls.jin, so nothing was checked. Save some calls with `jinsta record`, `jinsta explore` or a $save probe, and commit the file.',
 };
 
 /** Says which inner calls a probe didn't keep. */

@@ -29,7 +29,7 @@ export async function mutate(project: Project, filters: Filters): Promise<Outcom
   workingStore.load();
   if (!workingStore.exists)
     throw new JinstaError(
-      'There is no calls.jin to try faults against. Save calls first, with `jinsta record` or a $save probe.',
+      'There is no calls.jin to try faults against. Save calls first, with `jinsta record`, `jinsta explore` or a $save probe.',
     );
   progress?.start('replaying the saved calls');
   const { targets, problems } = findTargets(project, filters);

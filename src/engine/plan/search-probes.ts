@@ -1,3 +1,4 @@
+import { chunksOf } from '../../collections.js';
 import { findProbes, mayHaveProbe } from '../../project/find-probes.js';
 import { type FoundProbes, joinFound } from '../../protocol/probes.js';
 import type { Project } from '../project.js';
@@ -13,7 +14,5 @@ export async function searchProbes(project: Project, files: string[]): Promise<F
   project.pool.widen();
   const search = async (searched: string[]): Promise<FoundProbes> =>
     (await project.run({ kind: 'scan', searched, files: [] })).found ?? findProbes(project.root, searched);
-  const parts: Promise<FoundProbes>[] = [];
-  while (likely.length > 0) parts.push(search(likely.splice(0, FILES_IN_A_JOB)));
-  return joinFound(await Promise.all(parts));
+  return joinFound(await Promise.all(chunksOf(likely, FILES_IN_A_JOB).map(search)));
 }

@@ -1,7 +1,7 @@
 // Plays each recorded history in the sandbox, a batch at a time. To bound memory, it keeps only the candidates that may
 // still be chosen.
 
-import { getOrCreate } from '../../collections.js';
+import { chunksOf, getOrCreate } from '../../collections.js';
 import type { PlayOrder } from '../../protocol/play.js';
 import { hashOf } from '../../protocol/traits.js';
 import {
@@ -19,7 +19,6 @@ import { hasBlank } from '../../steps/sketch.js';
 import { asTagged, type Value } from '../../values/value.js';
 import { type Candidate, candidateOf, textOf } from '../choose/candidate.js';
 import { choose, type Guarded } from '../choose/choose.js';
-import { chunksOf } from '../choose/chunks.js';
 import { play, type Result, subjectOf } from '../choose/play.js';
 import { shortened } from '../choose/shorten.js';
 import type { Project } from '../project.js';

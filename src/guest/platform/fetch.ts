@@ -60,7 +60,8 @@ async function recordedResponse({ method, url, signal }: Request, body: Uint8Arr
   });
 }
 
-function send(request: Request, body: Uint8Array | null): Promise<Response> {
+/** Makes a request for real where that is allowed, and otherwise takes its saved answer. */
+export function send(request: Request, body: Uint8Array | null): Promise<Response> {
   if (environment.effects.tape) return recordedResponse(request, body);
   const { method, url, redirect, signal } = request;
   return new Promise((resolve, reject) => {

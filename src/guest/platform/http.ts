@@ -98,7 +98,7 @@ export class Agent extends EventEmitter {
 }
 
 const provided = {
-  ...(environment.effects.tape && later<(protocol: string) => object>('http-client', 'clientFor')()('http:')),
+  ...(environment.effects.sendsRequests && later<(protocol: string) => object>('http-client', 'clientFor')()('http:')),
   Agent,
   Server: completedClass('http.Server', Server),
   IncomingMessage,

@@ -42,7 +42,11 @@ const HARMLESS: Record<string, () => object> = {
     createRequire: (from: unknown) =>
       environment.requireFrom(String(from).startsWith('file:') ? toPath()(String(from)) : String(from)),
   }),
-  https: () => ({ Agent: class Agent extends later<new () => object>('http', 'Agent')() {} }),
+  https: () => ({
+    Agent: class Agent extends later<new () => object>('http', 'Agent')() {},
+    ...(environment.effects.sendsRequests &&
+      later<(protocol: string) => object>('http-client', 'clientFor')()('https:')),
+  }),
   net: () => bridged('net', 'isIP isIPv4 isIPv6'),
   os: () => ({
     EOL: '\n',
@@ -80,10 +84,7 @@ const HARMLESS: Record<string, () => object> = {
  * none reaches the real outside world.
  */
 const FOR_RECORDED: Record<string, () => object> = {
-  https: () => ({
-    ...later<(protocol: string) => object>('http-client', 'clientFor')()('https:'),
-    ...later<object>('http', 'secure')(),
-  }),
+  https: later<object>('http', 'secure'),
   child_process: later<object>('child-processes', 'recordedProcesses'),
   net: () => ({ Socket: later('socket', 'Socket')() }),
   os: () => ({ networkInterfaces: () => ({}) }),

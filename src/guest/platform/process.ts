@@ -72,6 +72,12 @@ function hrtime([seconds, nanoseconds]: [number, number] = [0, 0]): [number, num
   return [Math.floor(since / 1e9), since % 1e9];
 }
 
+/** The clock may have been set to a fraction of a millisecond. */
+function nanoseconds(): bigint {
+  const ms = elapsed();
+  return BigInt(Math.floor(ms)) * 1_000_000n + BigInt(Math.round((ms - Math.floor(ms)) * 1e6));
+}
+
 /** Services monitor their own load with these. In a recorded case they always report none. */
 const USAGE = {
   memoryUsage: Object.assign(() => ({ rss: 0, heapTotal: 0, heapUsed: 0, external: 0, arrayBuffers: 0 }), {
@@ -93,6 +99,8 @@ export const process: Record<PropertyKey, unknown> = {
   [Symbol.toStringTag]: 'process',
   ...emitter,
   ...(effects.tape && { ...USAGE, loadEnvFile }),
+  // An HTTP client asks for these to learn whether Node may put a proxy in its way. In the sandbox it never does.
+  ...(effects.sendsRequests && { allowedNodeEnvironmentFlags: new Set() }),
   get exitCode() {
     return exitCode;
   },
@@ -121,7 +129,7 @@ export const process: Record<PropertyKey, unknown> = {
   stderr: createOutput(2),
   cwd: () => VIRTUAL_ROOT,
   uptime: () => elapsed() / 1000,
-  hrtime: Object.assign(hrtime, { bigint: () => BigInt(elapsed()) * 1_000_000n }),
+  hrtime: Object.assign(hrtime, { bigint: nanoseconds }),
   nextTick(callback: unknown, ...args: unknown[]): void {
     expectFunction(callback);
     clock.nextTick(() => callback(...args));

@@ -40,6 +40,11 @@ export class Effects {
     return this.allow.includes(effect) || this.wasAllowed(effect);
   }
 
+  /** Whether HTTP requests are answered, by the network or by a record. */
+  get sendsRequests(): boolean {
+    return !!this.tape || this.reaches('net');
+  }
+
   /** Format 1 answered `lstat` with what `stat` gives. */
   get answersLstat(): boolean {
     return this.readsForReal || Object.keys(this.saved).some((key) => key.startsWith('read lstat '));

@@ -116,8 +116,8 @@ export class Tape {
   }
 
   /**
-   * Hears that a file of variables is loaded. Those are saved one by one, and hold only while the same file is asked for.
-   * A program that got any from there must go on loading it.
+   * Notes that an env file is loaded. Its variables are saved one by one, so a replay must fail if the program loads
+   * another file, or none.
    */
   noteEnvFile(path: string): void {
     const { trial, server } = this.saved;

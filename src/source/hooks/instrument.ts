@@ -120,6 +120,8 @@ export class Instrumenter {
   private readonly scopes: Scope[] = [];
   /** How many hooks so far stand where an error may quote them. */
   private quotes = 0;
+  /** Where the latest hook was opened that may stand first in a statement. */
+  private hookedStart = -1;
 
   constructor(
     private readonly editor: Editor,
@@ -143,7 +145,10 @@ export class Instrumenter {
     const shown = bareExpressions?.get(node);
     const counted =
       (counts && this.counterWrapping(node)) || (countsTurns && turnWrapping(node, this.ancestors.at(-1))) || undefined;
-    if (shown) this.editor.insert(node.start, shown[0]);
+    if (shown) {
+      this.editor.insert(node.start, shown[0]);
+      this.hookedStart = node.start;
+    }
     if (counted?.[0]) this.editor.hide(node.start, NEEDED + counted[0]);
     this.visitUncounted(node);
     if (counted?.[1]) this.editor.hide(node.end, NEEDED + counted[1]);
@@ -180,9 +185,11 @@ export class Instrumenter {
     return this.bracketed(node, quotedAs(quotedText(node), wrapping));
   }
 
-  /** A bracket at the start of a statement would continue the line before. */
+  /** A bracket at the start of a statement would continue the line before, unless another hook stands in front of it. */
   private bracketed(node: Node, [open, close]: Wrapping): Wrapping {
-    return [this.startsStatement(node) ? `0,${open}` : open, close];
+    const isFirst = this.startsStatement(node) && this.hookedStart !== node.start;
+    this.hookedStart = node.start;
+    return [isFirst ? `0,${open}` : open, close];
   }
 
   /** A hook for the last of the ancestors, in a form that no error's message shows. */

@@ -152,7 +152,7 @@ export class Resolver {
     }
   }
 
-  /** TypeScript is, from version 6 on. */
+  /** TypeScript is strict by default from version 6 on. */
   private isStrictByDefault(file: string): boolean {
     const { path } = this.factory('require', false, false).resolveFileSync(
       join(this.root, file),

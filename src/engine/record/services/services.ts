@@ -1,6 +1,6 @@
 // Saves what needs the outside world: the requests that servers answered, and the histories that don't repeat without it.
 
-import { getOrCreate, groupBy } from '../../../collections.js';
+import { chunksOf, getOrCreate, groupBy } from '../../../collections.js';
 import type { LoggedRequest } from '../../../protocol/harvest.js';
 import { type Exchange, isChance, isOfFiles, TOO_LARGE } from '../../../resources/exchange.js';
 import { isOutside } from '../../../source/paths.js';
@@ -8,7 +8,6 @@ import { isCall, memberOf } from '../../../steps/history.js';
 import { type Saved, SavedCase } from '../../../store/records.js';
 import type { FunctionRef } from '../../../values/call.js';
 import type { Value } from '../../../values/value.js';
-import { chunksOf } from '../../choose/chunks.js';
 import type { Project } from '../../project.js';
 import type { Secrets } from '../../secrets/secrets.js';
 import type { Sighted } from '../assemble.js';
