@@ -1,6 +1,7 @@
 import { byCodeUnit } from '../collections.js';
 import type { Settings } from '../options.js';
 import type { Problem } from '../problem.js';
+import type { Probe } from '../protocol/probes.js';
 import type { Block } from '../results.js';
 import { joinEdits } from '../store/edit.js';
 import { caseId, SavedCase } from '../store/records.js';
@@ -58,6 +59,8 @@ export function emptyRun(project: Project): Run {
   };
 }
 
+const isSave = ({ mode }: Probe): boolean => mode === 'save';
+
 /** Equal calls are one record, and one line, whichever probes made them. */
 function probeVerdicts(probes: JudgedProbe[]): Verdict[] {
   const distinct = new Map<string, Verdict>();
@@ -108,32 +111,34 @@ function notesOn(judged: JudgedProbe, saving: Saving | undefined, settings: Sett
 export async function makePass(project: Project, plan: Plan): Promise<Pass> {
   const [trace, run] = [new Trace(), emptyRun(project)];
   if (plan.probes.length >= LEAST_PROBES_TO_WIDEN) project.pool.widen();
-  const [replayed, ran] = await Promise.all([
-    replayWithMoves(project, plan.calls, trace, run.notes),
-    Promise.all(plan.probes.map((probe) => runProbe(project, probe, trace))),
-  ]);
-  const verdicts = await askCallers(project, project.workingStore.store, replayed.verdicts, (home, files) => {
-    const loaded = trace.needs.get(home)?.files;
-    return loaded ? loaded.some((file) => files.has(file)) : !!plan.isPart;
+  const replaying = replayWithMoves(project, plan.calls, trace, run.notes);
+  const running = plan.probes.map((probe) => runProbe(project, probe, trace));
+  const judging = replaying.then(async ({ verdicts: findings }) => {
+    // Which files may hold a suspect's callers is known only when all has run.
+    if (findings.some(({ status }) => status === 'suspect')) await Promise.all(running);
+    const verdicts = await askCallers(project, project.workingStore.store, findings, (home, files) => {
+      const loaded = trace.needs.get(home)?.files;
+      return loaded ? loaded.some((file) => files.has(file)) : !!plan.isPart;
+    });
+    // Plain passes of calls made alone are nearly all there is, and tell a probe nothing.
+    const telling = verdicts.filter(({ status, saved, current }) => status !== 'same' || saved?.via || current);
+    return { verdicts, telling };
   });
-  // Plain passes of calls made alone are nearly all there is, and tell a probe nothing.
-  const telling = verdicts.filter(({ status, saved, current }) => status !== 'same' || saved?.via || current);
-  const probes = await Promise.all(
-    ran.map(async (each) => judgeProbe(project, each, telling.concat(await replayContested(project, each, telling)))),
-  );
-  const saves = probes.filter(({ probe }) => probe.mode === 'save');
-  const neighbours = {
-    inSource: new Set(saves.map(({ probe }) => caseId(probe.file, probe.source))),
-    replayed: telling,
-  };
-  const savings = new Map(
-    await Promise.all(saves.map(async (each) => [each, await planSave(project, each, neighbours)] as const)),
-  );
+  const inSource = new Set(plan.probes.filter(isSave).map(({ file, source }) => caseId(file, source)));
+  // Each probe goes on as soon as it has run, so that the daemon works while the sandbox does.
+  const finishing = running.map(async (each): Promise<[JudgedProbe, Saving | undefined]> => {
+    const [ran, { telling }] = await Promise.all([each, judging]);
+    const judged = judgeProbe(project, ran, telling.concat(await replayContested(project, ran, telling)));
+    return [judged, isSave(ran.probe) ? await planSave(project, judged, { inSource, replayed: telling }) : undefined];
+  });
+  const [replayed, { verdicts, telling }, finished] = await Promise.all([replaying, judging, Promise.all(finishing)]);
+  const probes = finished.map(([judged]) => judged);
+  const savings = new Map(finished.filter((each): each is [JudgedProbe, Saving] => each[1] !== undefined));
 
   const probed = probeVerdicts(probes);
   run.verdicts = verdicts.concat(probed);
   run.causes = causesOf(run.verdicts);
-  run.repeats = repeatsAmong(probed, saves, telling);
+  run.repeats = repeatsAmong(probed, [...savings.keys()], telling);
   run.problems = distinctProblems(run.verdicts, {
     replay: replayed.problems,
     probe: [plan, ...probes, ...savings.values()].flatMap(({ problems }) => problems),

@@ -25,9 +25,6 @@ const NODE_FLAGS = [
   '--stack-size=2500',
   // The other cores have sandboxes of their own.
   '--single-threaded-gc',
-  // Most of what a case makes is garbage by its end, and V8 would start with a nursery that a few cases fill.
-  '--min-semi-space-size=8',
-  '--max-semi-space-size=8',
   // V8 words a few errors one way until a function gathers feedback, and another way after. A result must not depend on
   // how often its function has run, so all gather it from the start, though that makes small cases a little slower.
   '--no-lazy-feedback-allocation',

@@ -83,6 +83,7 @@ export function resultDifferences(
   most: number,
   boundary?: Boundary,
 ): Difference[] {
+  if (JSON.stringify(a.result) === JSON.stringify(b.result)) return [];
   const parts = outcomeParts(a.result, b.result);
   if (!parts) return [wholeDifference([], { part: 'ending', before: undefined, after: undefined }, boundary)];
   const stateAfter = (call: Call) => (part: keyof Inputs) => optional(call.result[part]) ?? inputOf(call, part);

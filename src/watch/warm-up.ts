@@ -8,39 +8,33 @@ import type { Run } from '../engine/judge/verdict.js';
 import { matchCase } from '../engine/match/match.js';
 import { emptyRun } from '../engine/pass.js';
 import type { Project } from '../engine/project.js';
+import { recordOf } from '../engine/save/decisions.js';
 import { NO_CASE_REPORT, type Observed } from '../protocol/guest.js';
 import { pretty } from '../report/pretty.js';
 import type { Style } from '../report/style.js';
 import { SavedCall, SavedCase } from '../store/records.js';
 import { CURRENT_FORMAT, formatMark } from '../values/format.js';
-import type { Value } from '../values/value.js';
 
 const FILE = 'sample.js';
 const CALLS = 10;
-const ROUNDS = 100;
+const ROUNDS = 200;
+
+/** V8's quick code is for objects of one shape, so this is made as a real report is: from JSON, with the same keys. */
+function madeUpCall(at: number, total: number): Observed {
+  const self = { $: 'Object', class: 'Cart', ...(at % 3 === 0 && { props: { lines: [at] } }) };
+  const call = { file: FILE, fn: 'Cart.add', this: self, args: ['sku', at], kind: 'direct', at: [at] };
+  const result = { returns: at % 4 === 1 ? total : { total } };
+  const rest = { result, ...formatMark(CURRENT_FORMAT), plain: false, under: [-1], callees: [], exported: true };
+  return JSON.parse(JSON.stringify({ ...call, ...rest }));
+}
 
 /** A run in which half of a case's calls have regressed. */
 function madeUpRun(project: Project): Run {
   const saved = SavedCase.from(FILE, { name: null, imports: [], code: '' }, 0, {}, CURRENT_FORMAT);
-  const callAt = (at: number, total: number) => {
-    const self: Value = { $: 'Object', class: 'Cart', props: { lines: [at] } };
-    const result = { returns: at % 4 === 1 ? total : { total } };
-    return {
-      file: FILE,
-      fn: 'Cart.add',
-      this: self,
-      args: ['sku', at],
-      result,
-      at: [at],
-      ...formatMark(CURRENT_FORMAT),
-    };
-  };
   const positions = Array.from({ length: CALLS }, (_, at) => at);
-  const before = positions.map((at) => SavedCall.from({ ...callAt(at, 0), via: saved.id }));
-  const calls = positions.map(
-    (at): Observed => ({ ...callAt(at, at % 2 ? at : 0), kind: 'direct', under: [], plain: false, callees: [] }),
-  );
-  const match = matchCase(saved, before, { ...NO_CASE_REPORT, calls });
+  const before = positions.map((at) => SavedCall.from({ ...recordOf(madeUpCall(at, 0)), via: saved.id, at: [at] }));
+  const calls = positions.map((at) => madeUpCall(at, at % 2 ? at : 0));
+  const match = matchCase(saved, before, JSON.parse(JSON.stringify({ ...NO_CASE_REPORT, calls })));
   const { verdicts } = new CaseJudge(match, new Map(), project.settings, project.criteria).judge();
   return { ...emptyRun(project), files: [FILE], verdicts, causes: causesOf(verdicts) };
 }

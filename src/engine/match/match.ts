@@ -71,6 +71,7 @@ function pair(slots: Slot[], made: Made[], kind: CallKind, isWritten: boolean): 
     const waiting = slots.filter((slot) => !slot.made);
     for (const [key, group] of groupBy(waiting, ({ call }) => namesakeKey(call))) inOrder(group, namesakes.get(key));
   }
+  if (slots.every((slot) => slot.made)) return [...free];
   const byFunction = groupBy(made, ({ call }) => functionKey(call));
   for (const slot of slots) {
     const there = atPosition.get(slot.at);
@@ -98,6 +99,7 @@ export function matchCase(savedCase: SavedCase, calls: SavedCall[], report: Case
         const key = keyOf(call);
         return call.at.map((at) => ({ call, at, key }));
       });
+    if (slots.length + made.length === 0) continue;
     match.unclaimed = match.unclaimed.concat(
       pair(slots.sort(byPosition), made.sort(byPosition), kind, !!savedCase.record.written),
     );
