@@ -45,20 +45,22 @@ for (const page of PAGES.filter((each) => read(each).includes('```console'))) {
   });
 }
 
-test('each edit in the table of what passes and what fails gets its mark', (t) => {
+test('each edit in the table of what passes and what fails gets its mark, by its rule', (t) => {
   const page = read('docs/workflow.md');
   const [, code, probe] = /^```js file=till\.js\n([\s\S]*?)(function \$save[\s\S]*?)^```/m.exec(page);
   const project = new Project(t, { 'till.js': code + probe });
   project.jinsta('run');
-  const edits = [...page.matchAll(/^\| `(.+?)` \| `(.+?)` \| `(.)` \|/gm)];
+  const edits = [...page.matchAll(/^\| `(.+?)` \| `(.+?)` \| `(.)` \| `(.+?)` \|/gm)];
   assert.ok(edits.length > 5);
-  for (const [, from, to, mark] of edits) {
+  for (const [, from, to, mark, rule] of edits) {
     project.write({ 'till.js': code.replaceAll(from, to) });
     const lines = project.jinsta('check', Number('!?'.includes(mark))).split('\n');
     assert.ok(
       lines.some((line) => line.startsWith(`${mark} `)),
       `${to}\n${lines.join('\n')}`,
     );
+    const rules = project.report('check', Number('!?'.includes(mark))).calls.map((call) => call.rule);
+    assert.ok(rules.includes(rule), `${to}: ${rules}`);
   }
 });
 
