@@ -25,6 +25,8 @@ export class Project {
   progress: { start(doing?: string): void; update(done: number, total: number): void; end(): void } | undefined;
   /** The files that `jinsta mutate` seeds faults in. Set it before the sandbox starts. */
   mutated: string[] | undefined;
+  /** Set it, too, before the sandbox starts. */
+  isWatched = false;
   private functions: FunctionIndex | undefined;
   private knownEntries: PackageEntries | undefined;
   private jobs = { done: 0, total: 0 };
@@ -76,6 +78,7 @@ export class Project {
         locale: rest.locale,
         network: allow.includes('net'),
         cacheHome: cacheHome(),
+        isWatching: this.isWatched,
       },
     );
     return this;

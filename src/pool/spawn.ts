@@ -8,6 +8,8 @@ export interface Surroundings {
   /** Whether it may make requests, and so needs the machine's certificates and proxy. */
   network: boolean;
   cacheHome: string | undefined;
+  /** Whether it serves a watcher, and so has time to spare between runs. */
+  isWatching: boolean;
 }
 
 /** A sandbox process that was started before the settings were read, in the hope that they are the usual ones. */
@@ -16,7 +18,7 @@ export interface EarlyProcess {
   surroundings: Surroundings;
 }
 
-export const USUAL = { timezone: 'UTC', locale: 'en-US', network: false };
+export const USUAL = { timezone: 'UTC', locale: 'en-US', network: false, isWatching: false };
 
 const NODE_FLAGS = [
   // isolated-vm can't make an isolate in a process that started from Node's snapshot.
@@ -28,10 +30,10 @@ const NODE_FLAGS = [
   // V8 words a few errors one way until a function gathers feedback, and another way after. A result must not depend on
   // how often its function has run, so all gather it from the start, though that makes small cases a little slower.
   '--no-lazy-feedback-allocation',
-  // Most functions here run just a few times, so optimising should wait. Later versions of V8 wait by themselves.
-  ...(process.versions.v8.startsWith('11.') ? ['--interrupt-budget=300000'] : []),
   '--no-warnings',
 ];
+/** In one run, most functions are called too seldom for optimising to pay. Later versions of V8 wait by themselves. */
+const ONE_RUN_FLAGS = process.versions.v8.startsWith('11.') ? ['--interrupt-budget=500000'] : [];
 /** It asks git which files are the project's own. */
 const GIT_VARIABLES = /^(PATH|HOME|USERPROFILE|XDG_CONFIG_HOME)$/i;
 const NETWORK_VARIABLES = /^(NODE_EXTRA_CA_CERTS|NODE_USE_ENV_PROXY|SSL_CERT_(FILE|DIR)|(HTTPS?|NO)_PROXY)$/i;
@@ -52,7 +54,8 @@ function environmentFor({ timezone, locale, network, cacheHome = '' }: Surroundi
 }
 
 export function spawnSandbox(surroundings: Surroundings): ChildProcess {
-  return spawn(process.execPath, [...NODE_FLAGS, builtFile('start-sandbox.cjs')], {
+  const flags = surroundings.isWatching ? NODE_FLAGS : [...NODE_FLAGS, ...ONE_RUN_FLAGS];
+  return spawn(process.execPath, [...flags, builtFile('start-sandbox.cjs')], {
     env: environmentFor(surroundings),
     // A core dump must not land in the work tree.
     cwd: tmpdir(),

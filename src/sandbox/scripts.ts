@@ -46,7 +46,9 @@ export class Scripts {
     return getOrCreate(this.own, code, () => this.isolate.compileScriptSync(code, { filename: 'jinsta:entry' }));
   }
 
-  private withBytecode(key: string, filename: string, code: string, input = code): Script {
+  private withBytecode(name: string, filename: string, code: string, input = code): Script {
+    // V8 refuses bytecode that was made under other flags, and a watcher's sandbox has flags of its own.
+    const key = `${name}\n${process.execArgv.join(' ')}`;
     const compile = (options: object): Compiled => this.isolate.compileScriptSync(code, { filename, ...options });
     const kept = this.cache.get(key, input);
     const cachedData = kept && new this.ivm.ExternalCopy(new Uint8Array(kept).buffer);

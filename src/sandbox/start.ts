@@ -1,4 +1,4 @@
 import { launch } from '../cache/launch.js';
 
-const { exports, keep } = launch<typeof import('./main.js')>('sandbox.cjs');
+const { exports, keep } = launch<typeof import('./main.js')>('sandbox.cjs', process.execArgv.join(' '));
 void exports.main(keep);

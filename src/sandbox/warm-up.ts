@@ -7,7 +7,7 @@ import { compileModule } from '../source/compile.js';
 const SAMPLE = `import { b } from './b.js';
 export function f({ a }: { a: number[] }, c = 1) { for (const n of a) c += n; return { c }; }
 export class D { #e = new Map<string, number>(); g(h: string) { return [...this.#e.keys()].map((i) => b(i, h) ?? 0); } }`;
-const ROUNDS = 40;
+const ROUNDS = 60;
 const MOST_CALLS = 100;
 const MOST_CASES = 10;
 /** A change that comes in the middle of a round waits for its end. */

@@ -24,6 +24,7 @@ export async function startWatching(
   options: WatchOptions,
 ): Promise<{ watcher: Watcher; project: Project; printer: Printer }> {
   const project = new Project(options);
+  project.isWatched = true;
   const printer = new Printer(project, options);
   const absent = new Selection(project, options).paths.find(({ file }) => !existsSync(join(project.root, file)));
   if (absent) throw new JinstaError(`There is no ${absent.given} to watch.`);
