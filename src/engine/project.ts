@@ -47,6 +47,11 @@ export class Project {
     return this.functions;
   }
 
+  /** How many jobs have been asked for, and are not done. */
+  get openJobs(): number {
+    return this.jobs.total - this.jobs.done;
+  }
+
   private get entries(): PackageEntries {
     this.knownEntries ??= new PackageEntries(this.sources, (file) => this.files.list().includes(file));
     return this.knownEntries;

@@ -28,6 +28,7 @@ const JOBS_IN_VIEW = 50;
 /** The files whose code a job is sure to need. */
 function homesOf(job: Job): string[] {
   if (job.kind === 'scan') return job.searched;
+  if (job.kind === 'batch') return job.homes;
   return job.kind === 'alone' ? job.files : [job.file];
 }
 

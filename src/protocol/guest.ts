@@ -165,12 +165,13 @@ export interface SearchTask extends Pick<AloneTask, 'calls' | 'from' | 'until'> 
   brief: string;
 }
 
-/** Runs several cases of one file. */
+/** Runs several cases. */
 export interface BatchTask {
   kind: 'batch';
-  file: string;
   /** Their lines of calls.jin. */
   cases: string[];
+  /** For each, its file. */
+  homes: string[];
   /** For each, its calls' lines as one JSON array. */
   calls: string[];
   shares: boolean;
@@ -282,8 +283,8 @@ export interface Host {
   keepComponent(file: string, json: string): void;
   /** For the variant `rewindable`, a function from the checkpoint to the factory. A Problem where V8 refuses the code. */
   factory(file: string, variant: Variant): ModuleFactory | Problem;
-  /** The compiled module of each of the task's cases, or the Fault that it has, as one JSON array. */
-  caseModules(): string;
+  /** The compiled module of each of the task's cases in this file, or the Fault that it has, as one JSON array. */
+  caseModules(file: string): string;
   text(file: string): string | undefined;
   platformFactory(name: string, isRewindable: boolean): (...args: unknown[]) => unknown;
   declaring(name: string): string[];

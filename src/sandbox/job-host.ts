@@ -205,11 +205,14 @@ export class JobHost implements Served {
     }
   }
 
-  caseModules(): string {
+  caseModules(file: string): string {
     const job = this.job as Job & { kind: 'case' | 'batch' };
-    const { info } = this.modules.get(job.file) as CompiledModule;
-    const lines = job.kind === 'batch' ? job.cases : [JSON.stringify(unsavedRecord(job.file, job.source, job.format))];
-    return this.timed(() => this.workspace.cases.compiled(job.file, info, lines));
+    const { info } = this.modules.get(file) as CompiledModule;
+    const lines =
+      job.kind === 'batch'
+        ? job.cases.filter((_, i) => job.homes[i] === file)
+        : [JSON.stringify(unsavedRecord(file, job.source, job.format))];
+    return this.timed(() => this.workspace.cases.compiled(file, info, lines));
   }
 
   text(file: string): string | undefined {

@@ -20,7 +20,8 @@ export class WarmUp {
   /** Keeps a job that is known to be quick, as something to practise on. */
   note(job: Job, ms: number): void {
     if (ms > QUICK_MS) return;
-    if (job.kind === 'batch') this.quickJob = { ...job, cases: job.cases.slice(0, MOST_CASES) };
+    if (job.kind === 'batch')
+      this.quickJob = { ...job, cases: job.cases.slice(0, MOST_CASES), homes: job.homes.slice(0, MOST_CASES) };
     // A trial makes its calls in new runtimes, as the confirming of a regression does.
     else if (job.kind === 'alone' && job.calls.length > 0)
       this.quickJob = { kind: 'alone', calls: job.calls.slice(0, MOST_CALLS), trial: { direct: 0 }, files: [] };

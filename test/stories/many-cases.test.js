@@ -64,3 +64,25 @@ test("a damaged call of a case is named by its line, also where the case's file 
     assert.match(project.jinsta('check', 2), new RegExp(`calls\\.jin:${line}: This line is damaged`), damage);
   }
 });
+
+test('where several files share a batch, each keeps its own verdicts and problems', (t) => {
+  const source = (n) => `export class A { #n = ${n}; add(m) { globalThis.left?.(); return this.#n + m; } }`;
+  const probes = Array.from({ length: 10 }, (_, m) => $save(`new A().add(${m});`, `$save_${m}`)).join('');
+  const files = (more) => Object.fromEntries(Array.from({ length: 44 }, (_, n) => [`f${n}.js`, source(n) + more]));
+  const project = new Project(t, files(probes));
+  assert.equal(project.report('run').saved, 440);
+  project.write(files(''));
+  assert.equal(project.check().of('same').length, 440);
+
+  project.write({
+    'f11.js': source(-1),
+    'f12.js': 'export class {',
+    'f14.js': `${source(14)} Math.max.left = () => {};`,
+  });
+  project.write({ 'f15.js': source(15).replace('globalThis.left?.()', 'Math.max.left()') });
+  const report = project.check(1);
+  const filesOf = (status) => [...new Set(report.of(status).map(({ file }) => file))].sort();
+  assert.deepEqual(filesOf('regressed'), ['f11.js', 'f15.js']);
+  assert.deepEqual(filesOf('problem'), ['f12.js']);
+  assert.equal(report.of('same').length, 410);
+});

@@ -78,8 +78,8 @@ export class Attempt {
   /** Runs cases up to the first that differs, and judges that one. Tells how many have been `tried`. */
   private async tryTogether(units: Unit[]): Promise<{ isCaught: boolean; tried: number }> {
     const subjects = units.map(({ case: saved, calls }) => ({ saved: saved as SavedCase, calls }));
-    const members = subjects.map(({ saved, calls }) => ({ line: saved.line, calls }));
-    const terms = { file: subjects[0]?.saved.file as string, shares: true, stopsAtDifference: true };
+    const members = subjects.map(({ saved, calls }) => ({ home: saved.file, line: saved.line, calls }));
+    const terms = { shares: true, stopsAtDifference: true };
     let tried = units.length;
     const isCaught = await this.fails(units, async (project) => {
       const outcomes = await runBatch(project, members, terms);

@@ -1,6 +1,6 @@
-// A job costs more than a small case does, so the cases of one file go to the sandbox together.
+// A job costs more than a small case does, so cases go to the sandbox together.
 
-import { getOrCreate, groupBy } from '../../collections.js';
+import { chunksOf, getOrCreate, groupBy } from '../../collections.js';
 import type { BatchTask, CaseReport } from '../../protocol/guest.js';
 import type { JobResult } from '../../protocol/jobs.js';
 import type { CaseRecord } from '../../protocol/records.js';
@@ -11,14 +11,18 @@ import { filesOf } from './run-case.js';
 /** So that one large file still gives every process work, and the progress line moves. */
 export const MOST_IN_A_BATCH = 40;
 
-/** A case as its line of calls.jin, and its saved calls. */
+/** With this much to do, every process has work even if several files share a batch. */
+const PLENTY = { cases: 400, jobs: 8 };
+
+/** A case as its file and its line of calls.jin, and its saved calls. */
 export interface Member {
+  home: string;
   line: string;
   calls: SavedCall[];
 }
 
 /** What the members of a batch have in common. */
-export type Terms = Omit<BatchTask, 'kind' | 'cases' | 'calls'>;
+export type Terms = Omit<BatchTask, 'kind' | 'cases' | 'homes' | 'calls'>;
 
 export interface Outcome {
   /** `null` where the case gave exactly what was saved. Absent where the batch has not settled it, and it must run by itself. */
@@ -46,6 +50,7 @@ export async function runBatch(project: Project, members: Member[], terms: Terms
     ...terms,
     kind: 'batch',
     cases: members.map(({ line }) => line),
+    homes: members.map(({ home }) => home),
     calls: members.map(({ calls }) => `[${calls.map(({ line }) => line).join()}]`),
     files,
   });
@@ -53,22 +58,38 @@ export async function runBatch(project: Project, members: Member[], terms: Terms
   return members.map((_, index) => ({ report: doubted?.includes(index) ? undefined : batch?.[index], result }));
 }
 
+/** Joins neighbouring lists, as far as a batch holds them. */
+function packed(lists: Request[][]): Request[][] {
+  const batches: Request[][] = [];
+  for (const list of lists) {
+    const last = batches.at(-1);
+    if (last && last.length + list.length <= MOST_IN_A_BATCH) last.push(...list);
+    else batches.push(list);
+  }
+  return batches;
+}
+
+function send(project: Project, batch: Request[]): void {
+  const [{ terms, resolve }] = batch as [Request];
+  // A case that hangs in a batch is run again by itself, so a batch of one would only hang twice.
+  if (batch.length === 1) {
+    resolve(undefined);
+    return;
+  }
+  const members = batch.map(({ member }) => member);
+  const running = runBatch(project, members, terms);
+  for (const [index, each] of batch.entries()) each.resolve(running.then((outcomes) => outcomes[index] as Outcome));
+}
+
 function sendWaiting(project: Project): void {
   const requests = waiting.get(project) ?? [];
   waiting.delete(project);
-  for (const group of groupBy(requests, ({ terms }) => JSON.stringify(terms)).values()) {
-    // A case that hangs in a batch is run again by itself, so a batch of one would only hang twice.
-    if (group.length === 1) group.pop()?.resolve(undefined);
-    while (group.length > 0) {
-      const batch = group.splice(0, MOST_IN_A_BATCH);
-      const running = runBatch(
-        project,
-        batch.map(({ member }) => member),
-        (batch[0] as Request).terms,
-      );
-      for (const [index, { resolve }] of batch.entries())
-        resolve(running.then((outcomes) => outcomes[index] as Outcome));
-    }
+  // A batch tells only what all its cases together have loaded, and a watcher must know that for each file.
+  const joinsFiles = !project.isWatched && (requests.length >= PLENTY.cases || project.openJobs >= PLENTY.jobs);
+  for (const alike of groupBy(requests, ({ terms }) => JSON.stringify(terms)).values()) {
+    const byFile = [...groupBy(alike, ({ member }) => member.home).values()];
+    const lists = byFile.flatMap((ofFile) => chunksOf(ofFile, MOST_IN_A_BATCH));
+    for (const batch of joinsFiles ? packed(lists) : lists) send(project, batch);
   }
 }
 

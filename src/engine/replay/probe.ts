@@ -40,8 +40,8 @@ async function runAsProbe(
   if (!hasEffects && fitsInBatch(project, record)) {
     const outcome = await joinBatch(
       project,
-      { line: JSON.stringify(record), calls },
-      { file, shares: false, areProbes: true },
+      { home: file, line: JSON.stringify(record), calls },
+      { shares: false, areProbes: true },
     );
     if (outcome?.report) return { report: outcome.report, result: outcome.result };
   }

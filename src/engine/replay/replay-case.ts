@@ -65,7 +65,9 @@ export async function replayCase(
   options: ReplayOptions = {},
 ): Promise<Judged> {
   const { file, line, record } = saved;
-  const terms = { file, shares: !!options.shares };
-  const outcome = fitsInBatch(project, record) ? await joinBatch(project, { line, calls }, terms) : undefined;
+  const terms = { shares: !!options.shares };
+  const outcome = fitsInBatch(project, record)
+    ? await joinBatch(project, { home: file, line, calls }, terms)
+    : undefined;
   return judgeOutcome(project, { saved, calls }, outcome, options);
 }

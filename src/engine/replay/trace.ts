@@ -7,16 +7,17 @@ export class Trace {
   readonly needs = new Map<string, Needs>();
   readonly reached = new Set<string>();
   readonly warnings: Warning[] = [];
-  /** The cases of a batch have one result. */
-  private readonly added = new WeakSet<JobResult>();
+  /** The cases of a batch have one result. These are the files that it has been added for. */
+  private readonly homes = new WeakMap<JobResult, Set<string>>();
 
   /** `reached` is complete only if it is asked for, since that slows replay down. */
   constructor(readonly wantsReached = false) {}
 
   /** Cases depend on the files of their saved calls too, even where they no longer load them. */
   addCases(home: string, result: JobResult): void {
-    if (this.added.has(result)) return;
-    this.added.add(result);
+    const homes = this.homes.get(result) ?? new Set();
+    if (homes.has(home)) return;
+    this.homes.set(result, homes.add(home));
     const listed = { files: [...result.files.keys()], specifiers: [], names: [] };
     this.add(home, { ...result, needs: joinNeeds(result.needs, listed) });
   }

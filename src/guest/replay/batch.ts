@@ -1,4 +1,4 @@
-// Runs a file's cases in one go. Each gets new modules, in a context that is kept while no code changes it.
+// Runs several cases in one go. Each gets new modules, in a context that is kept while no code changes it.
 
 import type { CompiledModule } from '../../protocol/compiled.js';
 import { type BatchReport, type BatchTask, type CaseReport, type Fault, PHASE } from '../../protocol/guest.js';
@@ -23,7 +23,7 @@ function repeatsExactly({ callbacks = 0 }: CaseRecord, saved: CallRecord[], repo
 function* replayEach(
   factory: RuntimeFactory,
   task: BatchTask,
-  modules: (CompiledModule | Fault)[] | Fault,
+  modules: (CompiledModule | Fault)[],
 ): Steps<BatchReport> {
   const reports: BatchReport = [];
   for (const [index, line] of task.cases.entries()) {
@@ -31,7 +31,7 @@ function* replayEach(
     if (factory.begin(PHASE.fresh, index)) yield* factory.pause();
     const record: CaseRecord = JSON.parse(line);
     const saved: CallRecord[] = JSON.parse(task.calls[index] as string);
-    const compiled = Array.isArray(modules) ? (modules[index] as CompiledModule | Fault) : modules;
+    const compiled = modules[index] as CompiledModule | Fault;
     const own = Object.assign(plainTask(record, saved), { shares: task.shares, isProbe: !!task.areProbes });
     const report = yield* reportOn(factory, own, compiled);
     const repeats = !task.areProbes && repeatsExactly(record, saved, report);
@@ -43,7 +43,11 @@ function* replayEach(
 
 export function* runBatch(factory: RuntimeFactory, task: BatchTask): Steps {
   if (factory.begin(PHASE.loading, 0)) yield* factory.pause();
-  const modules = compiledCases(factory, task.file);
+  const byHome = new Map([...new Set(task.homes)].map((home) => [home, compiledCases(factory, home)]));
+  const modules = task.homes.map((home) => {
+    const compiled = byHome.get(home);
+    return (Array.isArray(compiled) ? compiled.shift() : compiled) as CompiledModule | Fault;
+  });
   const reports = yield* factory.onTrust(() => replayEach(factory, task, modules));
   factory.hostCache.host.report(JSON.stringify(reports));
 }

@@ -120,11 +120,11 @@ function* record(factory: RuntimeFactory, loader: Loader, task: CaseTask, compil
   return report;
 }
 
-/** The compiled code of the task's cases, or the fault that stops them all. */
+/** The compiled code of the task's cases in a file, or the fault that stops them all. */
 export function compiledCases({ hostCache }: RuntimeFactory, file: string): (CompiledModule | Fault)[] | Fault {
   const loaded = hostCache.load(file, true);
   if (loaded.state === 'broken') return { kind: 'broken', problem: loaded.problem };
-  return JSON.parse(hostCache.host.caseModules());
+  return JSON.parse(hostCache.host.caseModules(file));
 }
 
 /** Runs a probe, or a saved case, which is the same thing, in a runtime of its own. */
