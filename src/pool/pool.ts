@@ -133,14 +133,8 @@ export class Pool {
       const holder = this.lastHolders.get(homesOf(job)[0] ?? '');
       return holder !== undefined && holder !== sandbox && holder.alive;
     };
-    const inView = this.waiting.slice(0, JOBS_IN_VIEW);
-    const [entry] = this.waiting.splice(
-      Math.max(
-        0,
-        inView.findIndex((each) => !isAnothers(each)),
-      ),
-      1,
-    ) as [Waiting];
+    const fitting = this.waiting.slice(0, JOBS_IN_VIEW).findIndex((each) => !isAnothers(each));
+    const [entry] = this.waiting.splice(Math.max(fitting, 0), 1) as [Waiting];
     for (const file of homesOf(entry.job)) this.lastHolders.set(file, sandbox);
     return entry;
   }
