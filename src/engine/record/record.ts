@@ -140,18 +140,18 @@ async function chosenFrom(
 }
 
 /** Runs the user's command, and saves a choice of what the project's code was asked to do. */
-export async function record(project: Project, options: RecordOptions): Promise<Recording> {
+export function record(project: Project, options: RecordOptions): Promise<Recording> {
   const { root, workingStore } = project;
   refuseOtherRuntimes(options.command);
   // A calls.jin that can't be read must stop this before the command runs, and not after.
   workingStore.load();
   const files = filesToRecord(project, options.paths ?? []);
   const order: HarvestOrder = { root, files, hooksModules: mayHoldModules(project, project.files.list()) };
-  // The same goes for a sandbox that can't start. While the command runs, it would only take memory.
-  await project.start().run({ kind: 'alone', calls: [], files: [] });
-  project.pool.close();
-  project.progress?.end();
   return withHarvestFolder(async (folder) => {
+    // A sandbox that can't start must stop this too. While the command runs, one would only take memory.
+    await project.start().run({ kind: 'alone', calls: [], files: [] });
+    project.pool.close();
+    project.progress?.end();
     writeFileSync(join(folder, ORDER_NAME), JSON.stringify(order));
     const end = await runCommand(options.command, folder, project.options.cwd, options.keepsStdout);
 
