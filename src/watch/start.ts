@@ -28,14 +28,15 @@ export async function startWatching(
   const printer = new Printer(project, options);
   const absent = new Selection(project, options).paths.find(({ file }) => !existsSync(join(project.root, file)));
   if (absent) throw new JinstaError(`There is no ${absent.given} to watch.`);
-  let warmingUp: Promise<void> | undefined;
+  let isFirstRun = true;
   const watcher: Watcher = new Watcher(project.start(), options, (run) => {
     printer.run(run);
     const { failing } = watcher;
     if (failing) printer.remark(failing);
     options.onReport?.(reportOf(run));
     // Not before, since the first run is the largest, in time and in memory.
-    warmingUp ??= warmUp(project, printer.style);
+    if (isFirstRun) void warmUp(project, printer.style);
+    isFirstRun = false;
   });
   // Loaded now, so that the first probe doesn't wait for it.
   oxcParser();
